@@ -1,0 +1,30 @@
+"""The errors that are a user's to fix. The commands print them without a traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class OppError(Exception):
+    """Base of every error that `opp` raises on purpose."""
+
+
+class InputError(OppError, ValueError):
+    """A file, config or argument is wrong. The message names the place and the cause."""
+
+
+class EngineUnavailableError(OppError):
+    """The chosen engine is not installed."""
+
+
+class SolverError(OppError):
+    """A solver crashed, or returned something that the checker rejects."""
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """Word an unknown name, with the nearest known one or else the choices."""
+    choices = list(known)
+    nearest = difflib.get_close_matches(name, choices, n=1)
+    if nearest:
+        return f"unknown {kind} {name!r}; did you mean {nearest[0]!r}?"
+    shown = ", ".join(choices[:12]) + (", ..." if len(choices) > 12 else "")
+    return f"unknown {kind} {name!r}; choose from {shown}"

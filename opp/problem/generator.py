@@ -1,0 +1,154 @@
+"""Random instances like the paper's, the same on every platform."""
+
+import random
+from dataclasses import dataclass, fields
+
+from opp.problem.errors import InputError
+from opp.problem.instance import Instance, Line, Order, StockRule, require_count
+from opp.problem.layout import Layout
+
+PAPER_LAYOUTS = ("L1", "L2", "L3")
+PAPER_ORDER_COUNTS = (5, 10, 15, 20)
+PAPER_SEEDS = 10
+MAX_ORDERS = 1_000_000
+
+# The paper fills its 48 extra locations with 13 products held three times and 22 held twice.
+_TRIPLES, _EXTRA_LOCATIONS = 13, 48
+_PLACEMENT_ATTEMPTS = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """The ranges to draw from. Locations are per buffer; `stock` None means always enough."""
+
+    regular_locations: int = 20
+    extra_locations: int = 8
+    min_lines: int = 1
+    max_lines: int = 5
+    min_pick_time: int = 1
+    max_pick_time: int = 30
+    min_quantity: int = 1
+    max_quantity: int = 10
+    stock: int | None = None
+
+    def __post_init__(self) -> None:
+        for name in (field.name for field in fields(self)):
+            if getattr(self, name) is not None:
+                may_be_zero = name == "extra_locations" or name.endswith("pick_time")
+                require_count(getattr(self, name), name, minimum=0 if may_be_zero else 1)
+        for name in ("lines", "pick_time", "quantity"):
+            if getattr(self, f"min_{name}") > getattr(self, f"max_{name}"):
+                raise InputError(f"min_{name} is above max_{name}; swap them")
+
+
+class _Draws:
+    """Built on `random()` alone, the one stream that Python promises never to change."""
+
+    def __init__(self, seed: str) -> None:
+        source = random.Random()
+        source.seed(seed, version=2)
+        self._uniform = source.random
+
+    def between(self, low: int, high: int) -> int:
+        return low + int(self._uniform() * (high - low + 1))
+
+    def one_of(self, items: list[str]) -> str:
+        return items[self.between(0, len(items) - 1)]
+
+    def distinct(self, items: list[str], count: int) -> list[str]:
+        chosen: dict[str, None] = {}
+        while len(chosen) < count:
+            chosen[self.one_of(items)] = None
+        return list(chosen)
+
+
+def generate(
+    layout: Layout,
+    orders: int,
+    seed: int,
+    recipe: Recipe | None = None,
+    stock_rule: StockRule = "per_order",
+) -> Instance:
+    """Draw one instance.
+
+    Travel times and pickers do not enter the draw, so varying them keeps the same orders.
+    """
+    recipe = recipe or Recipe()
+    require_count(orders, "orders", minimum=1)
+    require_count(seed, "seed")
+    if orders > MAX_ORDERS:
+        raise InputError(f"orders is {orders:,}; the limit is {MAX_ORDERS:,}")
+    draws = _Draws(f"{layout.name}/{orders}/{seed}")
+    locations = _place_products(list(layout.buffers), recipe, draws)
+    products = list(locations)
+    if recipe.max_lines > len(products):
+        raise InputError(f"max_lines is {recipe.max_lines}, but there are {len(products)} products")
+    held = recipe.stock or orders * recipe.max_quantity
+    return Instance(
+        name=instance_name(layout.name, orders, seed),
+        stock_rule=stock_rule,
+        depot_travel=layout.depot_travel(),
+        travel=layout.travel(),
+        pickers=layout.pickers,
+        stock={product: dict.fromkeys(buffers, held) for product, buffers in locations.items()},
+        orders=[_draw_order(f"O{n + 1}", products, recipe, draws) for n in range(orders)],
+    )
+
+
+def instance_name(layout: str, orders: int, seed: int) -> str:
+    """I1 to I120 on the paper's grid, by layout, then order count, then seed."""
+    if layout in PAPER_LAYOUTS and orders in PAPER_ORDER_COUNTS and seed < PAPER_SEEDS:
+        group = PAPER_LAYOUTS.index(layout) * len(PAPER_ORDER_COUNTS)
+        group += PAPER_ORDER_COUNTS.index(orders)
+        return f"I{group * PAPER_SEEDS + seed + 1}"
+    return f"{layout}-O{orders}-S{seed}"
+
+
+def _draw_order(name: str, products: list[str], recipe: Recipe, draws: _Draws) -> Order:
+    chosen = draws.distinct(products, draws.between(recipe.min_lines, recipe.max_lines))
+    lines = [
+        Line(
+            product,
+            draws.between(recipe.min_quantity, recipe.max_quantity),
+            draws.between(recipe.min_pick_time, recipe.max_pick_time),
+        )
+        for product in chosen
+    ]
+    return Order(name, tuple(lines))
+
+
+def _place_products(buffers: list[str], recipe: Recipe, draws: _Draws) -> dict[str, list[str]]:
+    """Each product's buffers, its regular one first."""
+    regular = [buffer for buffer in buffers for _ in range(recipe.regular_locations)]
+    homes = {f"S{number}": buffer for number, buffer in enumerate(regular, start=1)}
+    extra = [buffer for buffer in buffers for _ in range(recipe.extra_locations)]
+    if len(buffers) == 1:
+        extra = []
+    triples = len(extra) * _TRIPLES // _EXTRA_LOCATIONS if len(buffers) > 2 else 0
+    copies = [2] * triples + [1] * (len(extra) - 2 * triples)
+    for _ in range(_PLACEMENT_ATTEMPTS):
+        placement = _fill_extra_locations(homes, list(extra), copies, draws)
+        if placement is not None:
+            return placement
+    raise InputError(
+        f"{len(homes)} products cannot fill {len(extra)} extra locations; lower extra_locations"
+    )
+
+
+def _fill_extra_locations(
+    homes: dict[str, str], free: list[str], copies: list[int], draws: _Draws
+) -> dict[str, list[str]] | None:
+    placement = {product: [home] for product, home in homes.items()}
+    for count in copies:
+        if len(set(free)) < count:
+            return None
+        targets = draws.distinct(free, count)
+        candidates = [
+            p for p, held in placement.items() if len(held) == 1 and held[0] not in targets
+        ]
+        if not candidates:
+            return None
+        placement[draws.one_of(candidates)] += targets
+        for buffer in targets:
+            free.remove(buffer)
+    return placement

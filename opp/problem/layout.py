@@ -1,0 +1,58 @@
+"""A ring conveyor and the pickers who work along it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+from opp.problem.errors import InputError, unknown
+from opp.problem.instance import require_count
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """The ring runs from the start depot past `buffers` to the end depot, and back to the start.
+
+    `segment_time` is one time for all of its `len(buffers) + 2` segments, or one for each.
+    """
+
+    name: str
+    buffers: Sequence[str]
+    pickers: Mapping[str, Sequence[str]]
+    segment_time: int | Sequence[int] = 1
+
+    def __post_init__(self) -> None:
+        if not self.buffers or len(set(self.buffers)) < len(self.buffers):
+            raise InputError("buffers must list at least one buffer, and none twice")
+        if not self.pickers:
+            raise InputError("pickers must list at least one picker")
+        if len(self.segments) != len(self.buffers) + 2:
+            raise InputError(
+                f"segment_time lists {len(self.segments)} times, but {len(self.buffers)} buffers "
+                f"and two depots make a ring of {len(self.buffers) + 2} segments"
+            )
+        for time in self.segments:
+            require_count(time, "segment_time")
+        for picker, served in self.pickers.items():
+            for buffer in served:
+                if buffer not in self.buffers:
+                    raise InputError(f"picker {picker}: {unknown('buffer', buffer, self.buffers)}")
+
+    @property
+    def segments(self) -> Sequence[int]:
+        if isinstance(self.segment_time, Sequence):
+            return self.segment_time
+        return [self.segment_time] * (len(self.buffers) + 2)
+
+    def depot_travel(self) -> dict[str, int]:
+        return dict(zip(self.buffers, accumulate(self.segments), strict=False))
+
+    def travel(self) -> dict[str, dict[str, int]]:
+        """Times between buffers. Going back to an earlier buffer takes the rest of the ring."""
+        position, lap = self.depot_travel(), sum(self.segments)
+        return {
+            origin: {
+                target: position[target] - position[origin] + (lap if j < i else 0)
+                for j, target in enumerate(self.buffers)
+            }
+            for i, origin in enumerate(self.buffers)
+        }

@@ -1,0 +1,78 @@
+"""What a method returns."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+from opp.problem.schedule import Schedule
+
+
+class Status(StrEnum):
+    """How a solve ended. On a result it speaks of the whole problem, on a step of that step."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+    SIZE_LIMIT = "size_limit"
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One phase of a method, with its own objective."""
+
+    name: str
+    status: Status
+    objective: int | None
+    seconds: float
+
+
+class Progress(NamedTuple):
+    """The best makespan and bound known at some moment of a solve."""
+
+    seconds: float
+    makespan: int | None
+    lower_bound: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A schedule if one was found, and what is known about it."""
+
+    instance: str
+    method: str
+    engine: str
+    status: Status
+    schedule: Schedule | None
+    lower_bound: int | None
+    seconds: float
+    steps: tuple[Step, ...] = ()
+    trace: tuple[Progress, ...] = field(default=(), repr=False)
+    solver: str = ""
+    message: str = ""
+
+    @property
+    def makespan(self) -> int | None:
+        return None if self.schedule is None else self.schedule.makespan
+
+    @property
+    def gap(self) -> float | None:
+        """The distance to the lower bound, as a fraction of the makespan."""
+        return relative_gap(self.makespan, self.lower_bound)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a solve. `result` holds the best that was known by then.
+
+    It is raised rather than returned so that no caller mistakes it for a finished run.
+    """
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+def relative_gap(makespan: int | None, bound: int | None) -> float | None:
+    if makespan is None or bound is None:
+        return None
+    return (makespan - bound) / makespan if makespan else 0.0
