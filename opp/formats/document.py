@@ -1,0 +1,81 @@
+"""Strict JSON: no duplicate key, no misspelt field, a known format and version."""
+
+import json
+import re
+from collections import Counter
+from typing import Any, TypeVar
+
+import msgspec
+
+from opp.problem.errors import InputError, unknown
+
+T = TypeVar("T")
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_duplicates)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError("it is nested too deeply") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("it holds a number with too many digits") from None
+
+
+def require_format(document: Any, name: str, newest: int) -> None:
+    found = document.get("format") if isinstance(document, dict) else None
+    if found != name:
+        seen = f"its format is {found!r}" if isinstance(found, str) else 'it has no "format"'
+        raise InputError(f"not an {name} file: {seen}")
+    version = document.get("version")
+    if type(version) not in (int, float) or version not in range(1, newest + 1):
+        raise InputError(
+            f"version is {version!r}, and this release reads {name} up to version {newest}; "
+            "correct it or upgrade opp"
+        )
+
+
+def convert(document: Any, schema: type[T]) -> T:
+    """Validate plain data against a schema. `3.0` and `"3"` count as the number 3."""
+    try:
+        return msgspec.convert(document, schema, strict=False)
+    except msgspec.ValidationError as error:
+        raise InputError(_reworded(str(error), schema)) from None
+
+
+def encode_rows(head: dict[str, Any], key: str, rows: list[Any]) -> bytes:
+    """JSON with one field of `head` per line, then one of `rows` per line: it diffs well."""
+    encode = msgspec.json.Encoder().encode
+    fields = [b' "%b": %b' % (name.encode(), encode(value)) for name, value in head.items()]
+    body = b",\n  ".join(map(encode, rows))
+    fields.append(b' "%b": [%b]' % (key.encode(), b"\n  %b\n " % body if rows else b""))
+    return b"{\n%b\n}\n" % b",\n".join(fields)
+
+
+def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        first = f"{pairs[0][0]!r}: {pairs[0][1]!r:.40}"
+        raise InputError(f"key {key!r} appears twice in the object that begins {first}; keep one")
+    return fields
+
+
+def _reworded(message: str, schema: type) -> str:
+    cause, _, place = message.partition(" - at ")
+    if misspelt := re.fullmatch(r"Object contains unknown field `(.*)`", cause, re.DOTALL):
+        known = _field_names(msgspec.json.schema(schema))
+        cause = unknown("field", misspelt[1], sorted(known - {misspelt[1]}))
+    cause = cause.replace("Object missing required field", "missing field").replace("`", "'")
+    place = place.replace("`", "").replace("$.", "")
+    cause = cause[0].lower() + cause[1:]
+    return f"{place}: {cause}" if place else cause
+
+
+def _field_names(json_schema: dict[str, Any]) -> set[str]:
+    parts = json_schema.get("$defs", {}).values()
+    return {name for part in parts for name in part.get("properties", {})}

@@ -1,0 +1,91 @@
+"""The one place where a user's file becomes text."""
+
+import codecs
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from opp.problem.errors import InputError
+
+MAX_BYTES = 200_000_000
+
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_FALLBACK = "cp1252"
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put `place` before the message of any input error inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            too_large = path.stat().st_size > MAX_BYTES
+            data = b"" if too_large else file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror or error}") from None
+    if too_large or len(data) > MAX_BYTES:
+        raise InputError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB; split it")
+    if not data.strip():
+        raise InputError("it is empty")
+    return data
+
+
+def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text with plain line ends, and the code page if one had to be assumed.
+
+    A file that marks its encoding, or is valid UTF-8, is read so whatever `encoding` says.
+    """
+    assumed = None
+    marked = _marked_encoding(data)
+    if marked is None and not _is_utf8(data):
+        marked = encoding or _FALLBACK
+        assumed = None if encoding else _FALLBACK
+    try:
+        text = io.TextIOWrapper(io.BytesIO(data), marked or "utf-8", newline=None).read()
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}; try cp1250 or cp1252") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line} is not {marked} text; save the file as UTF-8") from None
+    if "\0" in text:
+        raise InputError("it is not a text file")
+    # A second mark is left by tools that re-save a file; 0x1A is the DOS end of file.
+    return text.lstrip("\ufeff").rstrip("\x1a"), assumed
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    return decode(read_bytes(path), encoding)[0]
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    if head[1::2].count(0) > len(head) // 4:
+        return "utf-16-le"
+    if head[::2].count(0) > len(head) // 4:
+        return "utf-16-be"
+    return None
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
