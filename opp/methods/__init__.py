@@ -1,0 +1,1 @@
+"""The solution methods. Each module here is one method: see `registry.Method`."""

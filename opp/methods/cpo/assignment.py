@@ -1,0 +1,31 @@
+"""Step 1 of the matheuristics."""
+
+from docplex.cp.model import CpoModel
+
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock, Outcome
+from opp.methods.common.tasks import Tasks
+from opp.methods.cpo.modes import ModeVariables
+from opp.methods.cpo.runner import run
+from opp.problem.instance import Mode
+
+
+def solve_assignment(
+    tasks: Tasks, resource: str, options: Options, clock: Clock
+) -> Outcome[list[Mode]]:
+    """Equation (19) or (20), with no tie-break.
+
+    The loads add up to a constant, so the free time is `count * largest load - total`.
+    """
+    model = CpoModel(name="assignment")
+    modes = ModeVariables(model, tasks)
+    total = sum(task.duration for task in tasks)
+    count = len(tasks.instance.pickers if resource == "picker" else tasks.instance.buffers)
+    largest = model.integer_var(-(-total // count), total)
+    loads = [
+        model.sum([task.duration * modes.chosen(task, mode) for task, mode in choices])
+        for choices in tasks.by_resource(resource).values()
+    ]
+    model.add(largest == model.max(loads))
+    model.minimize(count * largest - total)
+    return run(model, lambda found: [modes.read(found, task) for task in tasks], options, clock)

@@ -1,0 +1,93 @@
+"""The Full model with interval variables; with the modes fixed, step 2 of the matheuristics."""
+
+from itertools import product
+from typing import Any
+
+from docplex.cp.model import CpoModel
+
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock, Outcome
+from opp.methods.common.tasks import Placement, Task, Tasks
+from opp.methods.cpo.modes import limit_stock
+from opp.methods.cpo.runner import run
+from opp.problem.instance import Mode
+
+
+def solve_intervals(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[Placement]]:
+    model = _IntervalModel(tasks)
+    return run(model.cpo, model.read, options, clock)
+
+
+class _IntervalModel:
+    """One interval per line, and optional ones only where there is a choice.
+
+    That economy keeps the paper's instances within the Community Edition's limit.
+    """
+
+    def __init__(self, tasks: Tasks) -> None:
+        self.tasks = tasks
+        self.cpo = CpoModel(name="intervals")
+        self.line = [self.cpo.interval_var(size=task.duration) for task in tasks]
+        self.copy: dict[tuple[int, Mode], Any] = {}
+        self.makespan = self.cpo.max(
+            [self.cpo.end_of(self.line[task.index]) for task in tasks.last_lines()]
+        )
+        self.choose_one_mode()
+        limit_stock(self.cpo, tasks, self.chosen)
+        self.one_line_at_a_time()
+        self.wait_for_arrival()
+        self.follow_sequence()
+        self.bound_by_load()
+        self.cpo.minimize(self.makespan)
+
+    def chosen(self, task: Task, mode: Mode) -> Any:
+        return 1 if len(task.modes) == 1 else self.cpo.presence_of(self.copy[task.index, mode])
+
+    def choose_one_mode(self) -> None:
+        """Equations (2) to (4) and (6)."""
+        for task in self.tasks:
+            copies = [self.line[task.index]]
+            if len(task.modes) > 1:
+                copies = [
+                    self.cpo.interval_var(size=task.duration, optional=True) for _ in task.modes
+                ]
+                self.cpo.add(self.cpo.alternative(self.line[task.index], copies))
+            for mode, copy in zip(task.modes, copies, strict=True):
+                self.copy[task.index, mode] = copy
+
+    def one_line_at_a_time(self) -> None:
+        """Equations (8) to (12), and (23) to (27)."""
+        for choices in self.tasks.by_resource("picker").values():
+            if len(choices) > 1:
+                copies = [self.copy[task.index, mode] for task, mode in choices]
+                self.cpo.add(self.cpo.no_overlap(copies))
+
+    def wait_for_arrival(self) -> None:
+        """Equations (13) and (28)."""
+        for task, mode in self.tasks.choices():
+            self.copy[task.index, mode].set_start_min(self.tasks.arrival(mode))
+
+    def follow_sequence(self) -> None:
+        """Equations (14) to (16), and (29) to (31)."""
+        precedes = self.cpo.end_before_start
+        for before, after in self.tasks.successive():
+            shortest = min(self.tasks.travel_times(before, after))
+            self.cpo.add(precedes(self.line[before.index], self.line[after.index], shortest))
+            for origin, target in product(before.modes, after.modes):
+                if (travel := self.tasks.travel(origin, target)) > shortest:
+                    pair = self.copy[before.index, origin], self.copy[after.index, target]
+                    self.cpo.add(precedes(*pair, travel))
+
+    def bound_by_load(self) -> None:
+        """Redundant and not in the paper: no picker ends before first arrival plus load."""
+        arrivals = self.tasks.first_arrivals()
+        for picker, choices in self.tasks.by_resource("picker").items():
+            load = self.cpo.sum([task.duration * self.chosen(task, mode) for task, mode in choices])
+            self.cpo.add(self.makespan >= arrivals[picker] + load)
+
+    def read(self, solution: Any) -> list[Placement]:
+        return [
+            Placement(mode, interval.get_start())
+            for task, mode in self.tasks.choices()
+            if (interval := solution.get_var_solution(self.copy[task.index, mode])).is_present()
+        ]

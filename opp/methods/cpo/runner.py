@@ -1,0 +1,125 @@
+"""Finding `cpoptimizer`, running one model on it, and leaving no process behind."""
+
+import math
+import os
+import shutil
+import sys
+import sysconfig
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from docplex.cp.model import CpoModel
+from docplex.cp.solver.cpo_callback import CpoCallback
+from docplex.cp.solver.solver import CpoSolver
+from docplex.cp.utils import CpoException
+
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock, Outcome
+from opp.problem.errors import EngineUnavailableError, SolverError
+from opp.problem.result import Status
+
+T = TypeVar("T")
+
+SETTING = "OPP_CPOPTIMIZER"
+_USE_CPSAT = "use CP-SAT (--engine cpsat, or engine=cpsat in a sweep)"
+_SIZE_LIMIT = (
+    "the model is past the size limit of CP Optimizer's Community Edition; "
+    f"{_USE_CPSAT}, use the method auto, or set {SETTING} to a licensed cpoptimizer"
+)
+_STATUSES = {
+    "Optimal": Status.OPTIMAL,
+    "Feasible": Status.FEASIBLE,
+    "Infeasible": Status.INFEASIBLE,
+}
+
+
+def require() -> None:
+    _executable()
+
+
+def run(model: CpoModel, read: Callable[[Any], T], options: Options, clock: Clock) -> Outcome[T]:
+    """Solve `model` in what is left on `clock`; `read` turns docplex's solution into ours."""
+    watcher = _Watcher(clock)
+    solver = None
+    try:
+        solver = CpoSolver(model, execfile=_executable(), **_parameters(options, clock))
+        solver.add_callback(watcher)
+        final = solver.solve()
+    except KeyboardInterrupt:
+        # docplex loses its incumbent here, but the watcher has kept it.
+        return _outcome(watcher.incumbent, read, watcher.bound, interrupted=True)
+    except (CpoException, OSError) as error:
+        if "Problem size limit exceeded" in str(error):
+            return Outcome(Status.SIZE_LIMIT, message=_SIZE_LIMIT)
+        raise SolverError(f"cpoptimizer failed: {error}") from None
+    finally:
+        if solver is not None:
+            solver.end()
+    if final.get_stop_cause() not in (None, "SearchHasNotBeenStopped", "SearchStoppedByLimit"):
+        raise SolverError(f"cpoptimizer was stopped from outside ({final.get_stop_cause()})")
+    return _outcome(final, read, watcher.bound, interrupted=False)
+
+
+class _Watcher(CpoCallback):  # type: ignore[misc]
+    """Keeps the trace. Its messages also end a `cpoptimizer` whose parent was killed."""
+
+    def __init__(self, clock: Clock) -> None:
+        self.clock = clock
+        self.incumbent: Any = None
+        self.bound: int | None = None
+
+    def invoke(self, solver: Any, event: str, state: Any) -> None:
+        if event == "Solution":
+            self.incumbent = state
+            self.clock.note(makespan=round(state.get_objective_value()))
+        if event in ("Solution", "ObjBound") and (bound := _bound(state)) is not None:
+            self.bound = bound
+            self.clock.note(bound=bound)
+
+
+def _executable() -> str:
+    if chosen := os.environ.get(SETTING):
+        found = shutil.which(chosen)
+        remedy = f"{SETTING} does not name an executable file; correct or unset it"
+    else:
+        # Beside the interpreter first, so that the environment need not be activated.
+        folders = [Path(sys.executable).parent, sysconfig.get_path("scripts"), *os.get_exec_path()]
+        found = shutil.which("cpoptimizer", path=os.pathsep.join(map(str, folders)))
+        remedy = f"run `pip install cplex`, set {SETTING} to a licensed copy"
+    if found is None:
+        raise EngineUnavailableError(f"cpoptimizer was not found: {remedy}, or {_USE_CPSAT}")
+    return found
+
+
+def _parameters(options: Options, clock: Clock) -> dict[str, Any]:
+    return {
+        "TimeLimit": max(clock.remaining(), 0.001),
+        "TimeMode": "ElapsedTime",
+        "OptimalityTolerance": 0,
+        "RelativeOptimalityTolerance": 0,
+        "Workers": options.workers,
+        "RandomSeed": options.seed,
+        "LogVerbosity": "Quiet",
+        "WarningLevel": 0,
+        "log_output": None,
+    }
+
+
+def _bound(state: Any) -> int | None:
+    bounds = state.get_objective_bounds()
+    return max(0, math.ceil(bounds[0])) if bounds and math.isfinite(bounds[0]) else None
+
+
+def _outcome(
+    state: Any, read: Callable[[Any], T], bound: int | None, interrupted: bool
+) -> Outcome[T]:
+    if state is None:
+        return Outcome(Status.UNKNOWN, bound=bound, interrupted=interrupted)
+    status = _STATUSES.get(state.get_solve_status(), Status.UNKNOWN)
+    solver = f"CP Optimizer {state.get_process_infos().get('SolverVersion', '')}".strip()
+    if not state.is_solution():
+        return Outcome(status, bound=None if status is Status.INFEASIBLE else bound, solver=solver)
+    objective = round(state.get_objective_value())
+    bound = objective if status is Status.OPTIMAL else max(bound or 0, _bound(state) or 0)
+    return Outcome(status, read(state), objective, bound, solver, interrupted=interrupted)

@@ -1,0 +1,8 @@
+"""The models on OR-Tools CP-SAT. See `common.engines.Engine`."""
+
+from opp.methods.cpsat.assignment import solve_assignment
+from opp.methods.cpsat.disjunctions import solve_disjunctions
+from opp.methods.cpsat.intervals import solve_intervals
+from opp.methods.cpsat.runner import require
+
+__all__ = ["require", "solve_assignment", "solve_disjunctions", "solve_intervals"]

@@ -1,0 +1,27 @@
+"""Step 1 of the matheuristics."""
+
+from ortools.sat.python import cp_model
+
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock, Outcome
+from opp.methods.common.tasks import Tasks
+from opp.methods.cpsat.modes import ModeLiterals
+from opp.methods.cpsat.runner import run
+from opp.problem.instance import Mode
+
+
+def solve_assignment(
+    tasks: Tasks, resource: str, options: Options, clock: Clock
+) -> Outcome[list[Mode]]:
+    """Equation (19) or (20), with no tie-break.
+
+    The loads add up to a constant, so the free time is `count * largest load - total`.
+    """
+    model = cp_model.CpModel()
+    modes = ModeLiterals(model, tasks)
+    total = sum(task.duration for task in tasks)
+    count = len(tasks.instance.pickers if resource == "picker" else tasks.instance.buffers)
+    largest = model.new_int_var(-(-total // count), total, "")
+    model.add_max_equality(largest, map(modes.load, tasks.by_resource(resource).values()))
+    model.minimize(count * largest - total)
+    return run(model, lambda found: [modes.read(found, task) for task in tasks], options, clock)

@@ -1,0 +1,43 @@
+"""The Full model with interval variables; with the modes fixed, step 2 of the matheuristics."""
+
+from collections.abc import Iterable
+
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock, Outcome
+from opp.methods.common.tasks import Placement, Task, Tasks
+from opp.methods.cpsat.routing import RoutingModel
+from opp.methods.cpsat.runner import run
+from opp.problem.instance import Mode
+
+
+def solve_intervals(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[Placement]]:
+    model = IntervalModel(tasks)
+    return run(model.sat, model.read, options, clock)
+
+
+class IntervalModel(RoutingModel):
+    def __init__(self, tasks: Tasks, horizon: int | None = None) -> None:
+        super().__init__(tasks, horizon)
+        self.one_line_at_a_time()
+        self.bound_by_load()
+
+    def one_line_at_a_time(self) -> None:
+        """Equations (8) to (12), and (23) to (27)."""
+        for choices in self.tasks.by_resource("picker").values():
+            keep_apart(self, choices)
+
+    def bound_by_load(self) -> None:
+        """Redundant and not in the paper: no picker ends before first arrival plus load."""
+        arrivals = self.tasks.first_arrivals()
+        for picker, choices in self.tasks.by_resource("picker").items():
+            self.sat.add(self.makespan >= arrivals[picker] + self.modes.load(choices))
+
+
+def keep_apart(model: RoutingModel, choices: Iterable[tuple[Task, Mode]]) -> None:
+    """Those of `choices` that are made never overlap."""
+    model.sat.add_no_overlap(
+        model.sat.new_optional_fixed_size_interval_var(
+            model.start[task.index], task.duration, model.modes.chosen(task, mode), ""
+        )
+        for task, mode in choices
+    )

@@ -1,0 +1,32 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from opp.methods.common.engines import ENGINES, load_engine
+from opp.problem.errors import EngineUnavailableError
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def available(engine):
+    try:
+        load_engine(engine).require()
+    except EngineUnavailableError:
+        pytest.skip(f"{engine} is not installed on this platform")
+    return engine
+
+
+@pytest.fixture(scope="session", params=ENGINES)
+def engine(request):
+    return available(request.param)
+
+
+@pytest.fixture(scope="session")
+def cpo():
+    return available("cpo")
