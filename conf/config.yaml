@@ -1,0 +1,51 @@
+# One job: one instance and one method. A sweep may vary any value above `out`.
+defaults:
+  - _self_
+  - layout: L1
+  - method: full
+  - experiment: null
+  - override hydra/launcher: local
+  - override hydra/sweeper: resuming
+  - override hydra/hydra_logging: none
+  - override hydra/job_logging: none
+
+# The instance.
+orders: 5
+seed: 0
+stock_rule: per_order  # or shared
+generator:
+  regular_locations: 20  # per buffer
+  extra_locations: 8  # per buffer, for products that also have a regular location elsewhere
+  min_lines: 1
+  max_lines: 5
+  min_pick_time: 1
+  max_pick_time: 30
+  min_quantity: 1
+  max_quantity: 10
+  stock: null  # units per location; null is always enough
+
+# The solver.
+engine: null  # cpo or cpsat; null is the method's default
+time_limit: 300  # seconds
+control_time_limit: null  # a lower limit for the pairwise control alone
+workers: 1
+solver_seed: 0
+iterations: null  # bounds auto by work instead of time
+
+# The sweep. These do not change what a job computes.
+out: results/runs
+jobs: null  # at once; null is the cores divided by workers
+
+hydra:
+  mode: MULTIRUN
+  job:
+    name: opp
+    chdir: false
+  output_subdir: null
+  sweep:
+    dir: ${out}
+    subdir: .
+  help:
+    app_name: opp-run
+    header: Solve one instance with one method, or sweep over any config values.
+    footer: "Example: opp-run -m layout=L1,L2 orders=5,10 seed=0,1 method=full,pickers out=DIR"

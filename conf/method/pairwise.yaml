@@ -1,0 +1,2 @@
+name: pairwise
+control: true  # control_time_limit applies

@@ -1,0 +1,1 @@
+"""Arguments, progress and messages. Commands import what they need only when they run."""

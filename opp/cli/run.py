@@ -1,0 +1,38 @@
+"""`opp-run`: the Hydra app's command line."""
+
+import sys
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from opp.cli.console import FAILURE, SUCCESS, guarded, say
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    return guarded(lambda: sweep(sys.argv[1:] if arguments is None else arguments)[0])
+
+
+def sweep(arguments: Sequence[str]) -> tuple[int, Path | None]:
+    """Run a sweep and say how it went. Returns the exit status and the results folder."""
+    from opp.study.app import run_sweep
+
+    try:
+        tally = run_sweep(arguments)
+    except KeyboardInterrupt:
+        say("The finished runs are stored; the same command resumes.")
+        raise
+    if tally is None:
+        return SUCCESS, None
+    say(
+        f"{tally.total} runs in {tally.folder}: {tally.solved} solved, {tally.done_before} already "
+        f"done, {tally.reused} reused from another time limit, {len(tally.failed)} failed"
+    )
+    by_cause = defaultdict(list)
+    for key, cause in tally.failed.items():
+        by_cause[cause].append(key)
+    for cause, keys in by_cause.items():
+        others = f" and {len(keys) - 1} more" if len(keys) > 1 else ""
+        say(f"failed: {keys[0]}{others}: {cause}")
+    if tally.failed:
+        say("The same command retries the failed runs.")
+    return FAILURE if tally.failed else SUCCESS, tally.folder

@@ -1,0 +1,1 @@
+"""Sweeps: the Hydra app, the jobs that it runs and the store of their records."""

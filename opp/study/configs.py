@@ -1,0 +1,78 @@
+"""Where the configs are, and Hydra's errors in a user's words."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import yaml
+from hydra import compose, initialize_config_dir
+from hydra.core.global_hydra import GlobalHydra
+from hydra.errors import HydraException, MissingConfigException, OverrideParseException
+from omegaconf.errors import OmegaConfBaseException
+
+from opp.problem.errors import InputError
+from opp.study.grid import job_of
+from opp.study.job import Job
+
+_PACKAGE = Path(__file__).parents[1]
+# A wheel carries the configs inside the package; a checkout keeps them beside it.
+CONFIG_DIR = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+
+
+def compose_job(overrides: Sequence[str], config_dir: Path | None = None) -> Job:
+    """The job that `opp-run` would run for these overrides."""
+    if config_dir is not None:
+        if not config_dir.is_dir():
+            raise InputError(f"{config_dir}: no such config folder")
+        overrides = [*overrides, f"hydra.searchpath=[{quoted(f'file://{config_dir.resolve()}')}]"]
+    with plain_errors(), own_hydra(), initialize_config_dir(str(CONFIG_DIR), version_base="1.3"):
+        return job_of(compose("config", list(overrides)))
+
+
+def quoted(text: object) -> str:
+    """`text` as the value of an override, whatever characters it has."""
+    escaped = re.sub(r"(\\*)('|$)", lambda m: m[1] * 2 + ("\\'" if m[2] else ""), str(text))
+    return f"'{escaped}'".replace("${", "\\${")
+
+
+@contextmanager
+def own_hydra() -> Iterator[None]:
+    """Hydra is a singleton, and the caller may be a Hydra app itself."""
+    shared = GlobalHydra.instance()
+    theirs = shared.hydra
+    shared.clear()
+    try:
+        yield
+    finally:
+        GlobalHydra.instance().hydra = theirs
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except MissingConfigException as error:
+        raise InputError(_missing(error)) from None
+    except OverrideParseException as error:
+        raise InputError(f"cannot read the override {error.override!r}; write key=value") from None
+    except yaml.YAMLError as error:
+        raise InputError(f"config: {' '.join(str(error).split())}") from None
+    except (HydraException, OmegaConfBaseException) as error:
+        first = str(error).strip().splitlines()[0].rstrip(".")
+        if error.__cause__ is not None and "\n" not in str(error):
+            first += f": {str(error.__cause__).splitlines()[0]}"
+        raise InputError(f"config: {first}; `opp-run --help` lists the keys") from None
+
+
+def _missing(error: MissingConfigException) -> str:
+    group, _, name = str(error.missing_cfg_file).rpartition("/")
+    if group == "hydra/launcher" and name.startswith("submitit"):
+        return "the Slurm launcher is an extra; install opp with `pip install '.[slurm]'`"
+    if not error.options:
+        return f"config: {str(error).splitlines()[0]}"
+    kind = group.rpartition("/")[2]
+    return (
+        f"unknown {kind} {name!r}; choose from {', '.join(error.options)}, or write "
+        f"DIR/{group}/{name}.yaml and pass --config-dir DIR"
+    )

@@ -1,0 +1,69 @@
+"""Running one job to its record, in whichever process the launcher chose."""
+
+import re
+from datetime import UTC, datetime
+from typing import Any
+
+from opp.formats.schedule_json import ScheduleDocument
+from opp.methods.registry import load_method, solve_checked
+from opp.problem.checker import check
+from opp.problem.errors import OppError
+from opp.problem.instance import Instance
+from opp.problem.result import Status
+from opp.study.fingerprint import method_hash
+from opp.study.job import Job
+from opp.study.provenance import provenance
+from opp.study.record import Record
+from opp.study.store import Store
+
+_FOLDERS = re.compile(r"(?:[A-Za-z]:)?(?:[\\/][^\s\\/'\"]+)+[\\/]")
+
+
+def execute(job: Job, store: Store) -> None:
+    """Store the job's result or its failure. Ctrl-C passes through, and stores nothing."""
+    instance = job.instance()
+    instance_hash = store.save_instance(instance)
+    try:
+        outcome = _solve(job, instance)
+    except Exception as error:
+        outcome = {"error": describe(error)}
+    store.save(new_record(job, instance_hash, **outcome))
+
+
+def new_record(job: Job, instance_hash: str, **outcome: Any) -> Record:
+    return Record(
+        key=job.key,
+        config=job.config,
+        instance=job.instance_name,
+        instance_hash=instance_hash,
+        method_hash=code_hash(job),
+        audit=job.audit,
+        finished=datetime.now(UTC).isoformat(timespec="seconds"),
+        provenance=provenance(),
+        **outcome,
+    )
+
+
+def code_hash(job: Job) -> str:
+    return method_hash(load_method(job.method, job.audit).__name__, job.options.engine)
+
+
+def describe(error: BaseException) -> str:
+    """One line without this machine's folders, since records are published."""
+    kind = "" if isinstance(error, OppError) else f"{type(error).__name__}: "
+    return _FOLDERS.sub("", kind + " ".join(str(error).split()))[:500]
+
+
+def _solve(job: Job, instance: Instance) -> dict[str, Any]:
+    violations: tuple[str, ...] = ()
+    if job.audit:
+        result = load_method(job.method, audit=True).solve(instance, job.options)
+        if result.schedule is not None:
+            violations = tuple(map(str, check(instance, result.schedule)))
+    else:
+        result = solve_checked(instance, job.method, job.options)
+    return {
+        "result": ScheduleDocument.of(result),
+        "violations": violations,
+        "error": result.message if result.status is Status.SIZE_LIMIT else None,
+    }

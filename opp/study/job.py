@@ -1,0 +1,119 @@
+"""A job: one instance and one method, as plain validated values."""
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from msgspec import Struct
+
+from opp.formats.document import convert
+from opp.formats.text import naming
+from opp.methods.common.options import Options
+from opp.methods.registry import choose_engine
+from opp.problem.generator import Recipe, generate, instance_name
+from opp.problem.instance import Instance, StockRule
+from opp.problem.layout import Layout
+
+INSTANCE_KEYS = ("layout", "orders", "seed", "stock_rule", "generator")
+_SWEEP_KEYS = ("out", "jobs", "control_time_limit", "hydra")
+
+
+class _Layout(Struct, forbid_unknown_fields=True):
+    name: str
+    buffers: list[str]
+    pickers: dict[str, list[str]]
+    segment_time: int | list[int] = 1
+
+
+class _Method(Struct):
+    name: str
+    control: bool = False
+    audit: bool = False
+
+
+class _Settings(Struct):
+    layout: _Layout
+    orders: int
+    seed: int
+    stock_rule: StockRule
+    generator: Recipe
+    method: _Method
+    engine: str | None
+    time_limit: float
+    control_time_limit: float | None
+    workers: int
+    solver_seed: int
+    iterations: int | None
+
+
+@dataclass(frozen=True)
+class Job:
+    """`config` is the resolved config without the keys that only steer the sweep."""
+
+    config: dict[str, Any]
+    layout: Layout
+    recipe: Recipe
+    method: str
+    audit: bool
+    options: Options
+
+    @staticmethod
+    def of(values: dict[str, Any]) -> "Job":
+        with naming("config"):
+            settings = convert(values, _Settings)
+            method, limit = settings.method, settings.time_limit
+            if method.control and settings.control_time_limit is not None:
+                limit = min(limit, settings.control_time_limit)
+            options = Options(
+                engine=choose_engine(method.name, settings.engine, method.audit),
+                time_limit=limit,
+                workers=settings.workers,
+                seed=settings.solver_seed,
+                iterations=settings.iterations,
+            )
+        ring = settings.layout
+        with naming(f"layout {ring.name}"):
+            layout = Layout(
+                name=ring.name,
+                buffers=ring.buffers,
+                pickers=ring.pickers,
+                segment_time=ring.segment_time,
+            )
+        config = {key: value for key, value in values.items() if key not in _SWEEP_KEYS}
+        config |= {"orders": settings.orders, "seed": settings.seed}
+        config |= {"engine": options.engine, "time_limit": options.time_limit}
+        return Job(config, layout, settings.generator, method.name, method.audit, options)
+
+    @property
+    def instance_name(self) -> str:
+        return instance_name(self.layout.name, self.config["orders"], self.config["seed"])
+
+    @property
+    def instance_key(self) -> str:
+        return digest({key: self.config[key] for key in INSTANCE_KEYS})
+
+    @cached_property
+    def family(self) -> str:
+        """Shared by the jobs that differ only in their time limit."""
+        rest = {key: value for key, value in self.config.items() if key != "time_limit"}
+        return f"{file_safe(self.instance_name)}-{self.method}-{digest(rest)}"
+
+    @property
+    def key(self) -> str:
+        return f"{self.family}@{self.options.time_limit:.12g}s"
+
+    def instance(self) -> Instance:
+        orders, seed = self.config["orders"], self.config["seed"]
+        with naming(f"layout {self.layout.name}, orders {orders}, seed {seed}"):
+            return generate(self.layout, orders, seed, self.recipe, self.config["stock_rule"])
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:12]
+
+
+def file_safe(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_-]", "_", name)[:60]

@@ -1,0 +1,46 @@
+"""Deciding which jobs a results folder still lacks."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from msgspec import structs
+
+from opp.study.execute import code_hash
+from opp.study.job import Job
+from opp.study.record import Record
+from opp.study.store import Store
+
+
+class Ledger:
+    """Knows the inputs of each job, and whether the store has a run from those inputs."""
+
+    def __init__(self, store: Store, jobs: Iterable[Job]) -> None:
+        self.store = store
+        distinct = {job.instance_key: job for job in jobs}
+        self._hashes = {key: store.save_instance(job.instance()) for key, job in distinct.items()}
+        self._families: dict[str, list[str]] = defaultdict(list)
+        for key in store.run_keys():
+            self._families[key.rpartition("@")[0]].append(key)
+
+    def instance_hash(self, job: Job) -> str:
+        return self._hashes[job.instance_key]
+
+    def is_done(self, job: Job) -> bool:
+        return self._current(job, job.key) is not None
+
+    def reuse(self, job: Job) -> bool:
+        """Store a copy of a run under another limit that serves this one too, if there is one."""
+        for key in self._families[job.family]:
+            record = self._current(job, key)
+            if record is not None and record.serves(job.options.time_limit):
+                origin = record.reused_from or key
+                self.store.save(
+                    structs.replace(record, key=job.key, config=job.config, reused_from=origin)
+                )
+                return True
+        return False
+
+    def _current(self, job: Job, key: str) -> Record | None:
+        record = self.store.run(key)
+        inputs = (self.instance_hash(job), code_hash(job))
+        return record if record and (record.instance_hash, record.method_hash) == inputs else None
