@@ -1,17 +1,26 @@
 """The optimum by enumeration. It uses nothing of the package but the instance's raw fields."""
 
 from collections import Counter
+from itertools import product
 
 
 def optimum(instance):
     """Try every next order, picker and buffer, each as early as it can go. None: infeasible."""
+    if not _stock_suffices(instance):
+        return None
     best = None
-    taken = Counter()
+    taken, seen = Counter(), set()
 
     def extend(containers, free, makespan):
         nonlocal best
-        if best is not None and makespan >= best:
+        unfinished = [
+            state if state[0] < len(order.lines) else None
+            for state, order in zip(containers.values(), instance.orders, strict=True)
+        ]
+        state = (*unfinished, *free.values(), frozenset((+taken).items()))
+        if (best is not None and makespan >= best) or state in seen:
             return
+        seen.add(state)
         waiting = [
             i for i, order in enumerate(instance.orders) if containers[i][0] < len(order.lines)
         ]
@@ -42,3 +51,19 @@ def optimum(instance):
     containers = dict.fromkeys(range(len(instance.orders)), (0, 0, None))
     extend(containers, dict.fromkeys(instance.pickers, 0), 0)
     return best
+
+
+def _stock_suffices(instance):
+    staffed = {buffer for served in instance.pickers.values() for buffer in served}
+    owners = [
+        (order.id if instance.stock_rule == "per_order" else None, line)
+        for order in instance.orders
+        for line in order.lines
+    ]
+    for buffers in product(staffed, repeat=len(owners)):
+        taken = Counter()
+        for (owner, line), buffer in zip(owners, buffers, strict=True):
+            taken[owner, line.product, buffer] += line.quantity
+        if all(n <= instance.stock[item].get(at, 0) for (_, item, at), n in taken.items()):
+            return True
+    return False

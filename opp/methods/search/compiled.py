@@ -1,0 +1,58 @@
+"""How the inner loops are compiled, and the random numbers that they use."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+F = TypeVar("F", bound=Callable[..., Any])
+Ints = NDArray[np.int64]
+# Unsigned, so that Numba leaves out its test for a negative index.
+Indices = NDArray[np.uint32]
+Dice = NDArray[np.uint64]
+
+NEVER = 2**62
+
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_EDITION = hashlib.sha256(_SOURCES).hexdigest()[:8]
+
+
+def _compile(function: F, **options: Any) -> F:
+    # Numba's cache notices a change to a function's own file, but not to those that it calls.
+    function.__qualname__ += f"_{_EDITION}"
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No folder is writable, so each process compiles for itself.
+        return cast(F, numba.njit(**options)(function))
+
+
+def kernel(function: F) -> F:
+    """Compile a function that allocates."""
+    return _compile(function)
+
+
+def hot(function: F) -> F:
+    """Compile a function that allocates nothing, and so need not count references to arrays."""
+    return _compile(function, _nrt=False)
+
+
+def inner(function: F) -> F:
+    """As `hot`, for a function that only compiled code calls."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(F, numba.njit(_nrt=False, error_model="numpy", **options)(function))
+
+
+def new_dice(random: np.random.Generator) -> Dice:
+    return random.integers(2**63, size=1, dtype=np.uint64)
+
+
+@inner
+def roll(dice: Dice, sides: int) -> int:
+    """A number below `sides`, from the high bits of Knuth's linear congruential generator."""
+    dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return int(np.int64(dice[0] >> np.uint64(33)) * sides) >> 31

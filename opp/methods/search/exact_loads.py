@@ -1,0 +1,71 @@
+"""The best balance of the loads, exactly: whole lines, and stock that can run out."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock
+from opp.methods.cpsat.runner import run
+from opp.methods.search.bounds import Margins
+from opp.methods.search.compiled import Ints
+from opp.methods.search.dispatch import dispatch
+from opp.methods.search.incumbent import Incumbent
+from opp.methods.search.wave import PLENTY, Plan, Wave
+
+_MAX_VARIABLES = 30_000
+
+
+def balance_exactly(
+    wave: Wave, margins: Margins, incumbent: Incumbent, options: Options, effort: float
+) -> Plan | None:
+    """Raise the bound, and dispatch the best modes found. Like lines are only counted."""
+    groups = _interchangeable(wave)
+    if sum(wave.end_mode[g[0]] - wave.first_mode[g[0]] for g in groups) > _MAX_VARIABLES:
+        return None
+    model = cp_model.CpModel()
+    makespan = model.new_int_var(incumbent.bound, incumbent.plan.makespan, "")
+    counts: list[dict[int, cp_model.IntVar]] = []
+    loads, takings = defaultdict(list), defaultdict(list)
+    for lines in groups:
+        line = lines[0]
+        modes = range(wave.first_mode[line], wave.end_mode[line])
+        counts.append({mode: model.new_int_var(0, len(lines), "") for mode in modes})
+        model.add(sum(counts[-1].values()) == len(lines))
+        for mode, count in counts[-1].items():
+            loads[wave.picker[mode]].append(int(wave.duration[line]) * count)
+            takings[wave.shelf[mode]].append(int(wave.quantity[line]) * count)
+    for picker, load in loads.items():
+        # A picker with no lines loses no time, so the margin may not exceed a known bound.
+        lost = min(int(margins.lost[picker]), incumbent.bound)
+        model.add(cp_model.LinearExpr.sum(load) + lost <= makespan)
+    for shelf, taken in takings.items():
+        if shelf != PLENTY:
+            model.add(cp_model.LinearExpr.sum(taken) <= int(wave.held[shelf]))
+    model.minimize(makespan)
+
+    def read(solver: cp_model.CpSolver) -> Ints:
+        mode = wave.first_mode.copy()
+        for lines, options in zip(groups, counts, strict=True):
+            mode[lines] = np.repeat(list(options), [solver.value(n) for n in options.values()])
+        return mode
+
+    clock = Clock(incumbent.clock.remaining() / 2)
+    outcome = run(model, read, replace(options, workers=1), clock, max_deterministic_time=effort)
+    incumbent.raise_bound(outcome.bound or 0)
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    if outcome.solution is None:
+        return None
+    plan = dispatch(wave, outcome.solution)
+    incumbent.offer(plan)
+    return plan
+
+
+def _interchangeable(wave: Wave) -> list[Ints]:
+    scarce = wave.shelf[wave.first_mode] != PLENTY
+    traits = np.stack([wave.first_mode, wave.duration[:-1], wave.quantity * scarce])
+    lines = np.lexsort(traits)
+    return np.split(lines, np.flatnonzero(np.diff(traits[:, lines]).any(axis=0)) + 1)

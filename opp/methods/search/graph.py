@@ -1,0 +1,195 @@
+"""A schedule as a graph of precedences, which the tabu search changes one line at a time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from opp.methods.search.compiled import Indices, Ints, inner
+from opp.methods.search.wave import Wave, move_stock
+
+
+class Graph(NamedTuple):
+    """Picker p's lines are `queue[first[p]:stop[p]]`, and a line is at `queue[slot[line]]`.
+
+    `sorted_lines` is a topological order and `rank` its inverse. `lag` is the travel to a line
+    and `release` its arrival from the depot. `end` is the earliest end, and `tail` the longest
+    path from a line's start to the end of the schedule.
+    """
+
+    mode: Ints
+    left: Ints
+    queue: Indices
+    first: Ints
+    stop: Ints
+    slot: Ints
+    previous: Indices
+    following: Indices
+    sorted_lines: Indices
+    rank: Ints
+    lag: Ints
+    release: Ints
+    end: Ints
+    tail: Ints
+    marked: Indices
+    aside: Indices
+
+
+def empty_graph(wave: Wave) -> Graph:
+    size = wave.size + 1
+    users = np.zeros(len(wave.picker) + 1, np.int64)
+    np.add.at(users, wave.first_mode, 1)
+    np.subtract.at(users, wave.end_mode, 1)
+    room = np.zeros(wave.pickers, np.int64)
+    np.add.at(room, wave.picker, np.cumsum(users)[:-1])
+    first = np.cumsum(room) - room
+    mode, slot, rank, lag, release, end, tail = np.zeros((7, size), np.int64)
+    previous, following, sorted_lines, marked, aside = np.zeros((5, size), np.uint32)
+    return Graph(
+        mode=mode,
+        left=wave.held.copy(),
+        queue=np.zeros(room.sum(), np.uint32),
+        first=first,
+        stop=first.copy(),
+        slot=slot,
+        previous=previous,
+        following=following,
+        sorted_lines=sorted_lines,
+        rank=rank,
+        lag=lag,
+        release=release,
+        end=end,
+        tail=tail,
+        marked=marked,
+        aside=aside,
+    )
+
+
+@inner
+def build(wave: Wave, graph: Graph, mode: Ints, sequence: Ints) -> int:
+    """Every picker takes the lines as they come in `sequence`. Returns the makespan."""
+    for picker in range(wave.pickers):
+        graph.stop[picker] = graph.first[picker]
+    for shelf in range(len(wave.held)):
+        graph.left[shelf] = wave.held[shelf]
+    for line in range(wave.size):
+        graph.mode[line] = mode[line]
+        graph.left[wave.shelf[mode[line]]] -= wave.quantity[line]
+    for rank in range(wave.size):
+        line = sequence[rank]
+        graph.sorted_lines[rank], graph.rank[line] = line, rank
+        _enqueue(wave, graph, line, graph.stop[wave.picker[mode[line]]])
+        _set_travel(wave, graph, line)
+    return _update_times(wave, graph, 0, wave.size - 1)
+
+
+@inner
+def may_precede(wave: Wave, graph: Graph, a: int, b: int) -> bool:
+    """False only if there is certainly no path from `a` to `b`, even when times are zero."""
+    return bool(
+        a == b
+        or (
+            graph.end[a] <= graph.end[b] - wave.duration[b]
+            and graph.tail[a] - wave.duration[a] >= graph.tail[b]
+            and graph.rank[a] < graph.rank[b]
+        )
+    )
+
+
+@inner
+def relocate(wave: Wave, graph: Graph, line: int, mode: int, slot: int) -> int:
+    """Put `line` in `mode` at `slot`, which must close no cycle. Returns the makespan."""
+    none = wave.size
+    old_previous, old_following = graph.previous[line], graph.following[line]
+    _dequeue(wave, graph, line)
+    if mode != graph.mode[line]:
+        move_stock(wave, graph.left, line, graph.mode[line], mode)
+        graph.mode[line] = mode
+        _set_travel(wave, graph, line)
+        if wave.after[line] != none:
+            _set_travel(wave, graph, line + 1)
+    _enqueue(wave, graph, line, slot)
+
+    previous, following = graph.previous[line], graph.following[line]
+    if previous != none and graph.rank[previous] > graph.rank[line]:
+        _carry(graph, line, graph.rank[previous], 1, wave.before, graph.previous)
+    elif following != none and graph.rank[following] < graph.rank[line]:
+        _carry(graph, line, graph.rank[following], -1, wave.after, graph.following)
+    low = high = graph.rank[line]
+    if old_following != none:
+        low = min(low, graph.rank[old_following])
+    if old_previous != none:
+        high = max(high, graph.rank[old_previous])
+    return _update_times(wave, graph, low, high)
+
+
+@inner
+def _set_travel(wave: Wave, graph: Graph, line: int) -> None:
+    buffer = wave.buffer[graph.mode[line]]
+    graph.release[line] = wave.arrival[buffer]
+    if wave.before[line] != wave.size:
+        graph.lag[line] = wave.travel[wave.buffer[graph.mode[line - 1]], buffer]
+
+
+@inner
+def _dequeue(wave: Wave, graph: Graph, line: int) -> None:
+    picker = wave.picker[graph.mode[line]]
+    graph.stop[picker] -= 1
+    for slot in range(graph.slot[line], graph.stop[picker]):
+        other = graph.queue[slot] = graph.queue[slot + 1]
+        graph.slot[other] = slot
+    graph.following[graph.previous[line]] = graph.following[line]
+    graph.previous[graph.following[line]] = graph.previous[line]
+
+
+@inner
+def _enqueue(wave: Wave, graph: Graph, line: int, slot: int) -> None:
+    picker = wave.picker[graph.mode[line]]
+    previous = graph.queue[slot - 1] if slot > graph.first[picker] else wave.size
+    following = graph.queue[slot] if slot < graph.stop[picker] else wave.size
+    for later in range(graph.stop[picker], slot, -1):
+        other = graph.queue[later] = graph.queue[later - 1]
+        graph.slot[other] = later
+    graph.stop[picker] += 1
+    graph.queue[slot], graph.slot[line] = line, slot
+    graph.previous[line], graph.following[line] = previous, following
+    graph.following[previous] = graph.previous[following] = line
+
+
+@inner
+def _carry(
+    graph: Graph, line: int, target: int, step: int, in_order: Indices, in_queue: Indices
+) -> None:
+    """Repair the topological order: `line`, and all that hangs on it, passes the rank `target`."""
+    free, carried = graph.rank[line], 0
+    for rank in range(free, target + step, step):
+        other = graph.sorted_lines[rank]
+        if other == line or graph.marked[in_order[other]] or graph.marked[in_queue[other]]:
+            graph.marked[other], graph.aside[carried] = 1, other
+            carried += 1
+        else:
+            graph.sorted_lines[free], graph.rank[other] = other, free
+            free += step
+    for index in range(carried):
+        other = graph.aside[index]
+        graph.sorted_lines[free], graph.rank[other], graph.marked[other] = other, free, 0
+        free += step
+
+
+@inner
+def _update_times(wave: Wave, graph: Graph, low: int, high: int) -> int:
+    """Only the ends from the rank `low` up, and the tails from `high` down, can have changed."""
+    end, tail, lag = graph.end, graph.tail, graph.lag
+    for rank in range(low, wave.size):
+        line = graph.sorted_lines[np.uint32(rank)]
+        ready = max(end[wave.before[line]] + lag[line], graph.release[line])
+        end[line] = max(ready, end[graph.previous[line]]) + wave.duration[line]
+    for rank in range(high, -1, -1):
+        line = graph.sorted_lines[np.uint32(rank)]
+        after = wave.after[line]
+        rest = max(lag[after] + tail[after], tail[graph.following[line]])
+        tail[line] = rest + wave.duration[line]
+    makespan = 0
+    for picker in range(wave.pickers):
+        if graph.stop[picker] > graph.first[picker]:
+            makespan = max(makespan, end[graph.queue[graph.stop[picker] - 1]])
+    return makespan

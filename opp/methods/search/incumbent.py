@@ -1,0 +1,22 @@
+"""The best plan and the best bound so far."""
+
+from opp.methods.common.outcome import Clock
+from opp.methods.search.wave import Plan
+
+
+class Incumbent:
+    def __init__(self, plan: Plan, bound: int, clock: Clock) -> None:
+        self.plan, self.bound, self.clock = plan, bound, clock
+        clock.note(plan.makespan, bound)
+
+    def offer(self, plan: Plan) -> None:
+        if plan.makespan < self.plan.makespan:
+            self.plan = plan
+
+    def raise_bound(self, bound: int) -> None:
+        self.bound = max(self.bound, bound)
+
+    def settled(self) -> bool:
+        """Whether to stop: the plan meets the bound, or the time is up."""
+        self.clock.note(self.plan.makespan, self.bound)
+        return self.plan.makespan <= self.bound or not self.clock.remaining()

@@ -1,0 +1,73 @@
+"""Where each run of tabu search starts: between two good plans, as in path relinking."""
+
+import numpy as np
+
+from opp.methods.search.compiled import Ints, hot
+from opp.methods.search.dispatch import dispatch
+from opp.methods.search.wave import Plan, Wave, has_stock, move_stock, stock_left
+
+_FIRST_SIZE = 12
+_STALE_ROUNDS = 4
+_TWIN = 0.2
+
+
+class Population:
+    """A few good, distinct plans. Once they stop improving, a larger set starts afresh."""
+
+    def __init__(self, wave: Wave, seed_plan: Plan, random: np.random.Generator) -> None:
+        self._wave, self._random = wave, random
+        self._modes = seed_plan.mode
+        self._untried = [seed_plan]
+        self._members: list[Plan] = []
+        self._size, self._stale = _FIRST_SIZE, 0
+        self._twin_distance = _TWIN * float(wave.duration.mean())
+
+    def introduce(self, plan: Plan) -> None:
+        """A plan from outside, from which the next run starts."""
+        self._untried.append(plan)
+
+    def next_start(self) -> tuple[Ints, Ints]:
+        """The modes of the lines, and a sequence that keeps each order's lines in turn."""
+        if self._untried:
+            return self._as_start(self._untried.pop())
+        if len(self._members) < self._size:
+            return self._as_start(dispatch(self._wave, self._modes, self._random))
+        one, other = self._random.choice(len(self._members), 2, replace=False)
+        return self.between(self._members[one], self._members[other])
+
+    def add(self, plan: Plan) -> None:
+        members = self._members
+        if len(members) < self._size:
+            members.append(plan)
+            return
+        self._stale = 0 if plan.makespan < min(m.makespan for m in members) else self._stale + 1
+        distances = [np.abs(member.start - plan.start).mean() for member in members]
+        rival = int(np.argmin(distances))
+        if distances[rival] > self._twin_distance:
+            rival = int(np.argmax([member.makespan for member in members]))
+        if plan.makespan <= members[rival].makespan:
+            members[rival] = plan
+        if self._stale > _STALE_ROUNDS * self._size:
+            self._members, self._size, self._stale = [], self._size * 3 // 2, 0
+
+    def _as_start(self, plan: Plan) -> tuple[Ints, Ints]:
+        return plan.mode, np.argsort(self._midpoints(plan), kind="stable")
+
+    def between(self, one: Plan, other: Plan) -> tuple[Ints, Ints]:
+        """Averaging two plans' times keeps every precedence on which they agree."""
+        mode = one.mode.copy()
+        lines = np.flatnonzero((mode != other.mode) & (self._random.random(len(mode)) < 0.5))
+        _adopt(self._wave, mode, other.mode, lines, stock_left(self._wave, mode))
+        return mode, np.argsort(self._midpoints(one) + self._midpoints(other), kind="stable")
+
+    def _midpoints(self, plan: Plan) -> Ints:
+        """Doubled. Unlike the starts, they put a line of no length before its neighbour."""
+        return 2 * plan.start + self._wave.duration[:-1]
+
+
+@hot
+def _adopt(wave: Wave, mode: Ints, wanted: Ints, lines: Ints, left: Ints) -> None:
+    for line in lines:
+        if has_stock(wave, left, line, mode[line], wanted[line]):
+            move_stock(wave, left, line, mode[line], wanted[line])
+            mode[line] = wanted[line]

@@ -1,0 +1,50 @@
+"""Asking CP-SAT for a schedule that beats the incumbent. If there is none, that is the proof."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock
+from opp.methods.common.tasks import Placement, Tasks
+from opp.methods.cpsat.intervals import IntervalModel
+from opp.methods.cpsat.runner import run
+from opp.methods.search.incumbent import Incumbent
+from opp.methods.search.wave import Plan, Wave
+from opp.problem.instance import Instance
+from opp.problem.result import Status
+
+
+def try_to_prove(
+    instance: Instance, wave: Wave, incumbent: Incumbent, options: Options, effort: float
+) -> Plan | None:
+    """Returns a better plan if one turns up. `effort` is in CP-SAT's deterministic seconds."""
+    makespan = incumbent.plan.makespan
+    model = IntervalModel(Tasks.of(instance), horizon=makespan - 1)
+    model.sat.add(model.makespan >= incumbent.bound)
+    outcome = run(
+        model.sat,
+        model.read,
+        replace(options, workers=1) if options.workers < 4 else options,
+        Clock(incumbent.clock.remaining()),
+        max_deterministic_time=effort,
+    )
+    if outcome.status is Status.INFEASIBLE:
+        incumbent.raise_bound(makespan)
+    else:
+        incumbent.raise_bound(min(outcome.bound or 0, makespan))
+    plan = None if outcome.solution is None else _plan_of(instance, wave, outcome.solution)
+    if plan is not None:
+        incumbent.offer(plan)
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    return plan
+
+
+def _plan_of(instance: Instance, wave: Wave, placements: list[Placement]) -> Plan:
+    pickers, buffers = list(instance.pickers), instance.buffers
+    names = [(pickers[p], buffers[b]) for p, b in zip(wave.picker, wave.buffer, strict=True)]
+    firsts = wave.first_mode.tolist()
+    mode = [names.index(p.mode, first) for p, first in zip(placements, firsts, strict=True)]
+    start = np.array([placement.start for placement in placements])
+    return Plan(int((start + wave.duration[:-1]).max()), np.array(mode), start)

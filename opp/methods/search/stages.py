@@ -1,0 +1,74 @@
+"""The stages of `auto`, each entered only while the plan and the bound are apart."""
+
+import math
+
+import numpy as np
+
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock, Outcome
+from opp.methods.search.balance import balance, reserve
+from opp.methods.search.bounds import lower_bound
+from opp.methods.search.compiled import new_dice
+from opp.methods.search.dispatch import dispatch
+from opp.methods.search.incumbent import Incumbent
+from opp.methods.search.stock import contests
+from opp.methods.search.team import Team
+from opp.methods.search.wave import flatten, schedule_of
+from opp.problem.instance import Instance
+from opp.problem.result import Status
+from opp.problem.schedule import Schedule
+
+# Effort is counted in work, never in seconds, so that a run with an iteration budget repeats.
+_FIRST_ITERATIONS = 2000
+_GROWTH = 3
+_LINE_ITERATIONS_PER_EFFORT = 4e8
+_FIRST_EFFORT = 0.02
+_SHARE_WHILE_IMPROVING = 0.1
+_BALANCE_EFFORT = 1.0
+_MAX_LINES_TO_PROVE = 2000
+_MIN_LINES_TO_COUNT = 150
+
+
+def find_schedule(instance: Instance, options: Options, clock: Clock) -> Outcome[Schedule]:
+    scarce = list(contests(instance))
+    reserved = reserve(instance, scarce, clock)
+    if reserved.solution is None:
+        return Outcome(reserved.status)
+
+    random = np.random.default_rng(options.seed)
+    wave = flatten(instance, scarce)
+    bound, margins = lower_bound(wave)
+    mode, balanced = balance(wave, margins.capacity(bound), reserved.solution, new_dice(random))
+    incumbent = Incumbent(dispatch(wave, mode), bound, clock)
+    interrupted = False
+    try:
+        if not balanced and wave.size >= _MIN_LINES_TO_COUNT and not incumbent.settled():
+            from opp.methods.search.exact_loads import balance_exactly
+
+            balance_exactly(wave, margins, incumbent, options, _BALANCE_EFFORT)
+        if not incumbent.settled():
+            _search_and_prove(instance, Team(wave, incumbent, options.workers, random), options)
+    except KeyboardInterrupt:
+        interrupted = True
+    schedule = schedule_of(instance, wave, incumbent.plan)
+    return Outcome(Status.FEASIBLE, schedule, bound=incumbent.bound, interrupted=interrupted)
+
+
+def _search_and_prove(instance: Instance, team: Team, options: Options) -> None:
+    """Ever longer turns of tabu search and CP-SAT, which gets more once the search is stuck."""
+    wave, incumbent = team.wave, team.incumbent
+    left = math.inf if options.iterations is None else options.iterations
+    turn = _FIRST_ITERATIONS
+    while left > 0 and not incumbent.settled():
+        makespan = incumbent.plan.makespan
+        left -= team.search(int(min(turn, left)))
+        if wave.size <= _MAX_LINES_TO_PROVE and not incumbent.settled():
+            effort = turn * wave.size / _LINE_ITERATIONS_PER_EFFORT
+            if incumbent.plan.makespan < makespan:
+                effort *= _SHARE_WHILE_IMPROVING
+            from opp.methods.search.proof import try_to_prove
+
+            better = try_to_prove(instance, wave, incumbent, options, max(effort, _FIRST_EFFORT))
+            if better is not None:
+                team.population.introduce(better)
+        turn *= _GROWTH

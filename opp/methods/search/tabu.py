@@ -1,0 +1,89 @@
+"""One run of tabu search."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from opp.methods.search.compiled import Dice, Ints, hot, inner, roll
+from opp.methods.search.graph import Graph, build, empty_graph, relocate
+from opp.methods.search.moves import (
+    LINE,
+    MODE,
+    SLOT,
+    Memory,
+    choose_move,
+    empty_memory,
+    forbid_return,
+)
+from opp.methods.search.wave import Plan, Wave
+
+# The entries of `Walker.signals`, through which another thread follows and ends a run.
+STOP, BEST = range(2)
+
+_MAX_ITERATIONS = 2**31
+
+
+class Limits(NamedTuple):
+    """A run ends at `target`, after `iterations`, or after `patience` without a better plan."""
+
+    target: int
+    iterations: int
+    patience: int
+    tenure: int
+    spread: int
+
+
+class Walker:
+    """The working arrays of one thread."""
+
+    def __init__(self, wave: Wave, dice: Dice) -> None:
+        self._wave = wave
+        self._graph, self._memory = empty_graph(wave), empty_memory(wave, dice)
+        self.signals = np.zeros(2, np.int64)
+
+    def improve(self, mode: Ints, sequence: Ints, limits: Limits) -> tuple[Plan, int]:
+        """The best plan found from these modes and this sequence, and the iterations it took."""
+        mode, start = mode.copy(), np.empty_like(mode)
+        self._memory.expiry.fill(0)
+        limits = limits._replace(iterations=min(limits.iterations, _MAX_ITERATIONS))
+        makespan, iterations = _search(
+            self._wave, self._graph, self._memory, mode, sequence, start, limits, self.signals
+        )
+        return Plan(makespan, mode, start), iterations
+
+
+@hot
+def _search(
+    wave: Wave,
+    graph: Graph,
+    memory: Memory,
+    mode: Ints,
+    sequence: Ints,
+    start: Ints,
+    limits: Limits,
+    signals: Ints,
+) -> tuple[int, int]:
+    makespan = best = signals[BEST] = build(wave, graph, mode, sequence)
+    _keep(wave, graph, mode, start)
+    now = improved = 0
+    while best > limits.target and now < min(limits.iterations, improved + limits.patience):
+        now += 1
+        row = choose_move(wave, graph, memory, makespan, best, now)
+        if row < 0 or signals[STOP]:
+            break
+        choice = memory.choice
+        line, new_mode, slot = choice[row, LINE], choice[row, MODE], choice[row, SLOT]
+        until = now + limits.tenure + roll(memory.dice, limits.spread)
+        forbid_return(wave, graph, memory, line, new_mode, slot, until)
+        makespan = relocate(wave, graph, line, new_mode, slot)
+        if makespan < best:
+            best = signals[BEST] = makespan
+            improved = now
+            _keep(wave, graph, mode, start)
+    return best, now
+
+
+@inner
+def _keep(wave: Wave, graph: Graph, mode: Ints, start: Ints) -> None:
+    for line in range(wave.size):
+        mode[line], start[line] = graph.mode[line], graph.end[line] - wave.duration[line]

@@ -1,0 +1,66 @@
+"""Tabu search on all workers at once. They share one population."""
+
+import threading
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+
+import numpy as np
+
+from opp.methods.search.compiled import new_dice
+from opp.methods.search.incumbent import Incumbent
+from opp.methods.search.population import Population
+from opp.methods.search.tabu import BEST, STOP, Limits, Walker
+from opp.methods.search.wave import Wave
+
+_POLL_SECONDS = 0.02
+_PATIENCE_PER_LINE = 10
+_TENURE, _SPREAD = 2, 12
+# Starting a run costs about this many iterations, even if it finds no move.
+_LEAST_CHARGE = 100
+
+
+class Team:
+    def __init__(
+        self, wave: Wave, incumbent: Incumbent, workers: int, random: np.random.Generator
+    ) -> None:
+        self.population = Population(wave, incumbent.plan, random)
+        self.wave, self.incumbent = wave, incumbent
+        self._walkers = [Walker(wave, new_dice(random)) for _ in range(workers)]
+        self._patience = _PATIENCE_PER_LINE * wave.size
+        self._lock = threading.Lock()
+
+    def search(self, iterations: int) -> int:
+        """Search for `iterations` on each worker. Returns the most that any of them made.
+
+        The calling thread only watches, so it is free to take Ctrl-C and to keep the time.
+        """
+        for walker in self._walkers:
+            walker.signals[STOP], walker.signals[BEST] = 0, self.incumbent.plan.makespan
+        with ThreadPoolExecutor(len(self._walkers)) as pool:
+            try:
+                work = [pool.submit(self._work, w, iterations) for w in self._walkers]
+                while not wait(work, _POLL_SECONDS, FIRST_COMPLETED).done:
+                    self.incumbent.clock.note(min(int(w.signals[BEST]) for w in self._walkers))
+                    if self.incumbent.settled():
+                        break
+            finally:
+                for walker in self._walkers:
+                    walker.signals[STOP] = 1
+        return max(task.result() for task in work)
+
+    def _work(self, walker: Walker, iterations: int) -> int:
+        incumbent, done = self.incumbent, 0
+        while done < iterations and incumbent.plan.makespan > incumbent.bound:
+            if walker.signals[STOP]:
+                break
+            with self._lock:
+                mode, sequence = self.population.next_start()
+            limits = Limits(incumbent.bound, iterations - done, self._patience, _TENURE, _SPREAD)
+            plan, made = walker.improve(mode, sequence, limits)
+            done += max(made, _LEAST_CHARGE)
+            with self._lock:
+                incumbent.offer(plan)
+                if done >= iterations or walker.signals[STOP]:
+                    self.population.introduce(plan)  # The run was cut short, and goes on later.
+                else:
+                    self.population.add(plan)
+        return done

@@ -1,0 +1,33 @@
+"""Loading the compiled code, or compiling it the first time, before any clock starts."""
+
+from functools import cache
+
+import numpy as np
+
+from opp.methods.search.balance import ANY_BUFFER, balance
+from opp.methods.search.bounds import lower_bound
+from opp.methods.search.compiled import new_dice
+from opp.methods.search.dispatch import dispatch
+from opp.methods.search.population import Population
+from opp.methods.search.tabu import Limits, Walker
+from opp.methods.search.wave import flatten
+from opp.problem.instance import Instance, Line, Order
+
+
+@cache
+def warm_up() -> None:
+    """Calls every compiled function once."""
+    instance = Instance(
+        name="warm-up",
+        depot_travel={"B": 0},
+        travel={"B": {"B": 0}},
+        pickers={"P1": ["B"], "P2": ["B"]},
+        stock={"item": {"B": 1}},
+        orders=[Order("O", (Line("item", 1, 1),))],
+    )
+    random, wave = np.random.default_rng(0), flatten(instance, [])
+    bound, margins = lower_bound(wave)
+    mode, _ = balance(wave, margins.capacity(bound), np.full(1, ANY_BUFFER), new_dice(random))
+    plan = dispatch(wave, mode)
+    start = Population(wave, plan, random).between(plan, plan)
+    Walker(wave, new_dice(random)).improve(*start, Limits(0, 1, 1, 1, 1))

@@ -1,0 +1,144 @@
+"""An instance as flat arrays, and a schedule as two more."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from opp.methods.search.compiled import Indices, Ints, inner
+from opp.methods.search.stock import Contest
+from opp.problem.instance import Instance
+from opp.problem.schedule import Pick, Schedule
+
+# The shelf of a mode whose stock cannot run out.
+PLENTY = 0
+
+
+class Wave(NamedTuple):
+    """Lines are numbered order by order. The number `size` stands for no line, and takes no time.
+
+    A line may take the modes from `first_mode` up to `end_mode`, a range that like lines share.
+    A shelf is the stock of one product in one buffer.
+    """
+
+    size: int
+    pickers: int
+    duration: Ints
+    quantity: Ints
+    order: Ints
+    before: Indices
+    after: Indices
+    first_mode: Ints
+    end_mode: Ints
+    picker: Indices
+    buffer: Indices
+    shelf: Indices
+    held: Ints
+    arrival: Ints
+    travel: Ints
+
+
+class Plan(NamedTuple):
+    makespan: int
+    mode: Ints
+    start: Ints
+
+
+def flatten(instance: Instance, contests: Sequence[Contest]) -> Wave:
+    lines = [line for order in instance.orders for line in order.lines]
+    table = _ModeTable(instance)
+    keys = [(line.product, line.quantity) for line in lines]
+    ranges = {key: table.modes_for(*key) for key in dict.fromkeys(keys)}
+    first_mode = np.array([ranges[key] for key in keys])
+    for contest in contests:
+        shelves = table.add_shelves(contest)
+        own = {q: table.modes_for(contest.product, q, shelves) for q in set(contest.quantities)}
+        first_mode[contest.lines] = [own[quantity] for quantity in contest.quantities]
+
+    size, lengths = len(lines), np.array([len(order.lines) for order in instance.orders])
+    before, after = np.arange(-1, size), np.arange(1, size + 2)
+    ends = np.cumsum(lengths)
+    before[ends] = before[0] = after[ends - 1] = after[size] = size
+    picker, buffer, shelf = np.array(table.modes, dtype=np.uint32).T.copy()
+    return Wave(
+        size=size,
+        pickers=len(instance.pickers),
+        duration=np.array([*(line.pick_time for line in lines), 0]),
+        quantity=np.array([line.quantity for line in lines]),
+        order=np.repeat(np.arange(len(lengths)), lengths),
+        before=before.astype(np.uint32),
+        after=after.astype(np.uint32),
+        first_mode=first_mode,
+        end_mode=np.array(table.ends)[first_mode],
+        picker=picker,
+        buffer=buffer,
+        shelf=shelf,
+        held=np.array(table.held),
+        arrival=np.array(list(instance.depot_travel.values())),
+        travel=np.array(
+            [[instance.travel[a][b] for b in instance.buffers] for a in instance.buffers]
+        ),
+    )
+
+
+def schedule_of(instance: Instance, wave: Wave, plan: Plan) -> Schedule:
+    pickers = np.array(list(instance.pickers), dtype=object)[wave.picker[plan.mode]].tolist()
+    buffers = np.array(instance.buffers, dtype=object)[wave.buffer[plan.mode]].tolist()
+    placed = zip(instance.lines(), pickers, buffers, plan.start.tolist(), strict=True)
+    picks = [
+        Pick(order.id, number, line.product, line.quantity, picker, buffer, at, at + line.pick_time)
+        for (order, number, line), picker, buffer, at in placed
+    ]
+    return Schedule(tuple(picks))
+
+
+def stock_left(wave: Wave, mode: Ints) -> Ints:
+    left = wave.held.copy()
+    np.subtract.at(left, wave.shelf[mode], wave.quantity)
+    return left
+
+
+@inner
+def has_stock(wave: Wave, left: Ints, line: int, old: int, new: int) -> bool:
+    """Whether `line` may change from the mode `old` to `new`."""
+    shelf = wave.shelf[new]
+    return bool(shelf == wave.shelf[old] or left[shelf] >= wave.quantity[line])
+
+
+@inner
+def move_stock(wave: Wave, left: Ints, line: int, old: int, new: int) -> None:
+    left[wave.shelf[old]] += wave.quantity[line]
+    left[wave.shelf[new]] -= wave.quantity[line]
+
+
+class _ModeTable:
+    def __init__(self, instance: Instance) -> None:
+        self.modes: list[tuple[int, int, int]] = []
+        self.ends: list[int] = []
+        self.held = [0]
+        self._stock = instance.stock
+        self._number = {buffer: number for number, buffer in enumerate(instance.buffers)}
+        self._staff: dict[str, list[int]] = {buffer: [] for buffer in instance.buffers}
+        for picker, served in enumerate(instance.pickers.values()):
+            for buffer in served:
+                self._staff[buffer].append(picker)
+        self._known: dict[frozenset[tuple[str, int]], int] = {}
+
+    def add_shelves(self, contest: Contest) -> dict[str, int]:
+        shelves = {buffer: shelf for shelf, buffer in enumerate(contest.held, start=len(self.held))}
+        self.held += contest.held.values()
+        return shelves
+
+    def modes_for(self, product: str, quantity: int, shelves: dict[str, int] | None = None) -> int:
+        """The first mode of a range that is sorted by picker."""
+        places = frozenset(
+            (buffer, shelves[buffer] if shelves else PLENTY)
+            for buffer, units in self._stock[product].items()
+            if units >= quantity and self._staff[buffer]
+        )
+        if places not in self._known:
+            self._known[places] = len(self.modes)
+            modes = [(p, self._number[b], shelf) for b, shelf in places for p in self._staff[b]]
+            self.modes += sorted(modes)
+            self.ends += [len(self.modes)] * len(modes)
+        return self._known[places]

@@ -1,0 +1,37 @@
+from dataclasses import replace
+
+import numpy as np
+from hypothesis import assume, given, settings
+
+import opp
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock
+from opp.methods.search.bounds import lower_bound
+from opp.methods.search.exact_loads import balance_exactly
+from opp.methods.search.incumbent import Incumbent
+from opp.methods.search.stock import contests
+from opp.methods.search.wave import Plan, flatten, schedule_of
+from opp.problem.generator import generate
+from tests.support.brute_force import optimum
+from tests.support.instances import ring, tiny_instances
+
+
+@settings(max_examples=300)
+@given(instance=tiny_instances(max_lines=6))
+def test_no_bound_exceeds_the_optimum(instance):
+    best = optimum(instance)
+    assume(best is not None)
+    wave = flatten(instance, list(contests(instance)))
+    bound, margins = lower_bound(wave)
+    assert bound <= best
+
+    incumbent = Incumbent(Plan(999, np.empty(0), np.empty(0)), bound, Clock(60))
+    plan = balance_exactly(wave, margins, incumbent, Options(engine="cpsat", time_limit=60), 9)
+    assert bound <= incumbent.bound <= best
+    assert opp.check(instance, schedule_of(instance, wave, plan)) == []
+
+
+def test_a_team_shares_its_load_in_whole_grains():
+    orders = [opp.Order(f"O{n}", [opp.Line("x", 1, 10)]) for n in range(5)]
+    instance = replace(generate(ring(3), 1, 0), stock={"x": {"B1": 1, "B2": 1}}, orders=orders)
+    assert lower_bound(flatten(instance, []))[0] == 31

@@ -1,0 +1,37 @@
+import numpy as np
+from hypothesis import assume, given, settings
+
+import opp
+from opp.methods.common.outcome import Clock
+from opp.methods.search.balance import balance, reserve
+from opp.methods.search.bounds import lower_bound
+from opp.methods.search.compiled import new_dice
+from opp.methods.search.dispatch import dispatch
+from opp.methods.search.population import Population
+from opp.methods.search.stock import contests
+from opp.methods.search.tabu import Limits, Walker
+from opp.methods.search.wave import flatten, schedule_of
+from tests.support.instances import tiny_instances
+
+
+@settings(max_examples=200)
+@given(instance=tiny_instances(max_lines=24))
+def test_every_plan_along_the_way_is_valid(instance):
+    """With no target the search keeps moving, through zero times and scarce stock."""
+    random, scarce = np.random.default_rng(0), list(contests(instance))
+    reserved = reserve(instance, scarce, Clock(60)).solution
+    assume(reserved is not None)
+    wave = flatten(instance, scarce)
+    bound, margins = lower_bound(wave)
+    mode, _ = balance(wave, margins.capacity(bound), reserved, new_dice(random))
+    plans = [dispatch(wave, mode)]
+    population, walker = Population(wave, plans[0], random), Walker(wave, new_dice(random))
+    for _ in range(12):
+        plans.append(walker.improve(*population.next_start(), Limits(-1, 200, 200, 2, 5))[0])
+        population.add(plans[-1])
+
+    assert plans[1].makespan <= plans[0].makespan
+    for plan in plans:
+        schedule = schedule_of(instance, wave, plan)
+        assert opp.check(instance, schedule) == []
+        assert schedule.makespan == plan.makespan >= bound

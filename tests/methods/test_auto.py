@@ -1,0 +1,77 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+
+import opp
+from opp.problem.generator import Recipe, generate
+from tests.support.brute_force import optimum
+from tests.support.instances import DATA, OPTIMA, hard_instance, ring, tiny_instances
+
+
+@settings(max_examples=150)
+@given(instance=tiny_instances())
+def test_it_proves_the_optimum_of_brute_force(instance):
+    result, best = opp.solve(instance, workers=1), optimum(instance)
+    assert result.status == ("infeasible" if best is None else "optimal")
+    assert result.makespan == result.lower_bound == best
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("name", OPTIMA)
+def test_it_proves_the_known_optima(name, workers):
+    result = opp.solve(opp.read(DATA / name), workers=workers)
+    assert (result.method, result.status, result.makespan) == ("auto", "optimal", OPTIMA[name])
+
+
+@pytest.mark.parametrize("layout", ["L1", "L2", "L3"])
+def test_a_large_wave_is_proved_without_search(layout):
+    assert opp.solve(opp.generate(layout, 1000), iterations=0).status == "optimal"
+
+
+def test_one_worker_a_seed_and_a_budget_repeat_exactly():
+    instance = hard_instance(orders=12)
+    first, again, other = (
+        opp.solve(instance, workers=1, seed=s, iterations=9000) for s in (1, 1, 2)
+    )
+    assert (first.schedule, first.lower_bound) == (again.schedule, again.lower_bound)
+    assert first.schedule != other.schedule
+    assert first.makespan < opp.solve(instance, iterations=0).makespan
+
+
+def test_a_spent_limit_still_gives_a_schedule_and_a_bound():
+    result = opp.solve(hard_instance(), time_limit=1e-9)
+    assert 0 < result.lower_bound < result.makespan
+
+
+def scarce(quantities, held):
+    orders = [opp.Order(f"O{n}", [opp.Line("ink", q, 1)]) for n, q in enumerate(quantities)]
+    return replace(generate(ring(2), 1, 0), stock_rule="shared", stock={"ink": held}, orders=orders)
+
+
+def test_stock_that_defeats_a_greedy_packing_is_still_shared_out():
+    assert opp.solve(scarce([5, 4, 3, 3, 3, 2], {"B1": 10, "B2": 10})).status == "optimal"
+
+
+@pytest.mark.parametrize("method", ["auto", "full"])
+def test_the_product_that_runs_out_is_named(method):
+    result = opp.solve(scarce([3, 3, 3], {"B1": 5, "B2": 5}), method, engine="cpsat")
+    assert result.status == "infeasible"
+    assert "'ink' runs out" in result.message and "never split" in result.message
+
+
+def test_the_bound_knows_that_stock_forces_lines_onto_a_busy_picker():
+    result = opp.solve(scarce([1] * 400, {"B1": 390, "B2": 20}), iterations=0)
+    assert (result.status, result.makespan) == ("optimal", 381)
+
+
+def test_zero_times_do_not_trap_the_search():
+    recipe = Recipe(min_lines=5, max_lines=8, min_pick_time=0, max_pick_time=2)
+    instance = generate(replace(ring(8), segment_time=0), 12, 0, recipe)
+    exact = opp.solve(instance, "full", engine="cpsat")
+    assert opp.solve(instance).makespan == exact.makespan == exact.lower_bound
+
+
+def test_it_never_switches_engine_silently():
+    with pytest.raises(opp.InputError, match="auto does not run on cpo"):
+        opp.solve(hard_instance(), engine="cpo")
