@@ -1,0 +1,1 @@
+"""The paper's equations exactly as printed. These are evidence, not methods to schedule with."""

@@ -1,0 +1,13 @@
+"""The Buffers matheuristic with its second step as printed."""
+
+from opp.methods.audit.shared.second_step import schedule_as_printed
+from opp.methods.common.options import Options
+from opp.methods.common.two_step import solve_in_two_steps
+from opp.problem.instance import Instance
+from opp.problem.result import Result
+
+ENGINES = ("cpsat",)
+
+
+def solve(instance: Instance, options: Options) -> Result:
+    return solve_in_two_steps("printed_buffers", "buffer", instance, options, schedule_as_printed)
