@@ -43,10 +43,27 @@ def write_files(contents: Mapping[Path, bytes | str]) -> None:
             draft.unlink(missing_ok=True)
 
 
+def require_writable(paths: Iterable[Path]) -> None:
+    """Fail before the work, where it is plain that its result could not be stored."""
+    for path in paths:
+        nearest = next(place for place in (path, *path.resolve().parents) if _exists(place))
+        if nearest == path and path.is_dir():
+            raise WriteError(f"{path}: cannot write: it is a folder; name a file")
+        if nearest != path and not nearest.is_dir():
+            raise WriteError(f"{path}: cannot write: {nearest.name} is a file, not a folder")
+        if not os.access(nearest, os.W_OK):
+            raise WriteError(f"{path}: cannot write: permission denied")
+
+
 def protect_inputs(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:
     """Refuse an output that is one of the inputs, under any of its names."""
-    existing = [path for path in outputs if path.exists()]
+    existing = [path for path in outputs if _exists(path)]
     for source in inputs:
         for target in existing:
-            if source.exists() and target.samefile(source):
+            if _exists(source) and target.samefile(source):
                 raise InputError(f"{target}: writing it would overwrite an input; choose another")
+
+
+def _exists(path: Path) -> bool:
+    """Unlike `Path.exists`, this does not raise for a name that is too long or out of reach."""
+    return os.access(path, os.F_OK)

@@ -33,6 +33,8 @@ class Layout:
         for time in self.segments:
             require_count(time, "segment_time")
         for picker, served in self.pickers.items():
+            if len(set(served)) < len(served):
+                raise InputError(f"picker {picker} lists a buffer twice; list each once")
             for buffer in served:
                 if buffer not in self.buffers:
                     raise InputError(f"picker {picker}: {unknown('buffer', buffer, self.buffers)}")

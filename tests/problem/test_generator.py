@@ -1,0 +1,58 @@
+import hashlib
+from collections import Counter
+from dataclasses import replace
+from itertools import product
+
+import pytest
+
+import opp
+from opp.formats.instance_json import encode_instance
+from opp.problem.generator import Recipe, generate
+from opp.study.configs import compose_job
+from tests.support.instances import ring
+
+
+@pytest.fixture(scope="module")
+def paper():
+    layouts = [compose_job([f"layout={name}"]).layout for name in ("L1", "L2", "L3")]
+    return [generate(*grid) for grid in product(layouts, (5, 10, 15, 20), range(10))]
+
+
+def test_the_120_instances_are_the_same_bytes_everywhere(paper):
+    checksum = hashlib.sha256(b"".join(map(encode_instance, paper))).hexdigest()
+    assert checksum == "b99b8f246d52502e128ee7925f76f6c8ab8138796b8758f64c102cb2ea74f59f"
+
+
+def test_they_are_numbered_and_staffed_as_in_the_paper(paper):
+    assert [instance.name for instance in paper] == [f"I{n}" for n in range(1, 121)]
+    assert [len(paper[n].pickers) for n in (0, 40, 80)] == [6, 4, 8]
+    assert [len(paper[n].orders) for n in (40, 50, 60, 70)] == [5, 10, 15, 20]
+
+
+def test_they_are_stocked_as_in_the_paper(paper):
+    for instance in paper:
+        assert Counter(map(len, instance.stock.values())) == {1: 85, 2: 22, 3: 13}
+        locations = Counter(buffer for held in instance.stock.values() for buffer in held)
+        assert locations == dict.fromkeys(instance.buffers, 28)
+
+
+def test_their_orders_span_the_papers_ranges(paper):
+    orders = [order for instance in paper for order in instance.orders]
+    assert {len(order.lines) for order in orders} == set(range(1, 6))
+    assert {line.pick_time for order in orders for line in order.lines} == set(range(1, 31))
+    assert all(len({line.product for line in o.lines}) == len(o.lines) for o in orders)
+
+
+@pytest.mark.parametrize("buffers", [1, 2, 20])
+def test_other_layouts_work(buffers):
+    instance = generate(ring(buffers), 7, 3)
+    assert (len(instance.orders), len(instance.stock)) == (7, 20 * buffers)
+
+
+def test_travel_times_do_not_change_the_orders():
+    assert generate(replace(ring(), segment_time=5), 9, 1).orders == generate(ring(), 9, 1).orders
+
+
+def test_an_empty_range_is_refused():
+    with pytest.raises(opp.InputError, match="min_lines is above max_lines"):
+        Recipe(min_lines=6)
