@@ -1,0 +1,1 @@
+"""Records to tables, figures and pages. Nothing here solves."""

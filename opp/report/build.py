@@ -1,0 +1,101 @@
+"""Composing a report and writing its files."""
+
+import base64
+import io
+import json
+from pathlib import Path
+
+import pandas as pd
+from PIL import Image
+
+from opp.formats.atomic import write_files
+from opp.formats.csv_text import encode_csv
+from opp.report.claims import Finding, judge
+from opp.report.document import Document, Picture, Section, Table
+from opp.report.evidence import Evidence
+from opp.report.figures.style import render
+from opp.report.latex import to_latex
+from opp.report.pages import fill
+from opp.report.paper import CITATION
+from opp.report.sections import audit, comparison, figures, groups, records, sensitivity, verdict
+
+# The figures and tables of the last report, so that the next removes those it no longer has.
+_MANIFEST = ".report-files.json"
+
+
+def write_report(evidence: Evidence, out: Path) -> Document:
+    findings = [judge(scenario) for scenario in evidence.scenarios]
+    document = _compose(evidence, findings)
+    parts: dict[str, bytes | str] = {}
+    images: dict[str, str] = {}
+    for block in document.blocks():
+        if isinstance(block, Picture):
+            figure = block.draw()
+            png = parts[f"figures/{block.name}.png"] = render(figure, "png")
+            parts[f"figures/{block.name}.pdf"] = render(figure, "pdf")
+            images[block.name] = _inline(png)
+        elif isinstance(block, Table):
+            parts[f"tables/{block.name}.tex"] = to_latex(block)
+    claims = [
+        (*finding, scenario.label)
+        for scenario, own in zip(evidence.scenarios, findings, strict=True)
+        for finding in own
+    ]
+    files: dict[str, bytes | str] = {
+        **parts,
+        "runs.csv": _csv(evidence.public_runs()),
+        "claims.csv": encode_csv([*Finding._fields, "scenario"], claims),
+        "report.html": fill("report.html", document=document, images=images, paper=CITATION),
+        "report.md": fill("report.md", document=document, paper=CITATION),
+        _MANIFEST: json.dumps(sorted(parts)),
+    }
+    outdated = [path for path in _last_report(out) if path.relative_to(out).as_posix() not in parts]
+    write_files({out / name: content for name, content in files.items()})
+    for path in outdated:
+        path.unlink(missing_ok=True)
+    return document
+
+
+def _compose(evidence: Evidence, findings: list[list[Finding]]) -> Document:
+    sections: list[Section] = []
+    headlines = ["No run has finished."]
+    if evidence.scenarios:
+        main = evidence.scenarios[0]
+        headlines = [
+            *audit.headlines(main),
+            *verdict.headlines(main, findings[0]),
+            *sensitivity.headlines(findings),
+        ]
+        sections = [
+            audit.section(evidence),
+            verdict.claims_section(main, findings[0]),
+            verdict.reasons_section(main),
+            sensitivity.section(evidence.scenarios, findings),
+            groups.section(evidence.scenarios),
+            comparison.section(evidence),
+            figures.section(evidence),
+        ]
+    sections += [records.runs(evidence), records.problems(evidence), records.origins(evidence)]
+    return Document(headlines, evidence.warnings, [part for part in sections if part.blocks])
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    plain = table.round(6).astype(object)
+    return encode_csv(list(table.columns), plain.where(table.notna(), "").itertuples(index=False))
+
+
+def _inline(png: bytes) -> str:
+    """With a palette, a chart takes a third of the space."""
+    out = io.BytesIO()
+    image = Image.open(io.BytesIO(png)).convert("RGB")
+    image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(out, "png")
+    return base64.b64encode(out.getvalue()).decode()
+
+
+def _last_report(out: Path) -> list[Path]:
+    try:
+        names = json.loads((out / _MANIFEST).read_text())
+    except (OSError, ValueError):
+        return []
+    present = (path for folder in ("figures", "tables") for path in (out / folder).glob("*"))
+    return [path for path in present if path.relative_to(out).as_posix() in names]

@@ -1,0 +1,69 @@
+"""A report's content, apart from how a page shows it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from matplotlib.figure import Figure
+
+_LONG_TABLE = 40
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    kind: str = "text"
+
+
+@dataclass(frozen=True)
+class Items:
+    items: Sequence[str]
+    kind: str = "items"
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` is that of its CSV and LaTeX files."""
+
+    name: str
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    kind: str = "table"
+
+    @property
+    def is_long(self) -> bool:
+        return len(self.rows) > _LONG_TABLE
+
+
+@dataclass(frozen=True)
+class Picture:
+    """`name` is that of its PNG and PDF files."""
+
+    name: str
+    caption: str
+    draw: Callable[[], Figure]
+    kind: str = "picture"
+
+
+Block = Text | Items | Table | Picture
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Document:
+    headlines: list[str]
+    warnings: list[str]
+    sections: list[Section] = field(default_factory=list)
+
+    def blocks(self) -> list[Block]:
+        return [block for section in self.sections for block in section.blocks]
+
+
+def number(value: float | None, pattern: str = ".2f") -> str:
+    return "–" if value is None or math.isnan(value) else format(value + 0.0, pattern)

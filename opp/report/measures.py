@@ -1,0 +1,70 @@
+"""The paper's quantities, computed from our runs under the names of its data files.
+
+Each function takes a scenario's `wide` table, or some of its rows. NaN means that there is
+nothing to average.
+"""
+
+import pandas as pd
+
+from opp.report.paper import LARGE_ORDERS
+from opp.report.runs import HEURISTICS
+
+
+def lead(wide: pd.DataFrame, a: str, b: str, measure: str = "makespan") -> pd.Series:
+    """Per instance, the percentage by which A is better than B: (B - A) / B."""
+    ours, theirs = wide[measure, a], wide[measure, b]
+    return (100 * (theirs - ours) / theirs).mask(ours == theirs, 0.0)
+
+
+def solved_by(wide: pd.DataFrame, methods: tuple[str, ...]) -> pd.DataFrame | None:
+    """The instances for which all of `methods` have a schedule, if there are any."""
+    columns = [("makespan", method) for method in methods]
+    if not all(column in wide for column in columns):
+        return None
+    rows = wide.dropna(subset=columns)
+    return rows if len(rows) else None
+
+
+def excess(wide: pd.DataFrame, method: str) -> pd.Series:
+    """Per instance, the percentage above the best makespan that any method found."""
+    own, best = wide["makespan", method], wide["makespan"].min(axis=1)
+    return (100 * (own - best) / best).mask(own == best, 0.0)
+
+
+def against_full(wide: pd.DataFrame, full: str) -> dict[str, float]:
+    leads = pd.DataFrame({name: lead(wide, name, full) for name in HEURISTICS})
+    both_better = (leads > 0).all(axis=1)
+    values = {
+        "heuristics_better_n": both_better.sum(),
+        "heuristics_better_on_large_n": both_better[wide.index.isin(LARGE_ORDERS, "orders")].sum(),
+        "full_better_n": (leads < 0).any(axis=1).sum(),
+    }
+    for name in HEURISTICS:
+        values |= _wins(leads[name], f"{name}_better_than_full")
+        values |= _wins(lead(wide, full, name), f"full_better_than_{name}")
+    return values
+
+
+def of_full(wide: pd.DataFrame, full: str) -> dict[str, float]:
+    gaps = 100 * wide["gap", full][wide["proved", full] == 0]
+    return {
+        "full_optimal_n": wide["proved", full].sum(),
+        "full_unproven_mean_gap_pct": gaps.mean(),
+        "full_unproven_min_gap_pct": gaps.min(),
+        "full_unproven_max_gap_pct": gaps.max(),
+    }
+
+
+def between_heuristics(wide: pd.DataFrame) -> dict[str, float]:
+    values = {"pickers_equal_buffers_n": (lead(wide, *HEURISTICS) == 0).sum()}
+    for one, other in (HEURISTICS, HEURISTICS[::-1]):
+        values |= _wins(lead(wide, one, other), f"{one}_better_than_{other}")
+        values |= _wins(lead(wide, one, other, "seconds"), f"{one}_faster")
+        values[f"{one}_mean_s"] = wide["seconds", one].mean()
+        values[f"{one}_max_s"] = wide["seconds", one].max()
+    return values
+
+
+def _wins(leads: pd.Series, name: str) -> dict[str, float]:
+    """As in the paper, a mean is over the wins alone."""
+    return {f"{name}_n": (leads > 0).sum(), f"{name}_pct": leads[leads > 0].mean()}

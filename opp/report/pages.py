@@ -1,0 +1,28 @@
+"""Filling the templates. Every value is escaped, for HTML or for Markdown."""
+
+import re
+from pathlib import Path
+
+import jinja2
+
+_TEMPLATES = Path(__file__).parent / "templates"
+
+
+def fill(template: str, **values: object) -> str:
+    is_html = template.endswith(".html")
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_TEMPLATES),
+        autoescape=is_html,
+        finalize=None if is_html else _as_markdown_text,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment.get_template(template).render(values)
+
+
+def _as_markdown_text(value: object) -> str:
+    text = re.sub(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", str(value))
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace("\n", " ")

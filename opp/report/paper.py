@@ -1,0 +1,28 @@
+"""The numbers that the paper reports."""
+
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+CITATION = "Czerniachowska, Wichniarek and Żywicki (2024)"
+INSTANCES, TIME_LIMIT = 120, 300
+SMALL_ORDERS, LARGE_ORDERS = (5, 10), (15, 20)
+
+_DATA = Path(__file__).parent / "data"
+
+
+@cache
+def paper_groups() -> pd.DataFrame:
+    return pd.read_csv(_DATA / "paper_groups.csv", comment="#", index_col=["layout", "orders"])
+
+
+@cache
+def paper_totals() -> dict[str, float]:
+    totals = pd.read_csv(_DATA / "paper_totals.csv", comment="#", index_col="quantity")
+    return dict(totals["value"].items())
+
+
+def paper_value(layout: str, orders: int, quantity: str) -> float | None:
+    value = paper_groups()[quantity].get((layout, orders))
+    return None if pd.isna(value) else float(value)

@@ -1,0 +1,135 @@
+"""Grouping runs by every config value that they vary, so that unlike runs are never averaged."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from opp.problem.errors import InputError
+from opp.problem.generator import PAPER_LAYOUTS, PAPER_ORDER_COUNTS
+from opp.report.runs import INSTANCE, method_order
+from opp.study.record import Record
+
+Settings = dict[str, str]
+
+_IDENTITY = ("layout.name", "orders", "seed", "method.name")
+_OF_A_METHOD = ("method", "engine", "time_limit", "workers", "solver_seed", "iterations")
+_MEASURES = ["makespan", "lower_bound", "gap", "seconds", "step1_seconds"]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Runs that can be compared: at most one for each instance and method."""
+
+    settings: Settings
+    runs: pd.DataFrame
+
+    @property
+    def label(self) -> str:
+        return describe_settings(self.settings)
+
+    @cached_property
+    def compared(self) -> pd.DataFrame:
+        """Audit runs never enter a comparison of methods."""
+        return self.runs[~self.runs["audit"]]
+
+    @cached_property
+    def methods(self) -> list[str]:
+        return sorted(set(self.compared["method"]), key=method_order)
+
+    @cached_property
+    def wide(self) -> pd.DataFrame:
+        """One row per instance, and a column for each (measure, method)."""
+        runs = self.compared.set_index([*INSTANCE, "instance", "method"])
+        measures = runs[_MEASURES].astype(float).assign(proved=1.0 * (runs["status"] == "optimal"))
+        return measures.unstack("method")
+
+    @cached_property
+    def on_paper_grid(self) -> pd.DataFrame:
+        index = self.wide.index
+        return self.wide[
+            index.isin(PAPER_LAYOUTS, "layout") & index.isin(PAPER_ORDER_COUNTS, "orders")
+        ]
+
+    def name_of(self, method: str) -> str:
+        """The control never appears without its time limit."""
+        limits = self.runs.loc[self.runs["method"] == method, "time_limit"]
+        return f"{method} ({limits.max():g} s)" if method == "pairwise" and len(limits) else method
+
+
+def describe_settings(settings: Settings) -> str:
+    return ", ".join(f"{key}={value}" for key, value in settings.items())
+
+
+def varied_settings(records: Sequence[Record]) -> list[Settings]:
+    """For each run, the values that set it apart from other runs of its layout or its method."""
+    configs = [dict(_flatten(record.config)) for record in records]
+    keys = sorted({key for config in configs for key in config}.difference(_IDENTITY))
+    seen = defaultdict(set)
+    for config in configs:
+        for key in keys:
+            seen[key, _scope(config, key)].add(config.get(key, "unset"))
+    return [
+        {key: config.get(key, "unset") for key in keys if len(seen[key, _scope(config, key)]) > 1}
+        for config in configs
+    ]
+
+
+def group(runs: pd.DataFrame, settings: list[Settings], where: Sequence[str]) -> list[Scenario]:
+    """A run joins every scenario that it does not contradict. The main scenario comes first."""
+    rows: dict[frozenset[tuple[str, str]], list[int]] = defaultdict(list)
+    for row, own in enumerate(settings):
+        rows[frozenset(own.items())].append(row)
+    shapes = {frozenset(own) for own in settings}
+    parts = {}
+    for whole in rows:
+        restrictions = {frozenset(item for item in whole if item[0] in keys) for keys in shapes}
+        parts[whole] = [part for part in restrictions if part in rows]
+    contained = {part for whole, own in parts.items() for part in own if part != whole}
+    scenarios = [
+        Scenario(dict(sorted(whole)), runs.iloc[sorted(row for part in own for row in rows[part])])
+        for whole, own in parts.items()
+        if whole not in contained
+    ]
+    return _main_first(scenarios, where)
+
+
+def _main_first(scenarios: list[Scenario], where: Sequence[str]) -> list[Scenario]:
+    """The largest; then the one from which the others vary; then the one with most time."""
+    usage = Counter(item for scenario in scenarios for item in scenario.settings.items())
+    wanted = [s for s in scenarios if set(where) <= {f"{k}={v}" for k, v in s.settings.items()}]
+    if not wanted:
+        choices = "; ".join(sorted(f"{key}={value}" for key, value in usage)[:20])
+        known = f"the runs vary {choices}" if choices else "the runs have only one scenario"
+        raise InputError(f"--where {' '.join(where)}: no scenario has that; {known}")
+    main = max(
+        sorted(wanted, key=lambda scenario: scenario.label),
+        key=lambda scenario: (
+            len(scenario.runs),
+            sum(usage[item] for item in scenario.settings.items()),
+            scenario.runs["time_limit"].sum(),
+        ),
+    )
+    return [main, *sorted((s for s in scenarios if s is not main), key=lambda s: s.label)]
+
+
+def _scope(config: Settings, key: str) -> str | None:
+    section = key.partition(".")[0]
+    if section == "layout":
+        return config["layout.name"]
+    return config["method.name"] if section in _OF_A_METHOD else None
+
+
+def _flatten(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for name, value in config.items():
+        key = f"{prefix}{name}"
+        if key == "layout.pickers":
+            yield key, " ".join(f"{picker}:{'+'.join(served)}" for picker, served in value.items())
+        elif isinstance(value, Mapping):
+            yield from _flatten(value, f"{key}.")
+        else:
+            yield key, value if isinstance(value, str) else json.dumps(value).removesuffix(".0")

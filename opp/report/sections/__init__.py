@@ -1,0 +1,1 @@
+"""The sections of the report. One with nothing to show has no blocks, and is left out."""

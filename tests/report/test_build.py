@@ -1,0 +1,73 @@
+import csv
+import re
+
+from opp.cli.run import main as opp_run
+from tests.support.records import record, stored
+
+
+def figures(folder, kind="png"):
+    return {path.stem for path in (folder / "figures").glob(f"*.{kind}")}
+
+
+def tables(folder):
+    paths = [*folder.glob("*.csv"), folder / "report.md", *(folder / "tables").iterdir()]
+    return {path.name: path.read_bytes() for path in paths}
+
+
+def test_a_partial_sweep_gives_the_figures_that_it_allows(tmp_path, cli):
+    sweep = "layout=L1,L2", "seed=0,1", "method=full,pickers", "engine=cpsat", "jobs=1"
+    assert opp_run(["-m", *sweep, f"out={tmp_path}"]) == 0
+    status, output, _ = cli("report", tmp_path)
+    assert status == 0 and "full: proved optimal on 4 of 4" in output
+    numbered = {"fig01", "fig02", "fig06", "fig10", "fig12", "fig16"}
+    assert (
+        figures(tmp_path)
+        == figures(tmp_path, "pdf")
+        == numbered | {"profile", "proved", "convergence"}
+    )
+    rows = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))
+    assert [(row["instance"], row["method"], row["gap"]) for row in rows[:2]] == [
+        ("I1", "full", "0.0"),
+        ("I1", "pickers", ""),
+    ]
+    page = (tmp_path / "report.html").read_text()
+    assert page.count("data:image/png") == 9
+    assert not re.search(r'(src|href)="(?!data:|#)', page)
+
+
+def test_the_audit_shows_a_double_booking_and_compares_no_methods(tmp_path, cli):
+    status, output, _ = cli(
+        "reproduce", "audit", "--out", tmp_path, "layout=L2", "orders=5", "seed=0", "jobs=1"
+    )
+    assert status == 0 and "printed_pickers: the checker rejects 1 of 1" in output
+    assert {"audit", "audit-gantt"} <= figures(tmp_path)
+    assert "printed" not in (tmp_path / "tables/groups-methods.tex").read_text()
+    assert not (tmp_path / "tables/tests.tex").exists()
+
+
+def test_the_same_records_give_the_same_tables_and_names_stay_text(tmp_path, cli):
+    name = r"=<b>$\x$|_%"
+    runs = [
+        record(name, 7, seed, method, 100 + seed * len(method))
+        for seed in range(4)
+        for method in ("full", "pickers")
+    ]
+    one, other = stored(tmp_path / "one", runs), stored(tmp_path / "other", runs[::-1])
+    assert cli("report", one)[0] == cli("report", other)[0] == 0
+    assert tables(one) == tables(other)
+    assert "<b>" not in (one / "report.html").read_text() + (one / "report.md").read_text()
+    assert f"'{name}" in (one / "runs.csv").read_text()
+    assert r"\$\textbackslash{}x\$\textbar{}\_\%" in (one / "tables/runs.tex").read_text()
+
+
+def test_outdated_figures_go_but_the_users_own_stay(tmp_path, cli):
+    for layout in ("L1", "L2"):
+        folder = stored(tmp_path / layout, [record(layout, 7, 0, "full", None, 5)])
+        assert cli("report", folder, "--out", tmp_path)[0] == 0
+        (tmp_path / "figures" / "mine.png").touch()
+    assert figures(tmp_path) == {"fig02", "mine"}
+
+
+def test_a_folder_without_runs_is_named(tmp_path, cli):
+    status, _, message = cli("report", tmp_path)
+    assert status == 2 and f"{tmp_path}: it holds no runs" in message
