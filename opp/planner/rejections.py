@@ -1,0 +1,56 @@
+"""Rows that cannot be planned, and why."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+
+_SHOWN_RANGES, _SHOWN_VALUES = 500, 5
+
+
+class BadRowError(Exception):
+    """Rows with one `cause` are reported together; `detail` is what differs between them."""
+
+    def __init__(self, cause: str, detail: str = "") -> None:
+        self.cause, self.detail = cause, detail
+
+
+@dataclass(frozen=True)
+class Rejection:
+    file: Path
+    row: int
+    cause: str
+    detail: str
+    order: str = ""
+    product: str = ""
+    quantity: str = ""
+
+
+def describe_rejections(rejections: Sequence[Rejection]) -> str:
+    groups = defaultdict(list)
+    for rejection in rejections:
+        groups[rejection.file, rejection.cause].append(rejection)
+    paragraphs = []
+    for (file, cause), group in groups.items():
+        details = list(dict.fromkeys(rejection.detail for rejection in group if rejection.detail))
+        count = f"{len(group):,} rows" if len(group) > 1 else "1 row"
+        paragraphs.append(f"{file}: {count}: {cause}")
+        if details:
+            paragraphs.append(f"  found: {_first(details, _SHOWN_VALUES, '; ')}")
+        rows = _first(_ranges(rejection.row for rejection in group), _SHOWN_RANGES, ", ")
+        paragraphs.append(f"  row{'s' * (len(group) > 1)} {rows}")
+    return "\n".join(paragraphs)
+
+
+def _first(items: list[str], count: int, separator: str) -> str:
+    more = f" and {len(items) - count:,} more" if len(items) > count else ""
+    return separator.join(items[:count]) + more
+
+
+def _ranges(numbers: Iterable[int]) -> list[str]:
+    ranges = []
+    for _, pairs in groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0]):
+        run = [str(number) for _, number in pairs]
+        ranges += [f"{run[0]}-{run[-1]}"] if len(run) > 5 else run
+    return ranges
