@@ -1,0 +1,33 @@
+"""Order picking on a one-way conveyor with buffers.
+
+The names below are the public interface; every module is internal.
+"""
+
+from opp.api import gantt, generate, load_runs, read, read_schedule, solve, write
+from opp.problem.checker import Violation, check
+from opp.problem.errors import InputError, OppError
+from opp.problem.instance import Instance, Line, Order
+from opp.problem.result import Interrupted, Result, Status
+from opp.problem.schedule import Pick, Schedule
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Line",
+    "OppError",
+    "Order",
+    "Pick",
+    "Result",
+    "Schedule",
+    "Status",
+    "Violation",
+    "check",
+    "gantt",
+    "generate",
+    "load_runs",
+    "read",
+    "read_schedule",
+    "solve",
+    "write",
+]

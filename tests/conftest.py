@@ -1,7 +1,9 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from opp.cli.main import main
 from opp.methods.common.engines import ENGINES, load_engine
+from opp.methods.search.warm_up import warm_up
 from opp.problem.errors import EngineUnavailableError
 
 settings.register_profile(
@@ -30,3 +32,23 @@ def engine(request):
 @pytest.fixture(scope="session")
 def cpo():
     return available("cpo")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_search():
+    """Fills Numba's cache once, so that the processes which tests start need not."""
+    warm_up()
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs `opp` in this process, and returns its exit status, output and messages."""
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run

@@ -3,17 +3,24 @@
 import sys
 from collections import defaultdict
 from collections.abc import Sequence
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 from opp.cli.console import FAILURE, SUCCESS, guarded, say
 
+if TYPE_CHECKING:
+    from opp.study.sweeper import Tally
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    return guarded(lambda: sweep(sys.argv[1:] if arguments is None else arguments)[0])
+    def run() -> int:
+        tally = sweep(sys.argv[1:] if arguments is None else arguments)
+        return FAILURE if tally and tally.failed else SUCCESS
+
+    return guarded(run)
 
 
-def sweep(arguments: Sequence[str]) -> tuple[int, Path | None]:
-    """Run a sweep and say how it went. Returns the exit status and the results folder."""
+def sweep(arguments: Sequence[str]) -> "Tally | None":
+    """Run a sweep and say how it went."""
     from opp.study.app import run_sweep
 
     try:
@@ -22,10 +29,10 @@ def sweep(arguments: Sequence[str]) -> tuple[int, Path | None]:
         say("The finished runs are stored; the same command resumes.")
         raise
     if tally is None:
-        return SUCCESS, None
+        return None
     say(
-        f"{tally.total} runs in {tally.folder}: {tally.solved} solved, {tally.done_before} already "
-        f"done, {tally.reused} reused from another time limit, {len(tally.failed)} failed"
+        f"{len(tally.keys)} runs in {tally.folder}: {tally.solved} solved, {tally.done_before} "
+        f"already done, {tally.reused} reused from another time limit, {len(tally.failed)} failed"
     )
     by_cause = defaultdict(list)
     for key, cause in tally.failed.items():
@@ -35,4 +42,4 @@ def sweep(arguments: Sequence[str]) -> tuple[int, Path | None]:
         say(f"failed: {keys[0]}{others}: {cause}")
     if tally.failed:
         say("The same command retries the failed runs.")
-    return FAILURE if tally.failed else SUCCESS, tally.folder
+    return tally

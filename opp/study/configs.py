@@ -23,11 +23,16 @@ CONFIG_DIR = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.par
 def compose_job(overrides: Sequence[str], config_dir: Path | None = None) -> Job:
     """The job that `opp-run` would run for these overrides."""
     if config_dir is not None:
-        if not config_dir.is_dir():
-            raise InputError(f"{config_dir}: no such config folder")
-        overrides = [*overrides, f"hydra.searchpath=[{quoted(f'file://{config_dir.resolve()}')}]"]
+        place = quoted(f"file://{require_config_dir(config_dir)}")
+        overrides = [*overrides, f"hydra.searchpath=[{place}]"]
     with plain_errors(), own_hydra(), initialize_config_dir(str(CONFIG_DIR), version_base="1.3"):
         return job_of(compose("config", list(overrides)))
+
+
+def require_config_dir(folder: Path) -> Path:
+    if not folder.is_dir():
+        raise InputError(f"{folder}: no such config folder")
+    return folder.resolve()
 
 
 def quoted(text: object) -> str:

@@ -27,7 +27,7 @@ class Tally:
     """How a sweep ended. `failed` maps the key of each failed job to its cause."""
 
     folder: Path
-    total: int
+    keys: list[str]
     done_before: int
     reused: int
     solved: int = 0
@@ -54,10 +54,9 @@ class ResumingSweeper(Sweeper):
         pending = [item for item in undone if not ledger.reuse(item.job)]
         for engine in {item.job.options.engine for item in pending}:
             load_engine(engine).require()
-        store.save_sweep(item.job.key for item in planned)
-        tally = Tally(
-            store.folder, len(planned), len(planned) - len(undone), len(undone) - len(pending)
-        )
+        keys = [item.job.key for item in planned]
+        store.save_sweep(keys)
+        tally = Tally(store.folder, keys, len(keys) - len(undone), len(undone) - len(pending))
         if pending:
             print(f"{len(pending)} of {len(planned)} runs to solve", file=sys.stderr)
             tally.failed = self._solve(ledger, pending)

@@ -1,0 +1,8 @@
+"""`python -m opp`."""
+
+import sys
+
+from opp.cli.main import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,54 @@
+"""`opp reproduce`: run an experiment, then report on it."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from opp.cli.console import FAILURE, SUCCESS, say
+from opp.cli.report import publish
+from opp.cli.run import sweep
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "experiment",
+        nargs="?",
+        default="paper",
+        help="paper (default), paper-long, audit, sensitivity, scale or your own",
+    )
+    parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="as for opp-run")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="default: results/EXPERIMENT")
+    parser.add_argument("--config-dir", type=Path, metavar="DIR", help="your own config files")
+    parser.add_argument(
+        "--reference", type=Path, metavar="CSV", help="fail unless instances and optima match these"
+    )
+
+
+def run(options: Namespace) -> int:
+    from opp.report.reference import compare, read_reference
+    from opp.study.store import Store
+
+    reference = read_reference(options.reference) if options.reference else None
+    tally = sweep(_hydra_arguments(options))
+    assert tally is not None
+    publish([tally.folder], tally.folder)
+    differences: list[str] = []
+    if reference is not None:
+        records = filter(None, map(Store(tally.folder).run, tally.keys))
+        differences, summary = compare(records, reference)
+        for difference in differences:
+            say(f"error: {difference}")
+        print(f"Reference: {summary}")
+    return FAILURE if tally.failed or differences else SUCCESS
+
+
+def _hydra_arguments(options: Namespace) -> list[str]:
+    from opp.study.configs import quoted, require_config_dir
+
+    experiment, overrides = options.experiment, options.overrides
+    if "=" in experiment:
+        experiment, overrides = "paper", [experiment, *overrides]
+    arguments = ["--multirun"]
+    if options.config_dir:
+        arguments += ["--config-dir", str(require_config_dir(options.config_dir))]
+    arguments += [f"experiment={quoted(experiment)}", *overrides]
+    return [*arguments, f"out={quoted(options.out)}"] if options.out else arguments

@@ -1,0 +1,74 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import opp
+from tests.support.instances import DATA, hard_instance
+from tests.support.processes import busy, members, press_ctrl_c, started, wait_for
+
+
+def test_generate_solve_and_check(tmp_path, cli):
+    instance, schedule, chart = tmp_path / "i.json", tmp_path / "s.json", tmp_path / "g.png"
+    assert cli("generate", "--layout", "L2", "--orders", 20, "--out", instance)[0] == 0
+    status, output, _ = cli("solve", instance, "--out", schedule, "--gantt", chart)
+    assert status == 0 and output.startswith("I71: optimal")
+    assert chart.read_bytes().startswith(b"\x89PNG")
+    assert cli("check", instance, schedule)[0] == 0
+
+    document = json.loads(schedule.read_text())
+    document["picks"][0]["picker"], document["makespan"] = "nobody", 1
+    schedule.write_text(json.dumps(document))
+    status, output, _ = cli("check", instance, schedule)
+    assert status == 1 and "picker: order O1, line 1" in output and "the file states 1" in output
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["generate", "--layout", "L4"], "unknown layout 'L4'; choose from L1"),
+        (["generate", "--orders", "0"], "orders is 0"),
+        (["solve", "absent.json"], "absent.json: cannot read it"),
+        (["solve", DATA / "tiny.json", "--time-limit", "-3"], "give seconds above 0"),
+        (["solve", DATA / "tiny.json", "--method", "ful"], "did you mean 'full'"),
+        (["solve", DATA / "tiny.json", "--gantt", "chart.gif"], "ends in .png"),
+        (["solve", DATA / "tiny.json", "--out", DATA], "it is a folder"),
+        (["reproduce", "papers"], "unknown experiment 'papers'"),
+    ],
+)
+def test_bad_input_gets_one_line(cli, arguments, message):
+    status, output, messages = cli(*arguments)
+    assert (status, output, messages.count("\n")) == (2, "", 1)
+    assert message in messages
+
+
+def test_no_schedule_is_status_one(tmp_path, cli, cpo):
+    opp.write(hard_instance(), tmp_path / "i.json")
+    status, _, message = cli("solve", tmp_path / "i.json", "--method", "full")
+    assert status == 1 and "Community Edition; use CP-SAT" in message
+
+
+@pytest.mark.parametrize("method", ["auto", "pairwise"])
+def test_ctrl_c_gives_the_best_schedule_so_far(tmp_path, method, request):
+    instance, worker = hard_instance(), ("", 4)
+    if method == "pairwise":
+        request.getfixturevalue("cpo")
+        instance, worker = opp.generate("L2", 20), ("cpoptimizer", 1)
+    opp.write(instance, tmp_path / "i.json")
+    flags = "--method", method, "--time-limit", 999, "--out", tmp_path / "s.json"
+    with started("opp", "solve", tmp_path / "i.json", *flags) as solve:
+        wait_for(lambda: busy(solve, *worker))
+        press_ctrl_c(solve)
+        assert "best schedule so far" in solve.communicate(timeout=60)[1]
+        assert members(solve) == []
+    assert opp.check(instance, opp.read_schedule(tmp_path / "s.json")) == []
+
+
+def test_help_imports_no_heavy_library():
+    code = "import sys, opp.cli.main; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True
+    ).stdout.split()
+    assert "opp.cli.plan" in loaded
+    assert not {"numpy", "pandas", "hydra", "ortools", "docplex", "matplotlib"} & set(loaded)

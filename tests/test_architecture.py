@@ -1,0 +1,21 @@
+import re
+
+import pytest
+
+from tests.support.instances import ROOT
+
+MAY_IMPORT = {
+    "problem": set(),
+    "formats": {"problem"},
+    "methods": {"problem"},
+    "study": {"problem", "formats", "methods"},
+    "report": {"problem", "formats", "study"},
+    "planner": {"problem", "formats", "methods", "report"},
+}
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_imports_point_one_way(package):
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "opp" / package).rglob("*.py"))
+    imported = set(re.findall(r"(?:from|import) opp\.(\w+)", source))
+    assert imported - {package} == MAY_IMPORT[package]
