@@ -1,0 +1,1 @@
+"""Benchmarks against peers, and the publishing of results. These are not part of the package."""

@@ -1,0 +1,57 @@
+"""`make bench`: auto, full on CP-SAT and PyJobShop, with equal workers and limits."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from experiments.contest import run_cases, score
+from experiments.processes import measure_processes
+from experiments.scoreboard import draw_gap_over_time, summarise, to_markdown
+from experiments.suites import SUITES, cases
+from opp.cli.console import SUCCESS, guarded, say
+from opp.formats.atomic import require_writable, write_files
+from opp.methods.common.cores import available_cores
+from opp.report.figures.style import render
+from opp.study.provenance import provenance
+
+_PROCESSES = "processes"
+
+
+def main() -> int:
+    everything = [*SUITES, _PROCESSES]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--public", type=Path, help="a folder with best_known.csv, fjsp/ and jsp/")
+    parser.add_argument("--out", type=Path, default=Path("results/bench"))
+    parser.add_argument("--suites", nargs="+", choices=everything, default=everything)
+    parser.add_argument("--workers", type=int, default=available_cores())
+    options = parser.parse_args()
+    require_writable([options.out / "tables.md"])
+    if options.public is None:
+        say("No folder of public instances was given, so only the project's own are run.")
+
+    files: dict[str, bytes | str] = {}
+    tables = []
+    # First, while this process is small: a child's peak memory starts from its parent's.
+    if _PROCESSES in options.suites:
+        processes = pd.DataFrame(measure_processes(options.workers))
+        files["processes.csv"] = processes.to_csv(index=False)
+        tables.append(to_markdown(processes))
+    suites = [suite for suite in options.suites if suite != _PROCESSES]
+    if chosen := [case for suite in suites for case in cases(suite, options.public)]:
+        runs = score(run_cases(chosen, options.workers))
+        files["runs.csv"] = runs.drop(columns="trace").to_csv(index=False)
+        figure = draw_gap_over_time(runs)
+        files |= {f"gap-over-time.{kind}": render(figure, kind) for kind in ("png", "pdf")}
+        tables.insert(0, to_markdown(summarise(runs)))
+    origin = provenance()
+    method = f"{origin.cpu}, {options.workers} workers, commit {origin.commit}.\n"
+    files["tables.md"] = "\n".join([method, *tables])
+    write_files({options.out / name: content for name, content in files.items()})
+    print(files["tables.md"])
+    return SUCCESS
+
+
+if __name__ == "__main__":
+    sys.exit(guarded(main))
