@@ -1,0 +1,51 @@
+# Every target sets up what it needs, from Python 3.11 to 3.13 alone.
+#   make reproduce TIME_LIMIT=60 JOBS=4 ENGINE=cpsat OUT=results/mine
+#   make bench PUBLIC=path/to/instances
+
+SUPPORTED := import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
+	$$p -c '$(SUPPORTED)' 2>/dev/null && echo $$p && break; done)
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+OPTIMA := $(wildcard results/reference/benchmark/optima.csv)
+OPTIONS = $(strip $(if $(OUT),--out "$(OUT)") $(if $(OPTIMA),--reference $(OPTIMA)) \
+	$(if $(TIME_LIMIT),time_limit=$(TIME_LIMIT)) $(if $(JOBS),jobs=$(JOBS)) \
+	$(if $(ENGINE),engine=$(ENGINE)) $(OVERRIDES))
+
+.PHONY: reproduce reproduce-long install test lint bench reference
+
+reproduce: install
+	$(BIN)/opp reproduce paper $(OPTIONS)
+
+reproduce-long: install
+	$(BIN)/opp reproduce paper-long $(OPTIONS)
+
+install: $(VENV)/.base
+
+test: $(VENV)/.dev
+	$(BIN)/python -m pytest
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.bench
+	$(BIN)/python -m experiments.bench $(if $(PUBLIC),--public "$(PUBLIC)") \
+		$(if $(OUT),--out "$(OUT)") $(if $(SUITES),--suites $(SUITES))
+
+# Replaces results/reference with the results of these three experiments.
+reference: install
+	$(BIN)/opp reproduce paper-long
+	$(BIN)/opp reproduce audit
+	$(BIN)/opp reproduce sensitivity
+	$(BIN)/python -m experiments.publish
+
+$(BIN)/pip:
+	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.13 is needed; name it with PYTHON=" >&2; exit 2; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.base $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml conf/constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint conf/constraints.txt --editable '.$(if $(filter-out base,$*),[$*])'
+	@touch $@ $(VENV)/.base
