@@ -10,7 +10,7 @@ from opp.problem.result import Result
 ENGINES = ("cpsat",)
 
 # Building and checking the schedule come after the search, and must fit the limit too.
-_CLOSING_SECONDS_PER_LINE = 4e-6
+_CLOSING_SECONDS_PER_LINE = 6e-6
 
 
 def solve(instance: Instance, options: Options) -> Result:

@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Protocol, cast
 
+from opp.methods.common.collector import collector_paused
 from opp.methods.common.engines import ENGINES
 from opp.methods.common.options import Options
 from opp.problem.checker import check
@@ -60,6 +61,7 @@ def solve_checked(instance: Instance, name: str, options: Options) -> Result:
         raise Interrupted(_checked(instance, stop.result)) from None
 
 
+@collector_paused()
 def _checked(instance: Instance, result: Result) -> Result:
     if result.schedule is None:
         return replace(result, message=result.message or _why_no_schedule(instance, result))

@@ -1,3 +1,4 @@
+from collections import Counter
 from dataclasses import replace
 
 import pytest
@@ -63,6 +64,14 @@ def test_the_product_that_runs_out_is_named(method):
 def test_the_bound_knows_that_stock_forces_lines_onto_a_busy_picker():
     result = opp.solve(scarce([1] * 400, {"B1": 390, "B2": 20}), iterations=0)
     assert (result.status, result.makespan) == ("optimal", 381)
+
+
+def test_a_large_wave_with_barely_enough_stock_ends_near_its_bound():
+    instance, demand = opp.generate("L1", 3000), Counter()
+    for *_, line in instance.lines():
+        demand[line.product] += line.quantity
+    stock = {p: dict.fromkeys(at, demand[p] // len(at) + 3) for p, at in instance.stock.items()}
+    assert opp.solve(replace(instance, stock_rule="shared", stock=stock), iterations=0).gap < 0.005
 
 
 def test_zero_times_do_not_trap_the_search():

@@ -34,9 +34,13 @@ def run(
     read: Callable[[cp_model.CpSolver], T],
     options: Options,
     clock: Clock,
+    needless: Callable[[], bool] = lambda: False,
     **parameters: Any,
 ) -> Outcome[T]:
-    """Solve `model` in what is left on `clock`; `read` turns CP-SAT's solution into ours."""
+    """Solve `model` in what is left on `clock`, or until that is `needless`.
+
+    `read` turns CP-SAT's solution into ours.
+    """
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = clock.remaining()
     solver.parameters.num_workers = options.workers
@@ -46,7 +50,7 @@ def run(
     for name, value in parameters.items():
         setattr(solver.parameters, name, value)
     solver.best_bound_callback = lambda bound: clock.note(bound=_whole(bound))
-    code, interrupted = _solve_interruptibly(solver, model, _Watcher(clock))
+    code, interrupted = _solve_interruptibly(solver, model, _Watcher(clock), needless)
     if code not in _STATUSES:
         cause = model.validate().partition("\n")[0]
         raise SolverError(f"CP-SAT refused the model ({cause}); try a coarser time unit")
@@ -73,7 +77,10 @@ def _whole(bound: float) -> int:
 
 
 def _solve_interruptibly(
-    solver: cp_model.CpSolver, model: cp_model.CpModel, watcher: _Watcher
+    solver: cp_model.CpSolver,
+    model: cp_model.CpModel,
+    watcher: _Watcher,
+    needless: Callable[[], bool],
 ) -> tuple[Any, bool]:
     """Solve on another thread, since Python handles signals only while its main one is free."""
     interrupted = False
@@ -81,7 +88,7 @@ def _solve_interruptibly(
         solving = pool.submit(solver.solve, model, watcher)
         while not solving.done():
             try:
-                if interrupted:  # Repeated, in case the search had not begun.
+                if interrupted or needless():  # Repeated, in case the search had not begun.
                     solver.stop_search()
                 wait([solving], _POLL_SECONDS)
             except KeyboardInterrupt:

@@ -13,16 +13,16 @@ from opp.methods.search.bounds import Margins
 from opp.methods.search.compiled import Ints
 from opp.methods.search.dispatch import dispatch
 from opp.methods.search.incumbent import Incumbent
-from opp.methods.search.wave import PLENTY, Plan, Wave
+from opp.methods.search.wave import PLENTY, Plan, Wave, interchangeable
 
-_MAX_VARIABLES = 30_000
+_MAX_VARIABLES = 5000
 
 
 def balance_exactly(
     wave: Wave, margins: Margins, incumbent: Incumbent, options: Options, effort: float
 ) -> Plan | None:
     """Raise the bound, and dispatch the best modes found. Like lines are only counted."""
-    groups = _interchangeable(wave)
+    groups = interchangeable(wave)
     if sum(wave.end_mode[g[0]] - wave.first_mode[g[0]] for g in groups) > _MAX_VARIABLES:
         return None
     model = cp_model.CpModel()
@@ -62,10 +62,3 @@ def balance_exactly(
     plan = dispatch(wave, outcome.solution)
     incumbent.offer(plan)
     return plan
-
-
-def _interchangeable(wave: Wave) -> list[Ints]:
-    scarce = wave.shelf[wave.first_mode] != PLENTY
-    traits = np.stack([wave.first_mode, wave.duration[:-1], wave.quantity * scarce])
-    lines = np.lexsort(traits)
-    return np.split(lines, np.flatnonzero(np.diff(traits[:, lines]).any(axis=0)) + 1)

@@ -1,5 +1,7 @@
 """The best plan and the best bound so far."""
 
+import threading
+
 from opp.methods.common.outcome import Clock
 from opp.methods.search.wave import Plan
 
@@ -7,11 +9,13 @@ from opp.methods.search.wave import Plan
 class Incumbent:
     def __init__(self, plan: Plan, bound: int, clock: Clock) -> None:
         self.plan, self.bound, self.clock = plan, bound, clock
+        self._lock = threading.Lock()
         clock.note(plan.makespan, bound)
 
     def offer(self, plan: Plan) -> None:
-        if plan.makespan < self.plan.makespan:
-            self.plan = plan
+        with self._lock:
+            if plan.makespan < self.plan.makespan:
+                self.plan = plan
 
     def raise_bound(self, bound: int) -> None:
         self.bound = max(self.bound, bound)

@@ -1,7 +1,5 @@
 """Asking CP-SAT for a schedule that beats the incumbent. If there is none, that is the proof."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from opp.methods.common.options import Options
@@ -25,8 +23,9 @@ def try_to_prove(
     outcome = run(
         model.sat,
         model.read,
-        replace(options, workers=1) if options.workers < 4 else options,
+        options,
         Clock(incumbent.clock.remaining()),
+        needless=incumbent.settled,
         max_deterministic_time=effort,
     )
     if outcome.status is Status.INFEASIBLE:

@@ -1,19 +1,20 @@
 """The stages of `auto`, each entered only while the plan and the bound are apart."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
 from opp.methods.search.balance import balance, reserve
-from opp.methods.search.bounds import lower_bound
-from opp.methods.search.compiled import new_dice
+from opp.methods.search.bounds import Margins, lower_bound
+from opp.methods.search.compiled import Dice, new_dice
 from opp.methods.search.dispatch import dispatch
 from opp.methods.search.incumbent import Incumbent
-from opp.methods.search.stock import contests
+from opp.methods.search.stock import Contest, contests
 from opp.methods.search.team import Team
-from opp.methods.search.wave import flatten, schedule_of
+from opp.methods.search.wave import Wave, flatten, schedule_of
 from opp.problem.instance import Instance
 from opp.problem.result import Status
 from opp.problem.schedule import Schedule
@@ -25,7 +26,7 @@ _LINE_ITERATIONS_PER_EFFORT = 4e8
 _FIRST_EFFORT = 0.02
 _SHARE_WHILE_IMPROVING = 0.1
 _BALANCE_EFFORT = 1.0
-_MAX_LINES_TO_PROVE = 2000
+_MAX_LINES_TO_PROVE, _MAX_MODE_PAIRS = 2000, 40_000
 _MIN_LINES_TO_COUNT = 150
 
 
@@ -42,16 +43,30 @@ def find_schedule(instance: Instance, options: Options, clock: Clock) -> Outcome
     incumbent = Incumbent(dispatch(wave, mode), bound, clock)
     interrupted = False
     try:
-        if not balanced and wave.size >= _MIN_LINES_TO_COUNT and not incumbent.settled():
-            from opp.methods.search.exact_loads import balance_exactly
+        if not balanced and wave.size >= _MIN_LINES_TO_COUNT:
+            if scarce and not incumbent.settled():
+                _balance_by_prices(wave, margins, scarce, incumbent, new_dice(random))
+            if not incumbent.settled():
+                from opp.methods.search.exact_loads import balance_exactly
 
-            balance_exactly(wave, margins, incumbent, options, _BALANCE_EFFORT)
+                balance_exactly(wave, margins, incumbent, options, _BALANCE_EFFORT)
         if not incumbent.settled():
             _search_and_prove(instance, Team(wave, incumbent, options.workers, random), options)
     except KeyboardInterrupt:
         interrupted = True
     schedule = schedule_of(instance, wave, incumbent.plan)
     return Outcome(Status.FEASIBLE, schedule, bound=incumbent.bound, interrupted=interrupted)
+
+
+def _balance_by_prices(
+    wave: Wave, margins: Margins, scarce: list[Contest], incumbent: Incumbent, dice: Dice
+) -> None:
+    from opp.methods.search.priced_stock import price_stock
+
+    if (priced := price_stock(wave, margins, scarce, incumbent)) is not None:
+        reserved = wave.buffer[priced].astype(np.int64)
+        mode, _ = balance(wave, margins.capacity(incumbent.bound), reserved, dice)
+        incumbent.offer(dispatch(wave, mode))
 
 
 def _search_and_prove(instance: Instance, team: Team, options: Options) -> None:
@@ -62,13 +77,26 @@ def _search_and_prove(instance: Instance, team: Team, options: Options) -> None:
     while left > 0 and not incumbent.settled():
         makespan = incumbent.plan.makespan
         left -= team.search(int(min(turn, left)))
-        if wave.size <= _MAX_LINES_TO_PROVE and not incumbent.settled():
+        if _is_provable(wave) and not incumbent.settled():
             effort = turn * wave.size / _LINE_ITERATIONS_PER_EFFORT
             if incumbent.plan.makespan < makespan:
                 effort *= _SHARE_WHILE_IMPROVING
-            from opp.methods.search.proof import try_to_prove
-
-            better = try_to_prove(instance, wave, incumbent, options, max(effort, _FIRST_EFFORT))
-            if better is not None:
-                team.population.introduce(better)
+            _prove_beside_search(instance, team, options, max(effort, _FIRST_EFFORT))
         turn *= _GROWTH
+
+
+def _is_provable(wave: Wave) -> bool:
+    """Whether the model is small enough to build at once: it pairs successive lines' modes."""
+    modes = wave.end_mode - wave.first_mode
+    return wave.size <= _MAX_LINES_TO_PROVE and int(modes[1:] @ modes[:-1]) <= _MAX_MODE_PAIRS
+
+
+def _prove_beside_search(instance: Instance, team: Team, options: Options, effort: float) -> None:
+    from opp.methods.search.proof import try_to_prove
+
+    searchers = options.workers // 2
+    provers = replace(options, workers=options.workers - searchers)
+    with team.searching(searchers):
+        better = try_to_prove(instance, team.wave, team.incumbent, provers, effort)
+    if better is not None:
+        team.population.introduce(better)

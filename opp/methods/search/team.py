@@ -1,11 +1,13 @@
 """Tabu search on all workers at once. They share one population."""
 
 import threading
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 
 import numpy as np
 
-from opp.methods.search.compiled import new_dice
+from opp.methods.search.compiled import NEVER, new_dice
 from opp.methods.search.incumbent import Incumbent
 from opp.methods.search.population import Population
 from opp.methods.search.tabu import BEST, STOP, Limits, Walker
@@ -33,19 +35,28 @@ class Team:
 
         The calling thread only watches, so it is free to take Ctrl-C and to keep the time.
         """
-        for walker in self._walkers:
-            walker.signals[STOP], walker.signals[BEST] = 0, self.incumbent.plan.makespan
-        with ThreadPoolExecutor(len(self._walkers)) as pool:
-            try:
-                work = [pool.submit(self._work, w, iterations) for w in self._walkers]
-                while not wait(work, _POLL_SECONDS, FIRST_COMPLETED).done:
-                    self.incumbent.clock.note(min(int(w.signals[BEST]) for w in self._walkers))
-                    if self.incumbent.settled():
-                        break
-            finally:
-                for walker in self._walkers:
-                    walker.signals[STOP] = 1
+        with self.searching(len(self._walkers), iterations) as work:
+            while not wait(work, _POLL_SECONDS, FIRST_COMPLETED).done:
+                self.incumbent.clock.note(min(int(w.signals[BEST]) for w in self._walkers))
+                if self.incumbent.settled():
+                    break
         return max(task.result() for task in work)
+
+    @contextmanager
+    def searching(self, workers: int, iterations: int = NEVER) -> Iterator[list[Future[int]]]:
+        """This many workers search until the block ends."""
+        walkers = self._walkers[:workers]
+        with ThreadPoolExecutor(max(workers, 1)) as pool:
+            try:
+                for walker in walkers:
+                    walker.signals[STOP], walker.signals[BEST] = 0, self.incumbent.plan.makespan
+                work = [pool.submit(self._work, walker, iterations) for walker in walkers]
+                yield work
+            finally:
+                for walker in walkers:
+                    walker.signals[STOP] = 1
+        for task in work:
+            task.result()
 
     def _work(self, walker: Walker, iterations: int) -> int:
         incumbent, done = self.incumbent, 0

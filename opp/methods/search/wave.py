@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from opp.methods.common.collector import collector_paused
 from opp.methods.search.compiled import Indices, Ints, inner
 from opp.methods.search.stock import Contest
 from opp.problem.instance import Instance
@@ -44,6 +45,7 @@ class Plan(NamedTuple):
     start: Ints
 
 
+@collector_paused()
 def flatten(instance: Instance, contests: Sequence[Contest]) -> Wave:
     lines = [line for order in instance.orders for line in order.lines]
     table = _ModeTable(instance)
@@ -81,6 +83,7 @@ def flatten(instance: Instance, contests: Sequence[Contest]) -> Wave:
     )
 
 
+@collector_paused()
 def schedule_of(instance: Instance, wave: Wave, plan: Plan) -> Schedule:
     pickers = np.array(list(instance.pickers), dtype=object)[wave.picker[plan.mode]].tolist()
     buffers = np.array(instance.buffers, dtype=object)[wave.buffer[plan.mode]].tolist()
@@ -90,6 +93,14 @@ def schedule_of(instance: Instance, wave: Wave, plan: Plan) -> Schedule:
         for (order, number, line), picker, buffer, at in placed
     ]
     return Schedule(tuple(picks))
+
+
+def interchangeable(wave: Wave) -> list[Ints]:
+    """Groups of lines that load the pickers and draw on scarce stock alike."""
+    scarce = wave.shelf[wave.first_mode] != PLENTY
+    traits = np.stack([wave.first_mode, wave.duration[:-1], wave.quantity * scarce])
+    lines = np.lexsort(traits)
+    return np.split(lines, np.flatnonzero(np.diff(traits[:, lines]).any(axis=0)) + 1)
 
 
 def stock_left(wave: Wave, mode: Ints) -> Ints:

@@ -7,8 +7,10 @@ import opp
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock
 from opp.methods.search.bounds import lower_bound
+from opp.methods.search.dispatch import dispatch
 from opp.methods.search.exact_loads import balance_exactly
 from opp.methods.search.incumbent import Incumbent
+from opp.methods.search.priced_stock import price_stock
 from opp.methods.search.stock import contests
 from opp.methods.search.wave import Plan, flatten, schedule_of
 from opp.problem.generator import generate
@@ -28,6 +30,11 @@ def test_no_bound_exceeds_the_optimum(instance):
     incumbent = Incumbent(Plan(999, np.empty(0), np.empty(0)), bound, Clock(60))
     plan = balance_exactly(wave, margins, incumbent, Options(engine="cpsat", time_limit=60), 9)
     assert bound <= incumbent.bound <= best
+    assert opp.check(instance, schedule_of(instance, wave, plan)) == []
+
+    priced = Incumbent(plan, bound, Clock(60))
+    plan = dispatch(wave, price_stock(wave, margins, list(contests(instance)), priced))
+    assert bound <= priced.bound <= incumbent.bound
     assert opp.check(instance, schedule_of(instance, wave, plan)) == []
 
 

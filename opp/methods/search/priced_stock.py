@@ -1,0 +1,88 @@
+"""Balancing the loads under scarce stock, as a linear program: a bound, and a better allocation."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize, sparse
+
+from opp.methods.search.bounds import Margins
+from opp.methods.search.compiled import Ints
+from opp.methods.search.incumbent import Incumbent
+from opp.methods.search.stock import Contest
+from opp.methods.search.wave import PLENTY, Wave, interchangeable, stock_left
+
+_MAX_VARIABLES = 100_000
+_ROUNDING_ERROR = 1e-10
+
+
+def price_stock(
+    wave: Wave, margins: Margins, scarce: Sequence[Contest], incumbent: Incumbent
+) -> Ints | None:
+    """Raise the bound, and return modes near the program's solution that the stock allows."""
+    groups = interchangeable(wave)
+    example, sizes = np.array([g[0] for g in groups]), np.array([len(g) for g in groups])
+    widths = wave.end_mode[example] - wave.first_mode[example]
+    if widths.sum() > _MAX_VARIABLES:
+        return None
+    # A variable is the number of lines of one group in one mode. The last is the makespan.
+    group, firsts = np.repeat(np.arange(len(groups)), widths), np.cumsum(widths) - widths
+    column, line = np.arange(len(group)), example[group]
+    mode = wave.first_mode[line] + column - firsts[group]
+    units = wave.quantity[line] * (wave.shelf[mode] != PLENTY)
+    use = sparse.vstack(
+        [
+            sparse.coo_array(
+                (wave.duration[line], (wave.picker[mode], column)), (wave.pickers, len(mode))
+            ),
+            sparse.coo_array((units, (wave.shelf[mode], column)), (len(wave.held), len(mode))),
+        ]
+    ).tocsr()
+    room = np.concatenate([-np.minimum(margins.lost, incumbent.bound), wave.held])
+    is_picker = 1.0 * (np.arange(len(room)) < wave.pickers)
+    solved = optimize.linprog(
+        np.append(np.zeros(len(mode)), 1),
+        A_ub=sparse.hstack([use, -is_picker[:, None]]),
+        b_ub=room,
+        A_eq=sparse.coo_array((np.ones(len(mode)), (group, column)), (len(groups), len(mode) + 1)),
+        b_eq=sizes,
+        method="highs-ipm",
+        options={"time_limit": incumbent.clock.remaining() / 2},
+    )
+    if not solved.success:
+        return None
+    # Any prices give a valid bound, so it does not rest on the solver's tolerances.
+    prices = np.maximum(-solved.ineqlin.marginals, 0)
+    if (weight := prices @ is_picker) > 0:
+        cost = sizes @ np.minimum.reduceat(use.T @ prices, firsts)
+        incumbent.raise_bound(math.ceil((cost * (1 - _ROUNDING_ERROR) - prices @ room) / weight))
+    wanted = np.empty(wave.size, np.int64)
+    wanted[np.concatenate(groups)] = _rounded(mode, solved.x[:-1], wave.size)
+    return _within_stock(wave, scarce, wanted, incumbent.plan.mode)
+
+
+def _rounded(mode: Ints, counts: NDArray[np.float64], lines: int) -> Ints:
+    """Rounding the running total keeps each group's size."""
+    return mode[np.searchsorted(np.cumsum(np.maximum(counts, 0)), np.arange(lines) + 0.5)]
+
+
+def _within_stock(wave: Wave, scarce: Sequence[Contest], mode: Ints, fallback: Ints) -> Ints:
+    """Move lines off the shelves that rounding overdrew, or else take that product's fallback."""
+    left = stock_left(wave, mode)
+    for contest in scarce:
+        lines = np.array(contest.lines)
+        if left[wave.shelf[mode[lines]]].min() >= 0:
+            continue
+        for line in lines[np.argsort(wave.quantity[lines], kind="stable")]:
+            shelf, quantity = wave.shelf[mode[line]], wave.quantity[line]
+            if left[shelf] < 0:
+                first = wave.first_mode[line]
+                other = first + np.argmax(left[wave.shelf[first : wave.end_mode[line]]])
+                if left[wave.shelf[other]] >= quantity:
+                    left[wave.shelf[other]] -= quantity
+                    left[shelf] += quantity
+                    mode[line] = other
+        if left[wave.shelf[mode[lines]]].min() < 0:
+            mode[lines] = fallback[lines]
+    return mode
