@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 import msgspec
 
@@ -32,7 +32,9 @@ def require_format(document: Any, name: str, newest: int) -> None:
         seen = f"its format is {found!r}" if isinstance(found, str) else 'it has no "format"'
         raise InputError(f"not an {name} file: {seen}")
     version = document.get("version")
-    if type(version) not in (int, float) or version not in range(1, newest + 1):
+    if type(version) not in (int, float):
+        raise InputError(f"version is {version!r}; it must be a number, such as {newest}")
+    if version not in range(1, newest + 1):
         raise InputError(
             f"version is {version!r}, and this release reads {name} up to version {newest}; "
             "correct it or upgrade opp"
@@ -44,7 +46,7 @@ def convert(document: Any, schema: type[T]) -> T:
     try:
         return msgspec.convert(document, schema, strict=False)
     except msgspec.ValidationError as error:
-        raise InputError(_reworded(str(error), schema)) from None
+        raise InputError(_reworded(_with_keys(str(error), document, schema), schema)) from None
 
 
 def encode_rows(head: dict[str, Any], key: str, rows: list[Any]) -> bytes:
@@ -63,6 +65,24 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         first = f"{pairs[0][0]!r}: {pairs[0][1]!r:.40}"
         raise InputError(f"key {key!r} appears twice in the object that begins {first}; keep one")
     return fields
+
+
+def _with_keys(message: str, document: Any, schema: type) -> str:
+    """msgspec writes `[...]` for the key of a mapping, so find the entry that it means."""
+    if not (field := re.search(r"`\$\.(\w+)\[\.\.\.\]", message)):
+        return message
+    value, kind = document[field[1]], get_type_hints(schema)[field[1]]
+    while get_origin(kind) is dict and isinstance(value, dict):
+        kind = get_args(kind)[1]
+        for key, entry in value.items():
+            try:
+                msgspec.convert(entry, kind, strict=False)
+            except msgspec.ValidationError:
+                message, value = message.replace("[...]", f"[{key!r}]", 1), entry
+                break
+        else:
+            break
+    return message
 
 
 def _reworded(message: str, schema: type) -> str:

@@ -97,7 +97,7 @@ def _split(rows: Iterator[list[str]], score: HeaderScore) -> tuple[list[str], di
             body[number] = cells
             if len(body) > MAX_ROWS:
                 raise InputError(_TOO_LONG)
-    return header, body
+    return header + [""] * (len(top[position]) - width), body
 
 
 def _trimmed(row: list[str]) -> list[str]:

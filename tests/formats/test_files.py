@@ -44,10 +44,11 @@ def test_any_encoding_gives_the_same_instance(tmp_path, encoding):
         (TINY.replace('"name": "tiny"', '"name": "a", "name": "b"'), "'name' appears twice"),
         (TINY.replace("pick_time", "picktime", 1), r"orders\[0\].lines\[0\].*mean 'pick_time'"),
         (TINY.replace('"pick_time": 4', '"pick_time": 4.5'), r"lines\[0\].pick_time: expected"),
+        (TINY.replace('"B2": 12', '"B2": null'), r"stock\['thread'\]\['B2'\]: expected 'int'"),
         (TINY.replace('"version": 1', '"version": 2'), "upgrade opp"),
         (TINY.replace("opp-instance", "opp-schedule"), "not an opp-instance file"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_bad_json_names_the_file_the_place_and_the_cause(tmp_path, content, message):
     with pytest.raises(opp.InputError, match=f"i.json: .*{message}"):

@@ -61,6 +61,7 @@ FORMS = {
     "other columns": CLEAN.replace("\n", ',"a note,\nin two lines"\n').replace(
         HEADER[:-1] + ',"a note,\nin two lines"', HEADER[:-1] + ",note"
     ),
+    "unnamed column": CLEAN.replace("\n", ",x\n").replace("buffer,x", "buffer,"),
     "repeated header": "".join([HEADER, *BODY[:2], HEADER, *BODY[2:]]),
     "interleaved": "".join([HEADER, BODY[0], BODY[2], BODY[1], BODY[3]]),
     "sequence": f"seq,{HEADER}10,{BODY[1]}9,{BODY[0]}1,{BODY[2]}2,{BODY[3]}",
