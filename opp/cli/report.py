@@ -24,12 +24,14 @@ def run(options: Namespace) -> int:
     return SUCCESS if complete else FAILURE
 
 
-def publish(folders: Sequence[Path], out: Path, where: Sequence[str] = ()) -> bool:
+def publish(
+    folders: Sequence[Path], out: Path, where: Sequence[str] = (), just_run: Sequence[str] = ()
+) -> bool:
     """Write the report and print its headlines. Returns whether no run has failed."""
     from opp.report.build import write_report
     from opp.report.evidence import gather
 
-    evidence = gather(folders, where)
+    evidence = gather(folders, where, just_run)
     for warning in evidence.warnings:
         say(f"warning: {warning}")
     say(f"Reporting on {len(evidence.runs)} runs")

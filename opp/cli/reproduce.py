@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="paper (default), paper-long, audit, sensitivity, scale or your own",
     )
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="as for opp-run")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="default: results/EXPERIMENT")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="default: the experiment's own")
     parser.add_argument("--config-dir", type=Path, metavar="DIR", help="your own config files")
     parser.add_argument(
         "--reference", type=Path, metavar="CSV", help="fail unless instances and optima match these"
@@ -30,7 +30,7 @@ def run(options: Namespace) -> int:
     reference = read_reference(options.reference) if options.reference else None
     tally = sweep(_hydra_arguments(options))
     assert tally is not None
-    publish([tally.folder], tally.folder)
+    publish([tally.folder], tally.folder, just_run=tally.keys)
     differences: list[str] = []
     if reference is not None:
         records = filter(None, map(Store(tally.folder).run, tally.keys))

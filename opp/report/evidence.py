@@ -10,7 +10,14 @@ import pandas as pd
 from opp.problem.errors import InputError
 from opp.problem.instance import Instance
 from opp.report.runs import reading_order, run_table
-from opp.report.scenarios import Scenario, Settings, describe_settings, group, varied_settings
+from opp.report.scenarios import (
+    Scenario,
+    Settings,
+    describe_settings,
+    group,
+    main_first,
+    varied_settings,
+)
 from opp.study.record import Record
 from opp.study.store import Contents, Store
 
@@ -46,7 +53,9 @@ class Evidence:
         return None
 
 
-def gather(folders: Sequence[Path], where: Sequence[str] = ()) -> Evidence:
+def gather(
+    folders: Sequence[Path], where: Sequence[str] = (), just_run: Sequence[str] = ()
+) -> Evidence:
     stores = [Store(folder) for folder in folders]
     contents = [_contents(store) for store in stores]
     every_run = sorted((run for part in contents for run in part.runs), key=lambda r: r.finished)
@@ -69,7 +78,7 @@ def gather(folders: Sequence[Path], where: Sequence[str] = ()) -> Evidence:
     ):
         if items:
             warnings.append(f"{what}: {len(items)}; the report lists them")
-    scenarios = group(runs, settings, where) if records else []
+    scenarios = main_first(group(runs, settings), where, set(just_run)) if records else []
     failures = sorted(failed.values(), key=reading_order)
     return Evidence(
         stores, records, runs, settings, scenarios, failures, missing, damaged, warnings

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -79,8 +79,8 @@ def varied_settings(records: Sequence[Record]) -> list[Settings]:
     ]
 
 
-def group(runs: pd.DataFrame, settings: list[Settings], where: Sequence[str]) -> list[Scenario]:
-    """A run joins every scenario that it does not contradict. The main scenario comes first."""
+def group(runs: pd.DataFrame, settings: list[Settings]) -> list[Scenario]:
+    """A run joins every scenario that it does not contradict."""
     rows: dict[frozenset[tuple[str, str]], list[int]] = defaultdict(list)
     for row, own in enumerate(settings):
         rows[frozenset(own.items())].append(row)
@@ -90,16 +90,17 @@ def group(runs: pd.DataFrame, settings: list[Settings], where: Sequence[str]) ->
         restrictions = {frozenset(item for item in whole if item[0] in keys) for keys in shapes}
         parts[whole] = [part for part in restrictions if part in rows]
     contained = {part for whole, own in parts.items() for part in own if part != whole}
-    scenarios = [
+    return [
         Scenario(dict(sorted(whole)), runs.iloc[sorted(row for part in own for row in rows[part])])
         for whole, own in parts.items()
         if whole not in contained
     ]
-    return _main_first(scenarios, where)
 
 
-def _main_first(scenarios: list[Scenario], where: Sequence[str]) -> list[Scenario]:
-    """The largest; then the one from which the others vary; then the one with most time."""
+def main_first(
+    scenarios: list[Scenario], where: Sequence[str], just_run: Collection[str]
+) -> list[Scenario]:
+    """That of the keys just run; the largest; the base of the others; that with most time."""
     usage = Counter(item for scenario in scenarios for item in scenario.settings.items())
     wanted = [s for s in scenarios if set(where) <= {f"{k}={v}" for k, v in s.settings.items()}]
     if not wanted:
@@ -109,6 +110,7 @@ def _main_first(scenarios: list[Scenario], where: Sequence[str]) -> list[Scenari
     main = max(
         sorted(wanted, key=lambda scenario: scenario.label),
         key=lambda scenario: (
+            sum(key in just_run for key in scenario.runs["key"]),
             len(scenario.runs),
             sum(usage[item] for item in scenario.settings.items()),
             scenario.runs["time_limit"].sum(),

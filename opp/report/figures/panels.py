@@ -66,8 +66,9 @@ def add_legend(figure: Figure, panels: Sequence[Axes], columns: int = 4) -> Figu
     for axes in panels:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    labels = sorted(entries, key=lambda label: label.startswith("paper"))
+    labels = sorted(entries, key=lambda label: (label.startswith("paper"), ": proved" in label))
     handles = [entries[label] for label in labels]
+    figure.align_xlabels()
     figure.legend(handles, labels, loc="outside lower center", ncols=columns)
     return figure
 

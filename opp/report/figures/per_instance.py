@@ -28,8 +28,7 @@ def draw_differences(scenario: Scenario, wide: pd.DataFrame, orders: int) -> Fig
             axes.axhline(0, color=GREY, linewidth=0.6)
             for slot, method in enumerate(heuristics):
                 leads = lead(own, method, full)
-                x = bars(axes, (slot, len(heuristics)), leads, color=colour_of(method))
-                dots(axes, x, leads, method, method)
+                _bars_with_ties(axes, (slot, len(heuristics)), leads, method, method)
                 _paper_line(axes, method, layout, orders, f"{method}_better_than_full_pct")
             if present(own, ("auto",)):
                 leads = lead(own, "auto", full)
@@ -47,8 +46,7 @@ def draw_full_wins(scenario: Scenario, wide: pd.DataFrame, orders: int) -> Figur
         leads = pd.DataFrame({method: lead(own, full, method) for method in heuristics})
         leads = leads[(leads > 0).any(axis=1)]
         for slot, method in enumerate(heuristics):
-            x = bars(axes, (slot, len(heuristics)), leads[method], color=colour_of(method))
-            dots(axes, x, leads[method], method, f"than {method}", clip_on=False)
+            _bars_with_ties(axes, (slot, len(heuristics)), leads[method], method, f"than {method}")
             _paper_line(axes, method, layout, orders, f"full_better_than_{method}_pct")
         if leads.empty:
             note = f"{name} is better on\nnone of the {len(own)}"
@@ -94,7 +92,7 @@ def draw_gaps(scenario: Scenario, wide: pd.DataFrame, orders: int) -> Figure:
     methods = present(wide, (*FULL_MODELS, "auto"))
     panels = Panels(wide, f"Distance to the lower bound, {orders} orders")
     top = 10.0
-    for axes, layout, own in panels.row(0, "(makespan − bound) / makespan (%)"):
+    for axes, layout, own in panels.row(0, "Gap (% of the makespan)"):
         for slot, method in enumerate(methods):
             gaps, proved = 100 * own["gap", method], (own["proved", method] == 1).to_numpy()
             name = _label(scenario, method)
@@ -109,6 +107,14 @@ def draw_gaps(scenario: Scenario, wide: pd.DataFrame, orders: int) -> Figure:
         panels.name_instances(axes, own)
     panels.axes[0, 0].set_ylim(-0.05 * top, 1.05 * top)
     return add_legend(panels.figure, panels.figure.axes, 3)
+
+
+def _bars_with_ties(
+    axes: Axes, slot: tuple[int, int], leads: pd.Series, method: str, label: str
+) -> None:
+    """A tie gets a marker, since a bar of no height would look like a missing run."""
+    ties = bars(axes, slot, leads, color=colour_of(method), label=label)[leads.to_numpy() == 0]
+    dots(axes, ties, np.zeros(len(ties)), method, "", clip_on=False)
 
 
 def _label(scenario: Scenario, method: str) -> str:

@@ -36,8 +36,8 @@ _SERIES = (
         (FULL_MODELS, HEURISTICS),
         per_instance.draw_differences,
         "Each matheuristic against the Full model on all instances with {} orders. Below zero, the "
-        "Full model is better. The paper's mean is over only the instances on which its "
-        "matheuristic was better.",
+        "Full model is better, and a marker at zero is a tie. The paper's mean is over only the "
+        "instances on which its matheuristic was better.",
     ),
     _Series(
         10,

@@ -106,7 +106,7 @@ def reasons_section(scenario: Scenario) -> Section:
         if below.mean() > 2 * above.mean():
             inferred.append(
                 "A large gap in the paper's encoding shows a weak bound more than a poor schedule. "
-                "The encoding can therefore explain gaps like the paper's."
+                "The encoding may therefore account for a part of the paper's gaps."
             )
     wins = measures.against_full(wide, "pairwise")["heuristics_better_n"]
     measured.append(f"Both matheuristics beat {control} on {wins:.0f} of {count}.")
