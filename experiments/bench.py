@@ -9,6 +9,7 @@ import pandas as pd
 from experiments.contest import run_cases, score
 from experiments.processes import measure_processes
 from experiments.scoreboard import draw_gap_over_time, summarise, to_markdown
+from experiments.store_size import measure_store
 from experiments.suites import SUITES, cases
 from opp.cli.console import SUCCESS, guarded, say
 from opp.formats.atomic import require_writable, write_files
@@ -16,11 +17,11 @@ from opp.methods.common.cores import available_cores
 from opp.report.figures.style import render
 from opp.study.provenance import provenance
 
-_PROCESSES = "processes"
+_OWN_TABLES = {"processes": measure_processes, "store": measure_store}
 
 
 def main() -> int:
-    everything = [*SUITES, _PROCESSES]
+    everything = [*SUITES, *_OWN_TABLES]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--public", type=Path, help="a folder with best_known.csv, fjsp/ and jsp/")
     parser.add_argument("--out", type=Path, default=Path("results/bench"))
@@ -34,11 +35,12 @@ def main() -> int:
     files: dict[str, bytes | str] = {}
     tables = []
     # First, while this process is small: a child's peak memory starts from its parent's.
-    if _PROCESSES in options.suites:
-        processes = pd.DataFrame(measure_processes(options.workers))
-        files["processes.csv"] = processes.to_csv(index=False)
-        tables.append(to_markdown(processes))
-    suites = [suite for suite in options.suites if suite != _PROCESSES]
+    for name, measure in _OWN_TABLES.items():
+        if name in options.suites:
+            table = pd.DataFrame(measure(options.workers))
+            files[f"{name}.csv"] = table.to_csv(index=False)
+            tables.append(to_markdown(table))
+    suites = [suite for suite in options.suites if suite in SUITES]
     if chosen := [case for suite in suites for case in cases(suite, options.public)]:
         runs = score(run_cases(chosen, options.workers))
         files["runs.csv"] = runs.drop(columns="trace").to_csv(index=False)
