@@ -19,6 +19,20 @@ from opp.report.paper import INSTANCES
 
 _RESULTS = Path("results")
 _STORE_FOLDERS = ("instances", "runs", "sweeps")
+_ABOUT = """\
+# The opp-120 benchmark set
+
+120 instances of order picking on a one-way conveyor, each with a schedule that is proved optimal.
+They follow the description in Czerniachowska, Wichniarek and Żywicki (2024), whose own instances
+are unpublished.
+
+`optima.csv` gives each instance's layout, order count, seed, optimal makespan and SHA-256.
+`instances` and `schedules` hold [opp's JSON formats](../../../docs/reference.md#formats), and
+`opp check instances/I1.json schedules/I1.json` verifies a pair.
+
+Cite it as "the opp-120 benchmark set" with the commit that you used, together with the paper.
+It is under the project's MIT licence.
+"""
 
 
 def main() -> int:
@@ -55,7 +69,7 @@ def benchmark_set(evidence: Evidence) -> dict[str, bytes]:
             [run.instance, run.layout, run.orders, run.seed, run.makespan, record.instance_hash]
         )
     header = ["instance", "layout", "orders", "seed", "optimum", "sha256"]
-    return files | {"optima.csv": encode_csv(header, rows)}
+    return files | {"optima.csv": encode_csv(header, rows), "README.md": _ABOUT.encode()}
 
 
 def archive(folder: Path) -> bytes:
