@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from opp.formats.schedule_json import ScheduleDocument
+from opp.methods.common.engines import load_engine
 from opp.methods.registry import load_method, solve_checked
 from opp.problem.checker import check
 from opp.problem.errors import OppError
@@ -55,6 +56,8 @@ def describe(error: BaseException) -> str:
 
 
 def _solve(job: Job, instance: Instance) -> dict[str, Any]:
+    # Else a worker's first run of auto would be charged with importing CP-SAT.
+    load_engine(job.options.engine)
     violations: tuple[str, ...] = ()
     if job.audit:
         result = load_method(job.method, audit=True).solve(instance, job.options)

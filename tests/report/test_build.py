@@ -2,6 +2,7 @@ import csv
 import re
 
 from opp.cli.run import main as opp_run
+from opp.study.store import Store
 from tests.support.records import record, stored
 
 
@@ -66,6 +67,20 @@ def test_outdated_figures_go_but_the_users_own_stay(tmp_path, cli):
         assert cli("report", folder, "--out", tmp_path)[0] == 0
         (tmp_path / "figures" / "mine.png").touch()
     assert figures(tmp_path) == {"fig02", "mine"}
+
+
+def test_a_sweep_with_no_finished_run_is_reported_as_missing(tmp_path, cli):
+    Store(tmp_path).save_sweep(["I1-full"])
+    assert cli("report", tmp_path)[0] == 0
+    assert "| I1-full | missing |" in (tmp_path / "report.md").read_text()
+
+
+def test_a_sweep_over_an_unknown_value_is_shown_per_value(tmp_path, cli):
+    runs = [record("L1", 7, 0, "full", 10 * n, 10 * n, mood=n) for n in (1, 2)]
+    assert cli("report", stored(tmp_path, runs))[0] == 0
+    page = (tmp_path / "report.md").read_text()
+    assert "| mood=1 | L1 | 7 | full | 1 | 1 | 1 | 10.0 |" in page
+    assert "| mood=2 | L1 | 7 | full | 1 | 1 | 1 | 20.0 |" in page
 
 
 def test_a_folder_without_runs_is_named(tmp_path, cli):

@@ -17,7 +17,11 @@ def headlines(findings: list[list[Finding]]) -> Iterator[str]:
     tested = [set(found) for found in _tested_verdicts(findings) if len(found) > 1]
     if tested:
         stable = sum(len(verdicts) == 1 for verdicts in tested)
-        yield f"Across {len(findings)} scenarios, {stable} of {len(tested)} verdicts never change."
+        flips = sum({Verdict.REPRODUCED, Verdict.NOT_REPRODUCED} <= found for found in tested)
+        yield (
+            f"Across {len(findings)} scenarios, {stable} of {len(tested)} verdicts never change, "
+            f"and {flips} turn between reproduced and not reproduced."
+        )
 
 
 def section(scenarios: Sequence[Scenario], findings: list[list[Finding]]) -> Section:

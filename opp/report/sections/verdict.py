@@ -23,6 +23,8 @@ def headlines(scenario: Scenario, findings: list[Finding]) -> Iterator[str]:
     for method in scenario.methods:
         name, count = scenario.name_of(method), wide["seconds", method].count()
         pace = f"{wide['seconds', method].mean():.3g} s on average"
+        if empty_handed := count - wide["makespan", method].count():
+            pace += f"; no schedule on {empty_handed}"
         if wide["lower_bound", method].notna().any():
             proved = int(wide["proved", method].sum())
             gap = measures.of_full(wide, method)["full_unproven_mean_gap_pct"]
