@@ -74,6 +74,15 @@ def test_a_large_wave_with_barely_enough_stock_ends_near_its_bound():
     assert opp.solve(replace(instance, stock_rule="shared", stock=stock), iterations=0).gap < 0.005
 
 
+def test_the_bound_knows_that_lines_are_whole():
+    """The short line removes the common grain, so only the count of whole lines closes the gap."""
+    instance = scarce([1] * 202, {"B1": 999, "B2": 999})
+    times = [100] * 201 + [1]
+    orders = [opp.Order(f"O{n}", [opp.Line("ink", 1, time)]) for n, time in enumerate(times)]
+    result = opp.solve(replace(instance, orders=orders), iterations=0)
+    assert (result.status, result.makespan) == ("optimal", 1 + 101 * 100)
+
+
 def test_zero_times_do_not_trap_the_search():
     recipe = Recipe(min_lines=5, max_lines=8, min_pick_time=0, max_pick_time=2)
     instance = generate(replace(ring(8), segment_time=0), 12, 0, recipe)

@@ -25,7 +25,8 @@ _GROWTH = 3
 _LINE_ITERATIONS_PER_EFFORT = 4e8
 _FIRST_EFFORT = 0.02
 _SHARE_WHILE_IMPROVING = 0.1
-_BALANCE_EFFORT = 1.0
+_BALANCE_EFFORT = 0.5
+_BUSY_SHARE = 0.98
 _MAX_LINES_TO_PROVE, _MAX_MODE_PAIRS = 2000, 40_000
 _MIN_LINES_TO_COUNT = 150
 
@@ -46,7 +47,7 @@ def find_schedule(instance: Instance, options: Options, clock: Clock) -> Outcome
         if not balanced and wave.size >= _MIN_LINES_TO_COUNT:
             if scarce and not incumbent.settled():
                 _balance_by_prices(wave, margins, scarce, incumbent, new_dice(random))
-            if not incumbent.settled():
+            if _loads_decide(wave, incumbent) and not incumbent.settled():
                 from opp.methods.search.exact_loads import balance_exactly
 
                 balance_exactly(wave, margins, incumbent, options, _BALANCE_EFFORT)
@@ -56,6 +57,13 @@ def find_schedule(instance: Instance, options: Options, clock: Clock) -> Outcome
         interrupted = True
     schedule = schedule_of(instance, wave, incumbent.plan)
     return Outcome(Status.FEASIBLE, schedule, bound=incumbent.bound, interrupted=interrupted)
+
+
+def _loads_decide(wave: Wave, incumbent: Incumbent) -> bool:
+    """Where the pickers stand idle for long, sequencing matters and exact loads waste time."""
+    plan = incumbent.plan
+    loads = np.bincount(wave.picker[plan.mode], wave.duration[:-1])
+    return bool(loads.max() >= _BUSY_SHARE * plan.makespan)
 
 
 def _balance_by_prices(
