@@ -48,4 +48,5 @@ $(BIN)/pip:
 
 $(VENV)/.base $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml conf/constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --constraint conf/constraints.txt --editable '.$(if $(filter-out base,$*),[$*])'
+	$(BIN)/python -c 'import opp; opp.solve(opp.generate())'  # compiles the solver
 	@touch $@ $(VENV)/.base
