@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from opp.report.figures.over_time import value_over_time
 from opp.report.figures.panels import add_legend, plain_log_ticks
-from opp.report.figures.style import WIDTH, line_of, styled
+from opp.report.figures.style import GREY, WIDTH, line_of, styled
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
@@ -46,11 +46,15 @@ def draw_gap_over_time(runs: pd.DataFrame) -> Figure:
         for solver, results in own.groupby("solver", sort=False):
             found = np.array([value_over_time(t, "makespan", times) for t in results["trace"]])
             excess = 100 * (found / results["target"].to_numpy()[:, None] - 1)
-            axes.plot(times, excess.mean(axis=0), label=solver, clip_on=False, **line_of(solver))
+            axes.plot(times, excess.mean(axis=0), label=solver, **line_of(solver))
+            if results["makespan"].isna().any():
+                note = f"{solver}: no schedule"
+                height = 0.9 - 0.1 * len(axes.texts)
+                axes.text(0.05, height, note, transform=axes.transAxes, size=7, color=GREY)
         axes.set_yscale("symlog", linthresh=0.1, linscale=0.5)
         title = f"{suite}{' *' if own['relaxed'].any() else ''}"
         axes.set(title=title, xscale="log", xlim=(times[0], times[-1]), xlabel="Time (s)")
-        axes.set_ylim(min(0, axes.dataLim.y0), max(100, axes.dataLim.y1))
+        axes.set_ylim(min(-0.03, 1.5 * axes.dataLim.y0), max(100, 1.2 * axes.dataLim.y1))
         axes.set_ylabel("" if number % columns else "Mean excess (%)")
         plain_log_ticks(axes.xaxis)
         plain_log_ticks(axes.yaxis)

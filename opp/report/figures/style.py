@@ -22,8 +22,9 @@ _COLOURS = {
     "pickers": "#E69F00",
     "buffers": "#009E73",
     "auto": "#000000",
+    "pyjobshop": "#D55E00",
 }
-_SPARE_COLOURS = ("#56B4E9", "#D55E00", GREY)
+_SPARE_COLOURS = ("#56B4E9", GREY)
 _MARKERS = {"full": "s", "pairwise": "v", "pickers": "o", "buffers": "^", "auto": "D"}
 _DASHES: dict[str, Any] = {"pairwise": (0, (5, 2)), "buffers": (0, (3, 1.5)), "auto": (0, (1, 1.5))}
 _STYLE: dict[Any, Any] = {
