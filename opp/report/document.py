@@ -23,7 +23,7 @@ class Items:
 
 @dataclass(frozen=True)
 class Table:
-    """`name` is that of its CSV and LaTeX files."""
+    """`name` is that of its LaTeX file."""
 
     name: str
     caption: str
