@@ -56,13 +56,17 @@ def choose_engine(name: str, engine: str | None, audit: bool = False) -> str:
 def solve_checked(instance: Instance, name: str, options: Options) -> Result:
     """Solve, and let no schedule out that the checker rejects, not even after Ctrl-C."""
     try:
-        return _checked(instance, load_method(name).solve(instance, options))
+        return _checked(instance, load_method(name).solve(instance, options), options)
     except Interrupted as stop:
-        raise Interrupted(_checked(instance, stop.result)) from None
+        raise Interrupted(_checked(instance, stop.result, options)) from None
 
 
 @collector_paused()
-def _checked(instance: Instance, result: Result) -> Result:
+def _checked(instance: Instance, result: Result, options: Options) -> Result:
+    if result.engine == "cpo":
+        from opp.methods.cpo.late_bounds import without_late_bounds
+
+        result = without_late_bounds(result, options.time_limit)
     if result.schedule is None:
         return replace(result, message=result.message or _why_no_schedule(instance, result))
     faults = [str(violation) for violation in check(instance, result.schedule)]
