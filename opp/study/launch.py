@@ -1,5 +1,6 @@
 """Handing jobs to a Hydra launcher, so that one job's failure stops no other."""
 
+import warnings
 from collections.abc import Sequence
 
 from hydra.core.utils import JobStatus
@@ -44,6 +45,8 @@ def _launch(
     launcher: Launcher, resources: Resources, batch: Sequence[Planned], errors: dict[str, str]
 ) -> str | None:
     """Returns the cause if the launcher itself gave up."""
+    # joblib replaces a worker that has grown, as by compiling the search. No job is lost by that.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
     try:
         try:
             returns = launcher.launch([planned.overrides for planned in batch], initial_job_idx=0)
