@@ -14,8 +14,8 @@ from experiments.suites import SUITES, cases
 from opp.cli.console import SUCCESS, guarded, say
 from opp.formats.atomic import require_writable, write_files
 from opp.methods.common.cores import available_cores
-from opp.report.figures.style import render
 from opp.study.provenance import provenance
+from opp.views.style import render
 
 _OWN_TABLES = {"processes": measure_processes, "store": measure_store}
 

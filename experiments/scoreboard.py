@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from opp.report.figures.over_time import value_over_time
 from opp.report.figures.panels import add_legend, plain_log_ticks
-from opp.report.figures.style import GREY, WIDTH, line_of, styled
+from opp.views.style import GREY, WIDTH, line_of, styled
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:

@@ -89,7 +89,7 @@ def gantt(instance: Instance, schedule: Schedule) -> "Figure":
     """A matplotlib chart of a valid schedule, with one row per picker."""
     from opp.problem.checker import check
     from opp.problem.errors import InputError
-    from opp.report.gantt import draw_gantt
+    from opp.views.gantt import draw_gantt
 
     if violations := check(instance, schedule):
         raise InputError(f"the schedule is not valid: {violations[0]}")

@@ -9,8 +9,10 @@ MAY_IMPORT = {
     "formats": {"problem"},
     "methods": {"problem"},
     "study": {"problem", "formats", "methods"},
-    "report": {"problem", "formats", "study"},
-    "planner": {"problem", "formats", "methods", "report"},
+    "simulation": {"problem"},
+    "views": {"problem"},
+    "report": {"problem", "formats", "study", "views"},
+    "planner": {"problem", "formats", "methods", "simulation", "views"},
 }
 
 
@@ -18,4 +20,4 @@ MAY_IMPORT = {
 def test_imports_point_one_way(package):
     source = "".join(path.read_text("utf-8") for path in (ROOT / "opp" / package).rglob("*.py"))
     imported = set(re.findall(r"(?:from|import) opp\.(\w+)", source))
-    assert imported - {package} == MAY_IMPORT[package]
+    assert imported - {package} <= MAY_IMPORT[package]

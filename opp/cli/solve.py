@@ -37,8 +37,8 @@ def run(options: Namespace) -> int:
         _print_picks(result.schedule)
     if options.gantt:
         from opp.formats.atomic import write_file
-        from opp.report.figures.style import render
-        from opp.report.gantt import draw_gantt
+        from opp.views.gantt import draw_gantt
+        from opp.views.style import render
 
         chart = draw_gantt(instance, result.schedule)
         write_file(options.gantt, render(chart, options.gantt.suffix[1:].lower()))

@@ -1,6 +1,7 @@
 """The files of a plan."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from opp.formats.csv_text import encode_csv
@@ -12,16 +13,17 @@ from opp.planner.rejections import Rejection
 from opp.planner.summary import Summary
 from opp.planner.wave import PlannedWave
 from opp.problem.result import Result
-from opp.report.pages import fill
+from opp.views.pages import fill
 
 REJECTED = "rejected.csv"
 FILES = ("instance.json", "schedule.json", "picks.csv", "picks.xlsx", "plan.html", REJECTED)
+_PAGE = Path(__file__).parent / "templates" / "plan.html"
 
 
 def plan_files(
     wave: PlannedWave, result: Result, summary: Summary, rejections: Sequence[Rejection]
 ) -> dict[str, bytes | str]:
-    page = fill("plan.html", summary=summary, skipped=len(rejections), chart=_chart_data(summary))
+    page = fill(_PAGE, summary=summary, skipped=len(rejections), chart=_chart_data(summary))
     rejected = encode_csv(
         ["file", "row", "order", "product", "quantity", "cause", "detail"],
         ((r.file.name, r.row, r.order, r.product, _plain(r.quantity), r.cause, r.detail)

@@ -13,12 +13,13 @@ from opp.formats.csv_text import encode_csv
 from opp.report.claims import Finding, judge
 from opp.report.document import Document, Picture, Section, Table
 from opp.report.evidence import Evidence
-from opp.report.figures.style import render
 from opp.report.latex import to_latex
-from opp.report.pages import fill
 from opp.report.paper import CITATION
 from opp.report.sections import audit, comparison, figures, groups, records, sensitivity, verdict
+from opp.views.pages import fill
+from opp.views.style import render
 
+_TEMPLATES = Path(__file__).parent / "templates"
 # The figures and tables of the last report, so that the next removes those it no longer has.
 _MANIFEST = ".report-files.json"
 
@@ -45,8 +46,10 @@ def write_report(evidence: Evidence, out: Path) -> Document:
         **parts,
         "runs.csv": _csv(evidence.public_runs()),
         "claims.csv": encode_csv([*Finding._fields, "scenario"], claims),
-        "report.html": fill("report.html", document=document, images=images, paper=CITATION),
-        "report.md": fill("report.md", document=document, paper=CITATION),
+        "report.html": fill(
+            _TEMPLATES / "report.html", document=document, images=images, paper=CITATION
+        ),
+        "report.md": fill(_TEMPLATES / "report.md", document=document, paper=CITATION),
         _MANIFEST: json.dumps(sorted(parts)),
     }
     outdated = [path for path in _last_report(out) if path.relative_to(out).as_posix() not in parts]

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 
 from opp.problem.layout import Layout
-from opp.report.figures.style import GREY, WIDTH, shortened, styled
+from opp.views.style import GREY, WIDTH, shortened, styled
 
 _PICKER_ROW, _RETURN_ROW = 1.25, -0.75
 _ARROW = {"arrowstyle": "-|>", "mutation_scale": 9, "color": "#333333", "shrinkA": 0, "shrinkB": 0}

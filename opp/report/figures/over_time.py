@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from opp.problem.result import Progress
 from opp.report.figures.panels import add_legend, plain_log_ticks
-from opp.report.figures.style import GREY, WIDTH, line_of, marker_of, styled
 from opp.report.measures import excess
 from opp.report.runs import INSTANCE
 from opp.report.scenarios import Scenario
 from opp.study.record import Record
+from opp.views.style import GREY, WIDTH, line_of, marker_of, styled
 
 _EARLIEST = 1e-3
 

@@ -11,7 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from opp.report.figures.style import WIDTH, colour_of, marker_of, shortened
+from opp.views.style import WIDTH, colour_of, marker_of, shortened
 
 _MAX_TICKS = 30
 

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from opp.report.figures.panels import Panels, add_legend, bars, dots, plain_log_ticks
-from opp.report.figures.style import GREY, colour_of, line_of, styled
 from opp.report.measures import lead
 from opp.report.paper import paper_value
 from opp.report.runs import FULL_MODELS, HEURISTICS
 from opp.report.scenarios import Scenario
+from opp.views.style import GREY, colour_of, line_of, styled
 
 
 def present(wide: pd.DataFrame, methods: tuple[str, ...]) -> list[str]:

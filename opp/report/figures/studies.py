@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from opp.report.figures.panels import add_legend, dots
-from opp.report.figures.style import GREY, WIDTH, shortened, styled
 from opp.report.measures import excess
 from opp.report.runs import method_order
 from opp.report.scenarios import Scenario
+from opp.views.style import GREY, WIDTH, shortened, styled
 
 
 @styled

@@ -10,9 +10,9 @@ from opp.problem.schedule import Pick, Schedule
 from opp.report.document import Block, Picture, Section, Table, Text, number
 from opp.report.evidence import Evidence
 from opp.report.figures.studies import draw_audit
-from opp.report.gantt import draw_gantt
 from opp.report.runs import INSTANCE
 from opp.report.scenarios import Scenario
+from opp.views.gantt import draw_gantt
 
 _INTRODUCTION = (
     "These runs take the paper's equations exactly as printed, where they differ from its prose. "

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from opp.problem.instance import Instance
 from opp.problem.schedule import Pick, Schedule
-from opp.report.figures.style import WIDTH, shortened, styled
+from opp.views.style import WIDTH, shortened, styled
 
 _MAX_COLOURS, _MAX_LABELLED, _MAX_OUTLINED, _MAX_VECTOR = 20, 150, 600, 5000
 _CHARACTERS_ACROSS = 115

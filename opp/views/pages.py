@@ -5,13 +5,14 @@ from pathlib import Path
 
 import jinja2
 
-_TEMPLATES = Path(__file__).parent / "templates"
+_SHARED = Path(__file__).parent / "templates"
 
 
-def fill(template: str, **values: object) -> str:
-    is_html = template.endswith(".html")
+def fill(template: Path, **values: object) -> str:
+    """A template may include the files beside it, and those that all pages share."""
+    is_html = template.suffix == ".html"
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_TEMPLATES),
+        loader=jinja2.FileSystemLoader([template.parent, _SHARED]),
         autoescape=is_html,
         finalize=None if is_html else _as_markdown_text,
         undefined=jinja2.StrictUndefined,
@@ -20,7 +21,7 @@ def fill(template: str, **values: object) -> str:
         keep_trailing_newline=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return environment.get_template(template).render(values)
+    return environment.get_template(template.name).render(values)
 
 
 def _as_markdown_text(value: object) -> str:
