@@ -79,7 +79,7 @@ def _checked(instance: Instance, result: Result, options: Options) -> Result:
 
 def _why_no_schedule(instance: Instance, result: Result) -> str:
     if result.status is Status.INFEASIBLE:
-        from opp.methods.search.stock import describe_shortage
+        from opp.methods.stock.shortage import describe_shortage
 
         return describe_shortage(instance)
     return "no schedule was found in time; raise the time limit or use the method auto"

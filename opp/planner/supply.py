@@ -8,7 +8,7 @@ from pathlib import Path
 
 from opp.formats.warehouse import Warehouse
 from opp.methods.common.outcome import Clock
-from opp.methods.search.stock import allocate
+from opp.methods.stock.allocation import allocate
 from opp.planner.rejections import BadRowError, Rejection
 
 Stock = dict[str, dict[str, int]]

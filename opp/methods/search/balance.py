@@ -6,8 +6,9 @@ import numpy as np
 
 from opp.methods.common.outcome import Clock, Outcome
 from opp.methods.search.compiled import Dice, Ints, hot, inner, roll
-from opp.methods.search.stock import Contest, allocate
 from opp.methods.search.wave import Wave, has_stock, move_stock, stock_left
+from opp.methods.stock.allocation import allocate
+from opp.methods.stock.scarcity import ScarceProduct
 from opp.problem.instance import Instance
 from opp.problem.result import Status
 
@@ -16,15 +17,15 @@ ANY_BUFFER = -1
 _TRIALS_PER_LINE, _MAX_TRIALS = 400, 400_000
 
 
-def reserve(instance: Instance, scarce: Sequence[Contest], clock: Clock) -> Outcome[Ints]:
+def reserve(instance: Instance, scarce: Sequence[ScarceProduct], clock: Clock) -> Outcome[Ints]:
     """For each line that competes for stock, a buffer such that all are supplied."""
     reserved = np.full(instance.line_count, ANY_BUFFER)
     number = {buffer: n for n, buffer in enumerate(instance.buffers)}
-    for contest in scarce:
-        allocation = allocate(contest.quantities, contest.held, clock)
+    for demand in scarce:
+        allocation = allocate(demand.quantities, demand.held, clock)
         if allocation.solution is None:
             return Outcome(allocation.status)
-        reserved[contest.lines] = [number[buffer] for buffer in allocation.solution]
+        reserved[demand.lines] = [number[buffer] for buffer in allocation.solution]
     return Outcome(Status.FEASIBLE, reserved)
 
 

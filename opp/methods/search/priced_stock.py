@@ -10,15 +10,15 @@ from scipy import optimize, sparse
 from opp.methods.search.bounds import Margins
 from opp.methods.search.compiled import Ints
 from opp.methods.search.incumbent import Incumbent
-from opp.methods.search.stock import Contest
 from opp.methods.search.wave import PLENTY, Wave, interchangeable, stock_left
+from opp.methods.stock.scarcity import ScarceProduct
 
 _MAX_VARIABLES = 100_000
 _ROUNDING_ERROR = 1e-10
 
 
 def price_stock(
-    wave: Wave, margins: Margins, scarce: Sequence[Contest], incumbent: Incumbent
+    wave: Wave, margins: Margins, scarce: Sequence[ScarceProduct], incumbent: Incumbent
 ) -> Ints | None:
     """Raise the bound, and return modes near the program's solution that the stock allows."""
     groups = interchangeable(wave)
@@ -67,11 +67,11 @@ def _rounded(mode: Ints, counts: NDArray[np.float64], lines: int) -> Ints:
     return mode[np.searchsorted(np.cumsum(np.maximum(counts, 0)), np.arange(lines) + 0.5)]
 
 
-def _within_stock(wave: Wave, scarce: Sequence[Contest], mode: Ints, fallback: Ints) -> Ints:
+def _within_stock(wave: Wave, scarce: Sequence[ScarceProduct], mode: Ints, fallback: Ints) -> Ints:
     """Move lines off the shelves that rounding overdrew, or else take that product's fallback."""
     left = stock_left(wave, mode)
-    for contest in scarce:
-        lines = np.array(contest.lines)
+    for demand in scarce:
+        lines = np.array(demand.lines)
         if left[wave.shelf[mode[lines]]].min() >= 0:
             continue
         for line in lines[np.argsort(wave.quantity[lines], kind="stable")]:

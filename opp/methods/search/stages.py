@@ -12,9 +12,9 @@ from opp.methods.search.bounds import Margins, lower_bound
 from opp.methods.search.compiled import Dice, new_dice
 from opp.methods.search.dispatch import dispatch
 from opp.methods.search.incumbent import Incumbent
-from opp.methods.search.stock import Contest, contests
 from opp.methods.search.team import Team
 from opp.methods.search.wave import Wave, flatten, schedule_of
+from opp.methods.stock.scarcity import ScarceProduct, scarce_products
 from opp.problem.instance import Instance
 from opp.problem.result import Status
 from opp.problem.schedule import Schedule
@@ -32,7 +32,7 @@ _MIN_LINES_TO_COUNT = 150
 
 
 def find_schedule(instance: Instance, options: Options, clock: Clock) -> Outcome[Schedule]:
-    scarce = list(contests(instance))
+    scarce = list(scarce_products(instance))
     reserved = reserve(instance, scarce, clock)
     if reserved.solution is None:
         return Outcome(reserved.status)
@@ -67,7 +67,7 @@ def _loads_decide(wave: Wave, incumbent: Incumbent) -> bool:
 
 
 def _balance_by_prices(
-    wave: Wave, margins: Margins, scarce: list[Contest], incumbent: Incumbent, dice: Dice
+    wave: Wave, margins: Margins, scarce: list[ScarceProduct], incumbent: Incumbent, dice: Dice
 ) -> None:
     from opp.methods.search.priced_stock import price_stock
 

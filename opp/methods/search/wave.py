@@ -7,7 +7,7 @@ import numpy as np
 
 from opp.methods.common.collector import collector_paused
 from opp.methods.search.compiled import Indices, Ints, inner
-from opp.methods.search.stock import Contest
+from opp.methods.stock.scarcity import ScarceProduct
 from opp.problem.instance import Instance
 from opp.problem.schedule import Pick, Schedule
 
@@ -46,16 +46,16 @@ class Plan(NamedTuple):
 
 
 @collector_paused()
-def flatten(instance: Instance, contests: Sequence[Contest]) -> Wave:
+def flatten(instance: Instance, scarce: Sequence[ScarceProduct]) -> Wave:
     lines = [line for order in instance.orders for line in order.lines]
     table = _ModeTable(instance)
     keys = [(line.product, line.quantity) for line in lines]
     ranges = {key: table.modes_for(*key) for key in dict.fromkeys(keys)}
     first_mode = np.array([ranges[key] for key in keys])
-    for contest in contests:
-        shelves = table.add_shelves(contest)
-        own = {q: table.modes_for(contest.product, q, shelves) for q in set(contest.quantities)}
-        first_mode[contest.lines] = [own[quantity] for quantity in contest.quantities]
+    for demand in scarce:
+        shelves = table.add_shelves(demand)
+        own = {q: table.modes_for(demand.product, q, shelves) for q in set(demand.quantities)}
+        first_mode[demand.lines] = [own[quantity] for quantity in demand.quantities]
 
     size, lengths = len(lines), np.array([len(order.lines) for order in instance.orders])
     before, after = np.arange(-1, size), np.arange(1, size + 2)
@@ -135,9 +135,9 @@ class _ModeTable:
                 self._staff[buffer].append(picker)
         self._known: dict[frozenset[tuple[str, int]], int] = {}
 
-    def add_shelves(self, contest: Contest) -> dict[str, int]:
-        shelves = {buffer: shelf for shelf, buffer in enumerate(contest.held, start=len(self.held))}
-        self.held += contest.held.values()
+    def add_shelves(self, demand: ScarceProduct) -> dict[str, int]:
+        shelves = {buffer: shelf for shelf, buffer in enumerate(demand.held, start=len(self.held))}
+        self.held += demand.held.values()
         return shelves
 
     def modes_for(self, product: str, quantity: int, shelves: dict[str, int] | None = None) -> int:

@@ -11,8 +11,8 @@ from opp.methods.search.dispatch import dispatch
 from opp.methods.search.exact_loads import balance_exactly
 from opp.methods.search.incumbent import Incumbent
 from opp.methods.search.priced_stock import price_stock
-from opp.methods.search.stock import contests
 from opp.methods.search.wave import Plan, flatten, schedule_of
+from opp.methods.stock.scarcity import scarce_products
 from opp.problem.generator import generate
 from tests.support.brute_force import optimum
 from tests.support.instances import ring, tiny_instances
@@ -23,7 +23,7 @@ from tests.support.instances import ring, tiny_instances
 def test_no_bound_exceeds_the_optimum(instance):
     best = optimum(instance)
     assume(best is not None)
-    wave = flatten(instance, list(contests(instance)))
+    wave = flatten(instance, list(scarce_products(instance)))
     bound, margins = lower_bound(wave)
     assert bound <= best
 
@@ -33,7 +33,7 @@ def test_no_bound_exceeds_the_optimum(instance):
     assert opp.check(instance, schedule_of(instance, wave, plan)) == []
 
     priced = Incumbent(plan, bound, Clock(60))
-    plan = dispatch(wave, price_stock(wave, margins, list(contests(instance)), priced))
+    plan = dispatch(wave, price_stock(wave, margins, list(scarce_products(instance)), priced))
     assert bound <= priced.bound <= incumbent.bound
     assert opp.check(instance, schedule_of(instance, wave, plan)) == []
 

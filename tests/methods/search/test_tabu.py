@@ -8,9 +8,9 @@ from opp.methods.search.bounds import lower_bound
 from opp.methods.search.compiled import new_dice
 from opp.methods.search.dispatch import dispatch
 from opp.methods.search.population import Population
-from opp.methods.search.stock import contests
 from opp.methods.search.tabu import Limits, Walker
 from opp.methods.search.wave import flatten, schedule_of
+from opp.methods.stock.scarcity import scarce_products
 from tests.support.instances import tiny_instances
 
 
@@ -18,7 +18,7 @@ from tests.support.instances import tiny_instances
 @given(instance=tiny_instances(max_lines=24))
 def test_every_plan_along_the_way_is_valid(instance):
     """With no target the search keeps moving, through zero times and scarce stock."""
-    random, scarce = np.random.default_rng(0), list(contests(instance))
+    random, scarce = np.random.default_rng(0), list(scarce_products(instance))
     reserved = reserve(instance, scarce, Clock(60)).solution
     assume(reserved is not None)
     wave = flatten(instance, scarce)

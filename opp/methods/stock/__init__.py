@@ -1,0 +1,1 @@
+"""Whether the stock suffices, for the registry, the planner and `auto`."""
