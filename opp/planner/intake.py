@@ -9,8 +9,9 @@ from pathlib import Path
 from opp.formats.numbers import parse_number
 from opp.formats.warehouse import Warehouse, parse_time, read_warehouse, unit_named
 from opp.planner.columns import ORDER_FIELDS, STOCK_FIELDS, stated_unit
+from opp.planner.reading import Reading
 from opp.planner.rejections import BadRowError, Rejection
-from opp.planner.sheets import Reading, Row, Sheet
+from opp.planner.sheets import Row, Sheet
 from opp.planner.supply import OrderLine, Stock, keep_supplied
 from opp.problem.errors import InputError
 from opp.problem.instance import MAX_VALUE, StockRule
@@ -18,12 +19,15 @@ from opp.problem.instance import MAX_VALUE, StockRule
 
 @dataclass(frozen=True)
 class Intake:
+    """`stock` is keyed by the lines' `item`, and `carried` names their carried cells."""
+
     source: Path
     warehouse: Warehouse
     lines: list[OrderLine]
     stock: Stock
     stock_rule: StockRule
     rejections: list[Rejection]
+    carried: tuple[str, ...] = ()
 
 
 def take_in(

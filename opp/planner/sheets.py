@@ -1,7 +1,7 @@
 """A planner's table with its columns found, read row by row so that all bad rows show at once."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import TypeVar
@@ -10,6 +10,7 @@ from opp.formats.numbers import decimal_mark, parse_number
 from opp.formats.table import read_table
 from opp.formats.text import naming
 from opp.planner.columns import Fields
+from opp.planner.reading import Reading
 from opp.planner.rejections import BadRowError, Rejection
 from opp.problem.errors import InputError
 from opp.problem.instance import MAX_VALUE
@@ -17,17 +18,6 @@ from opp.problem.instance import MAX_VALUE
 T = TypeVar("T")
 
 MAX_NAME_LENGTH = 200
-
-
-@dataclass(frozen=True, kw_only=True)
-class Reading:
-    """What the user has said about how to read the files."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    stock_columns: Mapping[str, str] = field(default_factory=dict)
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,12 @@ _PACKING_SECONDS = 5
 
 @dataclass(frozen=True, slots=True)
 class OrderLine:
+    """One pick. `buffer` is the row's own, or empty. Times are in the warehouse's unit.
+
+    `release` and `due` count from the start of the wave, and are those of the whole order.
+    `part` is (2, 3) for the second of three parts of a split line.
+    """
+
     row: int
     order: str
     product: str
@@ -25,6 +31,16 @@ class OrderLine:
     pick_time: Decimal
     sequence: Decimal
     buffer: str
+    carried: tuple[str, ...] = ()
+    release: Decimal | None = None
+    due: Decimal | None = None
+    part: tuple[int, int] | None = None
+    pinned: bool = False
+
+    @property
+    def item(self) -> str:
+        """The product's name in the instance. Only its own buffer holds that of a pinned line."""
+        return f"{self.product} @ {self.buffer}" if self.pinned else self.product
 
 
 def keep_supplied(

@@ -1,0 +1,68 @@
+"""The flags that say how order and stock files are read, for every command that takes them."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from datetime import date
+
+from opp.planner.reading import Reading, parse_start
+from opp.problem.errors import InputError
+
+
+def add_reading_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the orders and the stock").add_argument
+    for flag, whose in (("--column", "orders"), ("--stock-column", "stock")):
+        add(flag, type=_field, action="append", default=[], metavar="FIELD=HEADER",
+            help=f"a column of the {whose}; A+B joins two, FIELD= uses none")  # fmt: skip
+    add("--where", type=_condition, action="append", default=[], metavar="COLUMN=VALUE",
+        help="plan only these rows, such as one wave or day")  # fmt: skip
+    add("--carry", action="append", default=[], metavar="COLUMN", help="show it on the pick lists")
+    add("--start", type=_start, default=(None, None), metavar="[DATE] HH:MM",
+        help="of the wave: 08:00 or '2026-03-02 08:00'; adds clock times")  # fmt: skip
+    add("--keep-buffers", action="store_true", help="pick each line in its row's own buffer")
+    add("--split-lines", action="store_true", help="split a line that no one buffer can fill")
+    add("--fill-down", action="store_true", help="an empty order cell means the order above")
+    add("--hidden-rows", choices=("keep", "skip"), help="default: keep them, and warn")
+    add("--sheet", metavar="NAME", help="the sheet with the orders, if several fit")
+    add("--encoding", metavar="NAME", help="for files not in Unicode; default: cp1252")
+    add("--decimal", choices=".,", metavar="MARK", help=". or , for numbers such as 1,250")
+
+
+def reading_from(options: Namespace) -> Reading:
+    start, start_date = options.start
+    return Reading(
+        columns=dict(options.column),
+        stock_columns=dict(options.stock_column),
+        sheet=options.sheet,
+        encoding=options.encoding,
+        decimal=options.decimal,
+        hidden_rows=options.hidden_rows,
+        fill_down=options.fill_down,
+        where=tuple(options.where),
+        carry=tuple(options.carry),
+        keep_buffers=options.keep_buffers,
+        split_lines=options.split_lines,
+        start=start,
+        start_date=start_date,
+    )
+
+
+def _field(text: str) -> tuple[str, str]:
+    field, header = _pair(text, "FIELD=HEADER, such as buffer=Aisle")
+    return field.lower(), header
+
+
+def _condition(text: str) -> tuple[str, str]:
+    return _pair(text, "COLUMN=VALUE, such as Wave=7")
+
+
+def _pair(text: str, form: str) -> tuple[str, str]:
+    left, equals, right = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} should be {form}")
+    return left.strip(), right.strip()
+
+
+def _start(text: str) -> tuple[int, date | None]:
+    try:
+        return parse_start(text)
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from None
