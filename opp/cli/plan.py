@@ -31,10 +31,10 @@ def run(options: Namespace) -> int:
     from opp.formats.atomic import protect_inputs, require_writable, write_files
     from opp.planner.intake import take_in
     from opp.planner.outputs import FILES, REJECTED, plan_files
+    from opp.planner.planned_wave import build_wave
     from opp.planner.rejections import describe_rejections
     from opp.planner.sheets import Reading
     from opp.planner.summary import summarise
-    from opp.planner.wave import build_wave
 
     outputs = [options.out / name for name in FILES]
     protect_inputs(filter(None, [options.orders, options.stock, options.warehouse]), outputs)

@@ -9,9 +9,9 @@ from opp.formats.instance_json import encode_instance
 from opp.formats.schedule_json import encode_schedule
 from opp.formats.warehouse import SECONDS_IN
 from opp.planner.pick_lists import picks_csv, picks_workbook
+from opp.planner.planned_wave import PlannedWave
 from opp.planner.rejections import Rejection
 from opp.planner.summary import Summary
-from opp.planner.wave import PlannedWave
 from opp.problem.result import Result
 from opp.views.pages import fill
 

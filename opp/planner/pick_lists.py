@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 import xlsxwriter
 
 from opp.formats.csv_text import encode_csv
+from opp.planner.planned_wave import PlannedWave
 from opp.planner.summary import Summary
-from opp.planner.wave import PlannedWave
 from opp.problem.schedule import Pick
 
 _MAX_SHEET_NAME = 31

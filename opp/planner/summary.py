@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from opp.planner.wave import PlannedWave
+from opp.planner.planned_wave import PlannedWave
 from opp.problem.result import Result
 from opp.problem.schedule import Pick, Schedule
 
