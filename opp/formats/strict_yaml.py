@@ -1,5 +1,6 @@
 """YAML in which every scalar stays text, so that `007` and `NO` keep their spelling."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,27 +10,67 @@ from opp.problem.errors import InputError
 
 MAX_CHARACTERS, MAX_DEPTH = 1_000_000, 20
 
+# Spaces that text pasted from a web page or a word processor has, and YAML takes for letters.
+_ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
+_BETWEEN_VALUES = re.compile(r"^[\s-]+|[:,\[{]\s+|(?<!\s)\s+(?=[#\]},:]|$)", re.MULTILINE)
+_OCTAL = re.compile(r"[-+]?0[0_]*[1-7]_*[0-7][0-7_]*")
+_BASE_60 = re.compile(r"[-+]?([1-9][\d_]*(:[0-5]?\d)+|\d[\d_]*(:[0-5]?\d)+\.[\d_]*)")
+
 
 def parse_yaml(text: str) -> Any:
     """Refuses duplicate keys, deep nesting and a second document."""
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"it is longer than the limit of {MAX_CHARACTERS:,} characters")
+    events = _events(_BETWEEN_VALUES.sub(lambda found: _ODD_SPACE.sub(" ", found[0]), text))
+    documents = [
+        _value(next(events), events, {}, depth=0)
+        for event in events
+        if isinstance(event, yaml.DocumentStartEvent)
+    ]
+    documents = [document for document in documents if document != ""]
+    if len(documents) != 1:
+        raise InputError(f"it holds {len(documents)} YAML documents, and should hold one")
+    return documents[0]
+
+
+def require_plain_yaml(data: bytes) -> None:
+    """For a file that an ordinary YAML loader will read: refuse what that would misread."""
     try:
-        events = iter(yaml.parse(text, Loader=yaml.BaseLoader))
-        documents = [
-            _value(next(events), events, {}, depth=0)
-            for event in events
-            if isinstance(event, yaml.DocumentStartEvent)
-        ]
+        text = data.decode("utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line} is not UTF-8 text; save the file as UTF-8") from None
+    if "\0" in text:
+        raise InputError("it is not UTF-8 text; save the file as UTF-8")
+    for line, content in enumerate(text.split("\n"), start=1):
+        outside_quotes = re.sub(r"""'[^']*'|"[^"]*"|(^|[ \t])#.*""", "", content)
+        if odd := _ODD_SPACE.search(outside_quotes):
+            raise InputError(
+                f"line {line} has a no-break or other special space (U+{ord(odd[0]):04X}); "
+                "type a plain space"
+            )
+    for event in _events(text):
+        if isinstance(event, yaml.ScalarEvent) and event.implicit[0]:
+            _require_decimal(event.value, event.start_mark.line + 1)
+
+
+def _require_decimal(value: str, line: int) -> None:
+    if _OCTAL.fullmatch(value) or _BASE_60.fullmatch(value):
+        base = "in base 60" if ":" in value else "as octal"
+        raise InputError(
+            f"line {line}: YAML reads {value} {base}, which makes it {yaml.safe_load(value)}; "
+            "write a plain number, or put a name in quotes"
+        )
+
+
+def _events(text: str) -> Iterator[Any]:
+    try:
+        yield from yaml.parse(text, Loader=yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1
         raise InputError(f"line {line}: not valid YAML: {error.problem}") from None
     except yaml.YAMLError as error:
         raise InputError(f"not valid YAML: {str(error).splitlines()[0]}") from None
-    documents = [document for document in documents if document != ""]
-    if len(documents) != 1:
-        raise InputError(f"it holds {len(documents)} YAML documents, and should hold one")
-    return documents[0]
 
 
 def _value(event: Any, events: Iterator[Any], anchors: dict[str, Any], depth: int) -> Any:
