@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments.contest import run_cases, score
+from experiments.comparison import run_cases, score
 from experiments.processes import measure_processes
 from experiments.scoreboard import draw_gap_over_time, summarise, to_markdown
 from experiments.store_size import measure_store

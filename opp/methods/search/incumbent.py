@@ -3,7 +3,7 @@
 import threading
 
 from opp.methods.common.outcome import Clock
-from opp.methods.search.wave import Plan
+from opp.methods.search.flat import Plan
 
 
 class Incumbent:

@@ -7,13 +7,13 @@ import numpy as np
 
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
-from opp.methods.search.balance import balance, reserve
-from opp.methods.search.bounds import Margins, lower_bound
+from opp.methods.search.bounds.relaxations import Margins, lower_bound
 from opp.methods.search.compiled import Dice, new_dice
-from opp.methods.search.dispatch import dispatch
+from opp.methods.search.construct.balance import balance, reserve
+from opp.methods.search.construct.dispatch import dispatch
+from opp.methods.search.flat import Wave, flatten, schedule_of
+from opp.methods.search.improve.parallel import Team
 from opp.methods.search.incumbent import Incumbent
-from opp.methods.search.team import Team
-from opp.methods.search.wave import Wave, flatten, schedule_of
 from opp.methods.stock.scarcity import ScarceProduct, scarce_products
 from opp.problem.instance import Instance
 from opp.problem.result import Status
@@ -48,7 +48,7 @@ def find_schedule(instance: Instance, options: Options, clock: Clock) -> Outcome
             if scarce and not incumbent.settled():
                 _balance_by_prices(wave, margins, scarce, incumbent, new_dice(random))
             if _loads_decide(wave, incumbent) and not incumbent.settled():
-                from opp.methods.search.exact_loads import balance_exactly
+                from opp.methods.search.bounds.exact_loads import balance_exactly
 
                 balance_exactly(wave, margins, incumbent, options, _BALANCE_EFFORT)
         if not incumbent.settled():
@@ -69,7 +69,7 @@ def _loads_decide(wave: Wave, incumbent: Incumbent) -> bool:
 def _balance_by_prices(
     wave: Wave, margins: Margins, scarce: list[ScarceProduct], incumbent: Incumbent, dice: Dice
 ) -> None:
-    from opp.methods.search.priced_stock import price_stock
+    from opp.methods.search.bounds.priced_stock import price_stock
 
     if (priced := price_stock(wave, margins, scarce, incumbent)) is not None:
         reserved = wave.buffer[priced].astype(np.int64)
@@ -100,7 +100,7 @@ def _is_provable(wave: Wave) -> bool:
 
 
 def _prove_beside_search(instance: Instance, team: Team, options: Options, effort: float) -> None:
-    from opp.methods.search.proof import try_to_prove
+    from opp.methods.search.bounds.proof import try_to_prove
 
     searchers = options.workers // 2
     provers = replace(options, workers=options.workers - searchers)

@@ -4,13 +4,13 @@ from functools import cache
 
 import numpy as np
 
-from opp.methods.search.balance import ANY_BUFFER, balance
-from opp.methods.search.bounds import lower_bound
+from opp.methods.search.bounds.relaxations import lower_bound
 from opp.methods.search.compiled import new_dice
-from opp.methods.search.dispatch import dispatch
-from opp.methods.search.population import Population
-from opp.methods.search.tabu import Limits, Walker
-from opp.methods.search.wave import flatten
+from opp.methods.search.construct.balance import ANY_BUFFER, balance
+from opp.methods.search.construct.dispatch import dispatch
+from opp.methods.search.flat import flatten
+from opp.methods.search.improve.population import Population
+from opp.methods.search.improve.tabu import Limits, Walker
 from opp.problem.instance import Instance, Line, Order
 
 

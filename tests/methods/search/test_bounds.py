@@ -6,12 +6,12 @@ from hypothesis import assume, given, settings
 import opp
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock
-from opp.methods.search.bounds import lower_bound
-from opp.methods.search.dispatch import dispatch
-from opp.methods.search.exact_loads import balance_exactly
+from opp.methods.search.bounds.exact_loads import balance_exactly
+from opp.methods.search.bounds.priced_stock import price_stock
+from opp.methods.search.bounds.relaxations import lower_bound
+from opp.methods.search.construct.dispatch import dispatch
+from opp.methods.search.flat import Plan, flatten, schedule_of
 from opp.methods.search.incumbent import Incumbent
-from opp.methods.search.priced_stock import price_stock
-from opp.methods.search.wave import Plan, flatten, schedule_of
 from opp.methods.stock.scarcity import scarce_products
 from opp.problem.generator import generate
 from tests.support.brute_force import optimum

@@ -3,13 +3,13 @@ from hypothesis import assume, given, settings
 
 import opp
 from opp.methods.common.outcome import Clock
-from opp.methods.search.balance import balance, reserve
-from opp.methods.search.bounds import lower_bound
+from opp.methods.search.bounds.relaxations import lower_bound
 from opp.methods.search.compiled import new_dice
-from opp.methods.search.dispatch import dispatch
-from opp.methods.search.population import Population
-from opp.methods.search.tabu import Limits, Walker
-from opp.methods.search.wave import flatten, schedule_of
+from opp.methods.search.construct.balance import balance, reserve
+from opp.methods.search.construct.dispatch import dispatch
+from opp.methods.search.flat import flatten, schedule_of
+from opp.methods.search.improve.population import Population
+from opp.methods.search.improve.tabu import Limits, Walker
 from opp.methods.stock.scarcity import scarce_products
 from tests.support.instances import tiny_instances
 

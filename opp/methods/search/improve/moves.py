@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import NEVER, Dice, Indices, Ints, inner, roll
-from opp.methods.search.graph import Graph, may_precede
-from opp.methods.search.wave import Wave, has_stock
+from opp.methods.search.flat import Wave, has_stock
+from opp.methods.search.improve.graph import Graph, may_precede
 
 # The columns of `Memory.choice`, whose rows are the best allowed move and a random forbidden one.
 ESTIMATE, TIES, LINE, MODE, SLOT = range(5)

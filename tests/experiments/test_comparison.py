@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import opp
-from experiments.contest import require_consistent, score
+from experiments.comparison import require_consistent, score
 from experiments.scoreboard import summarise
 from experiments.suites import Case
 from opp.problem.errors import SolverError

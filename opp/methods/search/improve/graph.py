@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import Indices, Ints, inner
-from opp.methods.search.wave import Wave, move_stock
+from opp.methods.search.flat import Wave, move_stock
 
 
 class Graph(NamedTuple):

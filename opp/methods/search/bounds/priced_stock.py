@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, sparse
 
-from opp.methods.search.bounds import Margins
+from opp.methods.search.bounds.relaxations import Margins
 from opp.methods.search.compiled import Ints
+from opp.methods.search.flat import PLENTY, Wave, interchangeable, stock_left
 from opp.methods.search.incumbent import Incumbent
-from opp.methods.search.wave import PLENTY, Wave, interchangeable, stock_left
 from opp.methods.stock.scarcity import ScarceProduct
 
 _MAX_VARIABLES = 100_000

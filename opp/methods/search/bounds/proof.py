@@ -7,8 +7,8 @@ from opp.methods.common.outcome import Clock
 from opp.methods.common.tasks import Placement, Tasks
 from opp.methods.cpsat.intervals import IntervalModel
 from opp.methods.cpsat.runner import run
+from opp.methods.search.flat import Plan, Wave
 from opp.methods.search.incumbent import Incumbent
-from opp.methods.search.wave import Plan, Wave
 from opp.problem.instance import Instance
 from opp.problem.result import Status
 

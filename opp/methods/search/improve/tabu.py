@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import Dice, Ints, hot, inner, roll
-from opp.methods.search.graph import Graph, build, empty_graph, relocate
-from opp.methods.search.moves import (
+from opp.methods.search.flat import Plan, Wave
+from opp.methods.search.improve.graph import Graph, build, empty_graph, relocate
+from opp.methods.search.improve.moves import (
     LINE,
     MODE,
     SLOT,
@@ -15,7 +16,6 @@ from opp.methods.search.moves import (
     empty_memory,
     forbid_return,
 )
-from opp.methods.search.wave import Plan, Wave
 
 # The entries of `Walker.signals`, through which another thread follows and ends a run.
 STOP, BEST = range(2)

@@ -5,7 +5,7 @@ import heapq
 import numpy as np
 
 from opp.methods.search.compiled import Ints, inner, kernel
-from opp.methods.search.wave import Plan, Wave
+from opp.methods.search.flat import Plan, Wave
 
 # At one moment, containers arrive before pickers choose.
 _ARRIVES, _CHOOSES = 0, 1

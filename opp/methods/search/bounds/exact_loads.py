@@ -9,11 +9,11 @@ from ortools.sat.python import cp_model
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock
 from opp.methods.cpsat.runner import run
-from opp.methods.search.bounds import Margins
+from opp.methods.search.bounds.relaxations import Margins
 from opp.methods.search.compiled import Ints
-from opp.methods.search.dispatch import dispatch
+from opp.methods.search.construct.dispatch import dispatch
+from opp.methods.search.flat import PLENTY, Plan, Wave, interchangeable
 from opp.methods.search.incumbent import Incumbent
-from opp.methods.search.wave import PLENTY, Plan, Wave, interchangeable
 
 _MAX_VARIABLES = 5000
 

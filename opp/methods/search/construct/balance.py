@@ -6,7 +6,7 @@ import numpy as np
 
 from opp.methods.common.outcome import Clock, Outcome
 from opp.methods.search.compiled import Dice, Ints, hot, inner, roll
-from opp.methods.search.wave import Wave, has_stock, move_stock, stock_left
+from opp.methods.search.flat import Wave, has_stock, move_stock, stock_left
 from opp.methods.stock.allocation import allocate
 from opp.methods.stock.scarcity import ScarceProduct
 from opp.problem.instance import Instance

@@ -9,7 +9,7 @@ import numpy as np
 from ortools.graph.python import max_flow
 
 from opp.methods.search.compiled import NEVER, Ints, kernel
-from opp.methods.search.wave import Wave
+from opp.methods.search.flat import Wave
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 import numpy as np
 
 from opp.methods.search.compiled import NEVER, new_dice
+from opp.methods.search.flat import Wave
+from opp.methods.search.improve.population import Population
+from opp.methods.search.improve.tabu import BEST, STOP, Limits, Walker
 from opp.methods.search.incumbent import Incumbent
-from opp.methods.search.population import Population
-from opp.methods.search.tabu import BEST, STOP, Limits, Walker
-from opp.methods.search.wave import Wave
 
 _POLL_SECONDS = 0.02
 _PATIENCE_PER_LINE = 10

@@ -3,8 +3,8 @@
 import numpy as np
 
 from opp.methods.search.compiled import Ints, hot
-from opp.methods.search.dispatch import dispatch
-from opp.methods.search.wave import Plan, Wave, has_stock, move_stock, stock_left
+from opp.methods.search.construct.dispatch import dispatch
+from opp.methods.search.flat import Plan, Wave, has_stock, move_stock, stock_left
 
 _FIRST_SIZE = 12
 _STALE_ROUNDS = 4
