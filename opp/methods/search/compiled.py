@@ -13,7 +13,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 Ints = NDArray[np.int64]
 # Unsigned, so that Numba leaves out its test for a negative index.
 Indices = NDArray[np.uint32]
-Dice = NDArray[np.uint64]
+RandomState = NDArray[np.uint64]
 
 NEVER = 2**62
 
@@ -47,12 +47,12 @@ def inner(function: F) -> F:
     return cast(F, numba.njit(_nrt=False, error_model="numpy", **options)(function))
 
 
-def new_dice(random: np.random.Generator) -> Dice:
+def new_random_state(random: np.random.Generator) -> RandomState:
     return random.integers(2**63, size=1, dtype=np.uint64)
 
 
 @inner
-def roll(dice: Dice, sides: int) -> int:
-    """A number below `sides`, from the high bits of Knuth's linear congruential generator."""
-    dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return int(np.int64(dice[0] >> np.uint64(33)) * sides) >> 31
+def random_below(rng: RandomState, limit: int) -> int:
+    """A number below `limit`, from the high bits of Knuth's linear congruential generator."""
+    rng[0] = rng[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return int(np.int64(rng[0] >> np.uint64(33)) * limit) >> 31

@@ -15,7 +15,7 @@ from opp.problem.schedule import Pick, Schedule
 PLENTY = 0
 
 
-class Wave(NamedTuple):
+class FlatInstance(NamedTuple):
     """Lines are numbered order by order. The number `size` stands for no line, and takes no time.
 
     A line may take the modes from `first_mode` up to `end_mode`, a range that like lines share.
@@ -46,7 +46,7 @@ class Plan(NamedTuple):
 
 
 @collector_paused()
-def flatten(instance: Instance, scarce: Sequence[ScarceProduct]) -> Wave:
+def flatten(instance: Instance, scarce: Sequence[ScarceProduct]) -> FlatInstance:
     lines = [line for order in instance.orders for line in order.lines]
     table = _ModeTable(instance)
     keys = [(line.product, line.quantity) for line in lines]
@@ -62,7 +62,7 @@ def flatten(instance: Instance, scarce: Sequence[ScarceProduct]) -> Wave:
     ends = np.cumsum(lengths)
     before[ends] = before[0] = after[ends - 1] = after[size] = size
     picker, buffer, shelf = np.array(table.modes, dtype=np.uint32).T.copy()
-    return Wave(
+    return FlatInstance(
         size=size,
         pickers=len(instance.pickers),
         duration=np.array([*(line.pick_time for line in lines), 0]),
@@ -84,9 +84,9 @@ def flatten(instance: Instance, scarce: Sequence[ScarceProduct]) -> Wave:
 
 
 @collector_paused()
-def schedule_of(instance: Instance, wave: Wave, plan: Plan) -> Schedule:
-    pickers = np.array(list(instance.pickers), dtype=object)[wave.picker[plan.mode]].tolist()
-    buffers = np.array(instance.buffers, dtype=object)[wave.buffer[plan.mode]].tolist()
+def schedule_of(instance: Instance, flat: FlatInstance, plan: Plan) -> Schedule:
+    pickers = np.array(list(instance.pickers), dtype=object)[flat.picker[plan.mode]].tolist()
+    buffers = np.array(instance.buffers, dtype=object)[flat.buffer[plan.mode]].tolist()
     placed = zip(instance.lines(), pickers, buffers, plan.start.tolist(), strict=True)
     picks = [
         Pick(order.id, number, line.product, line.quantity, picker, buffer, at, at + line.pick_time)
@@ -95,31 +95,31 @@ def schedule_of(instance: Instance, wave: Wave, plan: Plan) -> Schedule:
     return Schedule(tuple(picks))
 
 
-def interchangeable(wave: Wave) -> list[Ints]:
+def interchangeable(flat: FlatInstance) -> list[Ints]:
     """Groups of lines that load the pickers and draw on scarce stock alike."""
-    scarce = wave.shelf[wave.first_mode] != PLENTY
-    traits = np.stack([wave.first_mode, wave.duration[:-1], wave.quantity * scarce])
+    scarce = flat.shelf[flat.first_mode] != PLENTY
+    traits = np.stack([flat.first_mode, flat.duration[:-1], flat.quantity * scarce])
     lines = np.lexsort(traits)
     return np.split(lines, np.flatnonzero(np.diff(traits[:, lines]).any(axis=0)) + 1)
 
 
-def stock_left(wave: Wave, mode: Ints) -> Ints:
-    left = wave.held.copy()
-    np.subtract.at(left, wave.shelf[mode], wave.quantity)
+def stock_left(flat: FlatInstance, mode: Ints) -> Ints:
+    left = flat.held.copy()
+    np.subtract.at(left, flat.shelf[mode], flat.quantity)
     return left
 
 
 @inner
-def has_stock(wave: Wave, left: Ints, line: int, old: int, new: int) -> bool:
+def has_stock(flat: FlatInstance, left: Ints, line: int, old: int, new: int) -> bool:
     """Whether `line` may change from the mode `old` to `new`."""
-    shelf = wave.shelf[new]
-    return bool(shelf == wave.shelf[old] or left[shelf] >= wave.quantity[line])
+    shelf = flat.shelf[new]
+    return bool(shelf == flat.shelf[old] or left[shelf] >= flat.quantity[line])
 
 
 @inner
-def move_stock(wave: Wave, left: Ints, line: int, old: int, new: int) -> None:
-    left[wave.shelf[old]] += wave.quantity[line]
-    left[wave.shelf[new]] -= wave.quantity[line]
+def move_stock(flat: FlatInstance, left: Ints, line: int, old: int, new: int) -> None:
+    left[flat.shelf[old]] += flat.quantity[line]
+    left[flat.shelf[new]] -= flat.quantity[line]
 
 
 class _ModeTable:

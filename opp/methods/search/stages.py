@@ -8,11 +8,11 @@ import numpy as np
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
 from opp.methods.search.bounds.relaxations import Margins, lower_bound
-from opp.methods.search.compiled import Dice, new_dice
+from opp.methods.search.compiled import RandomState, new_random_state
 from opp.methods.search.construct.balance import balance, reserve
 from opp.methods.search.construct.dispatch import dispatch
-from opp.methods.search.flat import Wave, flatten, schedule_of
-from opp.methods.search.improve.parallel import Team
+from opp.methods.search.flat import FlatInstance, flatten, schedule_of
+from opp.methods.search.improve.parallel import ParallelSearch
 from opp.methods.search.incumbent import Incumbent
 from opp.methods.stock.scarcity import ScarceProduct, scarce_products
 from opp.problem.instance import Instance
@@ -38,73 +38,83 @@ def find_schedule(instance: Instance, options: Options, clock: Clock) -> Outcome
         return Outcome(reserved.status)
 
     random = np.random.default_rng(options.seed)
-    wave = flatten(instance, scarce)
-    bound, margins = lower_bound(wave)
-    mode, balanced = balance(wave, margins.capacity(bound), reserved.solution, new_dice(random))
-    incumbent = Incumbent(dispatch(wave, mode), bound, clock)
+    flat = flatten(instance, scarce)
+    bound, margins = lower_bound(flat)
+    mode, balanced = balance(
+        flat, margins.capacity(bound), reserved.solution, new_random_state(random)
+    )
+    incumbent = Incumbent(dispatch(flat, mode), bound, clock)
     interrupted = False
     try:
-        if not balanced and wave.size >= _MIN_LINES_TO_COUNT:
+        if not balanced and flat.size >= _MIN_LINES_TO_COUNT:
             if scarce and not incumbent.settled():
-                _balance_by_prices(wave, margins, scarce, incumbent, new_dice(random))
-            if _loads_decide(wave, incumbent) and not incumbent.settled():
+                _balance_by_prices(flat, margins, scarce, incumbent, new_random_state(random))
+            if _loads_decide(flat, incumbent) and not incumbent.settled():
                 from opp.methods.search.bounds.exact_loads import balance_exactly
 
-                balance_exactly(wave, margins, incumbent, options, _BALANCE_EFFORT)
+                balance_exactly(flat, margins, incumbent, options, _BALANCE_EFFORT)
         if not incumbent.settled():
-            _search_and_prove(instance, Team(wave, incumbent, options.workers, random), options)
+            _search_and_prove(
+                instance, ParallelSearch(flat, incumbent, options.workers, random), options
+            )
     except KeyboardInterrupt:
         interrupted = True
-    schedule = schedule_of(instance, wave, incumbent.plan)
+    schedule = schedule_of(instance, flat, incumbent.plan)
     return Outcome(Status.FEASIBLE, schedule, bound=incumbent.bound, interrupted=interrupted)
 
 
-def _loads_decide(wave: Wave, incumbent: Incumbent) -> bool:
+def _loads_decide(flat: FlatInstance, incumbent: Incumbent) -> bool:
     """Where the pickers stand idle for long, sequencing matters and exact loads waste time."""
     plan = incumbent.plan
-    loads = np.bincount(wave.picker[plan.mode], wave.duration[:-1])
+    loads = np.bincount(flat.picker[plan.mode], flat.duration[:-1])
     return bool(loads.max() >= _BUSY_SHARE * plan.makespan)
 
 
 def _balance_by_prices(
-    wave: Wave, margins: Margins, scarce: list[ScarceProduct], incumbent: Incumbent, dice: Dice
+    flat: FlatInstance,
+    margins: Margins,
+    scarce: list[ScarceProduct],
+    incumbent: Incumbent,
+    rng: RandomState,
 ) -> None:
     from opp.methods.search.bounds.priced_stock import price_stock
 
-    if (priced := price_stock(wave, margins, scarce, incumbent)) is not None:
-        reserved = wave.buffer[priced].astype(np.int64)
-        mode, _ = balance(wave, margins.capacity(incumbent.bound), reserved, dice)
-        incumbent.offer(dispatch(wave, mode))
+    if (priced := price_stock(flat, margins, scarce, incumbent)) is not None:
+        reserved = flat.buffer[priced].astype(np.int64)
+        mode, _ = balance(flat, margins.capacity(incumbent.bound), reserved, rng)
+        incumbent.offer(dispatch(flat, mode))
 
 
-def _search_and_prove(instance: Instance, team: Team, options: Options) -> None:
+def _search_and_prove(instance: Instance, search: ParallelSearch, options: Options) -> None:
     """Ever longer turns of tabu search and CP-SAT, which gets more once the search is stuck."""
-    wave, incumbent = team.wave, team.incumbent
+    flat, incumbent = search.flat, search.incumbent
     left = math.inf if options.iterations is None else options.iterations
     turn = _FIRST_ITERATIONS
     while left > 0 and not incumbent.settled():
         makespan = incumbent.plan.makespan
-        left -= team.search(int(min(turn, left)))
-        if _is_provable(wave) and not incumbent.settled():
-            effort = turn * wave.size / _LINE_ITERATIONS_PER_EFFORT
+        left -= search.run(int(min(turn, left)))
+        if _is_provable(flat) and not incumbent.settled():
+            effort = turn * flat.size / _LINE_ITERATIONS_PER_EFFORT
             if incumbent.plan.makespan < makespan:
                 effort *= _SHARE_WHILE_IMPROVING
-            _prove_beside_search(instance, team, options, max(effort, _FIRST_EFFORT))
+            _prove_beside_search(instance, search, options, max(effort, _FIRST_EFFORT))
         turn *= _GROWTH
 
 
-def _is_provable(wave: Wave) -> bool:
+def _is_provable(flat: FlatInstance) -> bool:
     """Whether the model is small enough to build at once: it pairs successive lines' modes."""
-    modes = wave.end_mode - wave.first_mode
-    return wave.size <= _MAX_LINES_TO_PROVE and int(modes[1:] @ modes[:-1]) <= _MAX_MODE_PAIRS
+    modes = flat.end_mode - flat.first_mode
+    return flat.size <= _MAX_LINES_TO_PROVE and int(modes[1:] @ modes[:-1]) <= _MAX_MODE_PAIRS
 
 
-def _prove_beside_search(instance: Instance, team: Team, options: Options, effort: float) -> None:
+def _prove_beside_search(
+    instance: Instance, search: ParallelSearch, options: Options, effort: float
+) -> None:
     from opp.methods.search.bounds.proof import try_to_prove
 
     searchers = options.workers // 2
     provers = replace(options, workers=options.workers - searchers)
-    with team.searching(searchers):
-        better = try_to_prove(instance, team.wave, team.incumbent, provers, effort)
+    with search.searching(searchers):
+        better = try_to_prove(instance, search.flat, search.incumbent, provers, effort)
     if better is not None:
-        team.population.introduce(better)
+        search.population.introduce(better)

@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 
 from opp.methods.search.bounds.relaxations import lower_bound
-from opp.methods.search.compiled import new_dice
+from opp.methods.search.compiled import new_random_state
 from opp.methods.search.construct.balance import ANY_BUFFER, balance
 from opp.methods.search.construct.dispatch import dispatch
 from opp.methods.search.flat import flatten
 from opp.methods.search.improve.population import Population
-from opp.methods.search.improve.tabu import Limits, Walker
+from opp.methods.search.improve.tabu import Limits, TabuSearch
 from opp.problem.instance import Instance, Line, Order
 
 
@@ -25,9 +25,11 @@ def warm_up() -> None:
         stock={"item": {"B": 1}},
         orders=[Order("O", (Line("item", 1, 1),))],
     )
-    random, wave = np.random.default_rng(0), flatten(instance, [])
-    bound, margins = lower_bound(wave)
-    mode, _ = balance(wave, margins.capacity(bound), np.full(1, ANY_BUFFER), new_dice(random))
-    plan = dispatch(wave, mode)
-    start = Population(wave, plan, random).between(plan, plan)
-    Walker(wave, new_dice(random)).improve(*start, Limits(0, 1, 1, 1, 1))
+    random, flat = np.random.default_rng(0), flatten(instance, [])
+    bound, margins = lower_bound(flat)
+    mode, _ = balance(
+        flat, margins.capacity(bound), np.full(1, ANY_BUFFER), new_random_state(random)
+    )
+    plan = dispatch(flat, mode)
+    start = Population(flat, plan, random).between(plan, plan)
+    TabuSearch(flat, new_random_state(random)).improve(*start, Limits(0, 1, 1, 1, 1))

@@ -23,22 +23,22 @@ from tests.support.instances import ring, tiny_instances
 def test_no_bound_exceeds_the_optimum(instance):
     best = optimum(instance)
     assume(best is not None)
-    wave = flatten(instance, list(scarce_products(instance)))
-    bound, margins = lower_bound(wave)
+    flat = flatten(instance, list(scarce_products(instance)))
+    bound, margins = lower_bound(flat)
     assert bound <= best
 
     incumbent = Incumbent(Plan(999, np.empty(0), np.empty(0)), bound, Clock(60))
-    plan = balance_exactly(wave, margins, incumbent, Options(engine="cpsat", time_limit=60), 9)
+    plan = balance_exactly(flat, margins, incumbent, Options(engine="cpsat", time_limit=60), 9)
     assert bound <= incumbent.bound <= best
-    assert opp.check(instance, schedule_of(instance, wave, plan)) == []
+    assert opp.check(instance, schedule_of(instance, flat, plan)) == []
 
     priced = Incumbent(plan, bound, Clock(60))
-    plan = dispatch(wave, price_stock(wave, margins, list(scarce_products(instance)), priced))
+    plan = dispatch(flat, price_stock(flat, margins, list(scarce_products(instance)), priced))
     assert bound <= priced.bound <= incumbent.bound
-    assert opp.check(instance, schedule_of(instance, wave, plan)) == []
+    assert opp.check(instance, schedule_of(instance, flat, plan)) == []
 
 
-def test_a_team_shares_its_load_in_whole_grains():
+def test_pickers_share_their_load_in_whole_grains():
     orders = [opp.Order(f"O{n}", [opp.Line("x", 1, 10)]) for n in range(5)]
     instance = replace(generate(ring(3), 1, 0), stock={"x": {"B1": 1, "B2": 1}}, orders=orders)
     assert lower_bound(flatten(instance, []))[0] == 31

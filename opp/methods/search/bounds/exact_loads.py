@@ -12,18 +12,18 @@ from opp.methods.cpsat.runner import run
 from opp.methods.search.bounds.relaxations import Margins
 from opp.methods.search.compiled import Ints
 from opp.methods.search.construct.dispatch import dispatch
-from opp.methods.search.flat import PLENTY, Plan, Wave, interchangeable
+from opp.methods.search.flat import PLENTY, FlatInstance, Plan, interchangeable
 from opp.methods.search.incumbent import Incumbent
 
 _MAX_VARIABLES = 5000
 
 
 def balance_exactly(
-    wave: Wave, margins: Margins, incumbent: Incumbent, options: Options, effort: float
+    flat: FlatInstance, margins: Margins, incumbent: Incumbent, options: Options, effort: float
 ) -> Plan | None:
     """Raise the bound, and dispatch the best modes found. Like lines are only counted."""
-    groups = interchangeable(wave)
-    if sum(wave.end_mode[g[0]] - wave.first_mode[g[0]] for g in groups) > _MAX_VARIABLES:
+    groups = interchangeable(flat)
+    if sum(flat.end_mode[g[0]] - flat.first_mode[g[0]] for g in groups) > _MAX_VARIABLES:
         return None
     model = cp_model.CpModel()
     makespan = model.new_int_var(incumbent.bound, incumbent.plan.makespan, "")
@@ -31,23 +31,23 @@ def balance_exactly(
     loads, takings = defaultdict(list), defaultdict(list)
     for lines in groups:
         line = lines[0]
-        modes = range(wave.first_mode[line], wave.end_mode[line])
+        modes = range(flat.first_mode[line], flat.end_mode[line])
         counts.append({mode: model.new_int_var(0, len(lines), "") for mode in modes})
         model.add(sum(counts[-1].values()) == len(lines))
         for mode, count in counts[-1].items():
-            loads[wave.picker[mode]].append(int(wave.duration[line]) * count)
-            takings[wave.shelf[mode]].append(int(wave.quantity[line]) * count)
+            loads[flat.picker[mode]].append(int(flat.duration[line]) * count)
+            takings[flat.shelf[mode]].append(int(flat.quantity[line]) * count)
     for picker, load in loads.items():
         # A picker with no lines loses no time, so the margin may not exceed a known bound.
         lost = min(int(margins.lost[picker]), incumbent.bound)
         model.add(cp_model.LinearExpr.sum(load) + lost <= makespan)
     for shelf, taken in takings.items():
         if shelf != PLENTY:
-            model.add(cp_model.LinearExpr.sum(taken) <= int(wave.held[shelf]))
+            model.add(cp_model.LinearExpr.sum(taken) <= int(flat.held[shelf]))
     model.minimize(makespan)
 
     def read(solver: cp_model.CpSolver) -> Ints:
-        mode = wave.first_mode.copy()
+        mode = flat.first_mode.copy()
         for lines, options in zip(groups, counts, strict=True):
             mode[lines] = np.repeat(list(options), [solver.value(n) for n in options.values()])
         return mode
@@ -59,6 +59,6 @@ def balance_exactly(
         raise KeyboardInterrupt
     if outcome.solution is None:
         return None
-    plan = dispatch(wave, outcome.solution)
+    plan = dispatch(flat, outcome.solution)
     incumbent.offer(plan)
     return plan

@@ -9,7 +9,7 @@ from scipy import optimize, sparse
 
 from opp.methods.search.bounds.relaxations import Margins
 from opp.methods.search.compiled import Ints
-from opp.methods.search.flat import PLENTY, Wave, interchangeable, stock_left
+from opp.methods.search.flat import PLENTY, FlatInstance, interchangeable, stock_left
 from opp.methods.search.incumbent import Incumbent
 from opp.methods.stock.scarcity import ScarceProduct
 
@@ -18,29 +18,29 @@ _ROUNDING_ERROR = 1e-10
 
 
 def price_stock(
-    wave: Wave, margins: Margins, scarce: Sequence[ScarceProduct], incumbent: Incumbent
+    flat: FlatInstance, margins: Margins, scarce: Sequence[ScarceProduct], incumbent: Incumbent
 ) -> Ints | None:
     """Raise the bound, and return modes near the program's solution that the stock allows."""
-    groups = interchangeable(wave)
+    groups = interchangeable(flat)
     example, sizes = np.array([g[0] for g in groups]), np.array([len(g) for g in groups])
-    widths = wave.end_mode[example] - wave.first_mode[example]
+    widths = flat.end_mode[example] - flat.first_mode[example]
     if widths.sum() > _MAX_VARIABLES:
         return None
     # A variable is the number of lines of one group in one mode. The last is the makespan.
     group, firsts = np.repeat(np.arange(len(groups)), widths), np.cumsum(widths) - widths
     column, line = np.arange(len(group)), example[group]
-    mode = wave.first_mode[line] + column - firsts[group]
-    units = wave.quantity[line] * (wave.shelf[mode] != PLENTY)
+    mode = flat.first_mode[line] + column - firsts[group]
+    units = flat.quantity[line] * (flat.shelf[mode] != PLENTY)
     use = sparse.vstack(
         [
             sparse.coo_array(
-                (wave.duration[line], (wave.picker[mode], column)), (wave.pickers, len(mode))
+                (flat.duration[line], (flat.picker[mode], column)), (flat.pickers, len(mode))
             ),
-            sparse.coo_array((units, (wave.shelf[mode], column)), (len(wave.held), len(mode))),
+            sparse.coo_array((units, (flat.shelf[mode], column)), (len(flat.held), len(mode))),
         ]
     ).tocsr()
-    room = np.concatenate([-np.minimum(margins.lost, incumbent.bound), wave.held])
-    is_picker = 1.0 * (np.arange(len(room)) < wave.pickers)
+    room = np.concatenate([-np.minimum(margins.lost, incumbent.bound), flat.held])
+    is_picker = 1.0 * (np.arange(len(room)) < flat.pickers)
     solved = optimize.linprog(
         np.append(np.zeros(len(mode)), 1),
         A_ub=sparse.hstack([use, -is_picker[:, None]]),
@@ -57,9 +57,9 @@ def price_stock(
     if (weight := prices @ is_picker) > 0:
         cost = sizes @ np.minimum.reduceat(use.T @ prices, firsts)
         incumbent.raise_bound(math.ceil((cost * (1 - _ROUNDING_ERROR) - prices @ room) / weight))
-    wanted = np.empty(wave.size, np.int64)
-    wanted[np.concatenate(groups)] = _rounded(mode, solved.x[:-1], wave.size)
-    return _within_stock(wave, scarce, wanted, incumbent.plan.mode)
+    wanted = np.empty(flat.size, np.int64)
+    wanted[np.concatenate(groups)] = _rounded(mode, solved.x[:-1], flat.size)
+    return _within_stock(flat, scarce, wanted, incumbent.plan.mode)
 
 
 def _rounded(mode: Ints, counts: NDArray[np.float64], lines: int) -> Ints:
@@ -67,22 +67,24 @@ def _rounded(mode: Ints, counts: NDArray[np.float64], lines: int) -> Ints:
     return mode[np.searchsorted(np.cumsum(np.maximum(counts, 0)), np.arange(lines) + 0.5)]
 
 
-def _within_stock(wave: Wave, scarce: Sequence[ScarceProduct], mode: Ints, fallback: Ints) -> Ints:
+def _within_stock(
+    flat: FlatInstance, scarce: Sequence[ScarceProduct], mode: Ints, fallback: Ints
+) -> Ints:
     """Move lines off the shelves that rounding overdrew, or else take that product's fallback."""
-    left = stock_left(wave, mode)
+    left = stock_left(flat, mode)
     for demand in scarce:
         lines = np.array(demand.lines)
-        if left[wave.shelf[mode[lines]]].min() >= 0:
+        if left[flat.shelf[mode[lines]]].min() >= 0:
             continue
-        for line in lines[np.argsort(wave.quantity[lines], kind="stable")]:
-            shelf, quantity = wave.shelf[mode[line]], wave.quantity[line]
+        for line in lines[np.argsort(flat.quantity[lines], kind="stable")]:
+            shelf, quantity = flat.shelf[mode[line]], flat.quantity[line]
             if left[shelf] < 0:
-                first = wave.first_mode[line]
-                other = first + np.argmax(left[wave.shelf[first : wave.end_mode[line]]])
-                if left[wave.shelf[other]] >= quantity:
-                    left[wave.shelf[other]] -= quantity
+                first = flat.first_mode[line]
+                other = first + np.argmax(left[flat.shelf[first : flat.end_mode[line]]])
+                if left[flat.shelf[other]] >= quantity:
+                    left[flat.shelf[other]] -= quantity
                     left[shelf] += quantity
                     mode[line] = other
-        if left[wave.shelf[mode[lines]]].min() < 0:
+        if left[flat.shelf[mode[lines]]].min() < 0:
             mode[lines] = fallback[lines]
     return mode

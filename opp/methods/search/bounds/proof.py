@@ -7,14 +7,14 @@ from opp.methods.common.outcome import Clock
 from opp.methods.common.tasks import Placement, Tasks
 from opp.methods.cpsat.intervals import IntervalModel
 from opp.methods.cpsat.runner import run
-from opp.methods.search.flat import Plan, Wave
+from opp.methods.search.flat import FlatInstance, Plan
 from opp.methods.search.incumbent import Incumbent
 from opp.problem.instance import Instance
 from opp.problem.result import Status
 
 
 def try_to_prove(
-    instance: Instance, wave: Wave, incumbent: Incumbent, options: Options, effort: float
+    instance: Instance, flat: FlatInstance, incumbent: Incumbent, options: Options, effort: float
 ) -> Plan | None:
     """Returns a better plan if one turns up. `effort` is in CP-SAT's deterministic seconds."""
     makespan = incumbent.plan.makespan
@@ -32,7 +32,7 @@ def try_to_prove(
         incumbent.raise_bound(makespan)
     else:
         incumbent.raise_bound(min(outcome.bound or 0, makespan))
-    plan = None if outcome.solution is None else _plan_of(instance, wave, outcome.solution)
+    plan = None if outcome.solution is None else _plan_of(instance, flat, outcome.solution)
     if plan is not None:
         incumbent.offer(plan)
     if outcome.interrupted:
@@ -40,10 +40,10 @@ def try_to_prove(
     return plan
 
 
-def _plan_of(instance: Instance, wave: Wave, placements: list[Placement]) -> Plan:
+def _plan_of(instance: Instance, flat: FlatInstance, placements: list[Placement]) -> Plan:
     pickers, buffers = list(instance.pickers), instance.buffers
-    names = [(pickers[p], buffers[b]) for p, b in zip(wave.picker, wave.buffer, strict=True)]
-    firsts = wave.first_mode.tolist()
+    names = [(pickers[p], buffers[b]) for p, b in zip(flat.picker, flat.buffer, strict=True)]
+    firsts = flat.first_mode.tolist()
     mode = [names.index(p.mode, first) for p, first in zip(placements, firsts, strict=True)]
     start = np.array([placement.start for placement in placements])
-    return Plan(int((start + wave.duration[:-1]).max()), np.array(mode), start)
+    return Plan(int((start + flat.duration[:-1]).max()), np.array(mode), start)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from opp.methods.common.outcome import Clock, Outcome
-from opp.methods.search.compiled import Dice, Ints, hot, inner, roll
-from opp.methods.search.flat import Wave, has_stock, move_stock, stock_left
+from opp.methods.search.compiled import Ints, RandomState, hot, inner, random_below
+from opp.methods.search.flat import FlatInstance, has_stock, move_stock, stock_left
 from opp.methods.stock.allocation import allocate
 from opp.methods.stock.scarcity import ScarceProduct
 from opp.problem.instance import Instance
@@ -29,35 +29,43 @@ def reserve(instance: Instance, scarce: Sequence[ScarceProduct], clock: Clock) -
     return Outcome(Status.FEASIBLE, reserved)
 
 
-def balance(wave: Wave, capacity: Ints, reserved: Ints, dice: Dice) -> tuple[Ints, bool]:
+def balance(
+    flat: FlatInstance, capacity: Ints, reserved: Ints, rng: RandomState
+) -> tuple[Ints, bool]:
     """The modes, and whether they fit. A line starts in its `reserved` buffer, if it has one."""
-    flexible = wave.picker[wave.first_mode] != wave.picker[wave.end_mode - 1]
-    mode, excess = wave.first_mode.copy(), -capacity
-    _fill(wave, np.lexsort((-wave.duration[:-1], flexible)), reserved, mode, excess)
+    flexible = flat.picker[flat.first_mode] != flat.picker[flat.end_mode - 1]
+    mode, excess = flat.first_mode.copy(), -capacity
+    _fill(flat, np.lexsort((-flat.duration[:-1], flexible)), reserved, mode, excess)
     movable = np.flatnonzero(flexible)
     if len(movable):
         patience = min(_TRIALS_PER_LINE * len(movable), _MAX_TRIALS)
-        _exchange(wave, movable, mode, excess, stock_left(wave, mode), patience, dice)
+        _exchange(flat, movable, mode, excess, stock_left(flat, mode), patience, rng)
     return mode, bool(excess.max() <= 0)
 
 
 @hot
-def _fill(wave: Wave, lines: Ints, reserved: Ints, mode: Ints, excess: Ints) -> None:
+def _fill(flat: FlatInstance, lines: Ints, reserved: Ints, mode: Ints, excess: Ints) -> None:
     """Each line in turn goes to the picker with the most room."""
     for line in lines:
         best = -1
-        for other in range(wave.first_mode[line], wave.end_mode[line]):
-            if reserved[line] != ANY_BUFFER and reserved[line] != wave.buffer[other]:
+        for other in range(flat.first_mode[line], flat.end_mode[line]):
+            if reserved[line] != ANY_BUFFER and reserved[line] != flat.buffer[other]:
                 continue
-            if best < 0 or excess[wave.picker[other]] < excess[wave.picker[best]]:
+            if best < 0 or excess[flat.picker[other]] < excess[flat.picker[best]]:
                 best = other
         mode[line] = best
-        excess[wave.picker[best]] += wave.duration[line]
+        excess[flat.picker[best]] += flat.duration[line]
 
 
 @hot
 def _exchange(
-    wave: Wave, movable: Ints, mode: Ints, excess: Ints, left: Ints, patience: int, dice: Dice
+    flat: FlatInstance,
+    movable: Ints,
+    mode: Ints,
+    excess: Ints,
+    left: Ints,
+    patience: int,
+    rng: RandomState,
 ) -> None:
     """Move and swap random lines while the squared overloads do not grow.
 
@@ -69,30 +77,30 @@ def _exchange(
     idle = 0
     while overloaded and idle < patience:
         idle += 1
-        line = movable[roll(dice, len(movable))]
+        line = movable[random_below(rng, len(movable))]
         old = mode[line]
-        giver = wave.picker[old]
+        giver = flat.picker[old]
         if excess[giver] <= 0:
             continue
-        new = wave.first_mode[line] + roll(dice, wave.end_mode[line] - wave.first_mode[line])
-        taker = wave.picker[new]
-        if taker == giver or not has_stock(wave, left, line, old, new):
+        new = flat.first_mode[line] + random_below(rng, flat.end_mode[line] - flat.first_mode[line])
+        taker = flat.picker[new]
+        if taker == giver or not has_stock(flat, left, line, old, new):
             continue
-        amount, partner, back = wave.duration[line], -1, -1
+        amount, partner, back = flat.duration[line], -1, -1
         if _gain(excess[giver], excess[taker], amount) < 0:
-            partner, back = _partner(wave, movable, mode, taker, giver, dice)
+            partner, back = _partner(flat, movable, mode, taker, giver, rng)
             if partner < 0:
                 continue
-            amount -= wave.duration[partner]
+            amount -= flat.duration[partner]
         gain = _gain(excess[giver], excess[taker], amount)
         if gain < 0:
             continue
-        move_stock(wave, left, line, old, new)
+        move_stock(flat, left, line, old, new)
         if partner >= 0:
-            if not has_stock(wave, left, partner, mode[partner], back):
-                move_stock(wave, left, line, new, old)
+            if not has_stock(flat, left, partner, mode[partner], back):
+                move_stock(flat, left, line, new, old)
                 continue
-            move_stock(wave, left, partner, mode[partner], back)
+            move_stock(flat, left, partner, mode[partner], back)
             mode[partner] = back
         mode[line] = new
         overloaded -= 1 + (excess[taker] > 0)
@@ -112,13 +120,13 @@ def _gain(giver: int, taker: int, amount: int) -> float:
 
 @inner
 def _partner(
-    wave: Wave, movable: Ints, mode: Ints, owner: int, taker: int, dice: Dice
+    flat: FlatInstance, movable: Ints, mode: Ints, owner: int, taker: int, rng: RandomState
 ) -> tuple[int, int]:
     """A random line of `owner` with a mode of `taker`, or -1 if a few draws find none."""
-    for _ in range(min(wave.pickers, 16)):
-        line = movable[roll(dice, len(movable))]
-        if wave.picker[mode[line]] == owner:
-            for other in range(wave.first_mode[line], wave.end_mode[line]):
-                if wave.picker[other] == taker:
+    for _ in range(min(flat.pickers, 16)):
+        line = movable[random_below(rng, len(movable))]
+        if flat.picker[mode[line]] == owner:
+            for other in range(flat.first_mode[line], flat.end_mode[line]):
+                if flat.picker[other] == taker:
                     return line, other
     return -1, -1

@@ -5,64 +5,64 @@ import heapq
 import numpy as np
 
 from opp.methods.search.compiled import Ints, inner, kernel
-from opp.methods.search.flat import Plan, Wave
+from opp.methods.search.flat import FlatInstance, Plan
 
 # At one moment, containers arrive before pickers choose.
 _ARRIVES, _CHOOSES = 0, 1
 
 
-def dispatch(wave: Wave, mode: Ints, noise: np.random.Generator | None = None) -> Plan:
+def dispatch(flat: FlatInstance, mode: Ints, noise: np.random.Generator | None = None) -> Plan:
     """`noise` disturbs the priorities, to give the search varied starts."""
-    done = np.cumsum(wave.duration[:-1])
-    last_of_order = np.flatnonzero(wave.after[:-1] == wave.size)
-    priority = done[last_of_order][wave.order] - done
+    done = np.cumsum(flat.duration[:-1])
+    last_of_order = np.flatnonzero(flat.after[:-1] == flat.size)
+    priority = done[last_of_order][flat.order] - done
     if noise is not None:
-        priority = priority + noise.integers(priority.max() // 2 + 1, size=wave.size)
+        priority = priority + noise.integers(priority.max() // 2 + 1, size=flat.size)
     mode = mode.copy()
-    start = _simulate(wave, mode, priority)
-    return Plan(int((start + wave.duration[:-1]).max()), mode, start)
+    start = _simulate(flat, mode, priority)
+    return Plan(int((start + flat.duration[:-1]).max()), mode, start)
 
 
 @kernel
-def _simulate(wave: Wave, mode: Ints, priority: Ints) -> Ints:
-    start = np.zeros(wave.size, np.int64)
-    queues = [[(0, 0) for _ in range(0)] for _ in range(wave.pickers)]
-    resting = np.ones(wave.pickers, np.bool_)
+def _simulate(flat: FlatInstance, mode: Ints, priority: Ints) -> Ints:
+    start = np.zeros(flat.size, np.int64)
+    queues = [[(0, 0) for _ in range(0)] for _ in range(flat.pickers)]
+    resting = np.ones(flat.pickers, np.bool_)
     events = [
-        (_route(wave, mode, line, 0), _ARRIVES, line)
-        for line in range(wave.size)
-        if wave.before[line] == wave.size
+        (_route(flat, mode, line, 0), _ARRIVES, line)
+        for line in range(flat.size)
+        if flat.before[line] == flat.size
     ]
     heapq.heapify(events)
     while events:
         now, event, subject = heapq.heappop(events)
         if event == _ARRIVES:
-            picker = int(np.int64(wave.picker[mode[subject]]))
+            picker = int(np.int64(flat.picker[mode[subject]]))
             heapq.heappush(queues[picker], (-priority[subject], subject))
             if resting[picker]:
                 resting[picker] = False
                 heapq.heappush(events, (now, _CHOOSES, picker))
         elif queues[subject]:
             line = heapq.heappop(queues[subject])[1]
-            start[line], end = now, now + wave.duration[line]
+            start[line], end = now, now + flat.duration[line]
             heapq.heappush(events, (end, _CHOOSES, subject))
-            if wave.after[line] != wave.size:
-                heapq.heappush(events, (_route(wave, mode, line + 1, end), _ARRIVES, line + 1))
+            if flat.after[line] != flat.size:
+                heapq.heappush(events, (_route(flat, mode, line + 1, end), _ARRIVES, line + 1))
         else:
             resting[subject] = True
     return start
 
 
 @inner
-def _route(wave: Wave, mode: Ints, line: int, departure: int) -> int:
+def _route(flat: FlatInstance, mode: Ints, line: int, departure: int) -> int:
     """Send the container to the nearest of the picker's buffers. Returns when it is there."""
     given, earliest = mode[line], -1
-    for other in range(wave.first_mode[line], wave.end_mode[line]):
-        if wave.picker[other] == wave.picker[given] and wave.shelf[other] == wave.shelf[given]:
-            buffer = wave.buffer[other]
-            time = wave.arrival[buffer]
-            if wave.before[line] != wave.size:
-                time = max(time, departure + wave.travel[wave.buffer[mode[line - 1]], buffer])
+    for other in range(flat.first_mode[line], flat.end_mode[line]):
+        if flat.picker[other] == flat.picker[given] and flat.shelf[other] == flat.shelf[given]:
+            buffer = flat.buffer[other]
+            time = flat.arrival[buffer]
+            if flat.before[line] != flat.size:
+                time = max(time, departure + flat.travel[flat.buffer[mode[line - 1]], buffer])
             if earliest < 0 or time < earliest:
                 mode[line], earliest = other, time
     return earliest

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import Indices, Ints, inner
-from opp.methods.search.flat import Wave, move_stock
+from opp.methods.search.flat import FlatInstance, move_stock
 
 
 class Graph(NamedTuple):
@@ -34,19 +34,19 @@ class Graph(NamedTuple):
     aside: Indices
 
 
-def empty_graph(wave: Wave) -> Graph:
-    size = wave.size + 1
-    users = np.zeros(len(wave.picker) + 1, np.int64)
-    np.add.at(users, wave.first_mode, 1)
-    np.subtract.at(users, wave.end_mode, 1)
-    room = np.zeros(wave.pickers, np.int64)
-    np.add.at(room, wave.picker, np.cumsum(users)[:-1])
+def empty_graph(flat: FlatInstance) -> Graph:
+    size = flat.size + 1
+    users = np.zeros(len(flat.picker) + 1, np.int64)
+    np.add.at(users, flat.first_mode, 1)
+    np.subtract.at(users, flat.end_mode, 1)
+    room = np.zeros(flat.pickers, np.int64)
+    np.add.at(room, flat.picker, np.cumsum(users)[:-1])
     first = np.cumsum(room) - room
     mode, slot, rank, lag, release, end, tail = np.zeros((7, size), np.int64)
     previous, following, sorted_lines, marked, aside = np.zeros((5, size), np.uint32)
     return Graph(
         mode=mode,
-        left=wave.held.copy(),
+        left=flat.held.copy(),
         queue=np.zeros(room.sum(), np.uint32),
         first=first,
         stop=first.copy(),
@@ -65,74 +65,74 @@ def empty_graph(wave: Wave) -> Graph:
 
 
 @inner
-def build(wave: Wave, graph: Graph, mode: Ints, sequence: Ints) -> int:
+def build(flat: FlatInstance, graph: Graph, mode: Ints, sequence: Ints) -> int:
     """Every picker takes the lines as they come in `sequence`. Returns the makespan."""
-    for picker in range(wave.pickers):
+    for picker in range(flat.pickers):
         graph.stop[picker] = graph.first[picker]
-    for shelf in range(len(wave.held)):
-        graph.left[shelf] = wave.held[shelf]
-    for line in range(wave.size):
+    for shelf in range(len(flat.held)):
+        graph.left[shelf] = flat.held[shelf]
+    for line in range(flat.size):
         graph.mode[line] = mode[line]
-        graph.left[wave.shelf[mode[line]]] -= wave.quantity[line]
-    for rank in range(wave.size):
+        graph.left[flat.shelf[mode[line]]] -= flat.quantity[line]
+    for rank in range(flat.size):
         line = sequence[rank]
         graph.sorted_lines[rank], graph.rank[line] = line, rank
-        _enqueue(wave, graph, line, graph.stop[wave.picker[mode[line]]])
-        _set_travel(wave, graph, line)
-    return _update_times(wave, graph, 0, wave.size - 1)
+        _enqueue(flat, graph, line, graph.stop[flat.picker[mode[line]]])
+        _set_travel(flat, graph, line)
+    return _update_times(flat, graph, 0, flat.size - 1)
 
 
 @inner
-def may_precede(wave: Wave, graph: Graph, a: int, b: int) -> bool:
+def may_precede(flat: FlatInstance, graph: Graph, a: int, b: int) -> bool:
     """False only if there is certainly no path from `a` to `b`, even when times are zero."""
     return bool(
         a == b
         or (
-            graph.end[a] <= graph.end[b] - wave.duration[b]
-            and graph.tail[a] - wave.duration[a] >= graph.tail[b]
+            graph.end[a] <= graph.end[b] - flat.duration[b]
+            and graph.tail[a] - flat.duration[a] >= graph.tail[b]
             and graph.rank[a] < graph.rank[b]
         )
     )
 
 
 @inner
-def relocate(wave: Wave, graph: Graph, line: int, mode: int, slot: int) -> int:
+def relocate(flat: FlatInstance, graph: Graph, line: int, mode: int, slot: int) -> int:
     """Put `line` in `mode` at `slot`, which must close no cycle. Returns the makespan."""
-    none = wave.size
+    none = flat.size
     old_previous, old_following = graph.previous[line], graph.following[line]
-    _dequeue(wave, graph, line)
+    _dequeue(flat, graph, line)
     if mode != graph.mode[line]:
-        move_stock(wave, graph.left, line, graph.mode[line], mode)
+        move_stock(flat, graph.left, line, graph.mode[line], mode)
         graph.mode[line] = mode
-        _set_travel(wave, graph, line)
-        if wave.after[line] != none:
-            _set_travel(wave, graph, line + 1)
-    _enqueue(wave, graph, line, slot)
+        _set_travel(flat, graph, line)
+        if flat.after[line] != none:
+            _set_travel(flat, graph, line + 1)
+    _enqueue(flat, graph, line, slot)
 
     previous, following = graph.previous[line], graph.following[line]
     if previous != none and graph.rank[previous] > graph.rank[line]:
-        _carry(graph, line, graph.rank[previous], 1, wave.before, graph.previous)
+        _carry(graph, line, graph.rank[previous], 1, flat.before, graph.previous)
     elif following != none and graph.rank[following] < graph.rank[line]:
-        _carry(graph, line, graph.rank[following], -1, wave.after, graph.following)
+        _carry(graph, line, graph.rank[following], -1, flat.after, graph.following)
     low = high = graph.rank[line]
     if old_following != none:
         low = min(low, graph.rank[old_following])
     if old_previous != none:
         high = max(high, graph.rank[old_previous])
-    return _update_times(wave, graph, low, high)
+    return _update_times(flat, graph, low, high)
 
 
 @inner
-def _set_travel(wave: Wave, graph: Graph, line: int) -> None:
-    buffer = wave.buffer[graph.mode[line]]
-    graph.release[line] = wave.arrival[buffer]
-    if wave.before[line] != wave.size:
-        graph.lag[line] = wave.travel[wave.buffer[graph.mode[line - 1]], buffer]
+def _set_travel(flat: FlatInstance, graph: Graph, line: int) -> None:
+    buffer = flat.buffer[graph.mode[line]]
+    graph.release[line] = flat.arrival[buffer]
+    if flat.before[line] != flat.size:
+        graph.lag[line] = flat.travel[flat.buffer[graph.mode[line - 1]], buffer]
 
 
 @inner
-def _dequeue(wave: Wave, graph: Graph, line: int) -> None:
-    picker = wave.picker[graph.mode[line]]
+def _dequeue(flat: FlatInstance, graph: Graph, line: int) -> None:
+    picker = flat.picker[graph.mode[line]]
     graph.stop[picker] -= 1
     for slot in range(graph.slot[line], graph.stop[picker]):
         other = graph.queue[slot] = graph.queue[slot + 1]
@@ -142,10 +142,10 @@ def _dequeue(wave: Wave, graph: Graph, line: int) -> None:
 
 
 @inner
-def _enqueue(wave: Wave, graph: Graph, line: int, slot: int) -> None:
-    picker = wave.picker[graph.mode[line]]
-    previous = graph.queue[slot - 1] if slot > graph.first[picker] else wave.size
-    following = graph.queue[slot] if slot < graph.stop[picker] else wave.size
+def _enqueue(flat: FlatInstance, graph: Graph, line: int, slot: int) -> None:
+    picker = flat.picker[graph.mode[line]]
+    previous = graph.queue[slot - 1] if slot > graph.first[picker] else flat.size
+    following = graph.queue[slot] if slot < graph.stop[picker] else flat.size
     for later in range(graph.stop[picker], slot, -1):
         other = graph.queue[later] = graph.queue[later - 1]
         graph.slot[other] = later
@@ -176,20 +176,20 @@ def _carry(
 
 
 @inner
-def _update_times(wave: Wave, graph: Graph, low: int, high: int) -> int:
+def _update_times(flat: FlatInstance, graph: Graph, low: int, high: int) -> int:
     """Only the ends from the rank `low` up, and the tails from `high` down, can have changed."""
     end, tail, lag = graph.end, graph.tail, graph.lag
-    for rank in range(low, wave.size):
+    for rank in range(low, flat.size):
         line = graph.sorted_lines[np.uint32(rank)]
-        ready = max(end[wave.before[line]] + lag[line], graph.release[line])
-        end[line] = max(ready, end[graph.previous[line]]) + wave.duration[line]
+        ready = max(end[flat.before[line]] + lag[line], graph.release[line])
+        end[line] = max(ready, end[graph.previous[line]]) + flat.duration[line]
     for rank in range(high, -1, -1):
         line = graph.sorted_lines[np.uint32(rank)]
-        after = wave.after[line]
+        after = flat.after[line]
         rest = max(lag[after] + tail[after], tail[graph.following[line]])
-        tail[line] = rest + wave.duration[line]
+        tail[line] = rest + flat.duration[line]
     makespan = 0
-    for picker in range(wave.pickers):
+    for picker in range(flat.pickers):
         if graph.stop[picker] > graph.first[picker]:
             makespan = max(makespan, end[graph.queue[graph.stop[picker] - 1]])
     return makespan

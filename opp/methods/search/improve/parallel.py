@@ -7,10 +7,10 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from opp.methods.search.compiled import NEVER, new_dice
-from opp.methods.search.flat import Wave
+from opp.methods.search.compiled import NEVER, new_random_state
+from opp.methods.search.flat import FlatInstance
 from opp.methods.search.improve.population import Population
-from opp.methods.search.improve.tabu import BEST, STOP, Limits, Walker
+from opp.methods.search.improve.tabu import BEST, STOP, Limits, TabuSearch
 from opp.methods.search.incumbent import Incumbent
 
 _POLL_SECONDS = 0.02
@@ -20,24 +20,24 @@ _TENURE, _SPREAD = 2, 12
 _LEAST_CHARGE = 100
 
 
-class Team:
+class ParallelSearch:
     def __init__(
-        self, wave: Wave, incumbent: Incumbent, workers: int, random: np.random.Generator
+        self, flat: FlatInstance, incumbent: Incumbent, workers: int, random: np.random.Generator
     ) -> None:
-        self.population = Population(wave, incumbent.plan, random)
-        self.wave, self.incumbent = wave, incumbent
-        self._walkers = [Walker(wave, new_dice(random)) for _ in range(workers)]
-        self._patience = _PATIENCE_PER_LINE * wave.size
+        self.population = Population(flat, incumbent.plan, random)
+        self.flat, self.incumbent = flat, incumbent
+        self._searches = [TabuSearch(flat, new_random_state(random)) for _ in range(workers)]
+        self._patience = _PATIENCE_PER_LINE * flat.size
         self._lock = threading.Lock()
 
-    def search(self, iterations: int) -> int:
+    def run(self, iterations: int) -> int:
         """Search for `iterations` on each worker. Returns the most that any of them made.
 
         The calling thread only watches, so it is free to take Ctrl-C and to keep the time.
         """
-        with self.searching(len(self._walkers), iterations) as work:
+        with self.searching(len(self._searches), iterations) as work:
             while not wait(work, _POLL_SECONDS, FIRST_COMPLETED).done:
-                self.incumbent.clock.note(min(int(w.signals[BEST]) for w in self._walkers))
+                self.incumbent.clock.note(min(int(t.signals[BEST]) for t in self._searches))
                 if self.incumbent.settled():
                     break
         return max(task.result() for task in work)
@@ -45,32 +45,32 @@ class Team:
     @contextmanager
     def searching(self, workers: int, iterations: int = NEVER) -> Iterator[list[Future[int]]]:
         """This many workers search until the block ends."""
-        walkers = self._walkers[:workers]
+        searches = self._searches[:workers]
         with ThreadPoolExecutor(max(workers, 1)) as pool:
             try:
-                for walker in walkers:
-                    walker.signals[STOP], walker.signals[BEST] = 0, self.incumbent.plan.makespan
-                work = [pool.submit(self._work, walker, iterations) for walker in walkers]
+                for tabu in searches:
+                    tabu.signals[STOP], tabu.signals[BEST] = 0, self.incumbent.plan.makespan
+                work = [pool.submit(self._work, tabu, iterations) for tabu in searches]
                 yield work
             finally:
-                for walker in walkers:
-                    walker.signals[STOP] = 1
+                for tabu in searches:
+                    tabu.signals[STOP] = 1
         for task in work:
             task.result()
 
-    def _work(self, walker: Walker, iterations: int) -> int:
+    def _work(self, tabu: TabuSearch, iterations: int) -> int:
         incumbent, done = self.incumbent, 0
         while done < iterations and incumbent.plan.makespan > incumbent.bound:
-            if walker.signals[STOP]:
+            if tabu.signals[STOP]:
                 break
             with self._lock:
                 mode, sequence = self.population.next_start()
             limits = Limits(incumbent.bound, iterations - done, self._patience, _TENURE, _SPREAD)
-            plan, made = walker.improve(mode, sequence, limits)
+            plan, made = tabu.improve(mode, sequence, limits)
             done += max(made, _LEAST_CHARGE)
             with self._lock:
                 incumbent.offer(plan)
-                if done >= iterations or walker.signals[STOP]:
+                if done >= iterations or tabu.signals[STOP]:
                     self.population.introduce(plan)  # The run was cut short, and goes on later.
                 else:
                     self.population.add(plan)

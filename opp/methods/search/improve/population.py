@@ -4,7 +4,7 @@ import numpy as np
 
 from opp.methods.search.compiled import Ints, hot
 from opp.methods.search.construct.dispatch import dispatch
-from opp.methods.search.flat import Plan, Wave, has_stock, move_stock, stock_left
+from opp.methods.search.flat import FlatInstance, Plan, has_stock, move_stock, stock_left
 
 _FIRST_SIZE = 12
 _STALE_ROUNDS = 4
@@ -14,13 +14,13 @@ _TWIN = 0.2
 class Population:
     """A few good, distinct plans. Once they stop improving, a larger set starts afresh."""
 
-    def __init__(self, wave: Wave, seed_plan: Plan, random: np.random.Generator) -> None:
-        self._wave, self._random = wave, random
+    def __init__(self, flat: FlatInstance, seed_plan: Plan, random: np.random.Generator) -> None:
+        self._flat, self._random = flat, random
         self._modes = seed_plan.mode
         self._untried = [seed_plan]
         self._members: list[Plan] = []
         self._size, self._stale = _FIRST_SIZE, 0
-        self._twin_distance = _TWIN * float(wave.duration.mean())
+        self._twin_distance = _TWIN * float(flat.duration.mean())
 
     def introduce(self, plan: Plan) -> None:
         """A plan from outside, from which the next run starts."""
@@ -31,7 +31,7 @@ class Population:
         if self._untried:
             return self._as_start(self._untried.pop())
         if len(self._members) < self._size:
-            return self._as_start(dispatch(self._wave, self._modes, self._random))
+            return self._as_start(dispatch(self._flat, self._modes, self._random))
         one, other = self._random.choice(len(self._members), 2, replace=False)
         return self.between(self._members[one], self._members[other])
 
@@ -57,17 +57,17 @@ class Population:
         """Averaging two plans' times keeps every precedence on which they agree."""
         mode = one.mode.copy()
         lines = np.flatnonzero((mode != other.mode) & (self._random.random(len(mode)) < 0.5))
-        _adopt(self._wave, mode, other.mode, lines, stock_left(self._wave, mode))
+        _adopt(self._flat, mode, other.mode, lines, stock_left(self._flat, mode))
         return mode, np.argsort(self._midpoints(one) + self._midpoints(other), kind="stable")
 
     def _midpoints(self, plan: Plan) -> Ints:
         """Doubled. Unlike the starts, they put a line of no length before its neighbour."""
-        return 2 * plan.start + self._wave.duration[:-1]
+        return 2 * plan.start + self._flat.duration[:-1]
 
 
 @hot
-def _adopt(wave: Wave, mode: Ints, wanted: Ints, lines: Ints, left: Ints) -> None:
+def _adopt(flat: FlatInstance, mode: Ints, wanted: Ints, lines: Ints, left: Ints) -> None:
     for line in lines:
-        if has_stock(wave, left, line, mode[line], wanted[line]):
-            move_stock(wave, left, line, mode[line], wanted[line])
+        if has_stock(flat, left, line, mode[line], wanted[line]):
+            move_stock(flat, left, line, mode[line], wanted[line])
             mode[line] = wanted[line]

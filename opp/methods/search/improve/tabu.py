@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opp.methods.search.compiled import Dice, Ints, hot, inner, roll
-from opp.methods.search.flat import Plan, Wave
+from opp.methods.search.compiled import Ints, RandomState, hot, inner, random_below
+from opp.methods.search.flat import FlatInstance, Plan
 from opp.methods.search.improve.graph import Graph, build, empty_graph, relocate
 from opp.methods.search.improve.moves import (
     LINE,
@@ -17,7 +17,7 @@ from opp.methods.search.improve.moves import (
     forbid_return,
 )
 
-# The entries of `Walker.signals`, through which another thread follows and ends a run.
+# The entries of `TabuSearch.signals`, through which another thread follows and ends a run.
 STOP, BEST = range(2)
 
 _MAX_ITERATIONS = 2**31
@@ -33,12 +33,12 @@ class Limits(NamedTuple):
     spread: int
 
 
-class Walker:
+class TabuSearch:
     """The working arrays of one thread."""
 
-    def __init__(self, wave: Wave, dice: Dice) -> None:
-        self._wave = wave
-        self._graph, self._memory = empty_graph(wave), empty_memory(wave, dice)
+    def __init__(self, flat: FlatInstance, rng: RandomState) -> None:
+        self._flat = flat
+        self._graph, self._memory = empty_graph(flat), empty_memory(flat, rng)
         self.signals = np.zeros(2, np.int64)
 
     def improve(self, mode: Ints, sequence: Ints, limits: Limits) -> tuple[Plan, int]:
@@ -47,14 +47,14 @@ class Walker:
         self._memory.expiry.fill(0)
         limits = limits._replace(iterations=min(limits.iterations, _MAX_ITERATIONS))
         makespan, iterations = _search(
-            self._wave, self._graph, self._memory, mode, sequence, start, limits, self.signals
+            self._flat, self._graph, self._memory, mode, sequence, start, limits, self.signals
         )
         return Plan(makespan, mode, start), iterations
 
 
 @hot
 def _search(
-    wave: Wave,
+    flat: FlatInstance,
     graph: Graph,
     memory: Memory,
     mode: Ints,
@@ -63,27 +63,27 @@ def _search(
     limits: Limits,
     signals: Ints,
 ) -> tuple[int, int]:
-    makespan = best = signals[BEST] = build(wave, graph, mode, sequence)
-    _keep(wave, graph, mode, start)
+    makespan = best = signals[BEST] = build(flat, graph, mode, sequence)
+    _keep(flat, graph, mode, start)
     now = improved = 0
     while best > limits.target and now < min(limits.iterations, improved + limits.patience):
         now += 1
-        row = choose_move(wave, graph, memory, makespan, best, now)
+        row = choose_move(flat, graph, memory, makespan, best, now)
         if row < 0 or signals[STOP]:
             break
         choice = memory.choice
         line, new_mode, slot = choice[row, LINE], choice[row, MODE], choice[row, SLOT]
-        until = now + limits.tenure + roll(memory.dice, limits.spread)
-        forbid_return(wave, graph, memory, line, new_mode, slot, until)
-        makespan = relocate(wave, graph, line, new_mode, slot)
+        until = now + limits.tenure + random_below(memory.rng, limits.spread)
+        forbid_return(flat, graph, memory, line, new_mode, slot, until)
+        makespan = relocate(flat, graph, line, new_mode, slot)
         if makespan < best:
             best = signals[BEST] = makespan
             improved = now
-            _keep(wave, graph, mode, start)
+            _keep(flat, graph, mode, start)
     return best, now
 
 
 @inner
-def _keep(wave: Wave, graph: Graph, mode: Ints, start: Ints) -> None:
-    for line in range(wave.size):
-        mode[line], start[line] = graph.mode[line], graph.end[line] - wave.duration[line]
+def _keep(flat: FlatInstance, graph: Graph, mode: Ints, start: Ints) -> None:
+    for line in range(flat.size):
+        mode[line], start[line] = graph.mode[line], graph.end[line] - flat.duration[line]
