@@ -1,13 +1,15 @@
 """How the inner loops are compiled, and the random numbers that they use."""
 
-import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from opp.methods.search.cache import ForgivingCache, edition
 
 F = TypeVar("F", bound=Callable[..., Any])
 Ints = NDArray[np.int64]
@@ -17,18 +19,13 @@ RandomState = NDArray[np.uint64]
 
 NEVER = 2**62
 
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-_EDITION = hashlib.sha256(_SOURCES).hexdigest()[:8]
-
 
 def _compile(function: F, **options: Any) -> F:
-    # Numba's cache notices a change to a function's own file, but not to those that it calls.
-    function.__qualname__ += f"_{_EDITION}"
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder is writable, so each process compiles for itself.
-        return cast(F, numba.njit(**options)(function))
+    function.__qualname__ += f"_{edition(Path(function.__code__.co_filename))}"
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    with suppress(RuntimeError, OSError):  # No folder is writable, so each process compiles.
+        compiled._cache = ForgivingCache(function)
+    return cast(F, compiled)
 
 
 def kernel(function: F) -> F:

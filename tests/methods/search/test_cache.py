@@ -1,0 +1,87 @@
+import os
+import shutil
+
+import numba
+import pytest
+
+from opp.methods.search import cache
+from opp.methods.search.compiled import hot
+
+
+def newly_compiled():
+    """As a new process would see it."""
+
+    def double(number):
+        return 2 * number
+
+    return hot(double)
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    assert newly_compiled()(1) == 2
+    return tmp_path
+
+
+def flip_a_bit_of_the_code(content):
+    place = content.find(b"ELF") + 100 if b"ELF" in content else len(content) // 2
+    return content[:place] + bytes([content[place] ^ 1]) + content[place + 1 :]
+
+
+DAMAGES = {
+    "empty": lambda content: b"",
+    "cut short": lambda content: content[: len(content) // 2],
+    "text": lambda content: b"not a pickle",
+}
+
+
+@pytest.mark.parametrize(
+    ("suffix", "damage"),
+    [
+        *((suffix, damage) for suffix in ("nbi", "nbc") for damage in DAMAGES.values()),
+        ("nbc", flip_a_bit_of_the_code),
+    ],
+)
+def test_a_damaged_file_costs_one_compile(folder, suffix, damage):
+    (path,) = folder.rglob(f"*.{suffix}")
+    path.write_bytes(damage(path.read_bytes()))
+    first, second = newly_compiled(), newly_compiled()
+    assert (first(2), second(3)) == (4, 6)
+    assert (len(first.stats.cache_hits), len(second.stats.cache_hits)) == (0, 1)
+
+
+def test_a_damaged_cache_that_cannot_be_written_costs_a_compile(folder, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    next(folder.rglob("*.nbi")).write_bytes(b"")
+    monkeypatch.setattr(os, "replace", refuse)  # File modes do not stop the root user.
+    assert newly_compiled()(2) == 4
+
+
+def test_a_folder_that_is_lost_after_the_import_costs_a_compile(folder):
+    double = newly_compiled()
+    shutil.rmtree(folder)
+    folder.write_text("a file in the folder's place")
+    assert double(2) == 4
+
+
+def test_no_writable_folder_costs_a_compile(monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError
+
+    monkeypatch.setattr(os, "makedirs", refuse)
+    double = newly_compiled()
+    assert (double(2), double.stats.cache_path) == (4, None)
+
+
+def test_a_change_to_an_imported_file_outdates_the_code(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "__file__", str(tmp_path / "cache.py"))
+    (tmp_path / "caller.py").write_text("from opp.methods.search.callee import STEP\n")
+    editions = set()
+    for step in (1, 2):
+        (tmp_path / "callee.py").write_text(f"STEP = {step}\n")
+        editions.add(cache.edition(tmp_path / "caller.py"))
+        cache.edition.cache_clear()
+    assert len(editions) == 2
