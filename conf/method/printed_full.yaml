@@ -1,2 +1,1 @@
 name: printed_full
-audit: true  # kept out of the comparison of methods

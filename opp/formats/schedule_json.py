@@ -1,14 +1,15 @@
 """The `opp-schedule` format: a result with its picks."""
 
-from typing import Self
+from typing import Any, Self
 
 from msgspec import Struct, structs
 
 from opp.formats.document import convert, encode_rows, parse_json, require_format
-from opp.problem.result import Progress, Result, Status, Step
+from opp.problem.result import Progress, Reading, Result, Status, Step
 from opp.problem.schedule import Pick, Schedule
 
-FORMAT, VERSION = "opp-schedule", 1
+FORMAT, VERSION = "opp-schedule", 2
+_PRINTED_FIELDS = ("reading", "objective", "objective_bound", "violations")
 
 
 class _Pick(Struct, forbid_unknown_fields=True, gc=False):
@@ -26,13 +27,17 @@ class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
     """What a schedule file says, which the checker may yet contradict."""
 
     format: str = FORMAT
-    version: int = VERSION
+    version: int = 1
     instance: str = ""
     method: str = ""
     engine: str = ""
     status: Status = Status.FEASIBLE
     makespan: int | None = None
     lower_bound: int | None = None
+    reading: Reading = "described"
+    objective: int | None = None
+    objective_bound: int | None = None
+    violations: tuple[str, ...] = ()
     seconds: float = 0.0
     solver: str = ""
     message: str = ""
@@ -40,16 +45,26 @@ class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
     trace: tuple[Progress, ...] = ()
     picks: list[_Pick]
 
+    def __post_init__(self) -> None:
+        if self.reading == "described":
+            self.objective = self.makespan
+
     @classmethod
     def of(cls, result: Result) -> Self:
         picks = result.schedule.picks if result.schedule else ()
         return cls(
-            **{name: getattr(result, name) for name in (*_RESULT_FIELDS, "makespan")},
+            version=VERSION if result.reading == "printed" else 1,
+            **{name: getattr(result, name) for name in (*_RESULT_FIELDS, *_DERIVED_FIELDS)},
             picks=[
                 _Pick(p.order, p.line, p.product, p.quantity, p.picker, p.buffer, p.start, p.end)
                 for p in picks
             ],
         )
+
+    def stored_fields(self) -> dict[str, Any]:
+        """Without the fields of version 2 that say nothing, so that version 1 stays as it is."""
+        unused = () if self.reading == "printed" else _PRINTED_FIELDS
+        return {name: value for name, value in structs.asdict(self).items() if name not in unused}
 
     def schedule(self) -> Schedule:
         return Schedule(tuple([Pick(*structs.astuple(pick)) for pick in self.picks]))
@@ -61,10 +76,11 @@ class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
         )
 
 
+_DERIVED_FIELDS = ("makespan", "objective")
 _RESULT_FIELDS = [
     name
     for name in ScheduleDocument.__struct_fields__
-    if name not in ("format", "version", "makespan", "picks")
+    if name not in ("format", "version", "picks", *_DERIVED_FIELDS)
 ]
 
 
@@ -75,6 +91,6 @@ def parse_schedule(text: str) -> ScheduleDocument:
 
 
 def encode_schedule(result: Result) -> bytes:
-    head = structs.asdict(ScheduleDocument.of(result))
+    head = ScheduleDocument.of(result).stored_fields()
     picks = head.pop("picks")
     return encode_rows(head, "picks", picks)

@@ -1,11 +1,14 @@
 """The Buffers matheuristic: step 1 minimises the buffers' free time, equation (20)."""
 
+from opp.methods.common.features import Features
 from opp.methods.common.options import Options
 from opp.methods.common.two_step import solve_in_two_steps
 from opp.problem.instance import Instance
 from opp.problem.result import Result
 
 ENGINES = ("cpo", "cpsat")
+READING = "described"
+FEATURES: Features = {}
 
 
 def solve(instance: Instance, options: Options) -> Result:

@@ -8,11 +8,12 @@ from typing import Protocol, cast
 
 from opp.methods.common.collector import collector_paused
 from opp.methods.common.engines import ENGINES
+from opp.methods.common.features import Features
 from opp.methods.common.options import Options
 from opp.problem.checker import check
 from opp.problem.errors import InputError, SolverError, unknown
 from opp.problem.instance import Instance
-from opp.problem.result import Interrupted, Result, Status
+from opp.problem.result import Interrupted, Reading, Result, Status
 
 
 class Method(Protocol):
@@ -20,27 +21,28 @@ class Method(Protocol):
 
     __name__: str
     ENGINES: tuple[str, ...]
+    READING: Reading
+    FEATURES: Features
 
     def solve(self, instance: Instance, options: Options) -> Result: ...
 
 
-def method_names(audit: bool = False) -> list[str]:
-    folder = Path(__file__).parent / ("audit" if audit else "")
-    modules = pkgutil.iter_modules([str(folder)])
+def method_names() -> list[str]:
+    modules = pkgutil.iter_modules([str(Path(__file__).parent)])
     return sorted(
         module.name for module in modules if not module.ispkg and module.name != "registry"
     )
 
 
-def load_method(name: str, audit: bool = False) -> Method:
-    if name not in method_names(audit):
-        raise InputError(unknown("method", name, method_names(audit)))
-    return cast(Method, import_module(f"opp.methods.{'audit.' if audit else ''}{name}"))
+def load_method(name: str) -> Method:
+    if name not in method_names():
+        raise InputError(unknown("method", name, method_names()))
+    return cast(Method, import_module(f"opp.methods.{name}"))
 
 
-def choose_engine(name: str, engine: str | None, audit: bool = False) -> str:
+def choose_engine(name: str, engine: str | None) -> str:
     """The engine that was asked for, or the method's default. Never another."""
-    supported = load_method(name, audit).ENGINES
+    supported = load_method(name).ENGINES
     if engine is None:
         return supported[0]
     if engine not in ENGINES:
@@ -54,22 +56,26 @@ def choose_engine(name: str, engine: str | None, audit: bool = False) -> str:
 
 
 def solve_checked(instance: Instance, name: str, options: Options) -> Result:
-    """Solve, and let no schedule out that the checker rejects, not even after Ctrl-C."""
+    """Solve, and let no schedule out unchecked, not even after Ctrl-C.
+
+    One that the checker rejects is withheld, unless a printed model made it.
+    """
+    method = load_method(name)
     try:
-        return _checked(instance, load_method(name).solve(instance, options), options)
+        return _checked(instance, method.solve(instance, options), method.READING)
     except Interrupted as stop:
-        raise Interrupted(_checked(instance, stop.result, options)) from None
+        raise Interrupted(_checked(instance, stop.result, method.READING)) from None
 
 
 @collector_paused()
-def _checked(instance: Instance, result: Result, options: Options) -> Result:
-    if result.engine == "cpo":
-        from opp.methods.cpo.late_bounds import without_late_bounds
-
-        result = without_late_bounds(result, options.time_limit)
+def _checked(instance: Instance, result: Result, reading: Reading) -> Result:
+    result = replace(result, reading=reading)
     if result.schedule is None:
         return replace(result, message=result.message or _why_no_schedule(instance, result))
     faults = [str(violation) for violation in check(instance, result.schedule)]
+    if reading == "printed":
+        status = Status.INVALID if faults else Status.FEASIBLE
+        return replace(result, status=status, lower_bound=None, violations=tuple(faults))
     if (result.lower_bound or 0) > result.schedule.makespan:
         faults.append(f"its bound {result.lower_bound} is above its makespan {result.makespan}")
     if faults:

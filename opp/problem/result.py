@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from opp.problem.schedule import Schedule
+
+# The problem of the paper's prose, which the checker enforces, or that of its equations.
+Reading = Literal["described", "printed"]
 
 
 class Status(StrEnum):
@@ -15,6 +18,7 @@ class Status(StrEnum):
     INFEASIBLE = "infeasible"
     UNKNOWN = "unknown"
     SIZE_LIMIT = "size_limit"
+    INVALID = "invalid"  # The checker rejects the schedule. Only a printed model ends so.
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +41,11 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A schedule if one was found, and what is known about it."""
+    """A schedule if one was found, and what is known about it.
+
+    `status` and `lower_bound` always speak of the problem as described. A result of the printed
+    `reading` lists the checker's `violations`; its steps and `objective_bound` speak of its model.
+    """
 
     instance: str
     method: str
@@ -50,10 +58,20 @@ class Result:
     trace: tuple[Progress, ...] = field(default=(), repr=False)
     solver: str = ""
     message: str = ""
+    reading: Reading = "described"
+    violations: tuple[str, ...] = ()
+    objective_bound: int | None = None
 
     @property
     def makespan(self) -> int | None:
         return None if self.schedule is None else self.schedule.makespan
+
+    @property
+    def objective(self) -> int | None:
+        """What the method minimised. The printed Full models count copies that are not chosen."""
+        if self.reading == "printed" and self.schedule is not None and self.steps:
+            return self.steps[-1].objective
+        return self.makespan
 
     @property
     def gap(self) -> float | None:

@@ -7,7 +7,6 @@ from typing import Any
 from opp.formats.schedule_json import ScheduleDocument
 from opp.methods.common.engines import load_engine
 from opp.methods.registry import load_method, solve_checked
-from opp.problem.checker import check
 from opp.problem.errors import OppError
 from opp.problem.instance import Instance
 from opp.problem.result import Status
@@ -38,7 +37,7 @@ def new_record(job: Job, instance_hash: str, **outcome: Any) -> Record:
         instance=job.instance_name,
         instance_hash=instance_hash,
         method_hash=code_hash(job),
-        audit=job.audit,
+        audit=load_method(job.method).READING == "printed",
         finished=datetime.now(UTC).isoformat(timespec="seconds"),
         provenance=provenance(),
         **outcome,
@@ -46,7 +45,7 @@ def new_record(job: Job, instance_hash: str, **outcome: Any) -> Record:
 
 
 def code_hash(job: Job) -> str:
-    return method_hash(load_method(job.method, job.audit).__name__, job.options.engine)
+    return method_hash(load_method(job.method).__name__, job.options.engine)
 
 
 def describe(error: BaseException) -> str:
@@ -58,15 +57,9 @@ def describe(error: BaseException) -> str:
 def _solve(job: Job, instance: Instance) -> dict[str, Any]:
     # Else a worker's first run of auto would be charged with importing CP-SAT.
     load_engine(job.options.engine)
-    violations: tuple[str, ...] = ()
-    if job.audit:
-        result = load_method(job.method, audit=True).solve(instance, job.options)
-        if result.schedule is not None:
-            violations = tuple(map(str, check(instance, result.schedule)))
-    else:
-        result = solve_checked(instance, job.method, job.options)
+    result = solve_checked(instance, job.method, job.options)
     return {
         "result": ScheduleDocument.of(result),
-        "violations": violations,
+        "violations": result.violations,
         "error": result.message if result.status is Status.SIZE_LIMIT else None,
     }

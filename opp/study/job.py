@@ -31,7 +31,6 @@ class _Layout(Struct, forbid_unknown_fields=True):
 class _Method(Struct):
     name: str
     control: bool = False
-    audit: bool = False
 
 
 class _Settings(Struct):
@@ -57,7 +56,6 @@ class Job:
     layout: Layout
     recipe: Recipe
     method: str
-    audit: bool
     options: Options
 
     @staticmethod
@@ -68,7 +66,7 @@ class Job:
             if method.control and settings.control_time_limit is not None:
                 limit = min(limit, settings.control_time_limit)
             options = Options(
-                engine=choose_engine(method.name, settings.engine, method.audit),
+                engine=choose_engine(method.name, settings.engine),
                 time_limit=limit,
                 workers=settings.workers,
                 seed=settings.solver_seed,
@@ -85,7 +83,7 @@ class Job:
         config = {key: value for key, value in values.items() if key not in _SWEEP_KEYS}
         config |= {"orders": settings.orders, "seed": settings.seed}
         config |= {"engine": options.engine, "time_limit": options.time_limit}
-        return Job(config, layout, settings.generator, method.name, method.audit, options)
+        return Job(config, layout, settings.generator, method.name, options)
 
     @property
     def instance_name(self) -> str:

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, json, structs
 
 from opp.formats.schedule_json import ScheduleDocument
 from opp.problem.result import Status
 
-RUN_FORMAT, SWEEP_FORMAT, VERSION = "opp-run", "opp-sweep", 1
+RUN_FORMAT, SWEEP_FORMAT = "opp-run", "opp-sweep"
+NEWEST_VERSION = {RUN_FORMAT: 2, SWEEP_FORMAT: 1}
 
 
 class Provenance(Struct, frozen=True, kw_only=True):
@@ -20,10 +21,13 @@ class Provenance(Struct, frozen=True, kw_only=True):
 
 
 class Record(Struct, frozen=True, kw_only=True):
-    """Only an audit run may have `violations`. A run with an `error` failed, and is retried."""
+    """`audit` marks the printed reading, which alone may have `violations`.
+
+    A run with an `error` failed, and is retried. A record has the version that its result needs.
+    """
 
     format: str = RUN_FORMAT
-    version: int = VERSION
+    version: int = 1
     key: str
     config: dict[str, Any]
     instance: str
@@ -37,6 +41,21 @@ class Record(Struct, frozen=True, kw_only=True):
     provenance: Provenance
     result: ScheduleDocument | None = None
 
+    def __post_init__(self) -> None:
+        """In version 1, the result of a printed model does not say that it is one."""
+        result = self.result
+        if self.audit and result is not None and result.reading != "printed":
+            result.version, result.reading, result.violations = 2, "printed", self.violations
+            result.objective = result.steps[-1].objective if result.steps and result.picks else None
+            if self.violations:
+                result.status = Status.INVALID
+
+    def encode(self) -> bytes:
+        fields = structs.asdict(self)
+        if self.result is not None:
+            fields |= {"version": self.result.version, "result": self.result.stored_fields()}
+        return json.encode(fields) + b"\n"
+
     def serves(self, time_limit: float) -> bool:
         """Whether the run came to its own end within `time_limit`, so more time changes nothing."""
         if self.result is None or self.result.seconds > time_limit:
@@ -49,5 +68,5 @@ class Sweep(Struct, frozen=True, kw_only=True):
     """The keys of a sweep's jobs, so that a report can name those with no record."""
 
     format: str = SWEEP_FORMAT
-    version: int = VERSION
+    version: int = 1
     keys: list[str]

@@ -18,7 +18,7 @@ from opp.formats.instance_json import encode_instance, parse_instance
 from opp.formats.text import naming, read_text
 from opp.problem.errors import InputError
 from opp.problem.instance import Instance
-from opp.study.record import RUN_FORMAT, SWEEP_FORMAT, VERSION, Record, Sweep
+from opp.study.record import NEWEST_VERSION, RUN_FORMAT, SWEEP_FORMAT, Record, Sweep
 
 T = TypeVar("T")
 
@@ -67,7 +67,7 @@ class Store:
 
     def save(self, record: Record) -> None:
         path = self.failure_path if record.error else self.run_path
-        write_file(path(record.key), msgspec.json.encode(record) + b"\n")
+        write_file(path(record.key), record.encode())
         if not record.error:
             self.failure_path(record.key).unlink(missing_ok=True)
 
@@ -126,7 +126,7 @@ def _read(path: Path, name: str, schema: type[T]) -> T:
         header = msgspec.json.decode(data, type=_Header)
         # A newer release's file is an error, not damage: it must never be overwritten.
         with naming(path):
-            require_format(msgspec.structs.asdict(header), name, VERSION)
+            require_format(msgspec.structs.asdict(header), name, NEWEST_VERSION[name])
         return msgspec.json.decode(data, type=schema)
     except (OSError, msgspec.DecodeError, UnicodeDecodeError) as error:
         raise DamagedFileError(f"{path}: {error}") from None

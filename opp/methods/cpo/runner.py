@@ -46,6 +46,7 @@ def run(model: CpoModel, read: Callable[[Any], T], options: Options, clock: Cloc
         solver = CpoSolver(model, execfile=_executable(), **_parameters(options, clock))
         solver.add_callback(watcher)
         final = solver.solve()
+        watcher.accept(_bound(final))
     except KeyboardInterrupt:
         # docplex loses its incumbent here, but the watcher has kept it.
         return _outcome(watcher.incumbent, read, watcher.bound, interrupted=True)
@@ -62,7 +63,12 @@ def run(model: CpoModel, read: Callable[[Any], T], options: Options, clock: Cloc
 
 
 class _Watcher(CpoCallback):  # type: ignore[misc]
-    """Keeps the trace. Its messages also end a `cpoptimizer` whose parent was killed."""
+    """Keeps the trace. Its messages also end a `cpoptimizer` whose parent was killed.
+
+    When the limit ends a search, version 22.2 may announce a last, large rise of the bound that it
+    has not proved: 280 on an instance whose optimum is 273. Its limit starts after our clock, so
+    such a bound always arrives late, and no late one counts. A late schedule does: it is checked.
+    """
 
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
@@ -73,7 +79,11 @@ class _Watcher(CpoCallback):  # type: ignore[misc]
         if event == "Solution":
             self.incumbent = state
             self.clock.note(makespan=round(state.get_objective_value()))
-        if event in ("Solution", "ObjBound") and (bound := _bound(state)) is not None:
+        if event in ("Solution", "ObjBound"):
+            self.accept(_bound(state))
+
+    def accept(self, bound: int | None) -> None:
+        if bound is not None and bound >= (self.bound or 0) and self.clock.remaining() > 0:
             self.bound = bound
             self.clock.note(bound=bound)
 
@@ -107,6 +117,8 @@ def _parameters(options: Options, clock: Clock) -> dict[str, Any]:
 
 
 def _bound(state: Any) -> int | None:
+    if state.get_solve_status() == "Optimal":
+        return round(float(state.get_objective_value()))
     bounds = state.get_objective_bounds()
     return max(0, math.ceil(bounds[0])) if bounds and math.isfinite(bounds[0]) else None
 
@@ -121,5 +133,5 @@ def _outcome(
     if not state.is_solution():
         return Outcome(status, bound=None if status is Status.INFEASIBLE else bound, solver=solver)
     objective = round(state.get_objective_value())
-    bound = objective if status is Status.OPTIMAL else max(bound or 0, _bound(state) or 0)
-    return Outcome(status, read(state), objective, bound, solver, interrupted=interrupted)
+    status = Status.OPTIMAL if bound == objective else Status.FEASIBLE
+    return Outcome(status, read(state), objective, bound or 0, solver, interrupted=interrupted)

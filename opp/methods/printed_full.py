@@ -5,6 +5,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from opp.methods.common.features import Features
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, conclude
 from opp.methods.common.tasks import Placement, Task, Tasks
@@ -14,6 +15,8 @@ from opp.problem.instance import Instance, Mode
 from opp.problem.result import Result, Step
 
 ENGINES = ("cpsat",)
+READING = "printed"
+FEATURES: Features = {}
 
 
 def solve(instance: Instance, options: Options) -> Result:

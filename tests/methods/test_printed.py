@@ -3,8 +3,6 @@ from dataclasses import replace
 import pytest
 
 import opp
-from opp.methods.common.options import Options
-from opp.methods.registry import load_method
 from opp.problem.generator import generate
 from tests.support.instances import ring
 
@@ -19,7 +17,7 @@ def two_lines(pickers, products=("a", "b")):
 
 
 def audit(name, instance):
-    return load_method(name, audit=True).solve(instance, Options(engine="cpsat", time_limit=60))
+    return opp.solve(instance, name, workers=1)
 
 
 @pytest.mark.parametrize("name", ["printed_pickers", "printed_buffers"])
@@ -42,8 +40,3 @@ def test_the_printed_second_step_books_a_picker_in_two_buffers(name):
 def test_the_printed_full_model_occupies_every_copy(pickers, products, objective):
     (step,) = audit("printed_full", two_lines(pickers, products)).steps
     assert (step.status, step.objective) == ("optimal", objective)
-
-
-def test_an_audit_model_is_no_method():
-    with pytest.raises(opp.InputError, match="unknown method"):
-        opp.solve(two_lines({"P": ["B1", "B2"]}), "printed_full")

@@ -1,1 +1,0 @@
-"""The paper's equations exactly as printed. These are evidence, not methods to schedule with."""

@@ -1,0 +1,6 @@
+"""What a method supports beyond the paper's problem."""
+
+from collections.abc import Mapping
+
+# By engine, the values of `Instance.features` that the method can plan under.
+Features = Mapping[str, frozenset[str]]
