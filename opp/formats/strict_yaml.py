@@ -12,7 +12,7 @@ MAX_CHARACTERS, MAX_DEPTH = 1_000_000, 20
 
 # Spaces that text pasted from a web page or a word processor has, and YAML takes for letters.
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
-_BETWEEN_VALUES = re.compile(r"^[\s-]+|[:,\[{]\s+|(?<!\s)\s+(?=[#\]},:]|$)", re.MULTILINE)
+_BETWEEN_VALUES = re.compile(r"^[\s-]+|[:,\[{]\s+|(?<!\s)\s+(?=[#\]},:]|$)")
 _OCTAL = re.compile(r"[-+]?0[0_]*[1-7]_*[0-7][0-7_]*")
 _BASE_60 = re.compile(r"[-+]?([1-9][\d_]*(:[0-5]?\d)+|\d[\d_]*(:[0-5]?\d)+\.[\d_]*)")
 
@@ -21,7 +21,7 @@ def parse_yaml(text: str) -> Any:
     """Refuses duplicate keys, deep nesting and a second document."""
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"it is longer than the limit of {MAX_CHARACTERS:,} characters")
-    events = _events(_BETWEEN_VALUES.sub(lambda found: _ODD_SPACE.sub(" ", found[0]), text))
+    events = _events("\n".join(map(_with_plain_spaces, text.split("\n"))))
     documents = [
         _value(next(events), events, {}, depth=0)
         for event in events
@@ -61,6 +61,10 @@ def _require_decimal(value: str, line: int) -> None:
             f"line {line}: YAML reads {value} {base}, which makes it {yaml.safe_load(value)}; "
             "write a plain number, or put a name in quotes"
         )
+
+
+def _with_plain_spaces(line: str) -> str:
+    return _BETWEEN_VALUES.sub(lambda found: _ODD_SPACE.sub(" ", found[0]), line)
 
 
 def _events(text: str) -> Iterator[Any]:
