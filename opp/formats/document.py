@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Collection
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 import msgspec
@@ -39,6 +40,13 @@ def require_format(document: Any, name: str, newest: int) -> None:
             f"version is {version!r}, and this release reads {name} up to version {newest}; "
             "correct it or upgrade opp"
         )
+
+
+def refuse_newer(version: int, used: Collection[str]) -> None:
+    """`used` names the fields of version 2 that a file has."""
+    if version == 1 and used:
+        fields = ", ".join(map(repr, sorted(used)))
+        raise InputError(f"version 1 has no field {fields}; set the version to 2")
 
 
 def convert(document: Any, schema: type[T]) -> T:

@@ -1,24 +1,38 @@
 """The `opp-instance` format."""
 
 import hashlib
+from typing import Any
 
 from msgspec import Struct
 
-from opp.formats.document import convert, encode_rows, parse_json, require_format
+from opp.formats.document import convert, encode_rows, parse_json, refuse_newer, require_format
+from opp.problem.floor import Floor
+from opp.problem.frozen import thawed
 from opp.problem.instance import Instance, Line, Order, StockRule
 
-FORMAT, VERSION = "opp-instance", 1
+FORMAT, VERSION = "opp-instance", 2
 
 
-class _Line(Struct, forbid_unknown_fields=True, gc=False):
+class _Line(Struct, forbid_unknown_fields=True, omit_defaults=True, gc=False):
     product: str
     quantity: int
     pick_time: int
+    stage: int | None = None
 
 
-class _Order(Struct, forbid_unknown_fields=True, gc=False):
+class _Order(Struct, forbid_unknown_fields=True, omit_defaults=True, gc=False):
     id: str
     lines: list[_Line]
+    release: int | None = None
+    due: int | None = None
+
+
+class _Floor(Struct, forbid_unknown_fields=True, omit_defaults=True):
+    lap: int
+    exit_travel: dict[str, int]
+    places: dict[str, int] | None = None
+    max_containers: int | None = None
+    launch_interval: int | None = None
 
 
 class _Instance(Struct, forbid_unknown_fields=True):
@@ -32,13 +46,15 @@ class _Instance(Struct, forbid_unknown_fields=True):
     orders: list[_Order]
     time_unit: str = "min"
     stock_rule: StockRule = "per_order"
+    floor: _Floor | None = None
+    shifts: dict[str, list[tuple[int, int]]] | None = None
 
 
 def parse_instance(text: str) -> Instance:
     document = parse_json(text)
     require_format(document, FORMAT, VERSION)
     data = convert(document, _Instance)
-    return Instance(
+    instance = Instance(
         name=data.name,
         time_unit=data.time_unit,
         stock_rule=data.stock_rule,
@@ -46,17 +62,26 @@ def parse_instance(text: str) -> Instance:
         travel=data.travel,
         pickers=data.pickers,
         stock=data.stock,
+        floor=None if data.floor is None else _floor_from(data.floor),
+        shifts=data.shifts or {},
         orders=[
-            Order(order.id, tuple([Line(x.product, x.quantity, x.pick_time) for x in order.lines]))
+            Order(
+                order.id,
+                tuple([Line(x.product, x.quantity, x.pick_time, x.stage) for x in order.lines]),
+                order.release or 0,
+                order.due,
+            )
             for order in data.orders
         ],
     )
+    refuse_newer(data.version, instance.features)
+    return instance
 
 
 def encode_instance(instance: Instance) -> bytes:
-    head = {
+    head: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if instance.features else 1,
         "name": instance.name,
         "time_unit": instance.time_unit,
         "stock_rule": instance.stock_rule,
@@ -65,9 +90,28 @@ def encode_instance(instance: Instance) -> bytes:
         "pickers": dict(instance.pickers),
         "stock": {product: dict(held) for product, held in instance.stock.items()},
     }
-    return encode_rows(head, "orders", list(instance.orders))
+    if instance.floor is not None:
+        head["floor"] = _floor_row(instance.floor)
+    if instance.shifts:
+        head["shifts"] = dict(instance.shifts)
+    return encode_rows(head, "orders", [_order_row(order) for order in instance.orders])
 
 
 def instance_hash(instance: Instance) -> str:
     """The SHA-256 of the instance's file."""
     return hashlib.sha256(encode_instance(instance)).hexdigest()
+
+
+def _floor_from(row: _Floor) -> Floor:
+    places, interval = row.places or {}, row.launch_interval or 0
+    return Floor(row.lap, row.exit_travel, places, row.max_containers, interval)
+
+
+def _floor_row(floor: Floor) -> _Floor:
+    places, interval = thawed(floor.places) or None, floor.launch_interval or None
+    return _Floor(floor.lap, thawed(floor.exit_travel), places, floor.max_containers, interval)
+
+
+def _order_row(order: Order) -> _Order:
+    lines = [_Line(x.product, x.quantity, x.pick_time, x.stage) for x in order.lines]
+    return _Order(order.id, lines, order.release or None, order.due)

@@ -1,14 +1,29 @@
 """Whole numbers: every time and quantity is one."""
 
+from operator import index
+from typing import Any
+
 from opp.problem.errors import InputError
 
 # Sums over a million lines then stay exact in every solver and in a double.
 MAX_VALUE = 10**9
 
 
-def require_count(value: object, place: str, minimum: int = 0) -> None:
-    """Refuse anything but a whole number from `minimum` to `MAX_VALUE`."""
-    if type(value) is not int or not minimum <= value <= MAX_VALUE:
+def plain(value: Any) -> Any:
+    """An integer of another library, such as NumPy's, as an `int`; anything else as it is."""
+    if type(value) is int or isinstance(value, bool):
+        return value
+    try:
+        return index(value)
+    except TypeError:
+        return value
+
+
+def require_count(value: object, place: str, minimum: int = 0) -> int:
+    """`value` as an `int`. Refuses anything but a whole number from `minimum` to `MAX_VALUE`."""
+    count = plain(value)
+    if type(count) is not int or not minimum <= count <= MAX_VALUE:
         raise InputError(
-            f"{place} is {value!r}; it must be a whole number from {minimum} to {MAX_VALUE:,}"
+            f"{place} is {count!r}; it must be a whole number from {minimum} to {MAX_VALUE:,}"
         )
+    return count

@@ -1,36 +1,65 @@
 """An order-picking instance, valid from the moment it exists."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
-from types import MappingProxyType
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, NamedTuple, get_args
 
 from opp.problem.counts import MAX_VALUE as MAX_VALUE
+from opp.problem.counts import plain
 from opp.problem.counts import require_count as require_count
 from opp.problem.errors import InputError, unknown
-from opp.problem.validation import validate
+from opp.problem.floor import Floor
+from opp.problem.frozen import frozen, pickled
+from opp.problem.validation import sorted_shifts, validate
 
 StockRule = Literal["per_order", "shared"]
+
+FEATURES = frozenset({"floor", "shifts", "release", "due", "stage"})
 
 
 @dataclass(frozen=True, slots=True)
 class Line:
-    """One product of an order, picked whole at one buffer."""
+    """One product of an order, picked whole at one buffer.
+
+    A lower `stage` comes first, and lines of one stage come in any order. Without one, the
+    line's number is its stage.
+    """
 
     product: str
     quantity: int
     pick_time: int
+    stage: int | None = None
+
+    def __post_init__(self) -> None:
+        if not type(self.quantity) is type(self.pick_time) is int or self.stage is not None:
+            for name in ("quantity", "pick_time", "stage"):
+                object.__setattr__(self, name, plain(getattr(self, name)))
 
 
 @dataclass(frozen=True, slots=True)
 class Order:
-    """One container, and the lines that go into it in this sequence."""
+    """One container, and the lines that go into it.
+
+    It is launched at `release` or later, and its last pick should end by `due`.
+    """
 
     id: str
     lines: tuple[Line, ...]
+    release: int = 0
+    due: int | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "lines", tuple(self.lines))
+        if type(self.lines) is not tuple:
+            object.__setattr__(self, "lines", tuple(self.lines))
+        if type(self.release) is not int or self.due is not None:
+            for name in ("release", "due"):
+                object.__setattr__(self, name, plain(getattr(self, name)))
+
+    @property
+    def stages(self) -> list[int]:
+        """The stage of each line."""
+        return [n if line.stage is None else line.stage for n, line in enumerate(self.lines, 1)]
 
 
 class Mode(NamedTuple):
@@ -44,7 +73,8 @@ class Mode(NamedTuple):
 class Instance:
     """A conveyor, its pickers, its stock and the orders to pick.
 
-    The keys of `depot_travel` list the buffers in conveyor order.
+    The keys of `depot_travel` list the buffers in conveyor order. `shifts` gives a picker's
+    working windows as (from, to); a picker whom it leaves out is always there.
     """
 
     name: str
@@ -55,10 +85,14 @@ class Instance:
     orders: Sequence[Order]
     time_unit: str = "min"
     stock_rule: StockRule = "per_order"
+    floor: Floor | None = None
+    shifts: Mapping[str, Sequence[tuple[int, int]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for name in ("depot_travel", "travel", "pickers", "stock", "orders"):
-            object.__setattr__(self, name, _frozen(getattr(self, name)))
+        for name in ("depot_travel", "travel", "pickers", "stock"):
+            object.__setattr__(self, name, frozen(getattr(self, name)))
+        object.__setattr__(self, "orders", tuple(self.orders))
+        object.__setattr__(self, "shifts", frozen(sorted_shifts(self.shifts, self.pickers)))
         if self.stock_rule not in get_args(StockRule):
             raise InputError(unknown("stock_rule", self.stock_rule, get_args(StockRule)))
         validate(self)
@@ -67,7 +101,19 @@ class Instance:
     def buffers(self) -> tuple[str, ...]:
         return tuple(self.depot_travel)
 
-    @property
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """Those of `FEATURES` that it uses. With none, it is the paper's problem."""
+        used = {
+            "floor": self.floor is not None,
+            "shifts": bool(self.shifts),
+            "release": any(order.release for order in self.orders),
+            "due": any(order.due is not None for order in self.orders),
+            "stage": any(x.stage is not None for order in self.orders for x in order.lines),
+        }
+        return frozenset(name for name in FEATURES if used[name])
+
+    @cached_property
     def line_count(self) -> int:
         return sum(len(order.lines) for order in self.orders)
 
@@ -94,21 +140,4 @@ class Instance:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Read-only mappings cannot be pickled, and process pools need that.
-        return _rebuild, ({f.name: _thawed(getattr(self, f.name)) for f in fields(self)},)
-
-
-def _rebuild(arguments: dict[str, Any]) -> Instance:
-    return Instance(**arguments)
-
-
-def _frozen(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return MappingProxyType({key: _frozen(item) for key, item in value.items()})
-    return tuple(value) if isinstance(value, list) else value
-
-
-def _thawed(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _thawed(item) for key, item in value.items()}
-    return value
+        return pickled(self)

@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
+from opp.problem.counts import require_count
 from opp.problem.errors import InputError, unknown
-from opp.problem.instance import require_count
+from opp.problem.floor import Floor
+from opp.problem.frozen import frozen
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +32,7 @@ class Layout:
                 f"segment_time lists {len(self.segments)} times, but {len(self.buffers)} buffers "
                 f"and two depots make a ring of {len(self.buffers) + 2} segments"
             )
+        object.__setattr__(self, "segment_time", frozen(self.segment_time))
         for time in self.segments:
             require_count(time, "segment_time")
         for picker, served in self.pickers.items():
@@ -58,3 +61,19 @@ class Layout:
             }
             for i, origin in enumerate(self.buffers)
         }
+
+    def floor(
+        self,
+        places: int | Mapping[str, int] | None = None,
+        max_containers: int | None = None,
+        launch_interval: int = 0,
+    ) -> Floor:
+        """This ring with these limits. One number of `places` stands for every buffer."""
+        lap = sum(self.segments)
+        if lap == 0:
+            raise InputError("segment_time is 0, but limits need a ring that takes time; raise it")
+        if not isinstance(places, Mapping):
+            places = {} if places is None else dict.fromkeys(self.buffers, places)
+        end_depot = lap - self.segments[-1]
+        exit_travel = {buffer: end_depot - at for buffer, at in self.depot_travel().items()}
+        return Floor(lap, exit_travel, places, max_containers, launch_interval)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from opp.problem.counts import plain
+
 
 @dataclass(frozen=True, slots=True)
 class Pick:
@@ -17,13 +19,50 @@ class Pick:
     start: int
     end: int
 
+    def __post_init__(self) -> None:
+        if not type(self.line) is type(self.quantity) is type(self.start) is type(self.end) is int:
+            _make_plain(self, "line", "quantity", "start", "end")
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    """A container's stay in a buffer, from `enter` until its last pick there ends."""
+
+    buffer: str
+    enter: int
+    leave: int
+
+    def __post_init__(self) -> None:
+        if not type(self.enter) is type(self.leave) is int:
+            _make_plain(self, "enter", "leave")
+
+
+@dataclass(frozen=True, slots=True)
+class Container:
+    """An order's trip, from the start depot at `launch` to the end depot at `exit`."""
+
+    order: str
+    launch: int
+    exit: int
+    visits: tuple[Visit, ...]
+
+    def __post_init__(self) -> None:
+        if type(self.visits) is not tuple:
+            object.__setattr__(self, "visits", tuple(self.visits))
+        if not type(self.launch) is type(self.exit) is int:
+            _make_plain(self, "launch", "exit")
+
 
 @dataclass(frozen=True, repr=False)
 class Schedule:
+    """The picks and, where the instance has a floor, one container for each order."""
+
     picks: tuple[Pick, ...]
+    containers: tuple[Container, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "picks", tuple(self.picks))
+        object.__setattr__(self, "containers", tuple(self.containers))
 
     @cached_property
     def makespan(self) -> int:
@@ -32,3 +71,8 @@ class Schedule:
 
     def __repr__(self) -> str:
         return f"<Schedule: {len(self.picks)} picks, makespan {self.makespan}>"
+
+
+def _make_plain(item: object, *names: str) -> None:
+    for name in names:
+        object.__setattr__(item, name, plain(getattr(item, name)))

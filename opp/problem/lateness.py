@@ -1,0 +1,19 @@
+"""How far a schedule misses the due dates."""
+
+from opp.problem.instance import Instance
+from opp.problem.schedule import Schedule
+
+
+def late_orders(instance: Instance, schedule: Schedule) -> dict[str, int]:
+    """Each order whose last pick ends after its due date, and by how much."""
+    due = {order.id: order.due for order in instance.orders if order.due is not None}
+    late: dict[str, int] = {}
+    for pick in schedule.picks:
+        if pick.order in due and (delay := pick.end - due[pick.order]) > late.get(pick.order, 0):
+            late[pick.order] = delay
+    return late
+
+
+def total_lateness(instance: Instance, schedule: Schedule) -> int | None:
+    """The sum over the late orders, or None if no order has a due date."""
+    return sum(late_orders(instance, schedule).values()) if "due" in instance.features else None
