@@ -33,6 +33,13 @@ def parse_yaml(text: str) -> Any:
     return documents[0]
 
 
+def encode_yaml(document: dict[str, Any]) -> str:
+    """For `parse_yaml`, so no text needs quotes to keep it from being a number."""
+    dumper = type("TextDumper", (yaml.SafeDumper,), {"yaml_implicit_resolvers": {}})
+    style = {"default_flow_style": None, "sort_keys": False, "allow_unicode": True, "width": 100}
+    return str(yaml.dump(document, Dumper=dumper, **style))
+
+
 def require_plain_yaml(data: bytes) -> None:
     """For a file that an ordinary YAML loader will read: refuse what that would misread."""
     try:

@@ -1,22 +1,18 @@
-"""A planner's warehouse file."""
+"""A planner's warehouse, and its times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
-from pathlib import Path
+from functools import cached_property
 
-from msgspec import Struct
-
-from opp.formats.document import convert
+from opp.formats.bins import BinFinder
 from opp.formats.numbers import decimal_places, parse_number
-from opp.formats.strict_yaml import parse_yaml
-from opp.formats.table import clean
-from opp.formats.text import naming, read_text
-from opp.problem.errors import InputError, unknown
+from opp.formats.shifts import Shift
+from opp.problem.errors import InputError
 from opp.problem.instance import MAX_VALUE
 from opp.problem.layout import Layout
 
 SECONDS_IN = {"s": 1, "min": 60, "h": 3600}
-MAX_DECIMALS, MAX_BUFFERS, MAX_PICKERS = 6, 500, 500
+MAX_DECIMALS = 6
 
 _SPELLINGS = {
     "s": ("s", "sec", "secs", "second", "seconds"),
@@ -25,59 +21,43 @@ _SPELLINGS = {
 }
 
 
-class _PickTime(Struct, forbid_unknown_fields=True):
-    per_line: str = "0"
-    per_unit: str = "0"
-
-
-class _Warehouse(Struct, forbid_unknown_fields=True):
-    buffers: list[str]
-    segment_time: str | list[str]
-    pickers: dict[str, str | list[str]]
-    time_unit: str = "min"
-    pick_time: _PickTime | str | None = None
-
-
 @dataclass(frozen=True, kw_only=True)
 class Warehouse:
-    """Times are exact decimals in `time_unit`. `pick_time` is per line and per unit."""
+    """Times are exact decimals in `time_unit`. `pick_time` is per line and per unit.
+
+    A buffer that `places` leaves out has no limit, and a picker whom `shifts` leaves out is
+    always there.
+    """
 
     time_unit: str
     buffers: list[str]
     segments: list[Decimal]
     pickers: dict[str, list[str]]
     pick_time: tuple[Decimal, Decimal] | None
+    places: dict[str, int] = field(default_factory=dict)
+    max_containers: int | None = None
+    launch_interval: Decimal | None = None
+    free_sequence: bool = False
+    shifts: dict[str, Shift] = field(default_factory=dict)
+    bins: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether its plans follow the floor's rules."""
+        return bool(self.places or self.max_containers) or self.launch_interval is not None
 
     def layout(self, scale: int) -> Layout:
         """With all times multiplied by `scale`, which must make them whole."""
         segments = [int(time * scale) for time in self.segments]
         return Layout(name="", buffers=self.buffers, pickers=self.pickers, segment_time=segments)
 
+    def buffer_of(self, location: str) -> str | None:
+        """The buffer of this name, or the one to which `bins` gives this bin."""
+        return self._bin_finder.buffer_of(location)
 
-def read_warehouse(path: Path, encoding: str | None = None) -> Warehouse:
-    with naming(path):
-        data = convert(parse_yaml(read_text(path, encoding)), _Warehouse)
-        if len(data.buffers) > MAX_BUFFERS or len(data.pickers) > MAX_PICKERS:
-            raise InputError(f"the limits are {MAX_BUFFERS} buffers and {MAX_PICKERS} pickers")
-        unit = unit_named(data.time_unit)
-        if unit is None:
-            raise InputError(unknown("time_unit", data.time_unit, SECONDS_IN))
-        segments, rule = data.segment_time, data.pick_time
-        if isinstance(segments, str):
-            segments = [segments] * (len(data.buffers) + 2)
-        if isinstance(rule, str):
-            rule = _PickTime(per_line=rule)
-        warehouse = Warehouse(
-            time_unit=unit,
-            buffers=_names(data.buffers),
-            segments=[_time(time, "segment_time") for time in segments],
-            pickers={picker: _names(served) for picker, served in data.pickers.items()},
-            pick_time=None
-            if rule is None
-            else (_time(rule.per_line, "per_line"), _time(rule.per_unit, "per_unit")),
-        )
-        warehouse.layout(10 ** max(map(decimal_places, warehouse.segments), default=0))
-        return warehouse
+    @cached_property
+    def _bin_finder(self) -> BinFinder:
+        return BinFinder(self.buffers, self.bins)
 
 
 def unit_named(text: str) -> str | None:
@@ -93,14 +73,3 @@ def parse_time(text: str, mark: str | None) -> Decimal:
     if decimal_places(time) > MAX_DECIMALS:
         raise InputError(f"has more than {MAX_DECIMALS} decimals; round it")
     return time
-
-
-def _time(text: str, place: str) -> Decimal:
-    try:
-        return parse_time(text, "." if "," not in text else None)
-    except InputError as error:
-        raise InputError(f"{place} {text!r} {str(error).partition('; pass')[0]}") from None
-
-
-def _names(names: str | list[str]) -> list[str]:
-    return [clean(name) for name in ([names] if isinstance(names, str) else names)]

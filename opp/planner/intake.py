@@ -7,7 +7,8 @@ from decimal import Decimal
 from pathlib import Path
 
 from opp.formats.numbers import parse_number
-from opp.formats.warehouse import Warehouse, parse_time, read_warehouse, unit_named
+from opp.formats.warehouse import Warehouse, parse_time, unit_named
+from opp.formats.warehouse_yaml import read_warehouse
 from opp.planner.columns import ORDER_FIELDS, STOCK_FIELDS, stated_unit
 from opp.planner.reading import Reading
 from opp.planner.rejections import BadRowError, Rejection
