@@ -2,10 +2,12 @@
 
 import codecs
 import io
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from opp.formats.numbers import Typed
 from opp.problem.errors import InputError
 
 MAX_BYTES = 200_000_000
@@ -69,6 +71,15 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
 
 def read_text(path: Path, encoding: str | None = None) -> str:
     return decode(read_bytes(path), encoding)[0]
+
+
+def clean(cell: str) -> str:
+    """Without the differences that nobody can see."""
+    if isinstance(cell, Typed):
+        return cell
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell).replace("\u200b", "").replace("\ufeff", "")
+    return cell.strip()
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from opp.formats.numbers import decimal_mark, parse_number
-from opp.formats.table import read_table
+from opp.formats.tables.table import read_table
 from opp.formats.text import naming
 from opp.planner.columns import Fields
 from opp.planner.reading import Reading

@@ -2,14 +2,12 @@
 
 import csv
 import io
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from opp.formats.numbers import Typed
-from opp.formats.text import decode, read_bytes
+from opp.formats.text import clean, decode, read_bytes
 from opp.problem.errors import InputError, unknown
 
 MAX_ROWS, MAX_COLUMNS = 1_000_000, 1000
@@ -47,17 +45,8 @@ def read_table(
     return Table(*_split(_csv_rows(text, delimiter), score), delimiter, assumed)
 
 
-def clean(cell: str) -> str:
-    """Without the differences that nobody can see."""
-    if isinstance(cell, Typed):
-        return cell
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell).replace("\u200b", "").replace("\ufeff", "")
-    return cell.strip()
-
-
 def _from_workbook(data: bytes, score: HeaderScore, wanted: str | None) -> Table:
-    from opp.formats.workbook import open_sheets
+    from opp.formats.tables.xlsx import open_sheets
 
     with open_sheets(data, MAX_ROWS + _HEADER_ROWS, MAX_COLUMNS) as sheets:
         if wanted is None:

@@ -1,0 +1,1 @@
+"""Tables of text from spreadsheets, with one reader for each kind of file."""
