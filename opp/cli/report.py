@@ -27,7 +27,7 @@ def run(options: Namespace) -> int:
 def publish(
     folders: Sequence[Path], out: Path, where: Sequence[str] = (), just_run: Sequence[str] = ()
 ) -> bool:
-    """Write the report and print its headlines. Returns whether no run has failed."""
+    """Write the report and print its answer. Returns whether no run has failed."""
     from opp.report.build import write_report
     from opp.report.evidence import gather
 
@@ -36,6 +36,6 @@ def publish(
         say(f"warning: {warning}")
     say(f"Reporting on {len(evidence.runs)} runs")
     document = write_report(evidence, out)
-    print(*document.headlines, sep="\n")
+    print(*document.summary, *document.answer, sep="\n")
     print(f"Figures: {out / 'figures'}\nReport:  {out / 'report.html'}")
     return not evidence.failed

@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -11,11 +12,12 @@ from PIL import Image
 from opp.formats.atomic import write_files
 from opp.formats.csv_text import encode_csv
 from opp.report.claims import Finding, judge
-from opp.report.document import Document, Picture, Section, Table
+from opp.report.document import Document, Picture, Table
 from opp.report.evidence import Evidence
 from opp.report.latex import to_latex
 from opp.report.paper import CITATION
 from opp.report.sections import audit, comparison, figures, groups, records, sensitivity, verdict
+from opp.report.studies import study_of
 from opp.views.pages import fill
 from opp.views.style import render
 
@@ -25,8 +27,10 @@ _MANIFEST = ".report-files.json"
 
 
 def write_report(evidence: Evidence, out: Path) -> Document:
-    findings = [judge(scenario) for scenario in evidence.scenarios]
-    document = _compose(evidence, findings)
+    study = study_of(evidence)
+    findings = [[] if study else judge(scenario) for scenario in evidence.scenarios]
+    document = _with_records(study or _on_the_paper(evidence, findings), evidence)
+    page = {"document": document, "warnings": evidence.warnings, "paper": CITATION}
     parts: dict[str, bytes | str] = {}
     images: dict[str, str] = {}
     for block in document.blocks():
@@ -46,10 +50,8 @@ def write_report(evidence: Evidence, out: Path) -> Document:
         **parts,
         "runs.csv": _csv(evidence.public_runs()),
         "claims.csv": encode_csv([*Finding._fields, "scenario"], claims),
-        "report.html": fill(
-            _TEMPLATES / "report.html", document=document, images=images, paper=CITATION
-        ),
-        "report.md": fill(_TEMPLATES / "report.md", document=document, paper=CITATION),
+        "report.html": fill(_TEMPLATES / "report.html", images=images, **page),
+        "report.md": fill(_TEMPLATES / "report.md", **page),
         _MANIFEST: json.dumps(sorted(parts)),
     }
     outdated = [path for path in _last_report(out) if path.relative_to(out).as_posix() not in parts]
@@ -59,27 +61,30 @@ def write_report(evidence: Evidence, out: Path) -> Document:
     return document
 
 
-def _compose(evidence: Evidence, findings: list[list[Finding]]) -> Document:
-    sections: list[Section] = []
-    headlines = ["No run has finished."]
-    if evidence.scenarios:
-        main = evidence.scenarios[0]
-        headlines = [
-            *audit.headlines(main),
-            *verdict.headlines(main, findings[0]),
-            *sensitivity.headlines(findings),
-        ]
-        sections = [
-            audit.section(evidence),
-            verdict.claims_section(main, findings[0]),
-            verdict.reasons_section(main),
-            sensitivity.section(evidence.scenarios, findings),
-            groups.section(evidence.scenarios),
-            comparison.section(evidence),
-            figures.section(evidence),
-        ]
-    sections += [records.runs(evidence), records.problems(evidence), records.origins(evidence)]
-    return Document(headlines, evidence.warnings, [part for part in sections if part.blocks])
+def _on_the_paper(evidence: Evidence, findings: list[list[Finding]]) -> Document:
+    if not evidence.scenarios:
+        return Document(["No run has finished."])
+    main = evidence.scenarios[0]
+    answer = [
+        *audit.headlines(main),
+        *verdict.headlines(main, findings[0]),
+        *sensitivity.headlines(findings),
+    ]
+    sections = [
+        audit.section(evidence),
+        verdict.claims_section(main, findings[0]),
+        verdict.reasons_section(main),
+        sensitivity.section(evidence.scenarios, findings),
+        groups.section(evidence.scenarios),
+        comparison.section(evidence),
+        figures.section(evidence),
+    ]
+    return Document(answer, sections)
+
+
+def _with_records(document: Document, evidence: Evidence) -> Document:
+    closing = records.runs(evidence), records.problems(evidence), records.origins(evidence)
+    return replace(document, sections=[s for s in (*document.sections, *closing) if s.blocks])
 
 
 def _csv(table: pd.DataFrame) -> bytes:

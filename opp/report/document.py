@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
@@ -57,12 +57,18 @@ class Section:
 
 @dataclass(frozen=True)
 class Document:
-    headlines: list[str]
-    warnings: list[str]
-    sections: list[Section] = field(default_factory=list)
+    """The page opens with the sentences of `answer`, and then the blocks of `opening`.
+
+    The terminal shows the lines of `summary`, and then the answer.
+    """
+
+    answer: Sequence[str]
+    sections: Sequence[Section] = ()
+    opening: Sequence[Block] = ()
+    summary: Sequence[str] = ()
 
     def blocks(self) -> list[Block]:
-        return [block for section in self.sections for block in section.blocks]
+        return [*self.opening, *(block for section in self.sections for block in section.blocks)]
 
 
 def number(value: float | None, pattern: str = ".2f") -> str:

@@ -31,6 +31,19 @@ def excess(wide: pd.DataFrame, method: str) -> pd.Series:
     return (100 * (own - best) / best).mask(own == best, 0.0)
 
 
+def winning_leads(wide: pd.DataFrame, full: str = "full") -> pd.Series:
+    """The paper's headline, for each instance that all three methods solved.
+
+    Where both matheuristics beat the Full model, the mean of their two leads; elsewhere NaN. So
+    `count()` is the paper's 85, `len()` its 120 and `mean()` its 47%.
+    """
+    rows = solved_by(wide, (full, *HEURISTICS))
+    if rows is None:
+        return pd.Series(index=wide.index[:0], dtype=float)
+    first, second = (lead(rows, name, full) for name in HEURISTICS)
+    return ((first + second) / 2).where((first > 0) & (second > 0))
+
+
 def against_full(wide: pd.DataFrame, full: str) -> dict[str, float]:
     leads = pd.DataFrame({name: lead(wide, name, full) for name in HEURISTICS})
     both_better = (leads > 0).all(axis=1)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 CITATION = "Czerniachowska, Wichniarek and Żywicki (2024)"
-INSTANCES, TIME_LIMIT = 120, 300
+INSTANCES, GROUP_SIZE, TIME_LIMIT = 120, 10, 300
 SMALL_ORDERS, LARGE_ORDERS = (5, 10), (15, 20)
 
 _DATA = Path(__file__).parent / "data"
@@ -21,6 +21,13 @@ def paper_groups() -> pd.DataFrame:
 def paper_totals() -> dict[str, float]:
     totals = pd.read_csv(_DATA / "paper_totals.csv", comment="#", index_col="quantity")
     return dict(totals["value"].items())
+
+
+def paper_wins() -> pd.DataFrame:
+    """Per group, the `count` and the `mean` of what `measures.winning_leads` gives for our runs."""
+    groups = paper_groups()
+    leads = groups[["pickers_better_than_full_pct", "buffers_better_than_full_pct"]]
+    return pd.DataFrame({"count": groups["heuristics_better_n"], "mean": leads.mean(axis=1)})
 
 
 def paper_value(layout: str, orders: int, quantity: str) -> float | None:

@@ -12,7 +12,10 @@ METHODS = ("full", "pairwise", "pickers", "buffers", "auto")
 HEURISTICS, FULL_MODELS = ("pickers", "buffers"), ("full", "pairwise")
 INSTANCE = ["layout", "orders", "seed"]
 
-_WHOLE_NUMBERS = ("makespan", "lower_bound", "step1_objective", "step2_objective")
+_WHOLE_NUMBERS = [
+    *("makespan", "lower_bound", "objective", "objective_bound"),
+    *("step1_objective", "step2_objective"),
+]
 
 
 def run_table(records: Sequence[Record]) -> pd.DataFrame:
@@ -53,4 +56,11 @@ def _row(record: Record) -> dict[str, Any]:
         row[f"step{number}_status"] = str(step.status) if step else None
         row[f"step{number}_objective"] = step.objective if step else None
         row[f"step{number}_seconds"] = step.seconds if step else float("nan")
-    return row | {"audit": record.audit, "violations": len(record.violations), "key": record.key}
+    return row | {
+        "audit": record.audit,
+        "violations": len(result.violations),
+        "key": record.key,
+        "reading": result.reading,
+        "objective": result.objective,
+        "objective_bound": result.objective_bound,
+    }

@@ -11,14 +11,15 @@ import pandas as pd
 
 from opp.problem.errors import InputError
 from opp.problem.generator import PAPER_LAYOUTS, PAPER_ORDER_COUNTS
-from opp.report.runs import INSTANCE, method_order
+from opp.problem.result import Reading
+from opp.report.readings import READINGS, wide_table
+from opp.report.runs import method_order
 from opp.study.record import Record
 
 Settings = dict[str, str]
 
 _IDENTITY = ("layout.name", "orders", "seed", "method.name")
 _OF_A_METHOD = ("method", "engine", "time_limit", "workers", "solver_seed", "iterations")
-_MEASURES = ["makespan", "lower_bound", "gap", "seconds", "step1_seconds"]
 
 
 @dataclass(frozen=True)
@@ -42,11 +43,12 @@ class Scenario:
         return sorted(set(self.compared["method"]), key=method_order)
 
     @cached_property
+    def tables(self) -> dict[Reading, pd.DataFrame]:
+        return {reading: wide_table(self.runs, reading) for reading in READINGS}
+
+    @property
     def wide(self) -> pd.DataFrame:
-        """One row per instance, and a column for each (measure, method)."""
-        runs = self.compared.set_index([*INSTANCE, "instance", "method"])
-        measures = runs[_MEASURES].astype(float).assign(proved=1.0 * (runs["status"] == "optimal"))
-        return measures.unstack("method")
+        return self.tables["described"]
 
     @cached_property
     def on_paper_grid(self) -> pd.DataFrame:
