@@ -53,18 +53,18 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     """
     assumed = None
     marked = _marked_encoding(data)
-    if marked is None and not _is_utf8(data):
+    if marked is None and (b"\0" in data or not _is_utf8(data)):
         marked = encoding or _FALLBACK
         assumed = None if encoding else _FALLBACK
     try:
-        text = io.TextIOWrapper(io.BytesIO(data), marked or "utf-8", newline=None).read()
+        text = io.TextIOWrapper(io.BytesIO(data), _ordered(marked or "utf-8", data)).read()
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}; try cp1250 or cp1252") from None
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(f"line {line} is not {marked} text; save the file as UTF-8") from None
     if "\0" in text:
-        raise InputError("it is not a text file")
+        raise InputError("it is not a text file; if it is UTF-16, pass --encoding utf-16")
     # A second mark is left by tools that re-save a file; 0x1A is the DOS end of file.
     return text.lstrip("\ufeff").rstrip("\x1a"), assumed
 
@@ -87,11 +87,26 @@ def _marked_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     head = data[:200]
+    if len(head) > 3 and not any(head[2::4] + head[3::4]):
+        return "utf-32-le"
+    if len(head) > 3 and not any(head[::4] + head[1::4]):
+        return "utf-32-be"
     if head[1::2].count(0) > len(head) // 4:
         return "utf-16-le"
     if head[::2].count(0) > len(head) // 4:
         return "utf-16-be"
     return None
+
+
+def _ordered(encoding: str, data: bytes) -> str:
+    """With its byte order, which Python will not guess where there is no mark."""
+    name = codecs.lookup(encoding).name
+    if name not in ("utf-16", "utf-32") or data.startswith(tuple(mark for mark, _ in _MARKS)):
+        return encoding
+    # Separators and line ends are ASCII in any language, so their high bytes are zero.
+    if b"\0" not in data:
+        raise UnicodeError
+    return f"{name}-be" if data[::2].count(0) > data[1::2].count(0) else f"{name}-le"
 
 
 def _is_utf8(data: bytes) -> bool:
