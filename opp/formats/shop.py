@@ -1,101 +1,59 @@
 """Job-shop benchmark files, which are order-picking instances with no travel."""
 
-from collections.abc import Iterator
-
+from opp.formats.shop_readings import Job, MisfitError, Operation, ShopFile
 from opp.problem.errors import InputError
 from opp.problem.instance import Instance, Line, Order
 
-MAX_MACHINES = 1000
-
-# An operation: the machines that can do it, and its time.
-_Operation = tuple[tuple[int, ...], int]
-_Row = tuple[int, list[str]]
+_CHOOSE = "choose with --format job-shop or --format flexible"
 
 
-def parse_fjs(text: str, name: str) -> Instance:
-    """FJSPLIB: machines count from 1, and the header's third number is ignored."""
-    rows, machines = _jobs(text, header_sizes=(2, 3))
-    numbers = range(1, machines + 1)
-    return _instance(name, numbers, [list(_flexible_job(row, numbers)) for row in rows])
+def parse_shop(text: str, name: str, format: str | None = None, fjs: bool = False) -> Instance:
+    """`format` forces a reading. `fjs`, that the file is named so, only settles a doubt."""
+    file = ShopFile(text)
+    if format is None:
+        flexible, jobs = _by_content(file, fjs)
+    else:
+        flexible = format == "flexible"
+        jobs = file.flexible() if flexible else file.job_shop()
+    used = {machine for job in jobs for operation in job for machine in operation.machines}
+    # If neither end is used, the choice only names an idle machine.
+    first = int(file.machines in used or (flexible and 0 not in used))
+    return _instance(name, range(first, first + file.machines), jobs)
 
 
-def parse_job_shop(text: str, name: str) -> Instance:
-    """The standard form: a machine, counted from 0, and a time for each operation."""
-    rows, machines = _jobs(text, header_sizes=(2,))
-    jobs: list[list[_Operation]] = []
-    for row in rows:
-        values = _Values(row)
-        jobs.append([])
-        while values:
-            jobs[-1].append(((values.machine(range(machines)),), values.take("a time")))
-    return _instance(name, range(machines), jobs)
+def _by_content(file: ShopFile, fjs: bool) -> tuple[bool, list[Job]]:
+    """Whether the shop is flexible, and its jobs.
+
+    Almost any even count of small numbers passes for a job shop whose jobs skip and repeat
+    machines, whereas the counts in a flexible one rarely add up by chance.
+    """
+    fits, misfits = {}, {}
+    for flexible in (fjs, not fjs):
+        try:
+            fits[flexible] = file.flexible() if flexible else file.job_shop()
+        except MisfitError as misfit:
+            misfits[flexible] = misfit
+    if not fits:
+        raise max(misfits.values(), key=lambda misfit: misfit.progress)
+    if False not in fits:
+        return True, fits[True]
+    routes = [[operation.machines for operation in job] for job in fits[False]]
+    repeats = any(len(set(route)) < len(route) for route in routes)
+    square = all(len(route) == file.machines for route in routes)
+    if True in fits:
+        if fjs or (repeats and not square):
+            return True, fits[True]
+        raise InputError(f"it reads both as a job shop and as a flexible job shop; {_CHOOSE}")
+    standard = square and not repeats and len(routes) > 1
+    if not standard and (fjs or (repeats and file.mostly_flexible())):
+        raise InputError(f"{misfits[True]}; if it is no flexible job shop, pass --format job-shop")
+    return False, fits[False]
 
 
-class _Values:
-    """The numbers of one line of the file, taken in turn."""
-
-    def __init__(self, row: _Row) -> None:
-        self._line, self._left = row[0], row[1][::-1]
-
-    def __bool__(self) -> bool:
-        return bool(self._left)
-
-    def error(self, cause: str) -> InputError:
-        return InputError(f"line {self._line}: {cause}")
-
-    def take(self, what: str, minimum: int = 0) -> int:
-        if not self._left:
-            raise self.error(f"it ends where {what} should follow")
-        word = self._left.pop()
-        if not (word.isascii() and word.isdigit() and len(word) < 11 and int(word) >= minimum):
-            raise self.error(f"expected {what}, a whole number from {minimum}, not {word[:20]!r}")
-        return int(word)
-
-    def machine(self, numbers: range) -> int:
-        number = self.take("a machine")
-        if number not in numbers:
-            raise self.error(f"machine {number} is not among {numbers[0]} to {numbers[-1]}")
-        return number
-
-
-def _jobs(text: str, header_sizes: tuple[int, ...]) -> tuple[list[_Row], int]:
-    lines = enumerate(text.split("\n"), start=1)
-    rows = [(number, words) for number, line in lines if (words := line.partition("#")[0].split())]
-    if not rows:
-        raise InputError("it has only comments")
-    header = _Values(rows[0])
-    jobs, machines = header.take("the number of jobs", 1), header.take("the number of machines", 1)
-    if len(rows[0][1]) not in header_sizes:
-        raise header.error(
-            "expected only the numbers of jobs and machines (FJSPLIB files end .fjs)"
-        )
-    if machines > MAX_MACHINES:
-        raise header.error(f"{machines:,} machines are past the limit of {MAX_MACHINES:,}")
-    if len(rows) - 1 != jobs:
-        raise header.error(f"it announces {jobs} jobs, one per line, but {len(rows) - 1} follow")
-    return rows[1:], machines
-
-
-def _flexible_job(row: _Row, numbers: range) -> Iterator[_Operation]:
-    values = _Values(row)
-    for operation in range(1, values.take("the number of operations", 1) + 1):
-        count = values.take("the number of machines", 1)
-        options = [(values.machine(numbers), values.take("a time")) for _ in range(count)]
-        times = sorted({time for _, time in options})
-        if len(times) > 1:
-            raise values.error(
-                f"operation {operation} has machine-dependent times ({times[0]} to {times[-1]}), "
-                "but in order picking a line takes the same time whoever picks it"
-            )
-        yield tuple(sorted({machine for machine, _ in options})), times[0]
-    if values:
-        raise values.error("numbers are left after the last operation")
-
-
-def _instance(name: str, machines: range, jobs: list[list[_Operation]]) -> Instance:
+def _instance(name: str, machines: range, jobs: list[Job]) -> Instance:
     """A machine is a picker with a buffer; a set of machines is a product that they all hold."""
     buffers = [f"B{machine}" for machine in machines]
-    products = {able: "+".join(f"M{m}" for m in able) for job in jobs for able, _ in job}
+    products = {x.machines: "+".join(f"M{m}" for m in x.machines) for job in jobs for x in job}
     enough = max(map(len, jobs))
     return Instance(
         name=name,
@@ -105,7 +63,20 @@ def _instance(name: str, machines: range, jobs: list[list[_Operation]]) -> Insta
         pickers={f"M{machine}": [f"B{machine}"] for machine in machines},
         stock={product: {f"B{m}": enough for m in able} for able, product in products.items()},
         orders=[
-            Order(f"J{number}", tuple(Line(products[able], 1, time) for able, time in job))
+            Order(
+                f"J{number}",
+                tuple(Line(products[x.machines], 1, _time(x, at)) for at, x in enumerate(job, 1)),
+            )
             for number, job in enumerate(jobs, start=1)
         ],
     )
+
+
+def _time(operation: Operation, number: int) -> int:
+    shortest, longest = min(operation.times), max(operation.times)
+    if shortest < longest:
+        raise InputError(
+            f"line {operation.line}: operation {number} has machine-dependent times ({shortest} to "
+            f"{longest}), but in order picking a line takes the same time whoever picks it"
+        )
+    return shortest

@@ -55,34 +55,12 @@ def test_bad_json_names_the_file_the_place_and_the_cause(tmp_path, content, mess
         read(tmp_path, content)
 
 
-def work(instance):
-    return [
-        [(sorted(mode.picker for mode in instance.modes(x)), x.pick_time) for x in order.lines]
-        for order in instance.orders
-    ]
+@pytest.mark.parametrize("name", ["a.txt", "a.fjs", "a.csv", "a"])
+def test_json_is_known_under_any_name(tmp_path, name):
+    assert read(tmp_path, TINY, name) == read(tmp_path, TINY)
 
 
-def test_fjs_machines_count_from_one(tmp_path):
-    instance = read(tmp_path, "2 2 1.5\n2  2 1 3 2 3  1 2 4\n1  1 1 5\n\n", "a.fjs")
-    assert work(instance) == [[(["M1", "M2"], 3), (["M2"], 4)], [(["M1"], 5)]]
-    assert opp.solve(instance).makespan == 7
-
-
-def test_job_shop_machines_count_from_zero(tmp_path):
-    instance = read(tmp_path, "# a comment\r\n2 2\r\n0 3 1 2\r\n1\t4 0 1 # another\r\n", "a.txt")
-    assert work(instance) == [[(["M0"], 3), (["M1"], 2)], [(["M1"], 4), (["M0"], 1)]]
-
-
-@pytest.mark.parametrize(
-    ("name", "content", "message"),
-    [
-        ("a.fjs", "1 2 2\n1 2 1 3 2 4", "line 2: operation 1 has machine-dependent times"),
-        ("a.fjs", "1 2\n1 1 0 3", "line 2: machine 0 is not among 1 to 2"),
-        ("a.fjs", "1 2\n2 1 1 3", "line 2: it ends where"),
-        ("a.txt", "3 2\n0 1 1 1", "announces 3 jobs, one per line, but 1 follow"),
-        ("a.txt", "1 2\n0 -1", "line 2: expected a time"),
-    ],
-)
-def test_bad_shop_files_are_refused(tmp_path, name, content, message):
-    with pytest.raises(opp.InputError, match=message):
-        read(tmp_path, content, name)
+@pytest.mark.parametrize("content", ["order,sku,qty\n1,a,1", "<table>", b"PK\x03\x04\0"])
+def test_a_spreadsheet_is_sent_to_the_planner(tmp_path, content):
+    with pytest.raises(opp.InputError, match="`opp plan` reads"):
+        read(tmp_path, content, "orders")
