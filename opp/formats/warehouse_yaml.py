@@ -12,8 +12,7 @@ from opp.formats.document import convert
 from opp.formats.numbers import decimal_places
 from opp.formats.shifts import Shift, parse_shift, shift_texts
 from opp.formats.strict_yaml import encode_yaml, parse_yaml
-from opp.formats.table import clean
-from opp.formats.text import naming, read_text
+from opp.formats.text import clean, naming, read_text
 from opp.formats.warehouse import SECONDS_IN, Warehouse, parse_time, unit_named
 from opp.problem.errors import InputError, unknown
 from opp.problem.instance import MAX_VALUE
