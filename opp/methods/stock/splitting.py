@@ -1,0 +1,42 @@
+"""Taking a line from several buffers, where no one buffer can fill it."""
+
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, pairwise
+
+from opp.methods.common.outcome import Clock
+from opp.methods.stock.allocation import allocate
+
+
+def split_quantities(
+    quantities: Sequence[int], held: Mapping[str, int], clock: Clock
+) -> list[list[int]]:
+    """The parts of each line of one product, in the order of the buffers in `held`.
+
+    The buffers must hold enough in all. Nothing is split if the lines fit whole. Otherwise the
+    largest go first, each in as few parts as the stock that is left allows.
+    """
+    parts = [[quantity] for quantity in quantities]
+    if allocate(quantities, held, clock).solution is not None:
+        return parts
+    left = dict(held)
+    for line in sorted(range(len(quantities)), key=lambda line: -quantities[line]):
+        wanted, taken = quantities[line], {}
+        while wanted:
+            fitting = [buffer for buffer, units in left.items() if units >= wanted]
+            buffer = (
+                min(fitting, key=left.__getitem__) if fitting else max(left, key=left.__getitem__)
+            )
+            if not left[buffer]:
+                raise ValueError("the buffers hold less than is ordered")
+            taken[buffer] = units = min(wanted, left[buffer])
+            left[buffer] -= units
+            wanted -= units
+        parts[line] = [taken[buffer] for buffer in held if buffer in taken]
+    return parts
+
+
+def share_time(time: int, parts: Sequence[int]) -> list[int]:
+    """In proportion to the parts, in whole numbers that add up to `time`."""
+    total = sum(parts)
+    marks = [(2 * time * units + total) // (2 * total) for units in accumulate(parts, initial=0)]
+    return [after - before for before, after in pairwise(marks)]
