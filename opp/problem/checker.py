@@ -1,137 +1,23 @@
 """The independent checker. It reads the raw instance and shares no logic with any solver."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
-from operator import attrgetter
-
 from opp.problem.instance import Instance
-from opp.problem.schedule import Pick, Schedule
+from opp.problem.rules import picking
+from opp.problem.rules.violation import Violation
+from opp.problem.schedule import Schedule
 
-_Placed = dict[tuple[str, int], Pick]
-
-
-@dataclass(frozen=True, slots=True)
-class Violation:
-    """One broken rule. `picker` and `time` are None for a line that has no pick."""
-
-    rule: str
-    order: str
-    line: int
-    picker: str | None
-    time: int | None
-    detail: str
-
-    def __str__(self) -> str:
-        where = "" if self.picker is None else f", picker {self.picker}, time {self.time}"
-        return f"{self.rule}: order {self.order}, line {self.line}{where}: {self.detail}"
+__all__ = ["Violation", "check"]
 
 
 def check(instance: Instance, schedule: Schedule) -> list[Violation]:
     """Every violation of `schedule`; none means that it is valid."""
     placed = {(pick.order, pick.line): pick for pick in schedule.picks}
     return [
-        *_each_line_picked_once(instance, schedule, placed),
-        *_picks_match_their_lines(instance, placed),
-        *_pickers_serve_their_buffers(instance, schedule),
-        *_buffers_hold_the_quantity(instance, schedule),
-        *_one_line_at_a_time(schedule),
-        *_containers_have_arrived(instance, schedule),
-        *_lines_follow_in_sequence(instance, placed),
-        *_stock_is_shared(instance, schedule),
+        *picking.each_line_picked_once(instance, schedule, placed),
+        *picking.picks_match_their_lines(instance, placed),
+        *picking.pickers_serve_their_buffers(instance, schedule),
+        *picking.buffers_hold_the_quantity(instance, schedule),
+        *picking.one_line_at_a_time(schedule),
+        *picking.containers_have_arrived(instance, schedule),
+        *picking.lines_follow_in_sequence(instance, placed),
+        *picking.stock_is_shared(instance, schedule),
     ]
-
-
-def _broken(rule: str, pick: Pick, detail: str) -> Violation:
-    return Violation(rule, pick.order, pick.line, pick.picker, pick.start, detail)
-
-
-def _each_line_picked_once(
-    instance: Instance, schedule: Schedule, placed: _Placed
-) -> Iterator[Violation]:
-    lengths = {order.id: len(order.lines) for order in instance.orders}
-    for pick in schedule.picks:
-        if not 1 <= pick.line <= lengths.get(pick.order, 0):
-            yield _broken("coverage", pick, "the instance has no such line")
-    if len(placed) < len(schedule.picks):
-        for key, count in Counter((pick.order, pick.line) for pick in schedule.picks).items():
-            if count > 1:
-                yield _broken("coverage", placed[key], f"the line is picked {count} times")
-    for order, number, _ in instance.lines():
-        if (order.id, number) not in placed:
-            yield Violation("coverage", order.id, number, None, None, "the line is never picked")
-
-
-def _picks_match_their_lines(instance: Instance, placed: _Placed) -> Iterator[Violation]:
-    for order, number, line in instance.lines():
-        pick = placed.get((order.id, number))
-        if pick is None:
-            continue
-        if pick.product != line.product or pick.quantity != line.quantity:
-            ordered = f"{line.quantity} of {line.product!r}"
-            yield _broken("content", pick, f"{pick.quantity} of {pick.product!r}, not {ordered}")
-        if pick.end - pick.start != line.pick_time:
-            yield _broken("duration", pick, f"lasts {pick.end - pick.start}, not {line.pick_time}")
-
-
-def _pickers_serve_their_buffers(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
-    for pick in schedule.picks:
-        if pick.buffer not in instance.pickers.get(pick.picker, ()):
-            yield _broken("picker", pick, f"the picker does not serve {pick.buffer}")
-
-
-def _buffers_hold_the_quantity(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
-    for pick in schedule.picks:
-        held = instance.stock.get(pick.product, {}).get(pick.buffer, 0)
-        if held < pick.quantity:
-            detail = f"takes {pick.quantity} of {pick.product!r}, but {pick.buffer} holds {held}"
-            yield _broken("stock", pick, detail)
-
-
-def _one_line_at_a_time(schedule: Schedule) -> Iterator[Violation]:
-    by_picker: dict[str, list[Pick]] = defaultdict(list)
-    for pick in schedule.picks:
-        by_picker[pick.picker].append(pick)
-    for picks in by_picker.values():
-        picks.sort(key=attrgetter("start", "end"))
-        busy = picks[0]
-        for pick in picks[1:]:
-            if pick.start < busy.end:
-                other = f"order {busy.order}, line {busy.line} at {busy.buffer}"
-                yield _broken("overlap", pick, f"the picker is on {other} until {busy.end}")
-            if pick.end > busy.end:
-                busy = pick
-
-
-def _containers_have_arrived(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
-    for pick in schedule.picks:
-        arrival = instance.depot_travel.get(pick.buffer, 0)
-        if pick.start < arrival:
-            yield _broken("arrival", pick, f"no container reaches {pick.buffer} before {arrival}")
-
-
-def _lines_follow_in_sequence(instance: Instance, placed: _Placed) -> Iterator[Violation]:
-    for (order, number), pick in placed.items():
-        previous = placed.get((order, number - 1))
-        if previous is None:
-            continue
-        ready = previous.end + instance.travel.get(previous.buffer, {}).get(pick.buffer, 0)
-        if pick.start < ready:
-            detail = f"the container leaves {previous.buffer} at {previous.end}, here at {ready}"
-            yield _broken("sequence", pick, detail)
-
-
-def _stock_is_shared(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
-    """Rule (5) for each order alone, or for all together under `shared`."""
-    shared = instance.stock_rule == "shared"
-    taken: dict[tuple[str, str, str], int] = {}
-    for pick in schedule.picks:
-        key = ("" if shared else pick.order, pick.product, pick.buffer)
-        total = taken[key] = taken.get(key, 0) + pick.quantity
-        if total == pick.quantity:
-            continue
-        held = instance.stock.get(pick.product, {}).get(pick.buffer, 0)
-        if pick.quantity <= held < total:
-            who = "the orders take" if shared else "the order takes"
-            detail = f"{who} {total} of {pick.product!r}, but {pick.buffer} holds {held}"
-            yield _broken("total_stock", pick, detail)

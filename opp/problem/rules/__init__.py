@@ -1,0 +1,1 @@
+"""The rules that the checker applies, one named function each."""
