@@ -14,6 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     from opp.formats.files import read_schedule
+    from opp.problem.lateness import total_lateness
 
     instance, stated = opp.read(options.instance), read_schedule(options.schedule)
     schedule = stated.schedule()
@@ -23,8 +24,15 @@ def run(options: Namespace) -> int:
         faults.append(f"makespan: the file states {stated.makespan}, but {ends}")
     if (stated.lower_bound or 0) > schedule.makespan:
         faults.append(f"lower_bound: the file states {stated.lower_bound}, but {ends}")
+    lateness = total_lateness(instance, schedule)
+    if stated.lateness not in (None, lateness or 0):
+        late = f"the orders are {lateness or 0} late in all"
+        faults.append(f"lateness: the file states {stated.lateness}, but {late}")
     if faults:
         print(*faults, f"invalid: {len(faults)} violation{'s' * (len(faults) > 1)}", sep="\n")
         return FAILURE
-    print(f"valid: {len(schedule.picks)} picks, makespan {schedule.makespan} {instance.time_unit}")
+    facts = [f"{len(schedule.picks)} picks", f"makespan {schedule.makespan} {instance.time_unit}"]
+    if lateness is not None:
+        facts.append(f"lateness {lateness} {instance.time_unit}")
+    print(f"valid: {', '.join(facts)}")
     return SUCCESS

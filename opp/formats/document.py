@@ -57,12 +57,13 @@ def convert(document: Any, schema: type[T]) -> T:
         raise InputError(_reworded(_with_keys(str(error), document, schema), schema)) from None
 
 
-def encode_rows(head: dict[str, Any], key: str, rows: list[Any]) -> bytes:
-    """JSON with one field of `head` per line, then one of `rows` per line: it diffs well."""
+def encode_rows(head: dict[str, Any], **tables: list[Any]) -> bytes:
+    """JSON with one field of `head` per line, then one row of a table per line: it diffs well."""
     encode = msgspec.json.Encoder().encode
     fields = [b' "%b": %b' % (name.encode(), encode(value)) for name, value in head.items()]
-    body = b",\n  ".join(map(encode, rows))
-    fields.append(b' "%b": [%b]' % (key.encode(), b"\n  %b\n " % body if rows else b""))
+    for key, rows in tables.items():
+        body = b",\n  ".join(map(encode, rows))
+        fields.append(b' "%b": [%b]' % (key.encode(), b"\n  %b\n " % body if rows else b""))
     return b"{\n%b\n}\n" % b",\n".join(fields)
 
 

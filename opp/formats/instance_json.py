@@ -54,7 +54,8 @@ def parse_instance(text: str) -> Instance:
     document = parse_json(text)
     require_format(document, FORMAT, VERSION)
     data = convert(document, _Instance)
-    instance = Instance(
+    refuse_newer(data.version, _newer_fields(data))
+    return Instance(
         name=data.name,
         time_unit=data.time_unit,
         stock_rule=data.stock_rule,
@@ -74,8 +75,6 @@ def parse_instance(text: str) -> Instance:
             for order in data.orders
         ],
     )
-    refuse_newer(data.version, instance.features)
-    return instance
 
 
 def encode_instance(instance: Instance) -> bytes:
@@ -94,12 +93,23 @@ def encode_instance(instance: Instance) -> bytes:
         head["floor"] = _floor_row(instance.floor)
     if instance.shifts:
         head["shifts"] = dict(instance.shifts)
-    return encode_rows(head, "orders", [_order_row(order) for order in instance.orders])
+    return encode_rows(head, orders=[_order_row(order) for order in instance.orders])
 
 
 def instance_hash(instance: Instance) -> str:
     """The SHA-256 of the instance's file."""
     return hashlib.sha256(encode_instance(instance)).hexdigest()
+
+
+def _newer_fields(data: _Instance) -> list[str]:
+    used = {
+        "floor": data.floor is not None,
+        "shifts": data.shifts is not None,
+        "release": any(order.release is not None for order in data.orders),
+        "due": any(order.due is not None for order in data.orders),
+        "stage": any(line.stage is not None for order in data.orders for line in order.lines),
+    }
+    return [name for name in used if used[name]]
 
 
 def _floor_from(row: _Floor) -> Floor:

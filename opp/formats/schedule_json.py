@@ -4,12 +4,13 @@ from typing import Any, Self
 
 from msgspec import Struct, structs
 
-from opp.formats.document import convert, encode_rows, parse_json, require_format
+from opp.formats.document import convert, encode_rows, parse_json, refuse_newer, require_format
 from opp.problem.result import Progress, Reading, Result, Status, Step
-from opp.problem.schedule import Pick, Schedule
+from opp.problem.schedule import Container, Pick, Schedule, Visit
 
 FORMAT, VERSION = "opp-schedule", 2
 _PRINTED_FIELDS = ("reading", "objective", "objective_bound", "violations")
+_NEWER_FIELDS = (*_PRINTED_FIELDS, "lateness", "containers")
 
 
 class _Pick(Struct, forbid_unknown_fields=True, gc=False):
@@ -23,6 +24,19 @@ class _Pick(Struct, forbid_unknown_fields=True, gc=False):
     end: int
 
 
+class _Visit(Struct, forbid_unknown_fields=True, gc=False):
+    buffer: str
+    enter: int
+    leave: int
+
+
+class _Container(Struct, forbid_unknown_fields=True, gc=False):
+    order: str
+    launch: int
+    exit: int
+    visits: list[_Visit]
+
+
 class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
     """What a schedule file says, which the checker may yet contradict."""
 
@@ -34,6 +48,7 @@ class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
     status: Status = Status.FEASIBLE
     makespan: int | None = None
     lower_bound: int | None = None
+    lateness: int | None = None
     reading: Reading = "described"
     objective: int | None = None
     objective_bound: int | None = None
@@ -44,6 +59,7 @@ class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
     steps: tuple[Step, ...] = ()
     trace: tuple[Progress, ...] = ()
     picks: list[_Pick]
+    containers: list[_Container] = []
 
     def __post_init__(self) -> None:
         if self.reading == "described":
@@ -52,22 +68,27 @@ class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
     @classmethod
     def of(cls, result: Result) -> Self:
         picks = result.schedule.picks if result.schedule else ()
+        containers = result.schedule.containers if result.schedule else ()
+        newer = result.reading == "printed" or result.lateness is not None or containers
         return cls(
-            version=VERSION if result.reading == "printed" else 1,
+            version=VERSION if newer else 1,
             **{name: getattr(result, name) for name in (*_RESULT_FIELDS, *_DERIVED_FIELDS)},
             picks=[
                 _Pick(p.order, p.line, p.product, p.quantity, p.picker, p.buffer, p.start, p.end)
                 for p in picks
             ],
+            containers=[_container_row(container) for container in containers],
         )
 
     def stored_fields(self) -> dict[str, Any]:
         """Without the fields of version 2 that say nothing, so that version 1 stays as it is."""
-        unused = () if self.reading == "printed" else _PRINTED_FIELDS
+        unused = [] if self.reading == "printed" else [*_PRINTED_FIELDS]
+        unused += [name for name in ("lateness", "containers") if getattr(self, name) in (None, [])]
         return {name: value for name, value in structs.asdict(self).items() if name not in unused}
 
     def schedule(self) -> Schedule:
-        return Schedule(tuple([Pick(*structs.astuple(pick)) for pick in self.picks]))
+        picks = [Pick(*structs.astuple(pick)) for pick in self.picks]
+        return Schedule(tuple(picks), tuple(map(_container_from, self.containers)))
 
     def result(self) -> Result:
         return Result(
@@ -80,17 +101,28 @@ _DERIVED_FIELDS = ("makespan", "objective")
 _RESULT_FIELDS = [
     name
     for name in ScheduleDocument.__struct_fields__
-    if name not in ("format", "version", "picks", *_DERIVED_FIELDS)
+    if name not in ("format", "version", "picks", "containers", *_DERIVED_FIELDS)
 ]
 
 
 def parse_schedule(text: str) -> ScheduleDocument:
     document = parse_json(text)
     require_format(document, FORMAT, VERSION)
+    refuse_newer(document["version"], [name for name in _NEWER_FIELDS if name in document])
     return convert(document, ScheduleDocument)
 
 
 def encode_schedule(result: Result) -> bytes:
     head = ScheduleDocument.of(result).stored_fields()
-    picks = head.pop("picks")
-    return encode_rows(head, "picks", picks)
+    tables = {name: head.pop(name) for name in ("picks", "containers") if name in head}
+    return encode_rows(head, **tables)
+
+
+def _container_row(container: Container) -> _Container:
+    visits = [_Visit(visit.buffer, visit.enter, visit.leave) for visit in container.visits]
+    return _Container(container.order, container.launch, container.exit, visits)
+
+
+def _container_from(row: _Container) -> Container:
+    visits = tuple([Visit(visit.buffer, visit.enter, visit.leave) for visit in row.visits])
+    return Container(row.order, row.launch, row.exit, visits)

@@ -1,9 +1,11 @@
 """The independent checker. It reads the raw instance and shares no logic with any solver."""
 
+from collections.abc import Iterator
+
 from opp.problem.instance import Instance
-from opp.problem.rules import picking
+from opp.problem.rules import picking, shifts, traffic, trips
 from opp.problem.rules.violation import Violation
-from opp.problem.schedule import Schedule
+from opp.problem.schedule import Pick, Schedule
 
 __all__ = ["Violation", "check"]
 
@@ -11,6 +13,7 @@ __all__ = ["Violation", "check"]
 def check(instance: Instance, schedule: Schedule) -> list[Violation]:
     """Every violation of `schedule`; none means that it is valid."""
     placed = {(pick.order, pick.line): pick for pick in schedule.picks}
+    has_trips = instance.features & {"floor", "release", "stage"}
     return [
         *picking.each_line_picked_once(instance, schedule, placed),
         *picking.picks_match_their_lines(instance, placed),
@@ -18,6 +21,30 @@ def check(instance: Instance, schedule: Schedule) -> list[Violation]:
         *picking.buffers_hold_the_quantity(instance, schedule),
         *picking.one_line_at_a_time(schedule),
         *picking.containers_have_arrived(instance, schedule),
-        *picking.lines_follow_in_sequence(instance, placed),
+        *(() if has_trips else picking.lines_follow_in_sequence(instance, placed)),
         *picking.stock_is_shared(instance, schedule),
+        *shifts.picks_lie_in_windows(instance, schedule),
+        *traffic.one_container_per_order(instance, schedule.containers),
+        *(_trips_and_traffic(instance, schedule, placed) if has_trips else ()),
     ]
+
+
+def _trips_and_traffic(
+    instance: Instance, schedule: Schedule, placed: dict[tuple[str, int], Pick]
+) -> Iterator[Violation]:
+    containers = {container.order: container for container in schedule.containers}
+    stops: list[trips.Stop] = []
+    for order in instance.orders:
+        try:
+            picks = [placed[order.id, n] for n in range(1, len(order.lines) + 1)]
+        except KeyError:  # The rule `coverage` reports it, and half a trip cannot be judged.
+            continue
+        faults, own_stops = trips.follow(instance, order, picks, containers.get(order.id))
+        yield from faults
+        stops += own_stops
+    if floor := instance.floor:
+        yield from traffic.launches_keep_their_interval(floor, schedule.containers)
+        yield from traffic.containers_are_limited(floor, schedule.containers)
+        yield from traffic.places_are_limited(floor, schedule.containers)
+        yield from traffic.visits_are_not_interrupted(stops)
+        yield from traffic.first_come_first_served(stops)

@@ -45,6 +45,9 @@ class Result:
 
     `status` and `lower_bound` always speak of the problem as described. A result of the printed
     `reading` lists the checker's `violations`; its steps and `objective_bound` speak of its model.
+
+    With due dates, the total `lateness` is minimised first. `lower_bound` then holds for every
+    schedule that is no later than this one, and `optimal` says that both are proved least.
     """
 
     instance: str
@@ -61,6 +64,7 @@ class Result:
     reading: Reading = "described"
     violations: tuple[str, ...] = ()
     objective_bound: int | None = None
+    lateness: int | None = None
 
     @property
     def makespan(self) -> int | None:

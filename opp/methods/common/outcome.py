@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 from opp.methods.common.options import Options
 from opp.methods.common.tasks import Placement, Tasks
 from opp.problem.instance import Instance
+from opp.problem.lateness import total_lateness
 from opp.problem.result import Interrupted, Progress, Result, Status, Step
 from opp.problem.schedule import Schedule
 
@@ -37,6 +38,10 @@ class Clock:
         )
         if best != last:
             self.trace.append(Progress(round(self.elapsed(), 4), *best))
+
+    def forget_makespans_below(self, makespan: int) -> None:
+        """With due dates, a schedule can give way to a longer one that is less late."""
+        self.trace = [p for p in self.trace if p.makespan is None or p.makespan >= makespan]
 
 
 @dataclass(frozen=True)
@@ -73,11 +78,21 @@ def conclude(
     schedule: Schedule | None,
     bound: int | None,
     steps: Sequence[Step] = (),
+    lateness_bound: int = 0,
 ) -> Result:
-    """Build the result from the `last` outcome. Only a met `bound` makes it optimal."""
+    """Build the result from the `last` outcome. Only met bounds make it optimal.
+
+    No schedule is less late than `lateness_bound`, and none that is at most as late as
+    `schedule` ends before `bound`. A bound that ignores the due dates is such a one.
+    """
     status = last.status if last.solution is None else Status.UNKNOWN
+    lateness = None
     if schedule is not None:
-        status = Status.OPTIMAL if schedule.makespan == bound else Status.FEASIBLE
+        lateness = total_lateness(instance, schedule)
+        proved = schedule.makespan == bound and (lateness or 0) == lateness_bound
+        status = Status.OPTIMAL if proved else Status.FEASIBLE
+        if lateness is not None:
+            clock.forget_makespans_below(schedule.makespan)
         clock.note(schedule.makespan, bound)
     result = Result(
         instance=instance.name,
@@ -86,6 +101,7 @@ def conclude(
         status=status,
         schedule=schedule,
         lower_bound=bound,
+        lateness=lateness,
         seconds=round(clock.elapsed(), 4),
         steps=tuple(steps),
         trace=_incumbents_only(clock.trace) if bound is None else tuple(clock.trace),
