@@ -2,43 +2,13 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from decimal import Decimal
 
 from opp.formats.numbers import decimal_places
 from opp.formats.text import naming
-from opp.formats.warehouse import SECONDS_IN
 from opp.planner.intake import Intake
+from opp.planner.timescale import Timescale
 from opp.problem.errors import InputError
 from opp.problem.instance import MAX_VALUE, Instance, Line, Order
-
-_SECONDS_PER_DAY = 86_400
-
-
-@dataclass(frozen=True)
-class Timescale:
-    """An instance counts whole ticks, of which `10 ** decimals` make one `unit`."""
-
-    unit: str
-    decimals: int
-    start: int | None
-
-    def amount(self, ticks: int) -> Decimal:
-        whole, part = divmod(ticks, 10**self.decimals)
-        return Decimal(f"{whole}.{part:0{self.decimals}}".rstrip("0") if part else whole)
-
-    def duration(self, ticks: int) -> str:
-        hours, minutes = divmod(self._seconds(ticks) // 60, 60)
-        exact = f"{self.amount(ticks):,f} {self.unit}"
-        return f"{exact} ({hours} h {minutes:02} min)" if hours and self.unit != "h" else exact
-
-    def clock(self, ticks: int) -> str:
-        """The time of day, to the second that has begun."""
-        days, seconds = divmod((self.start or 0) + self._seconds(ticks), _SECONDS_PER_DAY)
-        time = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-        return f"{time} +{days}d" if days else time
-
-    def _seconds(self, ticks: int) -> int:
-        return int(ticks * SECONDS_IN[self.unit] // 10**self.decimals)
 
 
 @dataclass(frozen=True)
