@@ -1,10 +1,15 @@
-"""What `opp solve` and `opp plan` share: the solver's flags, and a solve that Ctrl-C cuts short."""
+"""What the commands that solve share: the solver's flags, and a solve that Ctrl-C cuts short."""
 
 import threading
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import opp
 from opp.cli.console import say
+
+if TYPE_CHECKING:
+    from opp.methods.common.options import Options
 
 _PATIENCE_SECONDS = 3
 
@@ -17,21 +22,26 @@ def add_solver_arguments(parser: ArgumentParser, time_limit: float) -> None:
     add("--iterations", type=int, metavar="N", help="a budget for auto's search, so runs repeat")
 
 
+def options_from(options: Namespace) -> "Options":
+    from opp.planner.solving import auto_options
+
+    return auto_options(options.time_limit, options.workers, options.seed, options.iterations)
+
+
 def solve_until_stopped(
-    instance: opp.Instance, options: Namespace, method: str = "auto", engine: str | None = None
+    instance: opp.Instance, options: Namespace, method: str, engine: str | None
 ) -> opp.Result:
     if method == "auto":
-        _load_compiled_code()
+        load_compiled_code()
+    flags = {
+        name: getattr(options, name) for name in ("time_limit", "workers", "seed", "iterations")
+    }
+    return until_stopped(lambda: opp.solve(instance, method, engine=engine, **flags))
+
+
+def until_stopped(solve: Callable[[], opp.Result]) -> opp.Result:
     try:
-        return opp.solve(
-            instance,
-            method,
-            engine=engine,
-            time_limit=options.time_limit,
-            workers=options.workers,
-            seed=options.seed,
-            iterations=options.iterations,
-        )
+        return solve()
     except opp.Interrupted as stop:
         if stop.result.schedule is None:
             raise
@@ -39,7 +49,7 @@ def solve_until_stopped(
         return stop.result
 
 
-def _load_compiled_code() -> None:
+def load_compiled_code() -> None:
     from opp.methods.search.warm_up import warm_up
 
     notice = threading.Timer(_PATIENCE_SECONDS, say, ["compiling the search; this happens once"])

@@ -66,4 +66,4 @@ def _rows(wave: PlannedWave, picks: Iterable[Pick]) -> Iterator[list[object]]:
         clocks = [] if scale.start is None else [scale.clock(pick.start), scale.clock(pick.end)]
         what = pick.order, pick.line, pick.product, pick.quantity, pick.picker, pick.buffer
         times = scale.amount(pick.start), scale.amount(pick.end)
-        yield [*what, *times, *clocks, wave.rows[pick.order, pick.line]]
+        yield [*what, *times, *clocks, wave.lines[pick.order][pick.line - 1].row]

@@ -1,58 +1,116 @@
-"""The planner's lines as an instance, and the way back to their rows and their times."""
+"""The planner's lines and warehouse as an instance, with the way back to their rows and times."""
 
+import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
 
 from opp.formats.numbers import decimal_places
+from opp.formats.shifts import Shift, windows_after
 from opp.formats.text import naming
+from opp.formats.warehouse import SECONDS_IN, Warehouse
+from opp.methods.common.collector import collector_paused
+from opp.planner.inputs import Inputs
 from opp.planner.intake import Intake
+from opp.planner.supply import OrderLine
 from opp.planner.timescale import Timescale
 from opp.problem.errors import InputError
+from opp.problem.floor import Floor
 from opp.problem.instance import MAX_VALUE, Instance, Line, Order
+from opp.problem.layout import Layout
 
 
 @dataclass(frozen=True)
 class PlannedWave:
-    """`rows` gives the row of the orders file for each order and line number."""
+    """`lines` holds each order's rows, in the sequence of its lines in the instance.
 
+    `ring` is the conveyor without any limit, unless a lap takes no time.
+    """
+
+    intake: Intake
     instance: Instance
     timescale: Timescale
-    rows: dict[tuple[str, int], int]
+    start_date: date | None
+    lines: dict[str, list[OrderLine]]
+    ring: Floor | None
 
 
-def build_wave(intake: Intake, start: int | None) -> PlannedWave:
-    warehouse = intake.warehouse
-    times = {*warehouse.segments, *(line.pick_time for line in intake.lines)}
-    timescale = Timescale(warehouse.time_unit, max(map(decimal_places, times)), start)
-    scale = 10**timescale.decimals
-    tick = warehouse.time_unit if scale == 1 else f"{timescale.amount(1):f} {warehouse.time_unit}"
+@collector_paused()
+def build_wave(inputs: Inputs, warehouse: Warehouse | None = None) -> PlannedWave:
+    """With `warehouse`, the same orders in that one instead of the one that was read."""
+    warehouse = warehouse or inputs.intake.warehouse
+    intake = replace(inputs.intake, warehouse=warehouse)
     orders = defaultdict(list)
     for line in intake.lines:
         orders[line.order].append(line)
     for lines in orders.values():
         lines.sort(key=lambda line: line.sequence)
     with naming(intake.source):
-        if (longest := max(*times, sum(warehouse.segments))) * scale > MAX_VALUE:
-            raise InputError(f"{longest} is too long to count in steps of {tick}; round the times")
+        timescale = _timescale(intake, inputs.start)
+        scale, stage = timescale.scale, 1 if warehouse.free_sequence else None
         layout = warehouse.layout(scale)
         instance = Instance(
-            name=intake.source.stem,
-            time_unit=tick,
+            name=intake.source.stem.encode(errors="replace").decode(),
+            time_unit=timescale.tick,
             stock_rule=intake.stock_rule,
             depot_travel=layout.depot_travel(),
             travel=layout.travel(),
             pickers=layout.pickers,
             stock=intake.stock,
-            orders=[
-                Order(
-                    name, tuple(Line(x.product, x.quantity, int(x.pick_time * scale)) for x in own)
-                )
-                for name, own in orders.items()
-            ],
+            orders=[_order(lines, scale, stage) for lines in orders.values()],
+            floor=_floor(warehouse, layout, scale),
+            shifts={name: _windows(shift, timescale) for name, shift in warehouse.shifts.items()},
         )
-    rows = {
-        (name, number): line.row
-        for name, lines in orders.items()
-        for number, line in enumerate(lines, start=1)
+    ring = layout.floor() if any(warehouse.segments) else None
+    return PlannedWave(intake, instance, timescale, inputs.start_date, dict(orders), ring)
+
+
+def _timescale(intake: Intake, start: int | None) -> Timescale:
+    """The coarsest that counts every time in whole ticks."""
+    warehouse, lines = intake.warehouse, intake.lines
+    given = {*warehouse.segments, sum(warehouse.segments, Decimal(0)), warehouse.launch_interval}
+    given |= {x.pick_time for x in lines} | {x.release for x in lines} | {x.due for x in lines}
+    times = {time for time in given if time is not None}
+    # Ten minutes are no decimal fraction of an hour: such times are kept to under a second.
+    seconds = SECONDS_IN[warehouse.time_unit]
+    times |= {
+        round(Decimal(edge) / seconds, len(str(seconds)))
+        for shift in warehouse.shifts.values()
+        for window in windows_after(shift, start or 0)
+        for edge in window
     }
-    return PlannedWave(instance, timescale, rows)
+    timescale = Timescale(warehouse.time_unit, max(map(decimal_places, times)), start)
+    if max(times) * timescale.scale > MAX_VALUE:
+        raise InputError(
+            f"{max(times)} is too long to count in steps of {timescale.tick}; round the times"
+        )
+    return timescale
+
+
+def _order(lines: list[OrderLine], scale: int, stage: int | None) -> Order:
+    first = lines[0]
+    return Order(
+        first.order,
+        tuple([Line(x.item, x.quantity, int(x.pick_time * scale), stage) for x in lines]),
+        release=int((first.release or 0) * scale),
+        due=None if first.due is None else int(first.due * scale),
+    )
+
+
+def _floor(warehouse: Warehouse, layout: Layout, scale: int) -> Floor | None:
+    if not warehouse.has_limits:
+        return None
+    interval = int((warehouse.launch_interval or 0) * scale)
+    return layout.floor(warehouse.places, warehouse.max_containers, interval)
+
+
+def _windows(shift: Shift, timescale: Timescale) -> list[tuple[int, int]]:
+    """Rounded inwards. Windows that touch become one, as no break parts them."""
+    joined: list[tuple[int, int]] = []
+    for begin, end in windows_after(shift, timescale.start or 0):
+        touches = joined and joined[-1][1] == begin
+        joined.append((joined.pop()[0] if touches else begin, end))
+    per_second = Fraction(timescale.scale, SECONDS_IN[timescale.unit])
+    return [(math.ceil(begin * per_second), math.floor(end * per_second)) for begin, end in joined]

@@ -17,6 +17,7 @@ class Summary:
     """`lists` holds each picker's picks in time order, and `laps` each order's extra laps."""
 
     wave: PlannedWave
+    result: Result
     schedule: Schedule
     bound: int
     lists: dict[str, list[Pick]]
@@ -66,7 +67,9 @@ class Summary:
         )
 
 
-def summarise(wave: PlannedWave, result: Result, schedule: Schedule) -> Summary:
+def summarise(wave: PlannedWave, result: Result) -> Summary:
+    schedule = result.schedule
+    assert schedule is not None
     lists: dict[str, list[Pick]] = {picker: [] for picker in wave.instance.pickers}
     for pick in sorted(schedule.picks, key=lambda pick: (pick.start, pick.end)):
         lists[pick.picker].append(pick)
@@ -78,4 +81,4 @@ def summarise(wave: PlannedWave, result: Result, schedule: Schedule) -> Summary:
         for before, after in pairwise(in_sequence)
         if after.line > 1 and position[after.buffer] < position[before.buffer]
     )
-    return Summary(wave, schedule, result.lower_bound or 0, lists, loads, laps)
+    return Summary(wave, result, schedule, result.lower_bound or 0, lists, loads, laps)

@@ -9,14 +9,26 @@ from opp.formats.warehouse import SECONDS_IN
 
 @dataclass(frozen=True)
 class Timescale:
-    """An instance counts whole ticks, of which `10 ** decimals` make one `unit`."""
+    """An instance counts whole ticks, of which `10 ** decimals` make one `unit`.
+
+    `start` is the time of day of tick 0 in seconds, if the plan has a clock.
+    """
 
     unit: str
     decimals: int
     start: int | None
 
+    @property
+    def scale(self) -> int:
+        return int(10**self.decimals)
+
+    @property
+    def tick(self) -> str:
+        """The instance's `time_unit`."""
+        return f"{self.amount(1):f} {self.unit}" if self.decimals else self.unit
+
     def amount(self, ticks: int) -> Decimal:
-        whole, part = divmod(ticks, 10**self.decimals)
+        whole, part = divmod(ticks, self.scale)
         return Decimal(f"{whole}.{part:0{self.decimals}}".rstrip("0") if part else whole)
 
     def duration(self, ticks: int) -> str:
@@ -30,5 +42,9 @@ class Timescale:
         time = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
         return f"{time} +{days}d" if days else time
 
+    def moment(self, ticks: int) -> str:
+        """On the clock if there is one, and else as the time since the start."""
+        return self.duration(ticks) if self.start is None else self.clock(ticks)
+
     def _seconds(self, ticks: int) -> int:
-        return int(ticks * SECONDS_IN[self.unit] // 10**self.decimals)
+        return ticks * SECONDS_IN[self.unit] // self.scale

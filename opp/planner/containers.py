@@ -1,0 +1,47 @@
+"""Each container's trip, also in a plan that was made without the floor's rules."""
+
+from collections import defaultdict
+from itertools import groupby
+from operator import attrgetter
+
+from opp.problem.floor import Floor
+from opp.problem.instance import Instance
+from opp.problem.schedule import Container, Pick, Schedule, Visit
+
+
+def containers_of(instance: Instance, schedule: Schedule, ring: Floor | None) -> list[Container]:
+    """In launch order. Without limits, a container is launched just in time for its first pick."""
+    containers = list(schedule.containers)
+    if not containers:
+        picks = defaultdict(list)
+        for pick in sorted(schedule.picks, key=attrgetter("start", "end", "line")):
+            picks[pick.order].append(pick)
+        containers = [_trip(instance, picks[order.id], ring) for order in instance.orders]
+    return sorted(containers, key=attrgetter("launch"))
+
+
+def extra_laps(instance: Instance, containers: list[Container]) -> tuple[list[int], list[int]]:
+    """For each container, its laps back to a buffer that it had passed, and past a full one."""
+    position = {buffer: number for number, buffer in enumerate(instance.buffers)}
+    floor, going_back, turned_away = instance.floor, [], []
+    for container in containers:
+        back, riding, travel = 0, 0, instance.depot_travel
+        here, left = -1, container.launch
+        for visit in container.visits:
+            back += position[visit.buffer] < here
+            riding += visit.enter - left - travel[visit.buffer]
+            here, left, travel = position[visit.buffer], visit.leave, instance.travel[visit.buffer]
+        going_back.append(back)
+        turned_away.append(riding // floor.lap if floor else 0)
+    return going_back, turned_away
+
+
+def _trip(instance: Instance, picks: list[Pick], ring: Floor | None) -> Container:
+    travel = instance.depot_travel
+    launch = left = picks[0].start - travel[picks[0].buffer]
+    visits = []
+    for buffer, there in groupby(picks, attrgetter("buffer")):
+        visits.append(Visit(buffer, left + travel[buffer], [*there][-1].end))
+        left, travel = visits[-1].leave, instance.travel[buffer]
+    to_exit = ring.exit_travel[picks[-1].buffer] if ring else 0
+    return Container(picks[0].order, launch, left + to_exit, tuple(visits))

@@ -1,0 +1,45 @@
+"""The second step of a plan: from a wave to its checked schedule."""
+
+from dataclasses import replace
+
+from opp.methods.common.cores import available_cores
+from opp.methods.common.options import Options
+from opp.methods.registry import choose_engine, solve_checked
+from opp.planner.planned_wave import PlannedWave
+from opp.problem.errors import SolverError
+from opp.problem.result import Result
+
+_METHOD = "auto"
+_MAX_DEFAULT_WORKERS = 16
+# The plan without limits is only a yardstick, and an easier problem.
+_YARDSTICK_SHARE, _YARDSTICK_SECONDS = 0.25, 1.0
+
+
+def auto_options(
+    time_limit: float, workers: int | None, seed: int, iterations: int | None
+) -> Options:
+    return Options(
+        engine=choose_engine(_METHOD, None),
+        time_limit=time_limit,
+        workers=min(available_cores(), _MAX_DEFAULT_WORKERS) if workers is None else workers,
+        seed=seed,
+        iterations=iterations,
+    )
+
+
+def solve_wave(wave: PlannedWave, options: Options) -> Result:
+    """A result that has a schedule. Ctrl-C raises `Interrupted` with the best so far."""
+    result = solve_checked(wave.instance, _METHOD, options)
+    if result.schedule is None:
+        raise SolverError(f"{wave.intake.source}: no plan: {result.message}")
+    return result
+
+
+def finish_without_limits(wave: PlannedWave, options: Options) -> int | None:
+    """With any number of places and containers and no launch interval, but the same shifts."""
+    if wave.instance.floor is None:
+        return None
+    if options.iterations is None:
+        seconds = max(_YARDSTICK_SHARE * options.time_limit, _YARDSTICK_SECONDS)
+        options = replace(options, time_limit=min(seconds, options.time_limit))
+    return solve_checked(replace(wave.instance, floor=None), _METHOD, options).makespan
