@@ -8,7 +8,6 @@ from pathlib import Path
 
 from opp.formats.numbers import parse_number
 from opp.formats.warehouse import Warehouse, parse_time, unit_named
-from opp.formats.warehouse_yaml import read_warehouse
 from opp.planner.columns import ORDER_FIELDS, STOCK_FIELDS, stated_unit
 from opp.planner.reading import Reading
 from opp.planner.rejections import BadRowError, Rejection
@@ -33,12 +32,11 @@ class Intake:
 
 def take_in(
     orders: Path,
-    warehouse_file: Path,
+    warehouse: Warehouse,
     stock_file: Path | None,
     reading: Reading,
     tell: Callable[[str], None],
 ) -> Intake:
-    warehouse = read_warehouse(warehouse_file, reading.encoding)
     # With a stock file, the orders' own buffers are not read.
     columns = {**reading.columns, "buffer": ""} if stock_file else reading.columns
     sheet = Sheet(orders, ORDER_FIELDS, columns, reading, tell)
