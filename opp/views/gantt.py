@@ -1,6 +1,7 @@
 """A schedule as a Gantt chart."""
 
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -11,11 +12,18 @@ from matplotlib.patches import Patch
 
 from opp.problem.instance import Instance
 from opp.problem.schedule import Pick, Schedule
+from opp.views.absences import Span, absences
 from opp.views.style import WIDTH, shortened, styled
 
 _MAX_COLOURS, _MAX_LABELLED, _MAX_OUTLINED, _MAX_VECTOR = 20, 150, 600, 5000
 _CHARACTERS_ACROSS = 115
 _FAULT = "#D55E00"
+_OFF_SHIFT: dict[str, Any] = {
+    "facecolor": "#f2f2f2",
+    "edgecolor": "#999999",
+    "hatch": "////",
+    "linewidth": 0,
+}
 
 
 @styled
@@ -37,7 +45,7 @@ def draw_gantt(
     figure = Figure(figsize=(WIDTH, min(1.4 + 0.3 * len(rows), 16)))
     axes = figure.subplots()
     bars = PolyCollection(
-        _rectangles(picks, heights),  # type: ignore[arg-type]
+        _rectangles(_spans(picks), heights),  # type: ignore[arg-type]
         facecolors=[colour[pick.order if by_order else pick.buffer] for pick in picks],
         edgecolors="#333333",
         linewidths=0.4 if len(picks) <= _MAX_OUTLINED else 0,
@@ -47,9 +55,14 @@ def draw_gantt(
     axes.add_collection(bars, autolim=False)
     if len(picks) <= _MAX_LABELLED:
         _label(axes, schedule, heights)
-    handles = [Patch(color=colour[key], label=shortened(key)) for key in keys[:_MAX_COLOURS]]
+    named = keys if len(keys) <= _MAX_COLOURS else []
+    handles = [Patch(color=colour[key], label=shortened(key)) for key in named]
+    if breaks := _breaks(instance, rows, schedule.makespan):
+        corners = _rectangles([span for span, _ in breaks], [row for _, row in breaks])
+        axes.add_collection(PolyCollection(corners, **_OFF_SHIFT), autolim=False)  # type: ignore[arg-type]
+        handles.append(Patch(label="break or off shift", **_OFF_SHIFT))
     if faults:
-        corners = _rectangles(list(faults), [row_of[p.picker, p.buffer] for p in faults])
+        corners = _rectangles(_spans(faults), [row_of[p.picker, p.buffer] for p in faults])
         marks = PolyCollection(corners, facecolors="none", edgecolors=_FAULT, linewidths=2)  # type: ignore[arg-type]
         axes.add_collection(marks, autolim=False)
         handles.append(Patch(fill=False, edgecolor=_FAULT, linewidth=2, label="double-booked"))
@@ -61,16 +74,28 @@ def draw_gantt(
     unit = shortened(instance.time_unit)
     axes.set_title(f"{shortened(instance.name, 50)}: makespan {schedule.makespan:,} {unit}")
     axes.grid(False, axis="y")
-    if len(keys) <= _MAX_COLOURS:
+    if handles:
         widest = max(len(str(handle.get_label())) for handle in handles)
         columns = max(1, min(10, 90 // (widest + 6)))
-        title = "Order" if by_order else "Buffer"
+        title = "Order" if by_order else "Buffer" if named else None
         figure.legend(handles=handles, loc="outside lower center", ncols=columns, title=title)
     return figure
 
 
-def _rectangles(picks: Collection[Pick], heights: list[int]) -> np.ndarray:
-    times = np.array([(pick.start, pick.end) for pick in picks], dtype=float)
+def _breaks(instance: Instance, rows: list[tuple[str, str]], until: int) -> list[tuple[Span, int]]:
+    return [
+        (span, number)
+        for number, (picker, _) in enumerate(rows)
+        for span in absences(instance, picker, until)
+    ]
+
+
+def _spans(picks: Collection[Pick]) -> list[Span]:
+    return [(pick.start, pick.end) for pick in picks]
+
+
+def _rectangles(spans: list[Span], heights: list[int]) -> np.ndarray:
+    times = np.array(spans, dtype=float)
     y = np.array(heights)[:, None] + [-0.38, 0.38, 0.38, -0.38]
     return np.stack([times[:, [0, 0, 1, 1]], y], axis=-1)
 
@@ -79,7 +104,8 @@ def _label(axes: Axes, schedule: Schedule, heights: list[int]) -> None:
     """With the order and the line, where they fit."""
     for pick, height in zip(schedule.picks, heights, strict=True):
         room = _CHARACTERS_ACROSS * (pick.end - pick.start) / max(schedule.makespan, 1)
-        for text in (f"{pick.order}/{pick.line}", pick.order):
+        order = shortened(pick.order, _CHARACTERS_ACROSS)
+        for text in (f"{order}/{pick.line}", order):
             if len(text) + 0.5 <= room:
                 axes.text(
                     (pick.start + pick.end) / 2, height, text, ha="center", va="center", size=6

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-import matplotlib
+import matplotlib.style
 from matplotlib.figure import Figure
 
 P = ParamSpec("P")
@@ -46,6 +46,8 @@ _STYLE: dict[Any, Any] = {
     "hatch.linewidth": 0.6,
     "pdf.fonttype": 42,
     "savefig.dpi": 200,
+    # Without a salt, an SVG file's identifiers are random.
+    "svg.hashsalt": "opp",
     # Users' names may hold dollar signs.
     "text.parse_math": False,
 }
@@ -54,9 +56,11 @@ _METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"
 
 
 def styled(function: Callable[P, T]) -> Callable[P, T]:
+    """Start from matplotlib's defaults, whatever the user's `matplotlibrc` says."""
+
     @wraps(function)
     def in_style(*args: P.args, **kwargs: P.kwargs) -> T:
-        with matplotlib.rc_context(_STYLE):
+        with matplotlib.style.context(["default", _STYLE]):
             return function(*args, **kwargs)
 
     return in_style

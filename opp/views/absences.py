@@ -1,0 +1,13 @@
+"""When a picker is not there."""
+
+from opp.problem.instance import Instance
+
+Span = tuple[int, int]
+
+
+def absences(instance: Instance, picker: str, until: int) -> list[Span]:
+    """Breaks, and the times before and after the shift, from 0 to `until`."""
+    if picker not in instance.shifts:
+        return []
+    edges = [0, *(min(edge, until) for window in instance.shifts[picker] for edge in window), until]
+    return [(begin, end) for begin, end in zip(edges[::2], edges[1::2], strict=True) if begin < end]

@@ -1,0 +1,49 @@
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import matplotlib
+import pytest
+
+import opp
+from opp.views.absences import absences
+from opp.views.style import render
+
+INSTANCE = opp.Instance(
+    name="odd \ufffe name",
+    depot_travel={"B": 2},
+    travel={"B": {"B": 0}},
+    pickers={"P1": ["B"], "P2": ["B"]},
+    stock={"x": {"B": 2}},
+    orders=[opp.Order("a\x01\ufffe", (opp.Line("x", 1, 3), opp.Line("x", 1, 3)))],
+    shifts={"P1": [(1, 5), (9, 20), (30, 40)]},
+)
+SCHEDULE = opp.Schedule(
+    [opp.Pick("a\x01\ufffe", n, "x", 1, "P1", "B", at, at + 3) for n, at in ((1, 2), (2, 9))]
+)
+
+
+def test_absences_end_with_the_wave():
+    assert absences(INSTANCE, "P1", 45) == [(0, 1), (5, 9), (20, 30), (40, 45)]
+    assert absences(INSTANCE, "P1", 7) == [(0, 1), (5, 7)]
+    assert absences(INSTANCE, "P2", 45) == []
+
+
+def test_breaks_are_drawn_and_named():
+    figure = opp.gantt(INSTANCE, SCHEDULE)
+    _, breaks = figure.axes[0].collections
+    assert [tuple(path.get_extents().intervalx) for path in breaks.get_paths()] == [(0, 1), (5, 9)]
+    assert figure.legends[0].get_texts()[-1].get_text() == "break or off shift"
+    assert len(opp.gantt(replace(INSTANCE, shifts={}), SCHEDULE).axes[0].collections) == 1
+
+
+@pytest.mark.parametrize("kind", ["svg", "png", "pdf"])
+def test_a_chart_repeats_whatever_the_users_settings(kind):
+    plain = render(opp.gantt(INSTANCE, SCHEDULE), kind)
+    own = {"axes.facecolor": "k", "font.family": "serif", "savefig.bbox": "tight"}
+    with matplotlib.rc_context({**own, "text.usetex": True, "svg.fonttype": "none"}):
+        assert render(opp.gantt(INSTANCE, SCHEDULE), kind) == plain
+        assert matplotlib.rcParams["axes.facecolor"] == "k"
+
+
+def test_odd_characters_leave_the_svg_well_formed():
+    assert ElementTree.fromstring(render(opp.gantt(INSTANCE, SCHEDULE), "svg")).tag.endswith("svg")
