@@ -1,8 +1,11 @@
 """Writing files so that a reader, or a crash, never meets half of one."""
 
+import errno
 import os
+import shutil
 import uuid
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from opp.problem.errors import InputError, OppError
@@ -17,30 +20,29 @@ def write_file(path: Path, content: bytes | str) -> None:
 
 
 def write_files(contents: Mapping[Path, bytes | str]) -> None:
-    """Write all files in full under other names, and only then move them into place."""
+    """Write all files in full under other names, and then move all of them into place, or none."""
     drafts: dict[Path, Path] = {}
     try:
         for path, content in contents.items():
-            data = content.encode() if isinstance(content, str) else content
+            data = (
+                content.encode(errors="backslashreplace") if isinstance(content, str) else content
+            )
             if path.is_dir():
                 raise WriteError(f"{path}: cannot write: it is a folder; name a file")
             if path.exists() and not path.is_file():
                 path.write_bytes(data)  # A pipe or a device must not be replaced.
                 continue
             path.parent.mkdir(parents=True, exist_ok=True)
-            # A random name is unique even among hosts that share the file system.
-            drafts[path] = path.with_name(f".{uuid.uuid4().hex}.tmp")
+            drafts[path] = _spare_name(path)
             with drafts[path].open("wb") as file:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-        for path, draft in drafts.items():
-            draft.replace(path)
+        _move_into_place(drafts)
     except OSError as error:
         raise WriteError(f"{path}: cannot write: {error.strerror or error}") from None
     finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+        _discard(drafts.values())
 
 
 def require_writable(paths: Iterable[Path]) -> None:
@@ -53,6 +55,11 @@ def require_writable(paths: Iterable[Path]) -> None:
             raise WriteError(f"{path}: cannot write: {nearest.name} is a file, not a folder")
         if not os.access(nearest, os.W_OK):
             raise WriteError(f"{path}: cannot write: permission denied")
+        if nearest == path and path.is_file():
+            try:
+                path.open("r+b").close()  # Windows refuses this while Excel has the file open.
+            except OSError as error:
+                raise _not_replaced(path, error) from None
 
 
 def protect_inputs(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:
@@ -62,6 +69,53 @@ def protect_inputs(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:
         for target in existing:
             if _exists(source) and target.samefile(source):
                 raise InputError(f"{target}: writing it would overwrite an input; choose another")
+
+
+def _move_into_place(drafts: Mapping[Path, Path]) -> None:
+    earlier: dict[Path, Path] = {}
+    moved = []
+    try:
+        for path, draft in drafts.items():
+            if len(drafts) > 1 and path.exists():
+                earlier[path] = _spare_name(path)
+                _duplicate(path, earlier[path])
+            draft.replace(path)
+            moved.append(path)
+    except BaseException as error:
+        for done in moved:
+            if done in earlier:
+                earlier.pop(done).replace(done)
+            else:
+                done.unlink()
+        if isinstance(error, OSError):
+            raise _not_replaced(path, error) from None
+        raise
+    finally:
+        _discard(earlier.values())
+
+
+def _duplicate(path: Path, copy: Path) -> None:
+    try:
+        os.link(path, copy)
+    except OSError:  # Not every file system has links.
+        shutil.copy2(path, copy)
+
+
+def _not_replaced(path: Path, error: OSError) -> WriteError:
+    is_held = isinstance(error, PermissionError) or error.errno == errno.EBUSY
+    advice = "; if it is open in Excel or another program, close it and try again" * is_held
+    return WriteError(f"{path}: cannot write: {error.strerror or error}{advice}")
+
+
+def _spare_name(path: Path) -> Path:
+    """A random name is unique even among hosts that share the file system."""
+    return path.with_name(f".{uuid.uuid4().hex}.tmp")
+
+
+def _discard(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
 
 
 def _exists(path: Path) -> bool:
