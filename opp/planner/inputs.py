@@ -41,7 +41,7 @@ def read_inputs(
     if warehouse.shifts:
         start = _start_for_shifts(warehouse, warehouse_file, reading.start, tell)
         reading = replace(reading, start=start)
-    intake = take_in(orders, warehouse_file, stock, reading, tell)
+    intake = take_in(orders, warehouse, stock, reading, tell)
     if intake.rejections:
         tell(describe_rejections(intake.rejections))
         if not (skip_invalid and intake.lines):
