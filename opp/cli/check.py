@@ -10,13 +10,19 @@ from opp.cli.console import FAILURE, SUCCESS
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("instance", type=Path)
     parser.add_argument("schedule", type=Path)
+    parser.add_argument(
+        "--format",
+        choices=("json", "job-shop", "flexible"),
+        help="of the instance; only if its content fits two readings",
+    )
 
 
 def run(options: Namespace) -> int:
-    from opp.formats.files import read_schedule
+    from opp.formats.files import read_instance, read_schedule
     from opp.problem.lateness import total_lateness
 
-    instance, stated = opp.read(options.instance), read_schedule(options.schedule)
+    instance = read_instance(options.instance, options.format)
+    stated = read_schedule(options.schedule)
     schedule = stated.schedule()
     faults = [str(violation) for violation in opp.check(instance, schedule)]
     ends = f"the last pick ends at {schedule.makespan}"

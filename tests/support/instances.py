@@ -1,12 +1,14 @@
 """Instances for tests."""
 
 import csv
+import random
 from pathlib import Path
 
 from hypothesis import strategies as st
 
+from opp.problem.floor import Floor
 from opp.problem.generator import Recipe, generate
-from opp.problem.instance import Instance, Line, Order
+from opp.problem.instance import FEATURES, Instance, Line, Order
 from opp.problem.layout import Layout
 
 DATA = Path(__file__).parents[1] / "data"
@@ -41,6 +43,66 @@ def tiny_instances(draw, max_lines=7):
         pickers=pickers,
         stock=stock,
         orders=orders,
+    )
+
+
+def random_floor_instance(seed, lines=8, features=None, longest=9):
+    """A small wave with some of `FEATURES`, or with those given, and times up to `longest`.
+
+    Times may be zero, travel is a ring's or arbitrary, and shifts or stock may allow no plan.
+    """
+    draw = random.Random(seed)
+    if features is None:
+        features = {name for name in sorted(FEATURES) if draw.random() < 0.5} or {"floor"}
+        features |= {"floor"} if draw.random() < 0.6 else set()
+
+    def time():
+        return draw.randint(0, longest)
+
+    def some(items):
+        return draw.sample(items, draw.randint(1, len(items)))
+
+    buffers = [f"B{n}" for n in range(draw.randint(1, 3))]
+    pickers = {f"P{n}": some(buffers) for n in range(draw.randint(1, 3))}
+    staffed = sorted({buffer for served in pickers.values() for buffer in served})
+    stock = {product: {draw.choice(buffers): draw.randint(0, 9)} for product in "abc"}
+    for held in stock.values():
+        held[draw.choice(staffed)] = draw.randint(3, 3 * lines)
+    segments = [1 + time() // 3, *(time() // 3 for _ in range(len(buffers) + 1))]
+    layout = Layout(name="ring", buffers=buffers, pickers=pickers, segment_time=segments)
+    depot_travel, travel = layout.depot_travel(), layout.travel()
+    places = {buffer: draw.choice([1, 1, 2]) for buffer in buffers if draw.random() < 0.8}
+    limits = places, draw.choice([None, 1, 2, 2, 3]), draw.choice([0, time() // 2 + 1])
+    floor = layout.floor(*limits)
+    if draw.random() < 0.3:
+        depot_travel = {buffer: time() for buffer in buffers}
+        travel = {origin: {target: time() for target in buffers} for origin in buffers}
+        floor = Floor(1 + time(), {buffer: time() for buffer in buffers}, *limits)
+    orders, left = [], lines
+    while left:
+        count = draw.randint(1, min(3, left))
+        stages = [draw.choice([1, 1, 2]) if "stage" in features else None for _ in range(count)]
+        own = [Line(draw.choice("abc"), draw.randint(1, 3), time(), stage) for stage in stages]
+        release = draw.choice([0, 1 + 2 * time()]) if "release" in features else 0
+        due = draw.randint(0, longest * lines) if "due" in features else None
+        orders.append(Order(f"O{len(orders)}", own, release, draw.choice([due, due, None])))
+        left -= count
+    shifts = {}
+    for picker in some(list(pickers)) if "shifts" in features else ():
+        opens = time() // 2
+        pause = opens + 1 + 2 * time()
+        resumes = pause + time()
+        shifts[picker] = [(opens, pause), (resumes, resumes + draw.randint(1, 3 * longest * lines))]
+    return Instance(
+        name=f"random-{seed}",
+        stock_rule=draw.choice(["per_order", "shared"]),
+        depot_travel=depot_travel,
+        travel=travel,
+        pickers=pickers,
+        stock=stock,
+        orders=orders,
+        floor=floor if "floor" in features else None,
+        shifts=shifts,
     )
 
 

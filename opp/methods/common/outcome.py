@@ -55,6 +55,7 @@ class Outcome(Generic[T]):
     solver: str = ""
     message: str = ""
     interrupted: bool = False
+    lateness_bound: int = 0
 
 
 Scheduler = Callable[[Tasks, Options, Clock], Outcome[list[Placement]]]

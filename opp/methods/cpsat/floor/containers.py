@@ -1,0 +1,180 @@
+"""The rules of the floor. Each line carries the times of the visit that it is part of."""
+
+from collections import defaultdict
+from itertools import combinations
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from opp.methods.common.tasks import Task, Tasks
+from opp.methods.cpsat.floor.routes import RouteModel
+from opp.problem.floor import Floor
+from opp.problem.instance import Order
+from opp.problem.schedule import Container, Schedule, Visit
+
+
+class ContainerModel(RouteModel):
+    def __init__(self, tasks: Tasks, horizon: int, floor: Floor) -> None:
+        super().__init__(tasks, horizon)
+        self.floor = floor
+        self._last_exit = horizon + max(floor.exit_travel.values())
+        self.launch = {name: self._time() for name in self.lines_of}
+        self.exit = {name: self._time() for name in self.lines_of}
+        self.enter = [self._time() for _ in tasks]
+        self.leave = [self._time() for _ in tasks]
+        self.laps = [self.sat.new_int_var(0, horizon // floor.lap, "") for _ in tasks]
+        self.opens_visit = [self.sat.new_bool_var("") for _ in tasks]
+        self.openings = self._openings_by("buffer")
+        self.launch_after_release()
+        self.keep_launches_apart()
+        self.ride_from_the_depot()
+        self.stay_or_ride_on()
+        self.ride_to_the_exit()
+        self.pick_during_the_visit()
+        self.one_visit_at_a_time()
+        self.limit_places()
+        self.limit_containers()
+        self.serve_in_order_of_entry()
+
+    def launch_after_release(self) -> None:
+        """Rule 1."""
+        for order in self.instance.orders:
+            self.sat.add(self.launch[order.id] >= order.release)
+
+    def keep_launches_apart(self) -> None:
+        """Rule 1."""
+        if self.floor.launch_interval:
+            self.sat.add_no_overlap(
+                self.sat.new_fixed_size_interval_var(launch, self.floor.launch_interval, "")
+                for launch in self.launch.values()
+            )
+
+    def ride_from_the_depot(self) -> None:
+        """Rule 2."""
+        for order, first, buffer, when in self.first_moves():
+            self._arrive(first, self.launch[order.id] + self.instance.depot_travel[buffer], when)
+
+    def stay_or_ride_on(self) -> None:
+        """Rules 2 and 3."""
+        for before, after, origin, target, when in self.moves():
+            if origin == target:
+                self._share_visit(before, after, when)
+            else:
+                self._depart(before, when)
+                self._arrive(after, self.end(before) + self.instance.travel[origin][target], when)
+
+    def ride_to_the_exit(self) -> None:
+        """Rule 2."""
+        for order, last, buffer, when in self.last_moves():
+            self._depart(last, when)
+            arrival = self.end(last) + self.floor.exit_travel[buffer]
+            self.sat.add(self.exit[order.id] == arrival).only_enforce_if(when)
+
+    def pick_during_the_visit(self) -> None:
+        """Rule 3."""
+        for task in self.tasks:
+            self.sat.add(self.enter[task.index] <= self.start[task.index])
+            self.sat.add(self.end(task) <= self.leave[task.index])
+
+    def one_visit_at_a_time(self) -> None:
+        """Rule 3: a visit holds its picker from its first start to its last end."""
+        for openings in self._openings_by("picker").values():
+            self.sat.add_no_overlap(
+                self._span(self.start[task.index], self.leave[task.index], task.duration, opens)
+                for task, opens in openings
+            )
+
+    def limit_places(self) -> None:
+        """Rule 4."""
+        for buffer, places in self.floor.places.items():
+            stays = [
+                self._span(self.enter[task.index], self.leave[task.index], task.duration, opens)
+                for task, opens in self.openings[buffer]
+            ]
+            self.sat.add_cumulative(stays, [1] * len(stays), places)
+
+    def limit_containers(self) -> None:
+        """Rule 4."""
+        if self.floor.max_containers is not None:
+            trips = [
+                self._span(self.launch[name], self.exit[name], sum(t.duration for t in lines), True)
+                for name, lines in self.lines_of.items()
+            ]
+            self.sat.add_cumulative(trips, [1] * len(trips), self.floor.max_containers)
+
+    def serve_in_order_of_entry(self) -> None:
+        """Rule 5."""
+        for openings in self.openings.values():
+            for (one, one_opens), (other, other_opens) in combinations(openings, 2):
+                if one.order != other.order:
+                    ahead = self.sat.new_bool_var("")
+                    self._keep_ahead(one, other, [one_opens, other_opens, ahead])
+                    self._keep_ahead(other, one, [one_opens, other_opens, ~ahead])
+
+    def hint(self, schedule: Schedule) -> None:
+        super().hint(schedule)
+        for container in schedule.containers:
+            self.sat.add_hint(self.launch[container.order], container.launch)
+        visits = {container.order: container.visits for container in schedule.containers}
+        for pick in schedule.picks:
+            enter = max(visit.enter for visit in visits[pick.order] if visit.enter <= pick.start)
+            self.sat.add_hint(self.enter[self.lines_of[pick.order][pick.line - 1].index], enter)
+
+    def read_schedule(self, solver: cp_model.CpSolver) -> Schedule:
+        taken = [leg for leg in self.legs if solver.value(leg.taken)]
+        following = {(leg.order.id, leg.before): leg.after for leg in taken}
+        containers = [self._read_trip(solver, order, following) for order in self.instance.orders]
+        return Schedule(super().read_schedule(solver).picks, tuple(containers))
+
+    def _read_trip(
+        self,
+        solver: cp_model.CpSolver,
+        order: Order,
+        following: dict[tuple[str, Task | None], Task | None],
+    ) -> Container:
+        visits, task, value = [], None, solver.value
+        while task := following[order.id, task]:
+            if value(self.opens_visit[task.index]):
+                times = value(self.enter[task.index]), value(self.leave[task.index])
+                visits.append(Visit(self.modes.read(solver, task).buffer, *times))
+        launch, exit_time = value(self.launch[order.id]), value(self.exit[order.id])
+        return Container(order.id, launch, exit_time, tuple(visits))
+
+    def _arrive(self, task: Task, first_pass: Any, when: list[Any]) -> None:
+        entry = first_pass + self.floor.lap * self.laps[task.index]
+        self.sat.add(self.enter[task.index] == entry).only_enforce_if(when)
+        self.sat.add_bool_and(self.opens_visit[task.index]).only_enforce_if(when)
+
+    def _depart(self, task: Task, when: list[Any]) -> None:
+        self.sat.add(self.leave[task.index] == self.end(task)).only_enforce_if(when)
+
+    def _share_visit(self, before: Task, after: Task, when: list[Any]) -> None:
+        self.sat.add_bool_and(~self.opens_visit[after.index]).only_enforce_if(when)
+        self.sat.add(self.laps[after.index] == 0).only_enforce_if(when)
+        for times in (self.enter, self.leave):
+            self.sat.add(times[before.index] == times[after.index]).only_enforce_if(when)
+        for picker, chosen in self.by[before.index].items():
+            self.sat.add(chosen == self.by[after.index].get(picker, 0)).only_enforce_if(when)
+
+    def _keep_ahead(self, first: Task, second: Task, when: list[Any]) -> None:
+        for times in (self.enter, self.start):
+            self.sat.add(times[first.index] <= times[second.index]).only_enforce_if(when)
+
+    def _openings_by(self, kind: str) -> dict[str, list[tuple[Task, Any]]]:
+        """For each "buffer" or each "picker", the tasks that may open a visit, and if they do."""
+        openings = defaultdict(list)
+        for task, literals in zip(
+            self.tasks, self.at if kind == "buffer" else self.by, strict=True
+        ):
+            for name, chosen in literals.items():
+                both = self.sat.new_bool_var("")
+                self.sat.add_min_equality(both, [chosen, self.opens_visit[task.index]])
+                openings[name].append((task, both))
+        return openings
+
+    def _span(self, begin: Any, end: Any, shortest: int, present: Any) -> Any:
+        length = self.sat.new_int_var(shortest, max(shortest, self._last_exit), "")
+        return self.sat.new_optional_interval_var(begin, length, end, present, "")
+
+    def _time(self) -> Any:
+        return self.sat.new_int_var(0, self._last_exit, "")

@@ -1,0 +1,169 @@
+"""What holds with or without a floor: stages, release times, shifts and due dates."""
+
+from collections.abc import Iterator
+from itertools import groupby, pairwise, permutations, product
+from typing import Any, NamedTuple
+
+from ortools.sat.python import cp_model
+
+from opp.methods.common.tasks import Task, Tasks
+from opp.methods.cpsat.intervals import IntervalModel
+from opp.problem.instance import Instance, Order
+from opp.problem.schedule import Schedule
+
+
+class Leg(NamedTuple):
+    """If `taken`, `after` is picked next after `before`. None stands for a depot."""
+
+    order: Order
+    before: Task | None
+    after: Task | None
+    taken: Any
+
+
+class RouteModel(IntervalModel):
+    """The Full model, with each order's sequence as a path through its lines."""
+
+    def __init__(self, tasks: Tasks, horizon: int) -> None:
+        self.instance, self.horizon = tasks.instance, horizon
+        self.lines_of = {name: list(own) for name, own in groupby(tasks, lambda task: task.order)}
+        super().__init__(tasks, horizon)
+        self.wait_for_release()
+        self.work_within_shifts()
+        self.lateness = cp_model.LinearExpr.sum(list(self.lateness_of_each_order()))
+
+    def follow_sequence(self) -> None:
+        self.at = [self._literals_by("buffer", task) for task in self.tasks]
+        self.by = [self._literals_by("picker", task) for task in self.tasks]
+        self.legs = [leg for order in self.instance.orders for leg in self.choose_route(order)]
+        self.travel_between_picks()
+
+    def choose_route(self, order: Order) -> list[Leg]:
+        """One circuit through the depot and all lines. No leg skips a stage or goes back one."""
+        stages = stages_of(order, self.lines_of[order.id])
+        pairs: list[tuple[Task | None, Task | None]] = [
+            *product([None], stages[0]),
+            *(pair for stage in stages for pair in permutations(stage, 2)),
+            *(pair for lower, higher in pairwise(stages) for pair in product(lower, higher)),
+            *product(stages[-1], [None]),
+        ]
+        legs = [Leg(order, *pair, self.sat.new_bool_var("")) for pair in pairs]
+        self.sat.add_circuit([(_node(leg.before), _node(leg.after), leg.taken) for leg in legs])
+        self.one_pick_at_a_time(stages)
+        return legs
+
+    def one_pick_at_a_time(self, stages: list[list[Task]]) -> None:
+        """Redundant: it holds before any leg of the order is chosen."""
+        for lower, higher in pairwise(stages):
+            for before, after in product(lower, higher):
+                self.sat.add(self.end(before) <= self.start[after.index])
+        for stage in (stage for stage in stages if len(stage) > 1):
+            self.sat.add_no_overlap(
+                self.sat.new_fixed_size_interval_var(self.start[task.index], task.duration, "")
+                for task in stage
+            )
+
+    def travel_between_picks(self) -> None:
+        for before, after, origin, target, when in self.moves():
+            ready = self.end(before) + self.instance.travel[origin][target]
+            self.sat.add(self.start[after.index] >= ready).only_enforce_if(when)
+
+    def wait_for_release(self) -> None:
+        for order, first, buffer, when in self.first_moves():
+            ready = order.release + self.instance.depot_travel[buffer]
+            self.sat.add(self.start[first.index] >= ready).only_enforce_if(when)
+
+    def work_within_shifts(self) -> None:
+        for task in self.tasks:
+            for picker, chosen in self.by[task.index].items():
+                if (windows := self.instance.shifts.get(picker)) is not None:
+                    starts = [[a, b - task.duration] for a, b in windows if b - a >= task.duration]
+                    self.sat.add_linear_expression_in_domain(
+                        self.start[task.index], cp_model.Domain.from_intervals(starts)
+                    ).only_enforce_if(chosen)
+
+    def lateness_of_each_order(self) -> Iterator[Any]:
+        for order in self.instance.orders:
+            if order.due is not None:
+                delays = [self.end(task) - order.due for task in self.lines_of[order.id]]
+                lateness = self.sat.new_int_var(0, self.horizon, "")
+                self.sat.add_max_equality(lateness, [0, *delays])
+                yield lateness
+
+    def minimise_makespan(self) -> None:
+        """Any line may be its order's last."""
+        self.sat.add_max_equality(self.makespan, map(self.end, self.tasks))
+        self.sat.minimize(self.makespan)
+
+    def first_moves(self) -> Iterator[tuple[Order, Task, str, list[Any]]]:
+        """Each way from the start depot to a first pick, with the literals that choose it."""
+        for order, before, after, taken in self.legs:
+            if after and not before:
+                for buffer, there in self.at[after.index].items():
+                    yield order, after, buffer, [taken, there]
+
+    def moves(self) -> Iterator[tuple[Task, Task, str, str, list[Any]]]:
+        """Each way from one pick and its buffer to the next."""
+        for _, before, after, taken in self.legs:
+            if before and after:
+                origins, targets = self.at[before.index], self.at[after.index]
+                for origin, target in product(origins, targets):
+                    yield before, after, origin, target, [taken, origins[origin], targets[target]]
+
+    def last_moves(self) -> Iterator[tuple[Order, Task, str, list[Any]]]:
+        """Each way from a last pick to the end depot."""
+        for order, before, after, taken in self.legs:
+            if before and not after:
+                for buffer, there in self.at[before.index].items():
+                    yield order, before, buffer, [taken, there]
+
+    def hint(self, schedule: Schedule) -> None:
+        self.sat.clear_hints()  # type: ignore[no-untyped-call]
+        for pick in schedule.picks:
+            task = self.lines_of[pick.order][pick.line - 1]
+            self.sat.add_hint(self.start[task.index], pick.start)
+            for mode in task.modes if len(task.modes) > 1 else ():
+                self.sat.add_hint(self.modes.chosen(task, mode), mode == (pick.picker, pick.buffer))
+
+    def read_schedule(self, solver: cp_model.CpSolver) -> Schedule:
+        return self.tasks.schedule(self.read(solver))
+
+    def _literals_by(self, kind: str, task: Task) -> dict[str, Any]:
+        """For each "buffer" or each "picker" of the task, whether it is the chosen one."""
+        literals = {}
+        for name in dict.fromkeys(getattr(mode, kind) for mode in task.modes):
+            own = [self.modes.chosen(task, m) for m in task.modes if getattr(m, kind) == name]
+            literals[name] = self.sat.new_bool_var("")
+            self.sat.add(literals[name] == sum(own))
+        return literals
+
+
+def stages_of(order: Order, lines: list[Task]) -> list[list[Task]]:
+    """The order's lines, grouped by stage, the lowest first."""
+    stages = order.stages
+    return [
+        [task for task in lines if stages[task.number - 1] == stage] for stage in sorted({*stages})
+    ]
+
+
+def safe_horizon(instance: Instance) -> int:
+    """A time by which some best schedule ends, if there is any schedule.
+
+    After the last release and the last window, take a stretch with no launch, entry or pick that
+    outlasts every journey and the launch interval by a lap. All that follows it can happen one
+    lap sooner. So a best schedule needs no such stretch before any launch, entry or pick.
+    Without a floor, no pick need wait longer than a journey.
+    """
+    times = [*instance.depot_travel.values()]
+    times += [time for row in instance.travel.values() for time in row.values()]
+    stretch, events = max(times), instance.line_count
+    if floor := instance.floor:
+        stretch = floor.lap + max(stretch, floor.launch_interval, *floor.exit_travel.values())
+        events = 2 * instance.line_count + len(instance.orders)
+    closings = [closes for windows in instance.shifts.values() for _, closes in windows]
+    settled = max(closings + [order.release for order in instance.orders])
+    return settled + events * stretch + sum(line.pick_time for _, _, line in instance.lines())
+
+
+def _node(task: Task | None) -> int:
+    return 0 if task is None else task.number

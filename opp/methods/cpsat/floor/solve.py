@@ -1,0 +1,148 @@
+"""Solving for the least lateness, and then for the least makespan that keeps it."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock, Outcome
+from opp.methods.common.tasks import Tasks
+from opp.methods.cpsat.floor.containers import ContainerModel
+from opp.methods.cpsat.floor.routes import RouteModel, safe_horizon
+from opp.methods.cpsat.runner import run
+from opp.methods.stock.allocation import allocate
+from opp.methods.stock.scarcity import scarce_products
+from opp.problem.instance import Instance
+from opp.problem.lateness import total_lateness
+from opp.problem.result import Status
+from opp.problem.schedule import Schedule
+
+# The model grows with the square of the wave. Beyond this, building it takes seconds.
+_MAX_PAIRS = 100_000
+# Once there is a schedule, an unfinished proof of its lateness leaves time for the makespan.
+_LATENESS_SHARE = 0.75
+_EXPLAIN_SECONDS = 10
+
+
+def solve_floor(
+    instance: Instance,
+    options: Options,
+    clock: Clock,
+    hint: Schedule | None = None,
+    bound: int = 0,
+    needless: Callable[[], bool] = lambda: False,
+    effort: float | None = None,
+) -> Outcome[Schedule]:
+    """The best schedule found, which is no worse than a valid `hint`.
+
+    `bound` is a known bound on the makespan of every schedule. Each of the two solves ends when
+    it is `needless`, or after `effort` of CP-SAT's deterministic seconds.
+    """
+    if _is_too_large(instance):
+        message = "the wave is too large for the exact model of its limits; use the method auto"
+        return Outcome(Status.SIZE_LIMIT, hint, bound=bound or None, message=message)
+    model = _build(instance, hint)
+    model.sat.add(model.makespan >= bound)
+    limit = math.inf if effort is None else effort
+    solve = partial(run, model.sat, model.read_schedule, options, max_deterministic_time=limit)
+    least_lateness = 0
+    if "due" in instance.features and (hint is None or total_lateness(instance, hint)):
+        own = Clock(clock.remaining())
+        _aim_at_lateness(model, hint)
+        first = solve(own, lambda: needless() or _share_is_spent(own, hint))
+        hint, least_lateness = _better(instance, first.solution, hint), first.bound or 0
+        if hint is None or first.interrupted:
+            return _judged(instance, first, hint, bound, least_lateness)
+    _aim_at_makespan(model, hint)
+    last = solve(clock, needless)
+    best = _better(instance, last.solution, hint)
+    return _judged(instance, last, best, max(bound, last.bound or 0), least_lateness)
+
+
+def _is_too_large(instance: Instance) -> bool:
+    """Counts the pairs of lines that may follow each other, or meet in a buffer of a floor."""
+    pairs = 0
+    meeting: Counter[str] = Counter()
+    for order in instance.orders:
+        pairs += sum(count * count for count in Counter(order.stages).values())
+        if instance.floor:
+            meeting.update(buffer for x in order.lines for buffer in instance.stock[x.product])
+    return pairs + sum(math.comb(count, 2) for count in meeting.values()) > _MAX_PAIRS
+
+
+def _build(instance: Instance, hint: Schedule | None) -> RouteModel:
+    tasks, horizon = Tasks.of(instance), safe_horizon(instance)
+    if hint is not None:
+        # Only a schedule that is less late than the hint may end after it.
+        late = total_lateness(instance, hint)
+        horizon = max(horizon, hint.makespan) if late else hint.makespan
+    if instance.floor is None:
+        return RouteModel(tasks, horizon)
+    return ContainerModel(tasks, horizon, instance.floor)
+
+
+def _aim_at_lateness(model: RouteModel, known: Schedule | None) -> None:
+    model.sat.minimize(model.lateness)
+    if known is not None:
+        _start_from(model, known)
+
+
+def _aim_at_makespan(model: RouteModel, known: Schedule | None) -> None:
+    model.sat.minimize(model.makespan)
+    if known is not None:
+        _start_from(model, known)
+        model.sat.add(model.makespan <= known.makespan)
+
+
+def _start_from(model: RouteModel, known: Schedule) -> None:
+    model.hint(known)
+    model.sat.add(model.lateness <= (total_lateness(model.instance, known) or 0))
+
+
+def _share_is_spent(clock: Clock, hint: Schedule | None) -> bool:
+    has_schedule = hint is not None or any(point.makespan is not None for point in clock.trace)
+    return has_schedule and clock.elapsed() > _LATENESS_SHARE * clock.limit
+
+
+def _better(instance: Instance, *schedules: Schedule | None) -> Schedule | None:
+    return min(
+        filter(None, schedules),
+        key=lambda schedule: (total_lateness(instance, schedule) or 0, schedule.makespan),
+        default=None,
+    )
+
+
+def _blame_shifts(instance: Instance) -> str:
+    """Only stock and shifts can leave no schedule. A shortage is described by the registry."""
+    clock = Clock(_EXPLAIN_SECONDS)
+    if not instance.shifts or any(
+        allocate(scarce.quantities, scarce.held, clock).status is Status.INFEASIBLE
+        for scarce in scarce_products(instance)
+    ):
+        return ""
+    pickers = ", ".join(instance.shifts)
+    return f"no plan fits the shifts of {pickers}; lengthen them or plan fewer orders"
+
+
+def _judged(
+    instance: Instance,
+    last: Outcome[Schedule],
+    best: Schedule | None,
+    bound: int,
+    least_lateness: int,
+) -> Outcome[Schedule]:
+    if best is None and last.status is Status.INFEASIBLE:
+        return replace(last, message=_blame_shifts(instance))
+    if best is None:
+        return replace(last, bound=bound)
+    proved = best.makespan == bound and (total_lateness(instance, best) or 0) == least_lateness
+    return replace(
+        last,
+        status=Status.OPTIMAL if proved else Status.FEASIBLE,
+        solution=best,
+        objective=best.makespan,
+        bound=bound,
+        lateness_bound=least_lateness,
+    )

@@ -1,0 +1,138 @@
+"""The optimum under the floor's rules, by trying everything at every tick of the clock.
+
+It uses nothing of the package but the instance's raw fields, and assumes no horizon.
+"""
+
+from heapq import heappop, heappush
+from itertools import count
+from typing import NamedTuple
+
+
+class Box(NamedTuple):
+    """An order's container. `wait` counts down to the end of its ride or pick."""
+
+    phase: str  # unlaunched, riding, queued, picking, between (two picks of a visit), leaving, out
+    todo: frozenset
+    buffer: str = ""
+    wait: int = 0
+    picker: str = ""
+    ahead: frozenset = frozenset()  # The containers that entered earlier and are still queued.
+    just_entered: bool = False
+    overtaken: bool = False
+
+
+class State(NamedTuple):
+    boxes: tuple
+    launch_wait: int = 0
+    taken: tuple = ()
+
+
+def floor_optimum(instance):
+    """The least (lateness, makespan), or None if there is no schedule."""
+    dates = [time for order in instance.orders for time in (order.release, order.due or 0)]
+    dates += [closes + 1 for windows in instance.shifts.values() for _, closes in windows]
+    last_date, serial, seen = max(dates), count(), set()
+    boxes = [Box("unlaunched", frozenset(range(len(order.lines)))) for order in instance.orders]
+    frontier = [(0, 0, next(serial), State(tuple(boxes)))]
+    while frontier:
+        lateness, now, _, state = heappop(frontier)
+        if (key := (min(now, last_date), state)) in seen:
+            continue
+        seen.add(key)
+        open_orders = [
+            order
+            for order, box in zip(instance.orders, state.boxes, strict=True)
+            if box.todo or box.phase == "picking"
+        ]
+        if not open_orders:
+            return lateness, now
+        for n in range(len(boxes)):
+            for following in _actions(instance, state, n, now):
+                heappush(frontier, (lateness, now, next(serial), following))
+        if _may_tick(instance, state):
+            lateness += sum(order.due is not None and order.due <= now for order in open_orders)
+            heappush(frontier, (lateness, now + 1, next(serial), _ticked(instance, state)))
+    return None
+
+
+def _actions(instance, state, n, now):
+    box, floor = state.boxes[n], instance.floor
+    if box.wait:
+        return
+    if box.phase == "unlaunched" and now >= instance.orders[n].release and not state.launch_wait:
+        launched = state._replace(launch_wait=floor.launch_interval if floor else 0)
+        for buffer, time in instance.depot_travel.items():
+            yield from _ride(instance, launched, n, buffer, time)
+    elif box.phase == "riding":
+        ahead = frozenset(
+            m
+            for m, other in enumerate(state.boxes if floor else ())
+            if (other.phase, other.buffer, other.just_entered) == ("queued", box.buffer, False)
+        )
+        yield _with(state, n, Box("queued", box.todo, box.buffer, ahead=ahead, just_entered=True))
+    elif box.phase in ("queued", "between"):
+        yield from _picks(instance, state, n, now)
+    elif box.phase == "picking" and not box.todo:
+        wait = floor.exit_travel[box.buffer] if floor else 0
+        yield _with(state, n, Box("leaving", box.todo, wait=wait))
+    elif box.phase == "picking":
+        for buffer, time in instance.travel[box.buffer].items():
+            if floor and buffer == box.buffer:
+                yield _with(state, n, box._replace(phase="between", wait=time))
+            else:
+                yield from _ride(instance, state, n, buffer, time)
+    elif box.phase == "leaving":
+        yield _with(state, n, Box("out", box.todo))
+
+
+def _ride(instance, state, n, buffer, time):
+    todo, lines = state.boxes[n].todo, instance.orders[n].lines
+    if any(buffer in instance.stock[lines[k].product] for k in todo):
+        yield _with(state, n, Box("riding", todo, buffer, time))
+
+
+def _picks(instance, state, n, now):
+    box, lines = state.boxes[n], instance.orders[n].lines
+    stages = {k: k + 1 if lines[k].stage is None else lines[k].stage for k in box.todo}
+    busy = {other.picker for other in state.boxes}
+    free = [box.picker] if box.picker else [p for p in instance.pickers if p not in busy]
+    others = [
+        other._replace(ahead=other.ahead - {n}, overtaken=other.overtaken or m in box.ahead)
+        for m, other in enumerate(state.boxes)
+    ]
+    for k in (k for k in box.todo if stages[k] == min(stages.values())):
+        line = lines[k]
+        shelf = (n if instance.stock_rule == "per_order" else -1, line.product, box.buffer)
+        taken = tuple(sorted([*state.taken, *[shelf] * line.quantity]))
+        in_stock = taken.count(shelf) <= instance.stock[line.product].get(box.buffer, 0)
+        for picker in free if in_stock and now >= instance.depot_travel[box.buffer] else ():
+            windows = instance.shifts.get(picker, [(now, now + line.pick_time)])
+            at_work = any(a <= now and now + line.pick_time <= b for a, b in windows)
+            if at_work and box.buffer in instance.pickers[picker]:
+                picking = Box("picking", box.todo - {k}, box.buffer, line.pick_time, picker)
+                yield _with(State(others, state.launch_wait, taken), n, picking)
+
+
+def _may_tick(instance, state):
+    floor = instance.floor
+    must_move_on = ("picking", "leaving") if floor else ("picking", "leaving", "riding")
+    if any(b.overtaken or (b.phase in must_move_on and not b.wait) for b in state.boxes):
+        return False
+    if floor is None:
+        return True
+    inside = [box.buffer for box in state.boxes if box.phase in ("queued", "picking", "between")]
+    under_way = sum(box.phase not in ("unlaunched", "out") for box in state.boxes)
+    crowded = any(inside.count(buffer) > places for buffer, places in floor.places.items())
+    return not crowded and under_way <= (floor.max_containers or under_way)
+
+
+def _ticked(instance, state):
+    boxes = []
+    for box in state.boxes:
+        wait = instance.floor.lap if box.phase == "riding" and not box.wait else box.wait
+        boxes.append(box._replace(wait=max(0, wait - 1), just_entered=False))
+    return State(tuple(boxes), max(0, state.launch_wait - 1), state.taken)
+
+
+def _with(state, n, box):
+    return state._replace(boxes=(*state.boxes[:n], box, *state.boxes[n + 1 :]))
