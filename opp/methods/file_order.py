@@ -1,0 +1,23 @@
+"""A baseline: launch the orders as they are listed, and let the floor do the rest."""
+
+from opp.methods.common.features import Features
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock, conclude
+from opp.problem import instance as problem
+from opp.problem.result import Result
+
+ENGINES = ("cpsat",)
+READING = "described"
+FEATURES: Features = {"cpsat": problem.FEATURES}
+
+
+def solve(instance: problem.Instance, options: Options) -> Result:
+    from opp.methods.search.floor.baselines import run_baseline
+    from opp.methods.search.floor.warm_up import warm_up_policy
+
+    warm_up_policy()
+    clock = Clock(options.time_limit)
+    outcome = run_baseline(instance, "file order", clock)
+    return conclude(
+        "file_order", instance, options, clock, outcome, outcome.solution, outcome.bound
+    )

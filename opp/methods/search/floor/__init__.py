@@ -1,0 +1,1 @@
+"""`auto` under floor limits, shifts, release and due times, and free sequence."""

@@ -1,0 +1,99 @@
+"""What an instance adds to the paper's problem, as arrays for compiled code."""
+
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from opp.methods.search.compiled import NEVER, Ints
+from opp.methods.search.flat import FlatInstance
+from opp.problem.floor import Floor
+from opp.problem.instance import Instance
+
+Records = NDArray[Any]
+
+
+def record(fields: str) -> np.dtype[np.void]:
+    """A record of whole numbers, from their names."""
+    return np.dtype([(name, np.int64) for name in fields.split()])
+
+
+_ORDER = record("first_line end_line release due")
+_BUFFER = record("arrival exit places first_link end_link")
+# Free pickers choose by `turn`.
+_PICKER = record("turn first_link end_link first_window end_window")
+# `worked` is the picker's working time before the window opens.
+_WINDOW = record("opens closes worked longest_later")
+
+
+class Conveyor(NamedTuple):
+    """Without a floor, `lap` is 0 and every order has a container of its own.
+
+    `links` lists the pickers of each buffer, then the buffers of each picker.
+    """
+
+    lap: int
+    containers: int
+    launch_interval: int
+    has_shifts: bool
+    orders: Records
+    buffers: Records
+    pickers: Records
+    windows: Records
+    links: Ints
+    picker_by_turn: Ints
+    travel: Ints
+
+    def staff(self, buffer: int) -> frozenset[int]:
+        row = self.buffers[buffer]
+        return frozenset(self.links[row["first_link"] : row["end_link"]].tolist())
+
+
+def conveyor_of(instance: Instance, flat: FlatInstance) -> Conveyor:
+    floor = instance.floor or Floor(lap=1, exit_travel={})
+    count, names = len(instance.orders), instance.buffers
+    zones = [[names.index(buffer) for buffer in zone] for zone in instance.pickers.values()]
+    staff = [[p for p, zone in enumerate(zones) if b in zone] for b in range(len(names))]
+    links = _ranges([*staff, *zones])
+    shifts = [instance.shifts.get(picker, [(0, NEVER)]) for picker in instance.pickers]
+    by_turn = np.argsort([len(zone) for zone in zones], kind="stable")
+    turns = np.argsort(by_turn)
+    orders = [
+        (*lines, order.release, NEVER if order.due is None else order.due)
+        for order, lines in zip(
+            instance.orders, _ranges(order.lines for order in instance.orders), strict=True
+        )
+    ]
+    buffers = [
+        (flat.arrival[b], floor.exit_travel.get(name, 0), floor.places.get(name, count), *links[b])
+        for b, name in enumerate(names)
+    ]
+    pickers = [(turns[p], *links[len(names) + p], *own) for p, own in enumerate(_ranges(shifts))]
+    return Conveyor(
+        lap=floor.lap if instance.floor else 0,
+        containers=min(floor.max_containers or count, count),
+        launch_interval=floor.launch_interval,
+        has_shifts=bool(instance.shifts),
+        orders=np.array(orders, _ORDER),
+        buffers=np.array(buffers, _BUFFER),
+        pickers=np.array(pickers, _PICKER),
+        windows=np.array([row for shift in shifts for row in _windows(shift)], _WINDOW),
+        links=np.array([link for group in (*staff, *zones) for link in group], np.int64),
+        picker_by_turn=by_turn,
+        travel=flat.travel,
+    )
+
+
+def _ranges(groups: Iterable[Sequence[object]]) -> list[tuple[int, int]]:
+    """Where each group begins and ends, when they are listed one after another."""
+    ends = list(accumulate(map(len, groups)))
+    return list(zip([0, *ends], ends, strict=False))
+
+
+def _windows(shift: Sequence[tuple[int, int]]) -> list[tuple[int, int, int, int]]:
+    lengths = [closes - opens for opens, closes in shift]
+    worked = [0, *accumulate(lengths)]
+    longest = [*accumulate(reversed(lengths), max, initial=-1)][::-1]
+    return [(*window, worked[n], longest[n + 1]) for n, window in enumerate(shift)]

@@ -1,0 +1,95 @@
+"""A plan is a launch order and routes. The policy gives it a score, and times."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from opp.methods.common.collector import collector_paused
+from opp.methods.search.compiled import Ints, hot
+from opp.methods.search.floor.conveyor import Conveyor, Records
+from opp.methods.search.floor.policy import launch
+from opp.methods.search.floor.routes import DONE, Menu, Routes
+from opp.methods.search.floor.state import State, new_state
+from opp.problem.instance import Instance
+from opp.problem.schedule import Container, Pick, Schedule, Visit
+
+
+class Score(NamedTuple):
+    """Less is better. `undone` counts the orders and the work that the shifts leave over."""
+
+    undone: int
+    lateness: int
+    makespan: int
+
+
+class LaunchPlan(NamedTuple):
+    score: Score
+    orders: Ints
+    routes: Routes
+
+
+def at_start(conveyor: Conveyor, menu: Menu, kinds: int = 0, logged: bool = False) -> State:
+    """The floor before the first launch."""
+    state = new_state(conveyor, kinds, menu.lines if logged else 0)
+    state.containers["step"] = DONE
+    visits = menu.visits()
+    np.add.at(state.buffers["work_left"], menu.steps["buffer"][visits], menu.steps["span"][visits])
+    return state
+
+
+def plan_of(conveyor: Conveyor, menu: Menu, launches: Ints) -> LaunchPlan:
+    """The plan that launches these routes of the menu, in this order."""
+    state = at_start(conveyor, menu)
+    score = Score(*run(conveyor, menu.steps, state, launches))
+    return LaunchPlan(score, menu.steps["order"][launches], menu.routes(conveyor, launches))
+
+
+@hot
+def run(conveyor: Conveyor, steps: Records, state: State, launches: Ints) -> tuple[int, int, int]:
+    """Launch these routes. If they are the last, the result is the score."""
+    for route in launches:
+        launch(conveyor, steps, state, route)
+    totals = state.totals[0]
+    undone = len(conveyor.orders) - totals.finished
+    for buffer in state.buffers:
+        undone += buffer.work_left
+    return undone, totals.lateness, totals.makespan
+
+
+def timetable(conveyor: Conveyor, menu: Menu, orders: Ints) -> State:
+    """The floor after these orders have gone their first routes, with its log."""
+    state = at_start(conveyor, menu, logged=True)
+    state.log["start"] = DONE
+    run(conveyor, menu.steps, state, conveyor.orders["first_line"][orders])
+    return state
+
+
+@collector_paused()
+def schedule_of(instance: Instance, conveyor: Conveyor, menu: Menu, orders: Ints) -> Schedule:
+    log, steps = timetable(conveyor, menu, orders).log, menu.steps[: menu.lines]
+    buffer_names = np.array(instance.buffers, dtype=object)
+    buffers = np.empty(menu.lines, dtype=object)
+    buffers[steps["line"]] = buffer_names[steps["buffer"]]
+    pickers = np.array(list(instance.pickers), dtype=object)[log["picker"]]
+    placed = zip(instance.lines(), pickers, buffers, log["start"].tolist(), strict=True)
+    picks = tuple(
+        Pick(order.id, number, line.product, line.quantity, picker, buffer, at, at + line.pick_time)
+        for (order, number, line), picker, buffer, at in placed
+    )
+    if instance.floor is None:
+        return Schedule(picks)
+
+    firsts = menu.visits()
+    first, last = steps[firsts], steps[steps["end"][firsts] - 1]
+    enter, leave = log["enter"][first["line"]], log["start"][last["line"]] + last["duration"]
+    visits = tuple(map(Visit, buffer_names[first["buffer"]], enter.tolist(), leave.tolist()))
+    begins, ends = (np.searchsorted(first["order"], orders, side) for side in ("left", "right"))
+    launches = log["launch"][conveyor.orders["first_line"][orders]]
+    exits = (leave + conveyor.buffers["exit"][first["buffer"]])[ends - 1]
+    containers = tuple(
+        Container(instance.orders[order].id, launched, exited, visits[begin:end])
+        for order, launched, exited, begin, end in zip(
+            *(column.tolist() for column in (orders, launches, exits, begins, ends)), strict=True
+        )
+    )
+    return Schedule(picks, containers)

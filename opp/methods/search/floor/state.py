@@ -1,0 +1,150 @@
+"""The floor at one moment, in one block of memory so that it is quick to save and restore."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from opp.methods.search.compiled import Ints, inner
+from opp.methods.search.floor.conveyor import Conveyor, Records, record
+
+# The turns of the pickers who should look for work lie from `first_called` up to `end_called`.
+_TOTALS = record(
+    "now next_launch launched under_way finished lateness makespan events first_called end_called"
+)
+# `rank` is the place in the launch order. Queues are sorted by `key`, then by rank.
+_CONTAINER = record("step rank key picker")
+# Pick time that has not begun: of all orders, of launched ones, and of those that come here next.
+_BUFFER = record("occupied work_left work_launched work_heading")
+_PICKER = record("busy until called wakes")
+_EVENT = record("time tag")
+_LOG = record("launch enter start picker")
+
+_BITS = 28
+_MASK = 2**_BITS - 1
+
+
+class State(NamedTuple):
+    """All but `log` are views of `block`. The log has a row for each line, or none.
+
+    `pool` lists the containers under way, then the free ones. Each buffer has two `queues`, of
+    those that wait in it and those that circle for it. `taken` is the launch rule's to use.
+    """
+
+    block: Ints
+    totals: Records
+    containers: Records
+    buffers: Records
+    pickers: Records
+    events: Records
+    taken: Ints
+    pool: Ints
+    queue_length: Ints
+    queues: NDArray[np.int32]
+    log: Records
+
+
+def new_state(conveyor: Conveyor, kinds: int = 0, logged_lines: int = 0) -> State:
+    containers, buffers, pickers = conveyor.containers, len(conveyor.buffers), len(conveyor.pickers)
+    whole = np.dtype(np.int64)
+    parts: list[tuple[np.dtype[np.generic], int]] = [
+        (_TOTALS, 1),
+        (_CONTAINER, containers),
+        (_BUFFER, buffers),
+        (_PICKER, pickers),
+        (_EVENT, containers + pickers),
+        (whole, kinds),
+        (whole, containers),
+        (whole, 2 * buffers),
+        (np.dtype(np.int32), 2 * buffers * containers),
+    ]
+    ends = np.cumsum([kind.itemsize * count // whole.itemsize for kind, count in parts])
+    block = np.zeros(ends[-1], np.int64)
+    views: list[Records] = [
+        part.view(kind) for part, (kind, _) in zip(np.split(block, ends[:-1]), parts, strict=True)
+    ]
+    views[-1] = views[-1].reshape(2 * buffers, containers)
+    state = State._make([block, *views, np.zeros(logged_lines, _LOG)])
+    state.pool[:] = np.arange(containers)
+    return state
+
+
+@inner
+def copy(source: Ints, target: Ints) -> None:
+    for index in range(np.uint64(len(source))):
+        target[index] = source[index]
+
+
+@inner
+def add_event(state: State, time: int, kind: int, rank: int, subject: int) -> None:
+    """Events come by time, then by kind, then by rank. They form a binary heap."""
+    events, tag = state.events, (kind << _BITS | rank) << _BITS | subject
+    hole = state.totals[0].events
+    state.totals[0].events += 1
+    while hole:
+        parent = events[(hole - 1) >> 1]
+        if _precedes(parent.time, parent.tag, time, tag):
+            break
+        events[hole].time, events[hole].tag = parent.time, parent.tag
+        hole = (hole - 1) >> 1
+    events[hole].time, events[hole].tag = time, tag
+
+
+@inner
+def take_event(state: State) -> tuple[int, int]:
+    """Remove the first event, and return its kind and subject."""
+    events, first = state.events, state.events[0].tag
+    state.totals[0].events -= 1
+    size = state.totals[0].events
+    time, tag, hole = events[size].time, events[size].tag, 0
+    while 2 * hole + 1 < size:
+        child = 2 * hole + 1
+        left, right = events[child], events[child + 1]
+        child += _precedes(right.time, right.tag, left.time, left.tag)
+        if not _precedes(events[child].time, events[child].tag, time, tag):
+            break
+        events[hole].time, events[hole].tag = events[child].time, events[child].tag
+        hole = child
+    events[hole].time, events[hole].tag = time, tag
+    return first >> 2 * _BITS, first & _MASK
+
+
+@inner
+def _precedes(time: int, tag: int, other_time: int, other_tag: int) -> bool:
+    return time < other_time + (tag < other_tag)
+
+
+@inner
+def count_from(state: State, queue: int, key: int, rank: int) -> int:
+    """How many in the queue are at (key, rank) or behind. The head is stored last."""
+    low, high = 0, state.queue_length[queue]
+    while low < high:
+        middle = (low + high) >> 1
+        other = state.containers[state.queues[queue, middle]]
+        if _precedes(other.key, other.rank, key, rank):
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
+@inner
+def join(state: State, queue: int, container: int, key: int) -> None:
+    state.containers[container].key = key
+    place = count_from(state, queue, key, state.containers[container].rank)
+    behind = state.queues[queue, place : state.queue_length[queue] + 1]
+    for index in range(len(behind) - 1, 0, -1):
+        behind[np.uint64(index)] = behind[np.uint64(index - 1)]
+    behind[0] = container
+    state.queue_length[queue] += 1
+
+
+@inner
+def remove(state: State, queue: int, place: int) -> int:
+    """Take out the container that is stored at `place`."""
+    ahead = state.queues[queue, place : state.queue_length[queue]]
+    container = np.int64(ahead[0])
+    for index in range(len(ahead) - 1):
+        ahead[index] = ahead[index + 1]
+    state.queue_length[queue] -= 1
+    return int(container)

@@ -1,0 +1,44 @@
+"""Groups of pickers who could be the bottleneck, with the buffers that only they serve."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from opp.methods.search.compiled import Ints
+from opp.methods.search.floor.conveyor import Conveyor, Records, record
+
+_MEMBER = record("team member")
+_MAX_UNIONS = 32
+
+
+class Teams(NamedTuple):
+    size: Ints
+    pickers: Records
+    buffers: Records
+    teams_of_buffer: Ints
+
+
+def teams_of(conveyor: Conveyor) -> Teams:
+    """Each buffer's staff, two staffs that overlap, and all who are linked by overlaps."""
+    staffs = [conveyor.staff(buffer) for buffer in range(len(conveyor.buffers))]
+    distinct = list(dict.fromkeys(staff for staff in staffs if staff))
+    unions = [one | other for one, other in combinations(distinct, 2) if one & other]
+    linked: list[frozenset[int]] = []
+    for staff in distinct:
+        merged = staff.union(*(group for group in linked if group & staff))
+        linked = [*(group for group in linked if not group & staff), merged]
+    teams = list(dict.fromkeys([*distinct, *linked, *unions[:_MAX_UNIONS]]))
+    pickers = [(t, picker) for t, team in enumerate(teams) for picker in sorted(team)]
+    buffers = [
+        (t, b)
+        for t, team in enumerate(teams)
+        for b, own in enumerate(staffs)
+        if own and own <= team
+    ]
+    return Teams(
+        size=np.array([len(team) for team in teams]),
+        pickers=np.array(pickers, _MEMBER),
+        buffers=np.array(buffers, _MEMBER),
+        teams_of_buffer=np.bincount([buffer for _, buffer in buffers], minlength=len(staffs)),
+    )
