@@ -12,7 +12,7 @@ from hydra.errors import HydraException, MissingConfigException, OverrideParseEx
 from omegaconf.errors import OmegaConfBaseException
 
 from opp.problem.errors import InputError
-from opp.study.grid import job_of
+from opp.study.composer import resolved
 from opp.study.job import Job
 
 _PACKAGE = Path(__file__).parents[1]
@@ -26,7 +26,7 @@ def compose_job(overrides: Sequence[str], config_dir: Path | None = None) -> Job
         place = quoted(f"file://{require_config_dir(config_dir)}")
         overrides = [*overrides, f"hydra.searchpath=[{place}]"]
     with plain_errors(), own_hydra(), initialize_config_dir(str(CONFIG_DIR), version_base="1.3"):
-        return job_of(compose("config", list(overrides)))
+        return Job.of(resolved(compose("config", list(overrides), return_hydra_config=True)))
 
 
 def require_config_dir(folder: Path) -> Path:

@@ -13,8 +13,9 @@ from opp.formats.document import convert
 from opp.formats.text import naming
 from opp.methods.common.options import Options
 from opp.methods.registry import choose_engine
-from opp.problem.generator import Recipe, generate, instance_name
-from opp.problem.instance import Instance, StockRule
+from opp.problem.errors import InputError
+from opp.problem.generator import MAX_ORDERS, Recipe, generate, instance_name
+from opp.problem.instance import Instance, StockRule, require_count
 from opp.problem.layout import Layout
 
 INSTANCE_KEYS = ("layout", "orders", "seed", "stock_rule", "generator")
@@ -62,6 +63,10 @@ class Job:
     def of(values: dict[str, Any]) -> "Job":
         with naming("config"):
             settings = convert(values, _Settings)
+            require_count(settings.orders, "orders", minimum=1)
+            if settings.orders > MAX_ORDERS:
+                raise InputError(f"orders is {settings.orders:,}; the limit is {MAX_ORDERS:,}")
+            require_count(settings.seed, "seed")
             method, limit = settings.method, settings.time_limit
             if method.control and settings.control_time_limit is not None:
                 limit = min(limit, settings.control_time_limit)
@@ -92,6 +97,12 @@ class Job:
     @property
     def instance_key(self) -> str:
         return digest({key: self.config[key] for key in INSTANCE_KEYS})
+
+    @property
+    def recipe_key(self) -> str:
+        """Shared by the jobs whose instances differ only in their size and seed."""
+        keys = [key for key in INSTANCE_KEYS if key not in ("orders", "seed")]
+        return digest([self.config[key] for key in keys])
 
     @cached_property
     def family(self) -> str:

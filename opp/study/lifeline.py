@@ -1,6 +1,5 @@
 """Tying a worker process to the sweep that started it."""
 
-import multiprocessing
 import os
 import signal
 import threading
@@ -14,17 +13,19 @@ _POLL_SECONDS = 0.3
 
 
 @cache
-def follow_sweep() -> None:
-    """In a joblib worker: leave Ctrl-C to the sweep, and end with it even if it is killed."""
-    if multiprocessing.current_process().name == "MainProcess":
-        return
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_when_orphaned, args=(os.getppid(),), daemon=True).start()
+def follow_sweep(pid: int) -> None:
+    """In a worker: leave Ctrl-C to the sweep, and end with it even if it is killed."""
+    if pid != os.getpid():
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        threading.Thread(target=_end_with, args=(pid,), daemon=True).start()
 
 
-def _end_when_orphaned(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(_POLL_SECONDS)
+def _end_with(pid: int) -> None:
+    # The process itself is watched, since on Windows an orphan keeps its parent's ID.
+    with suppress(psutil.NoSuchProcess):
+        sweep = psutil.Process(pid)
+        while sweep.is_running() and sweep.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_POLL_SECONDS)
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
             child.kill()

@@ -1,4 +1,4 @@
-"""One progress bar for a sweep. It watches the store, so it works under every launcher."""
+"""One progress bar for a sweep. It watches the backlog, so it works under every launcher."""
 
 import threading
 from collections.abc import Iterator
@@ -6,47 +6,40 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from opp.study.store import Store
+from opp.study.backlog import Backlog
 
 _POLL_SECONDS = 0.5
 _LOG_SECONDS = 30
+_JOBS_PER_POLL = 5000
 
 
-@contextmanager
-def progress_bar(store: Store, keys: list[str]) -> Iterator[None]:
-    waiting = {key: _stamp(store, key) for key in keys}
-    finished = threading.Event()
-    # smoothing=0 takes the ETA from the mean of all jobs, whose times differ a thousandfold.
-    bar = tqdm(total=len(keys), desc="Solving", unit="run", smoothing=0, miniters=0)
-    if not bar.fp.isatty():
-        bar.mininterval = _LOG_SECONDS
+class Progress:
+    def __init__(self, total: int) -> None:
+        # smoothing=0 takes the ETA from the mean of all jobs, whose times differ a thousandfold.
+        self._bar = tqdm(total=total, desc="Solving", unit="run", smoothing=0, miniters=0)
+        if not self._bar.fp.isatty():
+            self._bar.mininterval = _LOG_SECONDS
 
-    def advance() -> None:
-        changed = [key for key, stamp in waiting.items() if _stamp(store, key) != stamp]
-        for key in changed:
-            del waiting[key]
-        bar.update(len(changed))
+    def close(self) -> None:
+        self._bar.close()
 
-    def watch() -> None:
-        while not finished.wait(_POLL_SECONDS * (1 + len(waiting) / 500)):
-            advance()
+    @contextmanager
+    def following(self, backlog: Backlog, size: int) -> Iterator[None]:
+        before, finished = self._bar.n, threading.Event()
 
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
-    try:
-        yield
-    finally:
-        finished.set()
-        watcher.join()
-        advance()
-        bar.close()
+        def advance() -> None:
+            unfinished = {*backlog.waiting(), *backlog.taken()}
+            self._bar.update(before + size - len(unfinished) - self._bar.n)
 
+        def watch() -> None:
+            while not finished.wait(_POLL_SECONDS * (1 + size / _JOBS_PER_POLL)):
+                advance()
 
-def _stamp(store: Store, key: str) -> list[int | None]:
-    stamps: list[int | None] = []
-    for path in (store.run_path(key), store.failure_path(key)):
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
         try:
-            stamps.append(path.stat().st_mtime_ns)
-        except OSError:
-            stamps.append(None)
-    return stamps
+            yield
+        finally:
+            finished.set()
+            watcher.join()
+            advance()

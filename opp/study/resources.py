@@ -11,10 +11,15 @@ from omegaconf import DictConfig
 from opp.methods.common.cores import available_cores
 from opp.problem.errors import InputError
 from opp.problem.instance import require_count
+from opp.study.batch import seconds_needed
 from opp.study.job import Job
 
 # Slurm's default MaxArraySize is 1001.
 _ARRAY_SIZE = 1000
+# Until it is known how many jobs a task gets through.
+_FIRST_ARRAY_SIZE, _FIRST_JOBS_PER_TASK = 32, 10
+# For how long a task on Slurm goes on starting jobs.
+_BATCH_MINUTES = 2
 # For starting Python, compiling the search and storing the record.
 _MARGIN_MINUTES = 3
 
@@ -24,27 +29,38 @@ class Resources:
 
     def __init__(self, config: DictConfig, jobs: list[Job]) -> None:
         self._config = config
-        target = config.hydra.launcher._target_
+        launcher = config.hydra.launcher
+        target = launcher._target_
         workers = max(job.options.workers for job in jobs)
-        minutes = math.ceil(1.1 * max(job.options.time_limit for job in jobs) / 60)
         if config.jobs is not None:
             require_count(config.jobs, "jobs", minimum=1)
         self.at_once: int = config.jobs or max(1, available_cores() // workers)
-        self.batch_size = len(jobs)
         self.on_slurm = target.endswith("SlurmLauncher")
+        self.is_local = target.endswith(("JoblibLauncher", "LocalLauncher", "BasicLauncher"))
+        self.batch_seconds = math.inf
         if "joblib" in target:
-            self._set(n_jobs=self.at_once)
-            self.at_once = max(self.at_once, config.hydra.launcher.n_jobs)
+            # With fewer than two, joblib would solve in this process, which a crash would end.
+            self._set(n_jobs=min(self.at_once, max(2, len(jobs))))
+            self.at_once = max(self.at_once, launcher.n_jobs)
         if "submitit" in target:
-            self._set(timeout_min=minutes + _MARGIN_MINUTES, cpus_per_task=workers)
-            # submitit's local executor starts all the jobs of a batch at once.
-            self.batch_size = _ARRAY_SIZE if self.on_slurm else self.at_once
+            needs = [seconds_needed(job) / 60 for job in jobs]
+            minutes = max(needs) + _BATCH_MINUTES if self.on_slurm else sum(needs)
+            self._set(timeout_min=math.ceil(minutes) + _MARGIN_MINUTES, cpus_per_task=workers)
+            self.batch_seconds = 60 * (launcher.timeout_min - _MARGIN_MINUTES)
         if self.on_slurm:
             if shutil.which("sbatch") is None:
                 raise InputError("sbatch was not found; start the sweep on a Slurm login node")
             self._set(name=f"opp-{uuid.uuid4().hex[:8]}")
             if config.jobs is not None:
                 self._set(array_parallelism=config.jobs)
+
+    def tasks(self, jobs: int, jobs_per_task: float | None) -> int:
+        """How many tasks to launch for `jobs`, given what those of the last launch got through."""
+        if not self.on_slurm:
+            return min(jobs, self.at_once)
+        if jobs_per_task is None:
+            return min(math.ceil(jobs / _FIRST_JOBS_PER_TASK), _FIRST_ARRAY_SIZE)
+        return min(math.ceil(jobs / max(jobs_per_task, 1)), _ARRAY_SIZE)
 
     def wait_for_queue(self) -> None:
         """submitit stops waiting at the first lost job, while the others run on."""

@@ -1,7 +1,6 @@
 """Deciding which jobs a results folder still lacks."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 
 from msgspec import structs
 
@@ -14,19 +13,21 @@ from opp.study.store import Store
 class Ledger:
     """Knows the inputs of each job, and whether the store has a run from those inputs."""
 
-    def __init__(self, store: Store, jobs: Iterable[Job]) -> None:
+    def __init__(self, store: Store) -> None:
         self.store = store
-        distinct = {job.instance_key: job for job in jobs}
-        self._hashes = {key: store.save_instance(job.instance()) for key, job in distinct.items()}
+        self._hashes: dict[str, str] = {}
         self._families: dict[str, list[str]] = defaultdict(list)
         for key in store.run_keys():
             self._families[key.rpartition("@")[0]].append(key)
 
     def instance_hash(self, job: Job) -> str:
-        return self._hashes[job.instance_key]
+        """Also stores the instance, or mends its file."""
+        if (key := job.instance_key) not in self._hashes:
+            self._hashes[key] = self.store.save_instance(job.instance())
+        return self._hashes[key]
 
     def is_done(self, job: Job) -> bool:
-        return self._current(job, job.key) is not None
+        return job.key in self._families[job.family] and self._current(job, job.key) is not None
 
     def reuse(self, job: Job) -> bool:
         """Store a copy of a run under another limit that serves this one too, if there is one."""
@@ -42,5 +43,6 @@ class Ledger:
 
     def _current(self, job: Job, key: str) -> Record | None:
         record = self.store.run(key)
-        inputs = (self.instance_hash(job), code_hash(job))
-        return record if record and (record.instance_hash, record.method_hash) == inputs else None
+        if record is None or record.method_hash != code_hash(job):
+            return None
+        return record if record.instance_hash == self.instance_hash(job) else None

@@ -1,22 +1,27 @@
 """The Hydra sweeper: plan the grid, skip what is done, launch the rest, tally the outcome."""
 
 import sys
-from contextlib import suppress
+from collections.abc import Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from hydra.core.plugins import Plugins
+from hydra.plugins.launcher import Launcher
 from hydra.plugins.sweeper import Sweeper
 from hydra.types import HydraContext, TaskFunction
 from omegaconf import DictConfig
 
-from opp.formats.atomic import WriteError
 from opp.methods.common.engines import load_engine
+from opp.problem.errors import OppError
+from opp.study.batch import Batch
+from opp.study.configs import quoted
 from opp.study.execute import new_record
-from opp.study.grid import Planned, plan_jobs
-from opp.study.launch import launch_all
-from opp.study.progress import progress_bar
+from opp.study.grid import plan_jobs
+from opp.study.job import Job
+from opp.study.launch import Launches
+from opp.study.progress import Progress
 from opp.study.resources import Resources
 from opp.study.resume import Ledger
 from opp.study.store import Store
@@ -44,44 +49,56 @@ class ResumingSweeper(Sweeper):
     def setup(
         self, *, hydra_context: HydraContext, task_function: TaskFunction, config: DictConfig
     ) -> None:
-        self._context, self._task, self._config = hydra_context, task_function, config
+        self._context, self._config = hydra_context, config
 
     def sweep(self, arguments: list[str]) -> None:
         planned = plan_jobs(self._context.config_loader, self._config, self._grids, arguments)
-        store = Store(Path(str(self._config.out)))
-        ledger = Ledger(store, (item.job for item in planned))
-        undone = [item for item in planned if not ledger.is_done(item.job)]
-        pending = [item for item in undone if not ledger.reuse(item.job)]
-        for engine in {item.job.options.engine for item in pending}:
-            load_engine(engine).require()
-        keys = [item.job.key for item in planned]
-        store.save_sweep(keys)
-        tally = Tally(store.folder, keys, len(keys) - len(undone), len(undone) - len(pending))
+        jobs = [item.job for item in planned]
+        folder = Path(str(self._config.out))
+        # A task may run in another working folder.
+        ledger = Ledger(Store(folder.absolute()))
+        undone = [job for job in jobs if not ledger.is_done(job)]
+        pending = [job for job in undone if not ledger.reuse(job)]
+        _require_solvable(pending)
+        keys = [job.key for job in jobs]
+        ledger.store.save_sweep(keys)
+        tally = Tally(folder, keys, len(keys) - len(undone), len(undone) - len(pending))
         if pending:
-            print(f"{len(pending)} of {len(planned)} runs to solve", file=sys.stderr)
-            tally.failed = self._solve(ledger, pending)
+            print(f"{len(pending)} of {len(jobs)} runs to solve", file=sys.stderr)
+            tally.failed = self._solve(ledger, pending, planned[0].overrides)
             tally.solved = len(pending) - len(tally.failed)
         ResumingSweeper.last_tally = tally
 
-    def _solve(self, ledger: Ledger, pending: list[Planned]) -> dict[str, str]:
-        jobs = [item.job for item in pending]
-        resources = Resources(self._config, jobs)
-        launcher = Plugins.instance().instantiate_launcher(
-            hydra_context=self._context, task_function=self._task, config=self._config
-        )
-        with progress_bar(ledger.store, [job.key for job in jobs]):
-            unrecorded = launch_all(launcher, resources, ledger, pending)
-        failed = {}
+    def _solve(self, ledger: Ledger, jobs: list[Job], overrides: Sequence[str]) -> dict[str, str]:
+        store = ledger.store
+        overrides = [*overrides, f"out={quoted(store.folder)}"]
+        launches = Launches(self._launcher, overrides, Resources(self._config, jobs), store)
         for job in jobs:
-            if ledger.is_done(job):
-                continue
-            if (record := ledger.store.failure(job.key)) is None:
-                error = unrecorded.get(job.key, "the job left no record")
-                record = new_record(job, ledger.instance_hash(job), error=error)
-                with suppress(WriteError):  # On a full disk the report lists it as missing.
-                    ledger.store.save(record)
-            failed[job.key] = str(record.error)
-        return failed
+            store.failure_path(job.key).unlink(missing_ok=True)
+        with closing(Progress(len(jobs))) as progress:
+            failed = launches.run(jobs, progress)
+        for job in jobs:
+            if record := store.failure(job.key):
+                failed[job.key] = str(record.error)
+            elif job.key in failed:
+                with suppress(OppError):  # On a full disk the report lists it as missing.
+                    store.save(new_record(job, ledger.instance_hash(job), error=failed[job.key]))
+        return {job.key: failed[job.key] for job in jobs if job.key in failed}
+
+    def _launcher(self, batch: Batch) -> Launcher:
+        return Plugins.instance().instantiate_launcher(
+            hydra_context=self._context, task_function=batch, config=self._config
+        )
+
+
+def _require_solvable(jobs: list[Job]) -> None:
+    """Fail before any run if an engine is missing or the generator refuses its settings."""
+    # CP-SAT is always there, and takes half a second to import.
+    for engine in {job.options.engine for job in jobs} - {"cpsat"}:
+        load_engine(engine).require()
+    largest_first = sorted(jobs, key=lambda job: -job.config["orders"])
+    for job in {job.recipe_key: job for job in largest_first}.values():
+        job.instance()
 
 
 def register_sweeper() -> None:
