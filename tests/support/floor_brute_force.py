@@ -44,12 +44,12 @@ def floor_optimum(instance):
             for order, box in zip(instance.orders, state.boxes, strict=True)
             if box.todo or box.phase == "picking"
         ]
-        if not open_orders:
-            return lateness, now
         for n in range(len(boxes)):
             for following in _actions(instance, state, n, now):
                 heappush(frontier, (lateness, now, next(serial), following))
         if _may_tick(instance, state):
+            if not open_orders:
+                return lateness, now
             lateness += sum(order.due is not None and order.due <= now for order in open_orders)
             heappush(frontier, (lateness, now + 1, next(serial), _ticked(instance, state)))
     return None
@@ -87,20 +87,25 @@ def _actions(instance, state, n, now):
 
 def _ride(instance, state, n, buffer, time):
     todo, lines = state.boxes[n].todo, instance.orders[n].lines
-    if any(buffer in instance.stock[lines[k].product] for k in todo):
+    wanted = [lines[k] for k in _lowest_stage(lines, todo)]
+    if any(instance.stock[line.product].get(buffer, 0) >= line.quantity for line in wanted):
         yield _with(state, n, Box("riding", todo, buffer, time))
+
+
+def _lowest_stage(lines, todo):
+    stages = {k: k + 1 if lines[k].stage is None else lines[k].stage for k in todo}
+    return [k for k in todo if stages[k] == min(stages.values())]
 
 
 def _picks(instance, state, n, now):
     box, lines = state.boxes[n], instance.orders[n].lines
-    stages = {k: k + 1 if lines[k].stage is None else lines[k].stage for k in box.todo}
     busy = {other.picker for other in state.boxes}
     free = [box.picker] if box.picker else [p for p in instance.pickers if p not in busy]
     others = [
         other._replace(ahead=other.ahead - {n}, overtaken=other.overtaken or m in box.ahead)
         for m, other in enumerate(state.boxes)
     ]
-    for k in (k for k in box.todo if stages[k] == min(stages.values())):
+    for k in _lowest_stage(lines, box.todo):
         line = lines[k]
         shelf = (n if instance.stock_rule == "per_order" else -1, line.product, box.buffer)
         taken = tuple(sorted([*state.taken, *[shelf] * line.quantity]))
