@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 import msgspec
@@ -12,10 +12,16 @@ from opp.problem.errors import InputError, unknown
 
 T = TypeVar("T")
 
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
+_ROWS_PER_CHUNK = 10_000
+
 
 def parse_json(text: str) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=_without_duplicates)
+        document = json.loads(text, object_pairs_hook=_without_duplicates)
+        if _SURROGATE.search(text):
+            _encoded(json.dumps(document, ensure_ascii=False))
+        return document
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: not valid JSON: {error.msg}") from None
@@ -25,6 +31,21 @@ def parse_json(text: str) -> Any:
         raise
     except ValueError:
         raise InputError("it holds a number with too many digits") from None
+
+
+def decode_flawless(text: str, schema: type[T]) -> T | None:
+    """A quick reading, or None if the file needs the closer look of `parse_json` and `convert`.
+
+    msgspec lets a repeated key pass. Each key brings a colon, so a file has none if what was
+    read has as many colons. For that, `schema` must leave out every field that the file does.
+    """
+    try:
+        data = msgspec.json.decode(text, type=schema)
+    except (msgspec.MsgspecError, RecursionError, UnicodeError):
+        return None
+    escapes_a_colon = "\\u003a" in text or "\\u003A" in text
+    complete = not escapes_a_colon and text.count(":") == msgspec.json.encode(data).count(b":")
+    return data if complete else None
 
 
 def require_format(document: Any, name: str, newest: int) -> None:
@@ -57,14 +78,31 @@ def convert(document: Any, schema: type[T]) -> T:
         raise InputError(_reworded(_with_keys(str(error), document, schema), schema)) from None
 
 
-def encode_rows(head: dict[str, Any], **tables: list[Any]) -> bytes:
+def encode_rows(head: dict[str, Any], **tables: Sequence[Any]) -> bytes:
     """JSON with one field of `head` per line, then one row of a table per line: it diffs well."""
-    encode = msgspec.json.Encoder().encode
-    fields = [b' "%b": %b' % (name.encode(), encode(value)) for name, value in head.items()]
-    for key, rows in tables.items():
-        body = b",\n  ".join(map(encode, rows))
-        fields.append(b' "%b": [%b]' % (key.encode(), b"\n  %b\n " % body if rows else b""))
-    return b"{\n%b\n}\n" % b",\n".join(fields)
+    fields = [b' "%b": %b' % (name.encode(), _encoded(value)) for name, value in head.items()]
+    parts = [b"{\n", b",\n".join(fields)]
+    for name, rows in tables.items():
+        parts += [b',\n "%b": [' % name.encode(), *_row_lines(rows), b"\n ]" if rows else b"]"]
+    return b"".join([*parts, b"\n}\n"])
+
+
+def _row_lines(rows: Sequence[Any]) -> Iterator[bytes]:
+    """In chunks, so that a large table is held twice at most."""
+    for first in range(0, len(rows), _ROWS_PER_CHUNK):
+        yield b",\n  " if first else b"\n  "
+        lines = _encoded(rows[first : first + _ROWS_PER_CHUNK], msgspec.json.Encoder().encode_lines)
+        yield lines[:-1].replace(b"\n", b",\n  ")
+
+
+def _encoded(value: Any, encode: Callable[[Any], bytes] = msgspec.json.encode) -> bytes:
+    try:
+        return encode(value)
+    except UnicodeEncodeError as error:
+        text = error.object[max(0, error.start - 20) : error.end + 20]
+        raise InputError(
+            f"{text!a} holds half of a character (a lone surrogate); retype it"
+        ) from None
 
 
 def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

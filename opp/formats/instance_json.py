@@ -1,11 +1,20 @@
 """The `opp-instance` format."""
 
 import hashlib
+from functools import cache
 from typing import Any
 
-from msgspec import Struct
+from msgspec import UNSET, Struct, UnsetType
 
-from opp.formats.document import convert, encode_rows, parse_json, refuse_newer, require_format
+from opp.formats.document import (
+    convert,
+    decode_flawless,
+    encode_rows,
+    parse_json,
+    refuse_newer,
+    require_format,
+)
+from opp.problem.bulk import from_columns
 from opp.problem.floor import Floor
 from opp.problem.frozen import thawed
 from opp.problem.instance import Instance, Line, Order, StockRule
@@ -13,7 +22,7 @@ from opp.problem.instance import Instance, Line, Order, StockRule
 FORMAT, VERSION = "opp-instance", 2
 
 
-class _Line(Struct, forbid_unknown_fields=True, omit_defaults=True, gc=False):
+class _Line(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True, gc=False):
     product: str
     quantity: int
     pick_time: int
@@ -35,7 +44,7 @@ class _Floor(Struct, forbid_unknown_fields=True, omit_defaults=True):
     launch_interval: int | None = None
 
 
-class _Instance(Struct, forbid_unknown_fields=True):
+class _Instance(Struct, forbid_unknown_fields=True, omit_defaults=True):
     format: str
     version: int
     name: str
@@ -44,36 +53,30 @@ class _Instance(Struct, forbid_unknown_fields=True):
     pickers: dict[str, list[str]]
     stock: dict[str, dict[str, int]]
     orders: list[_Order]
-    time_unit: str = "min"
-    stock_rule: StockRule = "per_order"
+    time_unit: str | UnsetType = UNSET
+    stock_rule: StockRule | UnsetType = UNSET
     floor: _Floor | None = None
     shifts: dict[str, list[tuple[int, int]]] | None = None
 
 
 def parse_instance(text: str) -> Instance:
-    document = parse_json(text)
-    require_format(document, FORMAT, VERSION)
-    data = convert(document, _Instance)
+    data = decode_flawless(text, _Instance)
+    if data is None or data.format != FORMAT or not 1 <= data.version <= VERSION:
+        document = parse_json(text)
+        require_format(document, FORMAT, VERSION)
+        data = convert(document, _Instance)
     refuse_newer(data.version, _newer_fields(data))
     return Instance(
         name=data.name,
-        time_unit=data.time_unit,
-        stock_rule=data.stock_rule,
+        time_unit=Instance.time_unit if data.time_unit is UNSET else data.time_unit,
+        stock_rule=Instance.stock_rule if data.stock_rule is UNSET else data.stock_rule,
         depot_travel=data.depot_travel,
         travel=data.travel,
         pickers=data.pickers,
         stock=data.stock,
         floor=None if data.floor is None else _floor_from(data.floor),
         shifts=data.shifts or {},
-        orders=[
-            Order(
-                order.id,
-                tuple([Line(x.product, x.quantity, x.pick_time, x.stage) for x in order.lines]),
-                order.release or 0,
-                order.due,
-            )
-            for order in data.orders
-        ],
+        orders=_orders_from(data.orders),
     )
 
 
@@ -120,6 +123,19 @@ def _floor_from(row: _Floor) -> Floor:
 def _floor_row(floor: Floor) -> _Floor:
     places, interval = thawed(floor.places) or None, floor.launch_interval or None
     return _Floor(floor.lap, thawed(floor.exit_travel), places, floor.max_containers, interval)
+
+
+def _orders_from(rows: list[_Order]) -> tuple[Order, ...]:
+    """Equal lines become one object: a large wave repeats most of them."""
+    line_from = cache(lambda row: Line(row.product, row.quantity, row.pick_time, row.stage))
+    return from_columns(
+        Order,
+        len(rows),
+        id=[row.id for row in rows],
+        lines=[tuple(map(line_from, row.lines)) for row in rows],
+        release=[row.release or 0 for row in rows],
+        due=[row.due for row in rows],
+    )
 
 
 def _order_row(order: Order) -> _Order:

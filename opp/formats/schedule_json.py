@@ -1,12 +1,17 @@
 """The `opp-schedule` format: a result with its picks."""
 
-from typing import Any, Self
+from operator import attrgetter
+from typing import Any, Self, TypeVar
 
+import msgspec
 from msgspec import Struct, structs
 
 from opp.formats.document import convert, encode_rows, parse_json, refuse_newer, require_format
+from opp.problem.bulk import from_columns
 from opp.problem.result import Progress, Reading, Result, Status, Step
 from opp.problem.schedule import Container, Pick, Schedule, Visit
+
+T = TypeVar("T")
 
 FORMAT, VERSION = "opp-schedule", 2
 _PRINTED_FIELDS = ("reading", "objective", "objective_bound", "violations")
@@ -67,17 +72,20 @@ class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
 
     @classmethod
     def of(cls, result: Result) -> Self:
-        picks = result.schedule.picks if result.schedule else ()
-        containers = result.schedule.containers if result.schedule else ()
-        newer = result.reading == "printed" or result.lateness is not None or containers
+        document = cls.without_rows(result)
+        if result.schedule:
+            document.picks = _rows(result.schedule.picks, list[_Pick])
+            document.containers = _rows(result.schedule.containers, list[_Container])
+        return document
+
+    @classmethod
+    def without_rows(cls, result: Result) -> Self:
+        has_containers = result.schedule is not None and result.schedule.containers
+        newer = result.reading == "printed" or result.lateness is not None or has_containers
         return cls(
             version=VERSION if newer else 1,
             **{name: getattr(result, name) for name in (*_RESULT_FIELDS, *_DERIVED_FIELDS)},
-            picks=[
-                _Pick(p.order, p.line, p.product, p.quantity, p.picker, p.buffer, p.start, p.end)
-                for p in picks
-            ],
-            containers=[_container_row(container) for container in containers],
+            picks=[],
         )
 
     def stored_fields(self) -> dict[str, Any]:
@@ -87,8 +95,9 @@ class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
         return {name: value for name, value in structs.asdict(self).items() if name not in unused}
 
     def schedule(self) -> Schedule:
-        picks = [Pick(*structs.astuple(pick)) for pick in self.picks]
-        return Schedule(tuple(picks), tuple(map(_container_from, self.containers)))
+        columns = {name: map(attrgetter(name), self.picks) for name in _Pick.__struct_fields__}
+        picks = from_columns(Pick, len(self.picks), **columns)
+        return Schedule(picks, tuple(map(_container_from, self.containers)))
 
     def result(self) -> Result:
         return Result(
@@ -113,14 +122,16 @@ def parse_schedule(text: str) -> ScheduleDocument:
 
 
 def encode_schedule(result: Result) -> bytes:
-    head = ScheduleDocument.of(result).stored_fields()
-    tables = {name: head.pop(name) for name in ("picks", "containers") if name in head}
-    return encode_rows(head, **tables)
+    head = ScheduleDocument.without_rows(result).stored_fields()
+    del head["picks"]
+    schedule = result.schedule or Schedule(())
+    if schedule.containers:
+        return encode_rows(head, picks=schedule.picks, containers=schedule.containers)
+    return encode_rows(head, picks=schedule.picks)
 
 
-def _container_row(container: Container) -> _Container:
-    visits = [_Visit(visit.buffer, visit.enter, visit.leave) for visit in container.visits]
-    return _Container(container.order, container.launch, container.exit, visits)
+def _rows(items: tuple[Any, ...], kind: type[T]) -> T:
+    return msgspec.convert(items, kind, from_attributes=True)
 
 
 def _container_from(row: _Container) -> Container:

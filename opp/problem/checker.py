@@ -1,28 +1,30 @@
 """The independent checker. It reads the raw instance and shares no logic with any solver."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from opp.problem.instance import Instance
 from opp.problem.rules import picking, shifts, traffic, trips
 from opp.problem.rules.violation import Violation
-from opp.problem.schedule import Pick, Schedule
+from opp.problem.schedule import Schedule
 
 __all__ = ["Violation", "check"]
 
 
 def check(instance: Instance, schedule: Schedule) -> list[Violation]:
     """Every violation of `schedule`; none means that it is valid."""
-    placed = {(pick.order, pick.line): pick for pick in schedule.picks}
+    placed = picking.pick_of_each_line(instance, schedule)
+    short_of_stock = picking.picks_from_short_stock(instance, schedule)
     has_trips = instance.features & {"floor", "release", "stage"}
     return [
         *picking.each_line_picked_once(instance, schedule, placed),
         *picking.picks_match_their_lines(instance, placed),
         *picking.pickers_serve_their_buffers(instance, schedule),
-        *picking.buffers_hold_the_quantity(instance, schedule),
+        *picking.buffers_hold_the_quantity(instance, short_of_stock),
         *picking.one_line_at_a_time(schedule),
         *picking.containers_have_arrived(instance, schedule),
         *(() if has_trips else picking.lines_follow_in_sequence(instance, placed)),
-        *picking.stock_is_shared(instance, schedule),
+        *picking.stock_is_shared(instance, short_of_stock),
         *shifts.picks_lie_in_windows(instance, schedule),
         *traffic.one_container_per_order(instance, schedule.containers),
         *(_trips_and_traffic(instance, schedule, placed) if has_trips else ()),
@@ -30,14 +32,16 @@ def check(instance: Instance, schedule: Schedule) -> list[Violation]:
 
 
 def _trips_and_traffic(
-    instance: Instance, schedule: Schedule, placed: dict[tuple[str, int], Pick]
+    instance: Instance, schedule: Schedule, placed: picking.Placed
 ) -> Iterator[Violation]:
     containers = {container.order: container for container in schedule.containers}
     stops: list[trips.Stop] = []
+    remaining = iter(placed)
     for order in instance.orders:
-        try:
-            picks = [placed[order.id, n] for n in range(1, len(order.lines) + 1)]
-        except KeyError:  # The rule `coverage` reports it, and half a trip cannot be judged.
+        picks = list(filter(None, islice(remaining, len(order.lines))))
+        if len(picks) < len(
+            order.lines
+        ):  # The rule `coverage` reports it, and half a trip cannot be judged.
             continue
         faults, own_stops = trips.follow(instance, order, picks, containers.get(order.id))
         yield from faults

@@ -3,8 +3,9 @@
 import random
 from dataclasses import dataclass, fields
 
+from opp.problem.counts import require_count
 from opp.problem.errors import InputError
-from opp.problem.instance import Instance, Line, Order, StockRule, require_count
+from opp.problem.instance import Instance, Line, Order, StockRule
 from opp.problem.layout import Layout
 
 PAPER_LAYOUTS = ("L1", "L2", "L3")
@@ -35,7 +36,8 @@ class Recipe:
         for name in (field.name for field in fields(self)):
             if getattr(self, name) is not None:
                 may_be_zero = name == "extra_locations" or name.endswith("pick_time")
-                require_count(getattr(self, name), name, minimum=0 if may_be_zero else 1)
+                count = require_count(getattr(self, name), name, minimum=0 if may_be_zero else 1)
+                object.__setattr__(self, name, count)
         for name in ("lines", "pick_time", "quantity"):
             if getattr(self, f"min_{name}") > getattr(self, f"max_{name}"):
                 raise InputError(f"min_{name} is above max_{name}; swap them")
@@ -74,8 +76,8 @@ def generate(
     Travel times and pickers do not enter the draw, so varying them keeps the same orders.
     """
     recipe = recipe or Recipe()
-    require_count(orders, "orders", minimum=1)
-    require_count(seed, "seed")
+    orders = require_count(orders, "orders", minimum=1)
+    seed = require_count(seed, "seed")
     if orders > MAX_ORDERS:
         raise InputError(f"orders is {orders:,}; the limit is {MAX_ORDERS:,}")
     draws = _Draws(f"{layout.name}/{orders}/{seed}")
@@ -139,16 +141,17 @@ def _fill_extra_locations(
     homes: dict[str, str], free: list[str], copies: list[int], draws: _Draws
 ) -> dict[str, list[str]] | None:
     placement = {product: [home] for product, home in homes.items()}
+    single = dict(homes)
     for count in copies:
         if len(set(free)) < count:
             return None
         targets = draws.distinct(free, count)
-        candidates = [
-            p for p, held in placement.items() if len(held) == 1 and held[0] not in targets
-        ]
+        candidates = [product for product, home in single.items() if home not in targets]
         if not candidates:
             return None
-        placement[draws.one_of(candidates)] += targets
+        product = draws.one_of(candidates)
+        placement[product] += targets
+        del single[product]
         for buffer in targets:
             free.remove(buffer)
     return placement

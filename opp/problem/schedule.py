@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 
 from opp.problem.counts import plain
 
@@ -67,7 +68,7 @@ class Schedule:
     @cached_property
     def makespan(self) -> int:
         """The end of the last pick."""
-        return max((pick.end for pick in self.picks), default=0)
+        return max(map(attrgetter("end"), self.picks), default=0)
 
     def __repr__(self) -> str:
         return f"<Schedule: {len(self.picks)} picks, makespan {self.makespan}>"

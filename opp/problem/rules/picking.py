@@ -1,35 +1,48 @@
 """The rules of the paper's problem, which hold for every instance."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain, pairwise
 from operator import attrgetter
 
 from opp.problem.instance import Instance
 from opp.problem.rules.violation import Violation, broken
 from opp.problem.schedule import Pick, Schedule
 
-_Placed = dict[tuple[str, int], Pick]
+Placed = Sequence[Pick | None]
+
+
+def pick_of_each_line(instance: Instance, schedule: Schedule) -> Placed:
+    """In the sequence of the instance's lines, which is how most schedules list them."""
+    picks = schedule.picks
+    orders = [order.id for order in instance.orders for _ in order.lines]
+    numbers = [n for order in instance.orders for n in range(1, len(order.lines) + 1)]
+    if orders == [pick.order for pick in picks] and numbers == [pick.line for pick in picks]:
+        return picks
+    by_line = {(pick.order, pick.line): pick for pick in picks}
+    return list(map(by_line.get, zip(orders, numbers, strict=True)))
 
 
 def each_line_picked_once(
-    instance: Instance, schedule: Schedule, placed: _Placed
+    instance: Instance, schedule: Schedule, placed: Placed
 ) -> Iterator[Violation]:
+    if len(placed) == len(schedule.picks) and all(placed):
+        return
     lengths = {order.id: len(order.lines) for order in instance.orders}
     for pick in schedule.picks:
         if not 1 <= pick.line <= lengths.get(pick.order, 0):
             yield broken("coverage", pick, "the instance has no such line")
-    if len(placed) < len(schedule.picks):
-        for key, count in Counter((pick.order, pick.line) for pick in schedule.picks).items():
-            if count > 1:
-                yield broken("coverage", placed[key], f"the line is picked {count} times")
-    for order, number, _ in instance.lines():
-        if (order.id, number) not in placed:
+    counts = Counter((pick.order, pick.line) for pick in schedule.picks)
+    for (order, number, _), found in zip(instance.lines(), placed, strict=True):
+        if found is None:
             yield Violation("coverage", order.id, number, None, None, "the line is never picked")
+        elif (count := counts[order.id, number]) > 1:
+            yield broken("coverage", found, f"the line is picked {count} times")
 
 
-def picks_match_their_lines(instance: Instance, placed: _Placed) -> Iterator[Violation]:
-    for order, number, line in instance.lines():
-        pick = placed.get((order.id, number))
+def picks_match_their_lines(instance: Instance, placed: Placed) -> Iterator[Violation]:
+    lines = chain.from_iterable(order.lines for order in instance.orders)
+    for line, pick in zip(lines, placed, strict=True):
         if pick is None:
             continue
         if pick.product != line.product or pick.quantity != line.quantity:
@@ -40,13 +53,28 @@ def picks_match_their_lines(instance: Instance, placed: _Placed) -> Iterator[Vio
 
 
 def pickers_serve_their_buffers(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+    served = dict(instance.pickers)
     for pick in schedule.picks:
-        if pick.buffer not in instance.pickers.get(pick.picker, ()):
+        if pick.buffer not in served.get(pick.picker, ()):
             yield broken("picker", pick, f"the picker does not serve {pick.buffer}")
 
 
-def buffers_hold_the_quantity(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+def picks_from_short_stock(instance: Instance, schedule: Schedule) -> list[Pick]:
+    """Those at locations that cannot serve all their picks. No other can break a rule of stock."""
+    taken: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
     for pick in schedule.picks:
+        taken[pick.product][pick.buffer] += abs(pick.quantity)
+    short = {
+        (product, buffer)
+        for product, totals in taken.items()
+        for buffer, total in totals.items()
+        if total > instance.stock.get(product, {}).get(buffer, 0)
+    }
+    return [p for p in schedule.picks if (p.product, p.buffer) in short] if short else []
+
+
+def buffers_hold_the_quantity(instance: Instance, picks: list[Pick]) -> Iterator[Violation]:
+    for pick in picks:
         held = instance.stock.get(pick.product, {}).get(pick.buffer, 0)
         if held < pick.quantity:
             detail = f"takes {pick.quantity} of {pick.product!r}, but {pick.buffer} holds {held}"
@@ -58,7 +86,8 @@ def one_line_at_a_time(schedule: Schedule) -> Iterator[Violation]:
     for pick in schedule.picks:
         by_picker[pick.picker].append(pick)
     for picks in by_picker.values():
-        picks.sort(key=attrgetter("start", "end"))
+        picks.sort(key=attrgetter("end"))  # Two sorts by a number beat one by a pair.
+        picks.sort(key=attrgetter("start"))
         busy = picks[0]
         for pick in picks[1:]:
             if pick.start < busy.end:
@@ -69,28 +98,29 @@ def one_line_at_a_time(schedule: Schedule) -> Iterator[Violation]:
 
 
 def containers_have_arrived(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+    arrivals = dict(instance.depot_travel)
     for pick in schedule.picks:
-        arrival = instance.depot_travel.get(pick.buffer, 0)
+        arrival = arrivals.get(pick.buffer, 0)
         if pick.start < arrival:
             yield broken("arrival", pick, f"no container reaches {pick.buffer} before {arrival}")
 
 
-def lines_follow_in_sequence(instance: Instance, placed: _Placed) -> Iterator[Violation]:
-    for (order, number), pick in placed.items():
-        previous = placed.get((order, number - 1))
-        if previous is None:
+def lines_follow_in_sequence(instance: Instance, placed: Placed) -> Iterator[Violation]:
+    travel = defaultdict(dict, {origin: dict(row) for origin, row in instance.travel.items()})
+    for previous, pick in pairwise(placed):
+        if pick is None or previous is None or pick.line == 1:
             continue
-        ready = previous.end + instance.travel.get(previous.buffer, {}).get(pick.buffer, 0)
+        ready = previous.end + travel[previous.buffer].get(pick.buffer, 0)
         if pick.start < ready:
             detail = f"the container leaves {previous.buffer} at {previous.end}, here at {ready}"
             yield broken("sequence", pick, detail)
 
 
-def stock_is_shared(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+def stock_is_shared(instance: Instance, picks: list[Pick]) -> Iterator[Violation]:
     """Rule (5) for each order alone, or for all together under `shared`."""
     shared = instance.stock_rule == "shared"
     taken: dict[tuple[str, str, str], int] = {}
-    for pick in schedule.picks:
+    for pick in picks:
         key = ("" if shared else pick.order, pick.product, pick.buffer)
         total = taken[key] = taken.get(key, 0) + pick.quantity
         if total == pick.quantity:

@@ -118,7 +118,7 @@ class RouteModel(IntervalModel):
                     yield order, before, buffer, [taken, there]
 
     def hint(self, schedule: Schedule) -> None:
-        self.sat.clear_hints()  # type: ignore[no-untyped-call]
+        self.sat.clear_hints()
         for pick in schedule.picks:
             task = self.lines_of[pick.order][pick.line - 1]
             self.sat.add_hint(self.start[task.index], pick.start)
