@@ -5,7 +5,8 @@ import shutil
 
 import opp
 from opp.formats.files import read_schedule
-from opp.formats.instance_json import instance_hash
+from opp.formats.instance_json import encode_instance, instance_hash
+from opp.formats.schedule_json import encode_schedule
 from opp.report.reference import compare, read_reference
 from opp.study.store import Store
 from tests.support.instances import DATA, ROOT
@@ -23,6 +24,25 @@ def test_files_of_version_1_open():
         assert record.result.trace and record.provenance.commit
     assert opp.check(instance, opp.read_schedule(STORED / "schedule.json")) == []
     assert opp.load_runs(STORED)["method"].tolist() == ["full", "pickers"]
+
+
+def test_files_of_version_2_open_and_are_written_again_as_they_are():
+    folder = DATA / "stored-version-2"
+    instance, result = (
+        opp.read(folder / "instance.json"),
+        read_schedule(folder / "schedule.json").result(),
+    )
+    assert instance.features == {"floor", "shifts", "release", "due", "stage"}
+    assert opp.check(instance, result.schedule) == []
+    assert encode_instance(instance) == (folder / "instance.json").read_bytes()
+    assert encode_schedule(result) == (folder / "schedule.json").read_bytes()
+
+
+def test_files_of_version_1_are_written_again_as_they_are():
+    (path,) = (STORED / "instances").iterdir()
+    assert encode_instance(opp.read(path)) == path.read_bytes()
+    path = STORED / "schedule.json"
+    assert encode_schedule(read_schedule(path).result()) == path.read_bytes()
 
 
 def test_every_reference_schedule_is_valid_and_reaches_its_optimum():

@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
+from types import NoneType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 import msgspec
@@ -14,6 +15,16 @@ T = TypeVar("T")
 
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 _ROWS_PER_CHUNK = 10_000
+
+
+def _plain_text(value: object) -> str:
+    """Names taken from a NumPy array are of a subclass of `str`, which msgspec does not know."""
+    if isinstance(value, str):
+        return str(value)
+    raise InputError(f"{value!r:.60} cannot be stored; use text and plain numbers")
+
+
+_ENCODER = msgspec.json.Encoder(enc_hook=_plain_text)
 
 
 def parse_json(text: str) -> Any:
@@ -91,11 +102,11 @@ def _row_lines(rows: Sequence[Any]) -> Iterator[bytes]:
     """In chunks, so that a large table is held twice at most."""
     for first in range(0, len(rows), _ROWS_PER_CHUNK):
         yield b",\n  " if first else b"\n  "
-        lines = _encoded(rows[first : first + _ROWS_PER_CHUNK], msgspec.json.Encoder().encode_lines)
+        lines = _encoded(rows[first : first + _ROWS_PER_CHUNK], _ENCODER.encode_lines)
         yield lines[:-1].replace(b"\n", b",\n  ")
 
 
-def _encoded(value: Any, encode: Callable[[Any], bytes] = msgspec.json.encode) -> bytes:
+def _encoded(value: Any, encode: Callable[[Any], bytes] = _ENCODER.encode) -> bytes:
     try:
         return encode(value)
     except UnicodeEncodeError as error:
@@ -116,9 +127,11 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _with_keys(message: str, document: Any, schema: type) -> str:
     """msgspec writes `[...]` for the key of a mapping, so find the entry that it means."""
-    if not (field := re.search(r"`\$\.(\w+)\[\.\.\.\]", message)):
+    if not (path := re.search(r"`\$\.([\w.]+)\[\.\.\.\]", message)):
         return message
-    value, kind = document[field[1]], get_type_hints(schema)[field[1]]
+    value, kind = document, schema
+    for field in path[1].split("."):
+        value, kind = value[field], _without_none(get_type_hints(kind)[field])
     while get_origin(kind) is dict and isinstance(value, dict):
         kind = get_args(kind)[1]
         for key, entry in value.items():
@@ -130,6 +143,11 @@ def _with_keys(message: str, document: Any, schema: type) -> str:
         else:
             break
     return message
+
+
+def _without_none(kind: Any) -> Any:
+    others = [option for option in get_args(kind) if option is not NoneType]
+    return others[0] if len(others) == 1 and NoneType in get_args(kind) else kind
 
 
 def _reworded(message: str, schema: type) -> str:

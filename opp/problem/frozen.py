@@ -9,12 +9,14 @@ from opp.problem.counts import plain
 
 
 def frozen(value: Any) -> Any:
-    """Mappings become read-only, lists become tuples, and integers become `int`."""
+    """Mappings become read-only, lists and arrays become tuples, and integers become `int`."""
     if type(value) in (int, str):
         return value
     if isinstance(value, Mapping):
         return MappingProxyType({key: frozen(item) for key, item in value.items()})
-    return tuple(map(frozen, value)) if isinstance(value, list | tuple) else plain(value)
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+        return tuple(map(frozen, value))
+    return plain(value)
 
 
 def thawed(value: Any) -> Any:

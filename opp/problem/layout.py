@@ -23,6 +23,7 @@ class Layout:
     segment_time: int | Sequence[int] = 1
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "segment_time", frozen(self.segment_time))
         if not self.buffers or len(set(self.buffers)) < len(self.buffers):
             raise InputError("buffers must list at least one buffer, and none twice")
         if not self.pickers:
@@ -32,7 +33,6 @@ class Layout:
                 f"segment_time lists {len(self.segments)} times, but {len(self.buffers)} buffers "
                 f"and two depots make a ring of {len(self.buffers) + 2} segments"
             )
-        object.__setattr__(self, "segment_time", frozen(self.segment_time))
         for time in self.segments:
             require_count(time, "segment_time")
         for picker, served in self.pickers.items():

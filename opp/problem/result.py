@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Literal, NamedTuple
 
+from opp.problem.counts import plain
 from opp.problem.schedule import Schedule
 
 # The problem of the paper's prose, which the checker enforces, or that of its equations.
@@ -65,6 +66,10 @@ class Result:
     violations: tuple[str, ...] = ()
     objective_bound: int | None = None
     lateness: int | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("lower_bound", "objective_bound", "lateness"):
+            object.__setattr__(self, name, plain(getattr(self, name)))
 
     @property
     def makespan(self) -> int | None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from opp.problem.counts import MAX_VALUE, require_count
 from opp.problem.errors import InputError, unknown
+from opp.problem.floor import Floor
 
 if TYPE_CHECKING:
     from opp.problem.instance import Instance, Line, Order
@@ -69,6 +70,8 @@ def _validate_conveyor(instance: Instance) -> None:
 def _validate_floor(instance: Instance) -> None:
     if instance.floor is None:
         return
+    if not isinstance(instance.floor, Floor):
+        raise InputError(f"floor is {instance.floor!r:.60}; it must be a Floor")
     for buffer in instance.floor.places:
         _require_buffer(instance, buffer, "floor: places")
     for buffer in instance.floor.exit_travel:
