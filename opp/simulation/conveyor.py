@@ -1,0 +1,66 @@
+"""One run of a wave under the floor's policy, and the life of a container."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from simpy import Environment
+from simpy.events import ProcessGenerator
+
+from opp.simulation.buffer import Buffer
+from opp.simulation.moments import Moment
+from opp.simulation.picker import Picker
+from opp.simulation.routes import Route
+from opp.simulation.site import Site
+from opp.simulation.trips import Stay, Trip
+
+
+def run_policy(site: Site, routes: Sequence[Route], pick_times: Sequence[float]) -> list[Trip]:
+    """The trips in launch order, if each line of `Instance.lines()` takes its time given here."""
+    env = Environment()
+    buffers = {name: Buffer(env, places, site.lap) for name, places in site.places.items()}
+    for turn, name in enumerate(site.zones, start=len(routes)):
+        env.process(Picker(env, site, name, buffers, turn).work(pick_times))
+    depot = _Depot(routes, site.launch_interval)
+    for _ in range(int(min(site.max_containers, len(routes)))):
+        env.process(_container(env, site, depot, buffers))
+    env.run()
+    return depot.trips
+
+
+class _Depot:
+    """Gives each empty container the next order, and the time at which it may leave."""
+
+    def __init__(self, routes: Sequence[Route], interval: int) -> None:
+        self.waiting: Iterator[tuple[int, Route]] = enumerate(routes)
+        self.trips: list[Trip] = []
+        self._interval = interval
+
+    def launch(self, route: Route, now: float) -> Trip:
+        earliest = self.trips[-1].launch + self._interval if self.trips else 0
+        self.trips.append(Trip(route.order, max(now, earliest, route.release), []))
+        return self.trips[-1]
+
+
+def _container(
+    env: Environment, site: Site, depot: _Depot, buffers: dict[str, Buffer]
+) -> ProcessGenerator:
+    """It carries one order after another. There are as many as may be under way at once."""
+    now = env.now
+    for rank, route in depot.waiting:
+        trip = depot.launch(route, now)
+        leave = trip.launch
+        for ride, name, lines in route.stops:
+            buffer, arrival = buffers[name], leave + ride
+            # Only a travel table with short cuts brings it here sooner than the depot could.
+            if (early := site.depot_travel[name] - arrival) > 0:
+                arrival += math.ceil(early / site.lap) * site.lap if site.lap else early
+            yield Moment(env, arrival - now, rank)
+            while not buffer.free_places:
+                yield buffer.next_chance(rank)
+            stay = Stay(rank, name, lines, arrival, env.now, [])
+            yield buffer.admit(stay)
+            buffer.vacate()
+            trip.stays.append(stay)
+            now = leave = env.now
+        yield env.timeout(route.exit_ride)
+        now = trip.exit = env.now

@@ -1,0 +1,121 @@
+"""What is kept of a run, and of many."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from opp.simulation.site import Site
+from opp.simulation.trips import Stay, Trip
+
+Floats = NDArray[np.float64]
+
+
+class Queue(NamedTuple):
+    """At one buffer: the mean wait inside it, the most containers waiting, and all extra laps."""
+
+    wait: float
+    longest: float
+    laps: float
+
+
+class Run(NamedTuple):
+    """`ends` has the end of each order's last pick, and `queues` a `Queue` for each buffer."""
+
+    ends: Floats
+    queues: Floats
+    overtime: bool
+
+
+def measure(site: Site, trips: Sequence[Trip]) -> Run:
+    ends = np.empty(len(trips))
+    stays: dict[str, list[Stay]] = {buffer: [] for buffer in site.places}
+    overtime = False
+    for trip in trips:
+        ends[trip.order] = trip.stays[-1].leave
+        for stay in trip.stays:
+            stays[stay.buffer].append(stay)
+            overtime |= stay.in_overtime
+    return Run(ends, np.array([_queue(own, site.lap) for own in stays.values()], float), overtime)
+
+
+def _queue(stays: Sequence[Stay], lap: int) -> Queue:
+    if not stays:
+        return Queue(0, 0, 0)
+    enters = np.sort([stay.enter for stay in stays])
+    starts = np.sort([stay.starts[0] for stay in stays])
+    waiting = np.arange(1, len(stays) + 1) - np.searchsorted(starts, enters, side="right")
+    laps = round(sum(stay.enter - stay.arrival for stay in stays) / lap) if lap else 0
+    return Queue((starts - enters).mean(), max(waiting.max(), 0), laps)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Spread:
+    """The runs of one launch order.
+
+    `late` is the share of runs in which each order with a due time misses it, and `overtime` the
+    share in which work is left that fits no shift. `queues` holds means over the runs.
+    """
+
+    finishes: tuple[float, ...]
+    late: dict[str, float]
+    overtime: float
+    queues: dict[str, Queue]
+
+    @property
+    def mean(self) -> float:
+        return float(np.mean(self.finishes))
+
+    @property
+    def p50(self) -> float:
+        return float(np.percentile(self.finishes, 50))
+
+    @property
+    def p90(self) -> float:
+        return float(np.percentile(self.finishes, 90))
+
+    @property
+    def laps(self) -> float:
+        return sum(queue.laps for queue in self.queues.values())
+
+    @property
+    def late_orders(self) -> float:
+        return sum(self.late.values())
+
+    def divided(self, ticks: int) -> Self:
+        queues = {name: q._replace(wait=q.wait / ticks) for name, q in self.queues.items()}
+        return replace(self, finishes=tuple(end / ticks for end in self.finishes), queues=queues)
+
+    def __repr__(self) -> str:
+        return f"<Spread: mean {self.mean:,.1f}, p50 {self.p50:,.1f}, p90 {self.p90:,.1f}>"
+
+
+class Tally:
+    """Sums over runs, so that memory does not grow with runs times orders."""
+
+    def __init__(self, buffers: Sequence[str], dues: dict[str, int | None]) -> None:
+        self._buffers, self._dues = buffers, dues
+        self._due = np.array([np.inf if due is None else due for due in dues.values()])
+        self._finishes: list[float] = []
+        self._late = np.zeros(len(dues))
+        self._queues = np.zeros((len(buffers), len(Queue._fields)))
+        self._overtime = 0
+
+    def add(self, run: Run) -> None:
+        self._finishes.append(float(run.ends.max()))
+        self._late += run.ends > self._due
+        self._queues += run.queues
+        self._overtime += run.overtime
+
+    def spread(self) -> Spread:
+        runs = len(self._finishes)
+        late = zip(self._dues.items(), (self._late / runs).tolist(), strict=True)
+        queues = map(Queue._make, (self._queues / runs).tolist())
+        return Spread(
+            finishes=tuple(self._finishes),
+            late={order: share for (order, due), share in late if due is not None},
+            overtime=self._overtime / runs,
+            queues=dict(zip(self._buffers, queues, strict=True)),
+        )
