@@ -1,0 +1,66 @@
+"""The spread of the finish, as bars and marks in percent of the chart."""
+
+import math
+from collections.abc import Sequence
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from opp.formats.shifts import SECONDS_PER_DAY, clock_text
+from opp.formats.warehouse import SECONDS_IN
+from opp.planner.timescale import Timescale
+
+_BINS, _MAX_MARKS = 60, 5
+_MARGIN = 0.08
+_CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200)
+
+
+class Histogram(NamedTuple):
+    """`heights` has a row of bars for each series, all on one scale. A clock has no `unit`."""
+
+    heights: list[list[float]]
+    planned: float
+    marks: list[tuple[float, str]]
+    unit: str | None
+
+
+def histogram(series: Sequence[Sequence[float]], planned: int, timescale: Timescale) -> Histogram:
+    first, last = min(planned, *map(min, series)), max(planned, *map(max, series))
+    margin = max(_MARGIN * (last - first), 2)
+    low, high = max(first - margin, 0), last + margin
+    counts = np.array([np.histogram(finishes, _BINS, (low, high))[0] for finishes in series])
+
+    def place(ticks: float) -> float:
+        return round(100 * (ticks - low) / (high - low), 2)
+
+    times = _times_of_day(low, high, timescale)
+    return Histogram(
+        heights=np.round(100 * counts / counts.max(), 1).tolist(),
+        planned=place(planned),
+        marks=[(place(ticks), label) for ticks, label in times or _amounts(low, high, timescale)],
+        unit=None if times else timescale.unit,
+    )
+
+
+def _times_of_day(low: float, high: float, timescale: Timescale) -> list[tuple[float, str]]:
+    """Empty if the plan has no clock, or the chart spans too many days."""
+    second = timescale.scale / SECONDS_IN[timescale.unit]
+    step = next((s for s in _CLOCK_STEPS if s * second * _MAX_MARKS >= high - low), None)
+    if timescale.start is None or step is None:
+        return []
+    start, marks = timescale.start, []
+    for time in _multiples(step, start + low / second, start + high / second):
+        days = time // SECONDS_PER_DAY
+        marks.append(((time - start) * second, clock_text(time) + f" +{days}d" * bool(days)))
+    return marks
+
+
+def _amounts(low: float, high: float, timescale: Timescale) -> list[tuple[float, str]]:
+    steps = (digit * 10**power for power in count() for digit in (1, 2, 5))
+    step = next(step for step in steps if step * _MAX_MARKS >= high - low)
+    return [(ticks, f"{timescale.amount(ticks):,f}") for ticks in _multiples(step, low, high)]
+
+
+def _multiples(step: int, low: float, high: float) -> range:
+    return range(math.ceil(low / step) * step, math.floor(high) + 1, step)

@@ -1,0 +1,52 @@
+"""Simulating a plan, from its folder to the files."""
+
+import os
+from pathlib import Path
+
+from opp.formats.atomic import protect_inputs, require_writable
+from opp.methods.common.cores import available_cores
+from opp.planner.forecast.folder import INPUTS, StoredPlan, read_plan
+from opp.planner.forecast.outlook import Outlook
+from opp.planner.forecast.outputs import FILES, write_outlook
+from opp.simulation.experiment import Simulation, run_experiment
+from opp.simulation.settings import Settings
+
+
+def simulate(
+    plan: str | os.PathLike[str],
+    *,
+    cv: float = Settings.cv,
+    runs: int = Settings.runs,
+    seed: int = Settings.seed,
+    workers: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+) -> Simulation:
+    """How the plan in a folder fares if pick times vary. With `out`, the files are written there.
+
+    The result is in the warehouse's time unit, and repeats from its seed on any number of cores.
+    """
+    settings = Settings(cv=cv, runs=runs, seed=seed)
+    outlook = forecast(Path(plan), settings, workers, None if out is None else Path(out), progress)
+    return outlook.simulation.divided(outlook.plan.timescale.scale)
+
+
+def forecast(
+    source: Path | StoredPlan,
+    settings: Settings,
+    workers: int | None,
+    out: Path | None,
+    progress: bool,
+) -> Outlook:
+    outputs = [out / name for name in FILES] if out else []
+    plan = read_plan(source) if isinstance(source, Path) else source
+    if isinstance(source, Path):
+        protect_inputs([source / name for name in INPUTS], outputs)
+    require_writable(outputs)
+    workers = available_cores() if workers is None else workers
+    outlook = Outlook(
+        plan, run_experiment(plan.instance, plan.schedule, settings, workers, progress)
+    )
+    if out:
+        write_outlook(outlook, out)
+    return outlook
