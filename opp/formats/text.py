@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from opp.formats.numbers import Typed
 from opp.problem.errors import InputError
 
 MAX_BYTES = 200_000_000
@@ -75,8 +74,10 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 def clean(cell: str) -> str:
     """Without the differences that nobody can see."""
-    if isinstance(cell, Typed):
+    if type(cell) is not str:  # A workbook's number or date, which has none.
         return cell
+    if "\r" in cell:
+        cell = cell.replace("\r\n", "\n").replace("\r", "\n")
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).replace("\u200b", "").replace("\ufeff", "")
     return cell.strip()

@@ -1,0 +1,135 @@
+"""CSV and its relatives, whatever parts the fields. No quote may swallow a row."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from opp.formats.tables.grid import (
+    HEADER_ROWS,
+    MAX_ROWS,
+    TOO_LONG,
+    Grid,
+    HeaderScore,
+    find_header,
+    trimmed,
+)
+from opp.problem.errors import InputError
+
+RULE = re.compile(r"(?:[+:|\s]*+[-=_\u2500-\u257f]){3}[-=_+:|\s\u2500-\u257f]*")
+_ROW_COUNT = re.compile(r"\(\d+ [^\d()]+\)|\d+ rows? (in set|selected).*")
+
+_DELIMITERS = ",;\t|"
+_HEADER_CHARACTERS = 200_000
+_NUMBER = re.compile(r"\s*-?\d[\d.,]*\s*")
+# How exports keep a spreadsheet from turning 007 into 7.
+_AS_TEXT = re.compile(r'\s*="([^"]*)"\s*')
+
+
+def read_delimited(text: str, score: HeaderScore) -> Grid:
+    lines = split_lines(text)
+    top = [line[:100_000] for line in text[:_HEADER_CHARACTERS].split("\n") if line.strip()]
+    headers = {d: _header(top[:HEADER_ROWS], d, score) for d in _DELIMITERS}
+    delimiter = max(headers, key=lambda d: headers[d][:2])
+    grid = Grid(delimiter=delimiter, width=headers[delimiter][2])
+    for number, row in enumerate(_Records(lines, grid), start=1):
+        grid.add(number, row)
+    return grid
+
+
+def split_lines(text: str) -> list[str]:
+    if text.count("\n") > MAX_ROWS + HEADER_ROWS:
+        raise InputError(TOO_LONG)
+    return text.split("\n")
+
+
+def is_furniture(line: str) -> bool:
+    """Whether the line is blank, a rule, or a database's count of the rows."""
+    text = line.strip()
+    return not text or bool(RULE.fullmatch(text) or _ROW_COUNT.fullmatch(text))
+
+
+def _header(lines: list[str], delimiter: str, score: HeaderScore) -> tuple[int, int, int]:
+    """Its score, its width, and its width with the blank fields at the end."""
+    rows = [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines]
+    found, width, position = find_header([trimmed(row) for row in rows], score)
+    return found, width, len(rows[position]) if rows else 0
+
+
+class _Records:
+    """The rows as a spreadsheet counts them: a quoted cell may run over several lines."""
+
+    def __init__(self, lines: list[str], grid: Grid) -> None:
+        self._lines, self._grid, self._delimiter = lines, grid, grid.delimiter or ","
+        self._at = self._number = 0
+        mark = re.escape(self._delimiter)
+        inside = '[^"\t]' if self._delimiter == "\t" else '[^"]'
+        self._field = re.compile(rf'(?: *"((?:{inside}|"")*+)" *|([^{mark}]*)){mark}')
+
+    def __iter__(self) -> Iterator[list[str]]:
+        while self._at < len(self._lines):
+            self._number += 1
+            line, used = self._lines[self._at], 1
+            if '"' in line:
+                row, used = self._quoted()
+                if '="' in line:
+                    row = [kept[1] if (kept := _AS_TEXT.fullmatch(x)) else x for x in row]
+            elif line.startswith(("-", "=", "(")) and is_furniture(
+                line.replace(self._delimiter, " ")
+            ):
+                row = []
+            else:
+                row = line.split(self._delimiter)
+            self._at += used
+            yield row
+
+    def _quoted(self) -> tuple[list[str], int]:
+        """The row that begins here, and how many lines it takes."""
+        line, tabs = self._lines[self._at], self._delimiter == "\t"
+        try:
+            row, used = self._standard(strict=False)
+            spans = any("\n" in cell for cell in row)
+            if spans:
+                self._standard(strict=True)
+        except csv.Error:
+            if tabs:
+                return self._literal(line), 1
+            raise InputError(f"row {self._number}: a quote is opened and not closed") from None
+        if spans and self._swallows(row, used):
+            if tabs:
+                return self._literal(line), 1
+            raise InputError(
+                f"row {self._number}: a quote is opened, and takes in the {used - 1:,} "
+                f"line{'s' * (used > 2)} below; remove it or, for an inch mark, write "
+                '"3/8""" with quotes around the cell'
+            )
+        if tabs and not spans:
+            literal = self._literal(line)
+            if len(literal) in (len(row), self._grid.width):
+                return literal, 1
+        return row, used
+
+    def _standard(self, strict: bool) -> tuple[list[str], int]:
+        lines = (self._lines[at] + "\n" for at in range(self._at, len(self._lines)))
+        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=strict)
+        return next(reader), reader.line_num
+
+    def _literal(self, line: str) -> list[str]:
+        """With each quote that does not enclose a whole field taken for an inch mark."""
+        fields = self._field.findall(line + self._delimiter)
+        return [quoted.replace('""', '"') or bare for quoted, bare in fields]
+
+    def _swallows(self, row: list[str], used: int) -> bool:
+        """Whether a line within the quotes is a row: as wide, and with a number in one place."""
+        first, *others = map(self._literal, self._lines[self._at : self._at + used])
+        if self._delimiter == "\t" and any("\t" in cell and "\n" in cell for cell in row):
+            return True
+        wide = [other for other in others if len(other) >= min(len(row), self._grid.width)]
+        numeric = [at for at, cell in enumerate(first) if _NUMBER.fullmatch(cell)]
+        if any(_NUMBER.fullmatch(other[at]) for other in wide for at in numeric if at < len(other)):
+            return True
+        if any(len(other) == len(first) for other in wide) and not self._grid.notes:
+            self._grid.notes.append(
+                f"row {self._number}: a quoted cell runs over {used} lines, which count as one "
+                "row; if they are rows of their own, remove the quote"
+            )
+        return False

@@ -1,0 +1,101 @@
+"""Which reader a file needs. A name says little: many an .xls is a web page, XML or plain text."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+
+from opp.formats.tables.delimited import read_delimited
+from opp.formats.tables.grid import HeaderScore, SheetReader, open_archive, readable, ready
+from opp.formats.tables.html_page import read_html, unpack_web_archive
+from opp.formats.tables.ods import read_ods
+from opp.formats.tables.ruled import read_ruled
+from opp.formats.tables.spreadsheetml import read_spreadsheetml
+from opp.formats.text import decode
+from opp.problem.errors import InputError
+
+# A compound document, or the bare record streams that older programs write.
+_XLS = (b"\xd0\xcf\x11\xe0", *(bytes([9, version]) for version in (0, 2, 4, 8)))
+_BIFF_LENGTHS = (b"\x04\0", b"\x06\0", b"\x08\0", b"\x10\0")
+_PACKED = (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ")
+_ARCHIVE = "it is an archive, not a spreadsheet; unpack it"
+_DECLARED = re.compile(rb"<(?:\?xml|meta)\b[^>]*?(?:encoding|charset)\s*=\s*[\"']?([\w-]+)", re.I)
+_MARKUP = re.compile(r"\s*<(?:[?!]|[a-z][\w:]*(?:\s[^<>]*)?/?>)", re.I)
+_HEAD = 20_000
+
+
+@contextmanager
+def open_sheets(
+    data: bytes, score: HeaderScore, encoding: str | None
+) -> Iterator[Mapping[str, SheetReader]]:
+    """The visible sheets by name. A text file has one, with an empty name."""
+    if data.startswith(b"PK\x03\x04"):
+        with readable("xlsx or ods workbook"), open_archive(data) as archive:
+            members = archive.namelist()
+            if "content.xml" in members:
+                with archive.open("content.xml") as content:
+                    yield read_ods(content)
+            elif "xl/workbook.bin" in members:
+                raise InputError("it is a binary .xlsb workbook; save it as .xlsx")
+            elif "[Content_Types].xml" in members:
+                from opp.formats.tables.xlsx import open_xlsx
+
+                with open_xlsx(data, archive) as sheets:
+                    yield sheets
+            else:
+                raise InputError(_ARCHIVE)
+    elif data.startswith(_XLS[0]) or (data.startswith(_XLS[1:]) and data[2:4] in _BIFF_LENGTHS):
+        from opp.formats.tables.xls import read_xls
+
+        with readable("xls workbook"):
+            yield read_xls(data, encoding)
+    elif data.startswith(_PACKED):
+        raise InputError(_ARCHIVE)
+    elif data.startswith(b"%PDF-"):
+        raise InputError("it is a PDF; export the table as CSV or xlsx")
+    else:
+        yield _text_sheets(data, score, encoding)
+
+
+def _text_sheets(data: bytes, score: HeaderScore, encoding: str | None) -> dict[str, SheetReader]:
+    if re.match(rb"(?:[\w-]+:.*\n(?:[ \t].*\n)*){0,20}?MIME-Version:", data[:_HEAD].lstrip(), re.I):
+        with readable("web archive"):
+            data = unpack_web_archive(data.lstrip())
+    text, assumed = decode(data, encoding or _declared_encoding(data))
+    head = text[:_HEAD]
+    if not _is_markup(head, score):
+        grids = {"": read_ruled(text, score) or read_delimited(text, score)}
+    elif re.search(r"<(\w+:)?Workbook\b[^>]*office:spreadsheet", head):
+        with readable("XML spreadsheet"):
+            grids = read_spreadsheetml(io.StringIO(text.lstrip()))
+    elif re.search(r"<office:document\b", head):
+        with readable("flat ods workbook"):
+            return read_ods(io.StringIO(text.lstrip()))
+    elif re.search(r"<table\b", text, re.I):
+        with readable("web page"):
+            grids = read_html(text)
+    elif re.search(r"<(\?xml|html|!doctype)\b", head, re.I):
+        raise InputError("it is a web page or XML without a table; save it as .xlsx or CSV")
+    else:
+        grids = {"": read_delimited(text, score)}
+    for grid in grids.values() if assumed else ():
+        grid.notes.append(f"not Unicode, so read as {assumed}; --encoding changes that")
+    return {name: ready(grid) for name, grid in grids.items()}
+
+
+def _is_markup(head: str, score: HeaderScore) -> bool:
+    """A page may begin with bare text, and a CSV file may have a page's table in a cell."""
+    before, table, _ = head.lower().partition("<table")
+    return bool(_MARKUP.match(head) or (table and score(re.split(r"[,;\t|\n]", before)) < 2))
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """A declared Unicode says nothing: such a file is known as Unicode, or else is not."""
+    if found := _DECLARED.search(data, 0, _HEAD):
+        with suppress(LookupError):
+            name = codecs.lookup(found[1].decode()).name
+            # Browsers and spreadsheets read these two as their Windows superset.
+            name = "cp1252" if name in ("iso8859-1", "ascii") else name
+            return None if name.startswith("utf") else name
+    return None

@@ -1,0 +1,98 @@
+"""OpenDocument spreadsheets, which store each cell's text as it is shown."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import IO
+from xml.etree.ElementTree import Element, iterparse
+
+from opp.formats.tables.cells import Unsaved, displayed_number, moment_cell, unsaved_cell
+from opp.formats.tables.grid import MAX_COLUMNS, MAX_ROWS, Grid, SheetReader, put, ready
+
+_OFFICE, _STYLE, _TABLE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
+    for name in ("office", "style", "table", "text")
+)
+_CELL, _COVERED = f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"
+_DURATION = re.compile(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_MAX_SPACES = 200
+
+
+def read_ods(content: IO[bytes] | IO[str]) -> dict[str, SheetReader]:
+    sheets: dict[str, SheetReader] = {}
+    hidden_styles = set()
+    grid, number = Grid(), 1
+    for _, element in iterparse(content):
+        if element.tag == f"{_TABLE}table-row":
+            number += _add_row(grid, number, element)
+            element.clear()
+        elif element.tag == f"{_TABLE}table":
+            # The copies of linked files are tables too.
+            linked = element.get(f"{_TABLE}name", "").startswith("'file:")
+            if not linked and element.get(f"{_TABLE}style-name") not in hidden_styles:
+                sheets[element.get(f"{_TABLE}name") or f"Sheet{len(sheets) + 1}"] = ready(grid)
+            grid, number = Grid(), 1
+            element.clear()
+        elif element.tag == f"{_STYLE}style" and any(
+            child.get(f"{_TABLE}display") == "false" for child in element
+        ):
+            hidden_styles.add(element.get(f"{_STYLE}name"))
+    return sheets
+
+
+def _add_row(grid: Grid, number: int, row: Element) -> int:
+    """Returns how many rows the element stands for."""
+    cells: list[str] = []
+    column = 0
+    for cell in row:
+        if cell.tag not in (_CELL, _COVERED):
+            continue
+        repeats = _count(cell, "number-columns-repeated")
+        text = _text(cell) if cell.tag == _CELL else ""
+        down = _count(cell, "number-rows-spanned") - 1
+        if text or isinstance(text, Unsaved):
+            for at in range(column, min(column + repeats, MAX_COLUMNS + 1)):
+                put(cells, at, text or unsaved_cell(number, at))
+                if down:
+                    grid.merges.append((number, number + down, at))
+        column += repeats
+    repeats = _count(row, "number-rows-repeated")
+    grid.add(number, cells, repeats)
+    if number in grid.rows and row.get(f"{_TABLE}visibility", "visible") != "visible":
+        grid.hidden.update(range(number, number + min(repeats, MAX_ROWS)))
+    return repeats
+
+
+def _count(element: Element, name: str) -> int:
+    return max(1, int(element.get(_TABLE + name, 1)))
+
+
+def _text(cell: Element) -> str:
+    paragraphs = cell.findall(f"{_TEXT}p")
+    shown = "\n".join("".join(_pieces(paragraph)) for paragraph in paragraphs).strip()
+    kind = cell.get(f"{_OFFICE}value-type")
+    if re.match(r"#[^#]|Err:\d", shown) and cell.get(f"{_TABLE}formula"):
+        return shown  # An error value, which some programs store as the number 0.
+    if kind in ("float", "percentage", "currency") and (value := cell.get(f"{_OFFICE}value")):
+        return displayed_number(float(value), shown)
+    if kind == "date" and (value := cell.get(f"{_OFFICE}date-value")):
+        return moment_cell(datetime.fromisoformat(value), shown)
+    if kind == "time" and (parts := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
+        days, hours, minutes, seconds = (float(part or 0) for part in parts.groups())
+        return moment_cell(timedelta(days, seconds, minutes=minutes, hours=hours), shown)
+    text = cell.get(f"{_OFFICE}string-value")
+    if cell.get(f"{_TABLE}formula") and not paragraphs and text is None:
+        return Unsaved()
+    return shown or text or ""
+
+
+def _pieces(element: Element) -> Iterator[str]:
+    yield element.text or ""
+    for child in element:
+        if child.tag == f"{_TEXT}s":
+            yield " " * min(int(child.get(f"{_TEXT}c", 1)), _MAX_SPACES)
+        elif child.tag in (f"{_TEXT}tab", f"{_TEXT}line-break"):
+            yield "\t" if child.tag == f"{_TEXT}tab" else "\n"
+        elif child.tag.startswith(_TEXT):
+            yield from _pieces(child)
+        yield child.tail or ""
