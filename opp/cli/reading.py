@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from datetime import date
 
-from opp.planner.reading import Reading, parse_start
+from opp.planner.reading import CHOICES, Reading, parse_start
 from opp.problem.errors import InputError
 
 
@@ -20,10 +20,16 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
     add("--keep-buffers", action="store_true", help="pick each line in its row's own buffer")
     add("--split-lines", action="store_true", help="split a line that no one buffer can fill")
     add("--fill-down", action="store_true", help="an empty order cell means the order above")
-    add("--hidden-rows", choices=("keep", "skip"), help="default: keep them, and warn")
+    add("--hidden-rows", choices=CHOICES["hidden_rows"], help="default: keep them, and warn")
     add("--sheet", metavar="NAME", help="the sheet with the orders, if several fit")
     add("--encoding", metavar="NAME", help="for files not in Unicode; default: cp1252")
-    add("--decimal", choices=".,", metavar="MARK", help=". or , for numbers such as 1,250")
+    add(
+        "--decimal",
+        choices=CHOICES["decimal"],
+        metavar="MARK",
+        help=". or , for 1,250 and the like",
+    )
+    add("--date-order", choices=CHOICES["date_order"], help="for dates such as 03/02/2026")
 
 
 def reading_from(options: Namespace) -> Reading:
@@ -34,6 +40,7 @@ def reading_from(options: Namespace) -> Reading:
         sheet=options.sheet,
         encoding=options.encoding,
         decimal=options.decimal,
+        date_order=options.date_order,
         hidden_rows=options.hidden_rows,
         fill_down=options.fill_down,
         where=tuple(options.where),

@@ -7,6 +7,8 @@ from datetime import date
 
 from opp.problem.errors import InputError
 
+CHOICES = {"decimal": (".", ","), "date_order": ("dmy", "mdy"), "hidden_rows": ("keep", "skip")}
+
 _START = re.compile(r"(?:(\d{4}-\d\d-\d\d)[ T])?([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
 
 
@@ -19,6 +21,7 @@ class Reading:
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    date_order: str | None = None
     hidden_rows: str | None = None
     fill_down: bool = False
     where: Sequence[tuple[str, str]] = ()
@@ -27,6 +30,11 @@ class Reading:
     split_lines: bool = False
     start: int | None = None
     start_date: date | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) not in (None, *choices):
+                raise InputError(f"{name} is {value!r}; choose {choices[0]!r} or {choices[1]!r}")
 
 
 def parse_start(text: str) -> tuple[int, date | None]:

@@ -1,8 +1,8 @@
 """Rows that cannot be planned, and why."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 
@@ -12,8 +12,8 @@ _SHOWN_RANGES, _SHOWN_VALUES = 500, 5
 class BadRowError(Exception):
     """Rows with one `cause` are reported together; `detail` is what differs between them."""
 
-    def __init__(self, cause: str, detail: str = "") -> None:
-        self.cause, self.detail = cause, detail
+    def __init__(self, cause: str, detail: str = "", remedy: str = "") -> None:
+        self.cause, self.detail, self.remedy = cause, detail, remedy
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Rejection:
     order: str = ""
     product: str = ""
     quantity: str = ""
+    remedy: str = field(default="", kw_only=True)
 
 
 def describe_rejections(rejections: Sequence[Rejection]) -> str:
@@ -37,13 +38,18 @@ def describe_rejections(rejections: Sequence[Rejection]) -> str:
         count = f"{len(group):,} rows" if len(group) > 1 else "1 row"
         paragraphs.append(f"{file}: {count}: {cause}")
         if details:
-            paragraphs.append(f"  found: {_first(details, _SHOWN_VALUES, '; ')}")
-        rows = _first(_ranges(rejection.row for rejection in group), _SHOWN_RANGES, ", ")
-        paragraphs.append(f"  row{'s' * (len(group) > 1)} {rows}")
+            paragraphs.append(f"  found: {first_few(details, separator='; ')}")
+        paragraphs.append(f"  {describe_rows([rejection.row for rejection in group])}")
+        if remedy := next((rejection.remedy for rejection in group if rejection.remedy), None):
+            paragraphs.append(f"  {remedy}.")
     return "\n".join(paragraphs)
 
 
-def _first(items: list[str], count: int, separator: str) -> str:
+def describe_rows(numbers: Collection[int]) -> str:
+    return f"row{'s' * (len(numbers) > 1)} {first_few(_ranges(numbers), _SHOWN_RANGES)}"
+
+
+def first_few(items: list[str], count: int = _SHOWN_VALUES, separator: str = ", ") -> str:
     more = f" and {len(items) - count:,} more" if len(items) > count else ""
     return separator.join(items[:count]) + more
 

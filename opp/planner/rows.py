@@ -1,0 +1,103 @@
+"""One row of a planner's table, with its cells by field."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from opp.formats.moments import date_part, parse_when
+from opp.formats.numbers import parse_number
+from opp.formats.tables.cells import stored
+from opp.planner.columns import TIMES
+from opp.planner.damage import require_intact, require_unrounded
+from opp.planner.rejections import BadRowError
+from opp.problem.errors import InputError
+from opp.problem.instance import MAX_VALUE
+
+MAX_NAME_LENGTH = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """`parts` holds the single cells of each field that is several columns.
+
+    The decimal `mark` and the `rounded` IDs are known from the whole table.
+    """
+
+    number: int
+    cells: dict[str, str]
+    parts: Mapping[str, list[str]]
+    carried: tuple[str, ...]
+    mark: str | None
+    rounded: set[str]
+
+    def text(self, field: str) -> str:
+        for cell in self._parts(field):
+            require_intact(cell, field)
+        return self.cells[field]
+
+    def name(self, field: str) -> str:
+        text, parts = self.text(field), self._parts(field)
+        if not parts[0]:
+            raise BadRowError(f"the {field} is missing")
+        for cell in parts:
+            require_unrounded(cell, field, self.rounded)
+        if len(text) > MAX_NAME_LENGTH:
+            raise BadRowError(f"the {field} is longer than {MAX_NAME_LENGTH} characters")
+        return str(text)
+
+    def value(self, field: str, parse: Callable[[str, str | None], Decimal]) -> Decimal:
+        number = stored(self.text(field))
+        if not isinstance(number, str):
+            cause = f"the {field} is stored as a date or clock time, not as a number"
+            raise BadRowError(cause, self.quoted(field))
+        try:
+            return parse(number, self.mark)
+        except InputError as error:
+            raise BadRowError(f"the {field} {error}", self.quoted(field)) from None
+
+    def quantity(self, minimum: int) -> int:
+        quantity = self.value("quantity", parse_number)
+        if quantity <= minimum - 1 or quantity < 0:
+            cause = "is zero or negative" if minimum else "is negative"
+        elif quantity > MAX_VALUE:
+            cause = f"is above {MAX_VALUE:,}"
+        elif quantity != int(quantity):
+            cause = "is not a whole number"
+        else:
+            return int(quantity)
+        raise BadRowError(f"the quantity {cause}", self.quoted("quantity"))
+
+    def quoted(self, field: str) -> str:
+        """A number as it is stored, since its format may hide what is wrong with it."""
+        cell = self.cells[field]
+        text = value if isinstance(value := stored(cell), str) else cell
+        return repr(str(text[:60])) if text else ""
+
+    def _parts(self, field: str) -> list[str]:
+        return self.parts.get(field) or [self.cells[field]]
+
+
+def cell_at(cells: list[str], position: int) -> str:
+    return cells[position] if position < len(cells) else ""
+
+
+def join_cells(name: str, cells: list[str]) -> str:
+    """The value of a field that may be several columns."""
+    if len(cells) == 1:
+        return cells[0]
+    if name in TIMES:
+        return _date_and_time(cells)
+    # Quoted where needed, so that different cells never give the same name.
+    return " / ".join(f'"{x}"' if " / " in f" {x} " else x for x in cells).removesuffix(" / ")
+
+
+def _date_and_time(cells: list[str]) -> str:
+    """Each cell may hold more than its part: a date its midnight, and a time some date."""
+    day, clock = (parse_when(cell, "dmy") for cell in (cells[0], cells[-1]))
+    if not (day and day.day and clock and not clock.day):
+        return cells[-1] or cells[0]
+    text = cells[0] if isinstance(stored(cells[0]), str) else str(day.day)
+    if isinstance(stored(cells[-1]), str):
+        return f"{date_part(text)} {cells[-1]}"
+    minutes, seconds = divmod(round(clock.seconds or 0), 60)
+    return f"{date_part(text)} {minutes // 60}:{minutes % 60:02}:{seconds:02}"
