@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 
+from opp.problem.counts import require_count
 from opp.problem.errors import InputError
-from opp.problem.instance import require_count
 
 MAX_WORKERS = 256
 
@@ -20,11 +21,18 @@ class Options:
     iterations: int | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.time_limit, int | float) or not 0 < self.time_limit < math.inf:
-            raise InputError(f"time_limit is {self.time_limit!r}; give seconds above 0")
-        require_count(self.workers, "workers", minimum=1)
+        limit: object = self.time_limit
+        if not isinstance(limit, Real) or not 0 < float(limit) < math.inf:
+            raise InputError(f"time_limit is {limit!r}; give seconds above 0")
+        # The solvers and the JSON writer take only Python's own numbers, not NumPy's.
+        plain: dict[str, float] = {
+            "time_limit": limit if type(limit) is int else float(limit),
+            "workers": require_count(self.workers, "workers", minimum=1),
+            "seed": require_count(self.seed, "the solver's seed"),
+        }
+        if self.iterations is not None:
+            plain["iterations"] = require_count(self.iterations, "iterations")
         if self.workers > MAX_WORKERS:
             raise InputError(f"workers is {self.workers}; the limit is {MAX_WORKERS}")
-        require_count(self.seed, "the solver's seed")
-        if self.iterations is not None:
-            require_count(self.iterations, "iterations")
+        for name, value in plain.items():
+            object.__setattr__(self, name, value)

@@ -27,6 +27,8 @@ _SIZE_LIMIT = (
     "the model is past the size limit of CP Optimizer's Community Edition; "
     f"{_USE_CPSAT}, use the method auto, or set {SETTING} to a licensed cpoptimizer"
 )
+# docplex allows 5 s, which a loaded machine or a licence server can miss.
+_START_SECONDS = 300
 _STATUSES = {
     "Optimal": Status.OPTIMAL,
     "Feasible": Status.FEASIBLE,
@@ -43,7 +45,9 @@ def run(model: CpoModel, read: Callable[[Any], T], options: Options, clock: Cloc
     watcher = _Watcher(clock)
     solver = None
     try:
-        solver = CpoSolver(model, execfile=_executable(), **_parameters(options, clock))
+        limit = max(clock.remaining(), 0.001)
+        solver = CpoSolver(model, execfile=_executable(), **_parameters(options, limit))
+        watcher.search_clock = Clock(limit)
         solver.add_callback(watcher)
         final = solver.solve()
         watcher.accept(_bound(final))
@@ -66,12 +70,12 @@ class _Watcher(CpoCallback):  # type: ignore[misc]
     """Keeps the trace. Its messages also end a `cpoptimizer` whose parent was killed.
 
     When the limit ends a search, version 22.2 may announce a last, large rise of the bound that it
-    has not proved: 280 on an instance whose optimum is 273. Its limit starts after our clock, so
-    such a bound always arrives late, and no late one counts. A late schedule does: it is checked.
+    has not proved: 280 on an instance whose optimum is 273. Its limit starts after `search_clock`,
+    so such a bound always arrives late. No late bound counts; a late schedule does, being checked.
     """
 
     def __init__(self, clock: Clock) -> None:
-        self.clock = clock
+        self.clock = self.search_clock = clock
         self.incumbent: Any = None
         self.bound: int | None = None
 
@@ -83,7 +87,7 @@ class _Watcher(CpoCallback):  # type: ignore[misc]
             self.accept(_bound(state))
 
     def accept(self, bound: int | None) -> None:
-        if bound is not None and bound >= (self.bound or 0) and self.clock.remaining() > 0:
+        if bound is not None and bound >= (self.bound or 0) and self.search_clock.remaining() > 0:
             self.bound = bound
             self.clock.note(bound=bound)
 
@@ -102,17 +106,20 @@ def _executable() -> str:
     return found
 
 
-def _parameters(options: Options, clock: Clock) -> dict[str, Any]:
+def _parameters(options: Options, limit: float) -> dict[str, Any]:
     return {
-        "TimeLimit": max(clock.remaining(), 0.001),
+        "TimeLimit": limit,
         "TimeMode": "ElapsedTime",
         "OptimalityTolerance": 0,
         "RelativeOptimalityTolerance": 0,
+        # It computes in floating point, and with times near 10^9 it proves false optima.
+        "TemporalRelaxation": "Off",
         "Workers": options.workers,
         "RandomSeed": options.seed,
         "LogVerbosity": "Quiet",
         "WarningLevel": 0,
         "log_output": None,
+        "process_start_timeout": _START_SECONDS,
     }
 
 

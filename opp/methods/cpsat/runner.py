@@ -23,6 +23,7 @@ _STATUSES = {
 }
 _SOLVER = f"CP-SAT {metadata.version('ortools')}"
 _POLL_SECONDS = 0.05
+_FINE_GRAINED, _CONFLICTS_PER_BISECTION = 20_000, 20
 
 
 def require() -> None:
@@ -47,6 +48,9 @@ def run(
     solver.parameters.random_seed = options.seed
     # CP-SAT would otherwise swallow Ctrl-C and return as if the time were up.
     solver.parameters.catch_sigint_signal = False
+    if _widest_objective_term(model) > _FINE_GRAINED:
+        # Else the search may improve its schedule or its bound by one unit at a time.
+        solver.parameters.binary_search_num_conflicts = _CONFLICTS_PER_BISECTION
     for name, value in parameters.items():
         setattr(solver.parameters, name, value)
     solver.best_bound_callback = lambda bound: clock.note(bound=_whole(bound))
@@ -69,6 +73,12 @@ class _Watcher(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         self._clock.note(round(self.objective_value), _whole(self.best_objective_bound))
+
+
+def _widest_objective_term(model: cp_model.CpModel) -> int:
+    # A negative index stands for the negated variable.
+    terms = (model.proto.variables[max(n, -n - 1)] for n in model.proto.objective.vars)
+    return max((max(term.domain) - min(term.domain) for term in terms), default=0)
 
 
 def _whole(bound: float) -> int:

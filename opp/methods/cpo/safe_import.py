@@ -1,0 +1,24 @@
+"""Importing docplex without the `cpo_config.py` that it would execute from the working folder."""
+
+import io
+import sys
+from importlib import util
+
+_CONFIG = "docplex.cp.config"
+
+
+def import_without_config_files() -> None:
+    """docplex has no switch for this. So while its module loads, each file reads as empty to it."""
+    if _CONFIG in sys.modules:
+        return
+    spec = util.find_spec(_CONFIG)
+    assert spec is not None and spec.loader is not None
+    module = sys.modules[_CONFIG] = util.module_from_spec(spec)
+    vars(module)["open"] = lambda *_: io.StringIO()
+    try:
+        spec.loader.exec_module(module)
+    except BaseException:
+        del sys.modules[_CONFIG]
+        raise
+    del vars(module)["open"]
+    vars(sys.modules["docplex.cp"])["config"] = module
