@@ -1,1 +1,2 @@
 name: printed_full
+control: true  # control_time_limit applies

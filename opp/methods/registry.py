@@ -1,23 +1,27 @@
 """Finding a method by name, and running it under the checker."""
 
+import math
 import pkgutil
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Protocol, cast
 
 from opp.methods.common.collector import collector_paused
 from opp.methods.common.engines import ENGINES
-from opp.methods.common.features import Features
+from opp.methods.common.features import FEATURE_NAMES, Features
 from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock, Outcome, conclude
 from opp.problem.checker import check
 from opp.problem.errors import InputError, SolverError, unknown
 from opp.problem.instance import Instance
+from opp.problem.limits import unmeetable_limit
 from opp.problem.result import Interrupted, Reading, Result, Status
 
 
 class Method(Protocol):
-    """A module of `opp.methods`. The first of its `ENGINES` is its default."""
+    """A module of `opp.methods`. It may also declare `MAX_LINES`, past which it is not run."""
 
     __name__: str
     ENGINES: tuple[str, ...]
@@ -27,11 +31,10 @@ class Method(Protocol):
     def solve(self, instance: Instance, options: Options) -> Result: ...
 
 
-def method_names() -> list[str]:
+@cache
+def method_names() -> tuple[str, ...]:
     modules = pkgutil.iter_modules([str(Path(__file__).parent)])
-    return sorted(
-        module.name for module in modules if not module.ispkg and module.name != "registry"
-    )
+    return tuple(sorted(m.name for m in modules if not m.ispkg and m.name != "registry"))
 
 
 def load_method(name: str) -> Method:
@@ -40,11 +43,12 @@ def load_method(name: str) -> Method:
     return cast(Method, import_module(f"opp.methods.{name}"))
 
 
-def choose_engine(name: str, engine: str | None) -> str:
-    """The engine that was asked for, or the method's default. Never another."""
-    supported = load_method(name).ENGINES
+def choose_engine(name: str, engine: str | None, features: frozenset[str] = frozenset()) -> str:
+    """The engine that was asked for, never another; or the method's first that has `features`."""
+    method = load_method(name)
+    supported = method.ENGINES
     if engine is None:
-        return supported[0]
+        return next(iter(_engines_with(features, method)), supported[0])
     if engine not in ENGINES:
         raise InputError(unknown("engine", engine, ENGINES))
     if engine not in supported:
@@ -61,10 +65,39 @@ def solve_checked(instance: Instance, name: str, options: Options) -> Result:
     One that the checker rejects is withheld, unless a printed model made it.
     """
     method = load_method(name)
+    _require_features(instance, name, options.engine)
+    if refusal := _refusal(instance, name):
+        result = conclude(name, instance, options, Clock(0), refusal, None, None)
+        return replace(result, reading=method.READING)
     try:
         return _checked(instance, method.solve(instance, options), method.READING)
     except Interrupted as stop:
         raise Interrupted(_checked(instance, stop.result, method.READING)) from None
+
+
+def _engines_with(features: frozenset[str], method: Method) -> list[str]:
+    return [e for e in method.ENGINES if features <= method.FEATURES.get(e, frozenset())]
+
+
+def _require_features(instance: Instance, name: str, engine: str) -> None:
+    method = load_method(name)
+    if engine in (able := _engines_with(instance.features, method)):
+        return
+    lacking = instance.features - method.FEATURES.get(engine, frozenset())
+    what = " or ".join(FEATURE_NAMES[feature] for feature in sorted(lacking))
+    if able:
+        raise InputError(f"on {engine}, {name} cannot plan with {what}; use the engine {able[0]}")
+    raise InputError(f"{name} cannot plan with {what}; use the method auto, or full on cpsat")
+
+
+def _refusal(instance: Instance, name: str) -> Outcome[None] | None:
+    """Why there is no point in starting the method, if that is so."""
+    if instance.line_count > (most := getattr(load_method(name), "MAX_LINES", math.inf)):
+        message = f"{name} takes up to {most:,} lines; use the method full or auto"
+        return Outcome(Status.SIZE_LIMIT, message=message)
+    if cause := unmeetable_limit(instance):
+        return Outcome(Status.INFEASIBLE, message=cause)
+    return None
 
 
 @collector_paused()

@@ -1,10 +1,16 @@
+import json
 from dataclasses import replace
 
 import pytest
+from hypothesis import given, settings
+from ortools.sat.python import cp_model
 
 import opp
+from opp.formats.files import read_schedule
+from opp.methods.common.tasks import Tasks
+from opp.methods.cpsat.printed.reduced import ReducedModel
 from opp.problem.generator import generate
-from tests.support.instances import ring
+from tests.support.instances import ring, tiny_instances
 
 
 def two_lines(pickers, products=("a", "b")):
@@ -16,17 +22,23 @@ def two_lines(pickers, products=("a", "b")):
     )
 
 
-def audit(name, instance):
-    return opp.solve(instance, name, workers=1)
+def optimum(instance, method, engine=None):
+    result = opp.solve(instance, method, engine=engine, workers=1)
+    assert result.steps[0].status in ("optimal", "infeasible")
+    assert result.objective_bound == result.objective
+    return result.objective
 
 
 @pytest.mark.parametrize("name", ["printed_pickers", "printed_buffers"])
-def test_the_printed_second_step_books_a_picker_in_two_buffers(name):
+def test_the_printed_second_step_books_a_picker_in_two_buffers(name, engine):
     instance = two_lines({"P": ["B1", "B2"]})
-    result = audit(name, instance)
-    assert (result.makespan, opp.solve(instance).makespan) == (10, 20)
-    assert [violation.rule for violation in opp.check(instance, result.schedule)] == ["overlap"]
-    assert audit(name, two_lines({"P": ["B1", "B2"]}, "aa")).makespan == 20
+    result = opp.solve(instance, name, engine=engine)
+    assert (result.objective, opp.solve(instance).makespan) == (10, 20)
+    assert (result.reading, result.status, result.lower_bound) == ("printed", "invalid", None)
+    (violation,) = opp.check(instance, result.schedule)
+    assert (violation.rule, (str(violation),)) == ("overlap", result.violations)
+    same_buffer = opp.solve(two_lines({"P": ["B1", "B2"]}, "aa"), name, engine=engine)
+    assert (same_buffer.status, same_buffer.makespan) == ("feasible", 20)
 
 
 @pytest.mark.parametrize(
@@ -37,6 +49,55 @@ def test_the_printed_second_step_books_a_picker_in_two_buffers(name):
         ({"P": ["B1", "B2"]}, "aa", 20),
     ],
 )
-def test_the_printed_full_model_occupies_every_copy(pickers, products, objective):
-    (step,) = audit("printed_full", two_lines(pickers, products)).steps
-    assert (step.status, step.objective) == ("optimal", objective)
+def test_the_printed_full_model_occupies_every_copy(pickers, products, objective, engine):
+    instance = two_lines(pickers, products)
+    assert optimum(instance, "printed_full") == objective
+    assert optimum(instance, "printed_pairwise", engine) == objective
+
+
+def assert_the_reduction_keeps_the_optimum(instance):
+    expected = optimum(instance, "printed_pairwise", "cpsat")
+    assert optimum(instance, "printed_full") == expected
+    # Alone too, since the blocks often leave it nothing to do.
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solved = solver.solve(ReducedModel(Tasks.of(instance)).sat) == cp_model.OPTIMAL
+    assert (solver.objective_value if solved else None) == expected
+    return expected
+
+
+@settings(max_examples=40)
+@given(tiny_instances(max_lines=4))
+def test_the_reduced_model_agrees_with_every_copy(instance):
+    assert_the_reduction_keeps_the_optimum(instance)
+
+
+@pytest.mark.parametrize("layout", ["L1", "L2", "L3"])
+@pytest.mark.parametrize("seed", range(4))
+def test_all_printed_full_models_agree_on_the_papers_layouts(layout, seed, engine):
+    """With so few products that orders share them."""
+    few = ["regular_locations=1", "extra_locations=1", "max_lines=2"]
+    overrides = [f"layout.segment_time={5 * seed}", *(f"generator.{value}" for value in few)]
+    instance = opp.generate(layout, 2 + seed % 2, seed, overrides=overrides)
+    if engine == "cpsat":
+        assert_the_reduction_keeps_the_optimum(instance)
+    else:
+        assert optimum(instance, "printed_pairwise", engine) == optimum(instance, "printed_full")
+
+
+def test_a_proven_printed_optimum_is_no_optimum_of_the_problem():
+    result = opp.solve(two_lines({"P": ["B1", "B2"]}), "printed_full")
+    assert (result.status, result.lower_bound, result.gap) == ("feasible", None, None)
+
+
+def test_a_stored_printed_result_says_what_it_is(tmp_path, cli):
+    instance, out = tmp_path / "instance.json", tmp_path / "schedule.json"
+    opp.write(two_lines({"P": ["B1", "B2"]}), instance)
+    flags = "--method", "printed_pickers", "--engine", "cpsat", "--gantt", tmp_path / "chart.svg"
+    status, shown, _ = cli("solve", instance, "--out", out, *flags)
+    assert status == 0
+    assert "as printed" in shown and "1 violation:" in shown and "overlap" in shown
+    stored = json.loads(out.read_text())
+    assert (stored["version"], stored["reading"], stored["status"]) == (2, "printed", "invalid")
+    assert list(read_schedule(out).result().violations) == stored["violations"] != []
+    assert cli("check", instance, out)[0] == 1

@@ -27,6 +27,20 @@ class Engine(Protocol):
     ) -> Outcome[list[Placement]]:
         """Minimise the makespan with integer starts and pairwise disjunctions."""
 
+    def solve_every_copy(
+        self, tasks: Tasks, options: Options, clock: Clock
+    ) -> Outcome[list[Placement]]:
+        """Minimise objective (1) as printed, with pairwise disjunctions between copies."""
+
+    def solve_within_buffers(
+        self, tasks: Tasks, options: Options, clock: Clock
+    ) -> Outcome[list[Placement]]:
+        """Step 2 as printed: (23), (24) and (26) keep a picker's lines apart within one buffer.
+
+        Across buffers, (25) and (27) apply only to a line with a quantity in two of them, which
+        (4) forbids. So they add nothing, and a picker may be in two buffers at once.
+        """
+
     def solve_assignment(
         self, tasks: Tasks, resource: str, options: Options, clock: Clock
     ) -> Outcome[list[Mode]]:

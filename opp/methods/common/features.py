@@ -4,3 +4,11 @@ from collections.abc import Mapping
 
 # By engine, the values of `Instance.features` that the method can plan under.
 Features = Mapping[str, frozenset[str]]
+
+FEATURE_NAMES = {
+    "floor": "a floor",
+    "shifts": "shifts",
+    "release": "release times",
+    "due": "due times",
+    "stage": "lines in free sequence",
+}

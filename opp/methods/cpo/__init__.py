@@ -1,8 +1,21 @@
 """The models on IBM CP Optimizer, through docplex. See `common.engines.Engine`."""
 
+# ruff: noqa: E402
+from opp.methods.cpo.safe_import import import_without_config_files
+
+import_without_config_files()
+
 from opp.methods.cpo.assignment import solve_assignment
 from opp.methods.cpo.disjunctions import solve_disjunctions
-from opp.methods.cpo.intervals import solve_intervals
+from opp.methods.cpo.every_copy import solve_every_copy
+from opp.methods.cpo.intervals import solve_intervals, solve_within_buffers
 from opp.methods.cpo.runner import require
 
-__all__ = ["require", "solve_assignment", "solve_disjunctions", "solve_intervals"]
+__all__ = [
+    "require",
+    "solve_assignment",
+    "solve_disjunctions",
+    "solve_every_copy",
+    "solve_intervals",
+    "solve_within_buffers",
+]

@@ -1,5 +1,6 @@
 """The Full model with interval variables; with the modes fixed, step 2 of the matheuristics."""
 
+from collections.abc import Iterable
 from itertools import product
 from typing import Any
 
@@ -7,14 +8,21 @@ from docplex.cp.model import CpoModel
 
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
-from opp.methods.common.tasks import Placement, Task, Tasks
+from opp.methods.common.printed import by_mode
+from opp.methods.common.tasks import Choice, Placement, Task, Tasks
 from opp.methods.cpo.modes import limit_stock
 from opp.methods.cpo.runner import run
 from opp.problem.instance import Mode
 
 
 def solve_intervals(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[Placement]]:
-    model = _IntervalModel(tasks)
+    model = _IntervalModel(tasks, tasks.by_resource("picker").values())
+    model.bound_by_load()
+    return run(model.cpo, model.read, options, clock)
+
+
+def solve_within_buffers(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[Placement]]:
+    model = _IntervalModel(tasks, by_mode(tasks))
     return run(model.cpo, model.read, options, clock)
 
 
@@ -24,7 +32,7 @@ class _IntervalModel:
     That economy keeps the paper's instances within the Community Edition's limit.
     """
 
-    def __init__(self, tasks: Tasks) -> None:
+    def __init__(self, tasks: Tasks, disjoint: Iterable[list[Choice]]) -> None:
         self.tasks = tasks
         self.cpo = CpoModel(name="intervals")
         self.line = [self.cpo.interval_var(size=task.duration) for task in tasks]
@@ -34,10 +42,9 @@ class _IntervalModel:
         )
         self.choose_one_mode()
         limit_stock(self.cpo, tasks, self.chosen)
-        self.one_line_at_a_time()
+        self.one_line_at_a_time(disjoint)
         self.wait_for_arrival()
         self.follow_sequence()
-        self.bound_by_load()
         self.cpo.minimize(self.makespan)
 
     def chosen(self, task: Task, mode: Mode) -> Any:
@@ -55,9 +62,9 @@ class _IntervalModel:
             for mode, copy in zip(task.modes, copies, strict=True):
                 self.copy[task.index, mode] = copy
 
-    def one_line_at_a_time(self) -> None:
+    def one_line_at_a_time(self, disjoint: Iterable[list[Choice]]) -> None:
         """Equations (8) to (12), and (23) to (27)."""
-        for choices in self.tasks.by_resource("picker").values():
+        for choices in disjoint:
             if len(choices) > 1:
                 copies = [self.copy[task.index, mode] for task, mode in choices]
                 self.cpo.add(self.cpo.no_overlap(copies))

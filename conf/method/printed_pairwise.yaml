@@ -1,0 +1,2 @@
+name: printed_pairwise
+control: true  # control_time_limit applies
