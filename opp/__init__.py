@@ -6,11 +6,14 @@ The names below are the public interface; every module is internal.
 from opp.api import gantt, generate, load_runs, read, read_schedule, solve, write
 from opp.problem.checker import Violation, check
 from opp.problem.errors import InputError, OppError
+from opp.problem.floor import Floor
 from opp.problem.instance import Instance, Line, Order
 from opp.problem.result import Interrupted, Result, Status
-from opp.problem.schedule import Pick, Schedule
+from opp.problem.schedule import Container, Pick, Schedule, Visit
 
 __all__ = [
+    "Container",
+    "Floor",
     "InputError",
     "Instance",
     "Interrupted",
@@ -22,6 +25,7 @@ __all__ = [
     "Schedule",
     "Status",
     "Violation",
+    "Visit",
     "check",
     "gantt",
     "generate",

@@ -18,11 +18,14 @@ DEFAULT_TIME_LIMIT = 60.0
 _MAX_DEFAULT_WORKERS = 16
 
 
-def read(path: PathLike) -> Instance:
-    """An instance from an `opp-instance` JSON, an FJSPLIB `.fjs` or a job-shop `.txt` file."""
+def read(path: PathLike, *, format: str | None = None) -> Instance:
+    """An instance from an `opp-instance`, a job-shop or a flexible job-shop file.
+
+    The content tells which. If two readings fit, `format` is "job-shop" or "flexible".
+    """
     from opp.formats.files import read_instance
 
-    return read_instance(Path(path))
+    return read_instance(Path(path), format)
 
 
 def read_schedule(path: PathLike) -> Schedule:
@@ -69,6 +72,8 @@ def solve(
 ) -> Result:
     """A result whose schedule, if it has one, has passed the checker.
 
+    Only a printed model may return one that has not, with the status `invalid` and `violations`.
+
     `workers` defaults to the cores, up to 16. Ctrl-C raises `Interrupted` with the best so far.
     """
     from opp.methods.common.cores import available_cores
@@ -76,7 +81,7 @@ def solve(
     from opp.methods.registry import choose_engine, solve_checked
 
     options = Options(
-        engine=choose_engine(method, engine),
+        engine=choose_engine(method, engine, instance.features),
         time_limit=time_limit,
         workers=min(available_cores(), _MAX_DEFAULT_WORKERS) if workers is None else workers,
         seed=seed,

@@ -3,7 +3,6 @@ from hypothesis import HealthCheck, settings
 
 from opp.cli.main import main
 from opp.methods.common.engines import ENGINES, load_engine
-from opp.methods.search.warm_up import warm_up
 from opp.problem.errors import EngineUnavailableError
 
 settings.register_profile(
@@ -32,12 +31,6 @@ def engine(request):
 @pytest.fixture(scope="session")
 def cpo():
     return available("cpo")
-
-
-@pytest.fixture(scope="session", autouse=True)
-def compiled_search():
-    """Fills Numba's cache once, so that the processes which tests start need not."""
-    warm_up()
 
 
 @pytest.fixture
