@@ -1,6 +1,5 @@
 # @package _global_
-# The equations as printed, beside the true optima. The printed Full model is too large for the
-# Community Edition, so all of it runs on CP-SAT.
+# The equations as printed, beside the true optima: one minute per segment, and all on CP-SAT.
 out: results/audit
 engine: cpsat
 time_limit: 20

@@ -1,7 +1,9 @@
 # @package _global_
-# The paper's 120 instances, with the control cut short.
+# The paper's 120 instances, solved as described and as printed.
 out: results/paper
-control_time_limit: 5
+control_time_limit: 10
+layout:
+  segment_time: 17  # the estimate of `opp reproduce calibration`
 
 hydra:
   sweeper:
@@ -9,4 +11,4 @@ hydra:
       layout: L1,L2,L3
       orders: 5,10,15,20
       seed: range(10)
-      method: full,pickers,buffers,pairwise,auto
+      method: full,pickers,buffers,printed_full,printed_pickers,printed_buffers,auto
