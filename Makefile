@@ -8,10 +8,15 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# A folder's name as it was typed, for the shell.
+typed = '$(subst ','\'',$(value $(1)))'
+unexport OUT PUBLIC
+OUT_OPTION = $(if $(value OUT),--out=$(call typed,OUT))
+
 OPTIMA := $(wildcard results/reference/benchmark/optima.csv)
-OPTIONS = $(strip $(if $(OUT),--out "$(OUT)") $(if $(OPTIMA),--reference $(OPTIMA)) \
+OPTIONS = $(OUT_OPTION) $(strip $(if $(OPTIMA),--reference $(OPTIMA)) \
 	$(if $(TIME_LIMIT),time_limit=$(TIME_LIMIT)) $(if $(JOBS),jobs=$(JOBS)) \
-	$(if $(ENGINE),engine=$(ENGINE)) $(OVERRIDES))
+	$(if $(ENGINE),engine=$(ENGINE))) $(OVERRIDES)
 
 .PHONY: reproduce reproduce-long install test lint bench reference
 
@@ -32,8 +37,8 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 
 bench: $(VENV)/.bench
-	$(BIN)/python -m experiments.bench $(if $(PUBLIC),--public "$(PUBLIC)") \
-		$(if $(OUT),--out "$(OUT)") $(if $(SUITES),--suites $(SUITES))
+	$(BIN)/python -m experiments.bench $(if $(value PUBLIC),--public=$(call typed,PUBLIC)) \
+		$(OUT_OPTION) $(if $(SUITES),--suites $(SUITES)) $(if $(SOLVERS),--solvers $(SOLVERS))
 
 # Replaces results/reference with the results of these three experiments.
 reference: install

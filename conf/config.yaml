@@ -42,6 +42,8 @@ hydra:
     name: opp
     chdir: false
   output_subdir: null
+  run:
+    dir: ${out}
   sweep:
     dir: ${out}
     subdir: .

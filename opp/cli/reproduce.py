@@ -6,6 +6,7 @@ from pathlib import Path
 from opp.cli.console import FAILURE, SUCCESS, say
 from opp.cli.report import publish
 from opp.cli.run import sweep
+from opp.problem.errors import InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,7 +14,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "experiment",
         nargs="?",
         default="paper",
-        help="paper (default), paper-long, audit, sensitivity, scale or your own",
+        help="paper (default), paper-long, fast-belt, calibration, sensitivity, audit, scale, "
+        "storage, splitting, floor or your own",
     )
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="as for opp-run")
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: the experiment's own")
@@ -29,7 +31,8 @@ def run(options: Namespace) -> int:
 
     reference = read_reference(options.reference) if options.reference else None
     tally = sweep(_hydra_arguments(options))
-    assert tally is not None
+    if tally is None:
+        raise InputError("another sweeper keeps no tally; run `opp report` on its folder")
     publish([tally.folder], tally.folder, just_run=tally.keys)
     differences: list[str] = []
     if reference is not None:
@@ -43,6 +46,7 @@ def run(options: Namespace) -> int:
 
 def _hydra_arguments(options: Namespace) -> list[str]:
     from opp.study.configs import quoted, require_config_dir
+    from opp.study.folders import folder_value
 
     experiment, overrides = options.experiment, options.overrides
     if "=" in experiment:
@@ -51,4 +55,4 @@ def _hydra_arguments(options: Namespace) -> list[str]:
     if options.config_dir:
         arguments += ["--config-dir", str(require_config_dir(options.config_dir))]
     arguments += [f"experiment={quoted(experiment)}", *overrides]
-    return [*arguments, f"out={quoted(options.out)}"] if options.out else arguments
+    return [*arguments, f"out={folder_value(options.out)}"] if options.out else arguments

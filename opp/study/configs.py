@@ -5,14 +5,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-import yaml
 from hydra import compose, initialize_config_dir
+from hydra._internal.sources_registry import SourcesRegistry
 from hydra.core.global_hydra import GlobalHydra
+from hydra.core.plugins import Plugins
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
 from omegaconf.errors import OmegaConfBaseException
 
 from opp.problem.errors import InputError
 from opp.study.composer import resolved
+from opp.study.config_files import FileConfigSource
 from opp.study.job import Job
 
 _PACKAGE = Path(__file__).parents[1]
@@ -35,10 +37,15 @@ def require_config_dir(folder: Path) -> Path:
     return folder.resolve()
 
 
-def quoted(text: object) -> str:
+def quoted(text: object, interpolate: bool = False) -> str:
     """`text` as the value of an override, whatever characters it has."""
-    escaped = re.sub(r"(\\*)('|$)", lambda m: m[1] * 2 + ("\\'" if m[2] else ""), str(text))
-    return f"'{escaped}'".replace("${", "\\${")
+    value = str(text) if interpolate else _literal(str(text))
+    escaped = re.sub(r"(\\*)('|\Z)", lambda m: m[1] * 2 + ("\\'" if m[2] else ""), value)
+    return f"'{escaped}'"
+
+
+def _literal(text: str) -> str:
+    return re.sub(r"(\\*)\$\{", lambda m: m[1] * 2 + "\\${", text)
 
 
 @contextmanager
@@ -47,10 +54,15 @@ def own_hydra() -> Iterator[None]:
     shared = GlobalHydra.instance()
     theirs = shared.hydra
     shared.clear()
+    Plugins.instance()  # Registers Hydra's own readers.
+    readers = SourcesRegistry.instance().types
+    their_reader, readers["file"] = readers["file"], FileConfigSource
     try:
         yield
     finally:
+        # A launcher may have replaced the singletons with copies.
         GlobalHydra.instance().hydra = theirs
+        SourcesRegistry.instance().types["file"] = their_reader
 
 
 @contextmanager
@@ -60,9 +72,8 @@ def plain_errors() -> Iterator[None]:
     except MissingConfigException as error:
         raise InputError(_missing(error)) from None
     except OverrideParseException as error:
-        raise InputError(f"cannot read the override {error.override!r}; write key=value") from None
-    except yaml.YAMLError as error:
-        raise InputError(f"config: {' '.join(str(error).split())}") from None
+        advice = "write key=value, or \"key='value'\" for a value with special characters"
+        raise InputError(f"cannot read the override {error.override!r}; {advice}") from None
     except (HydraException, OmegaConfBaseException) as error:
         first = str(error).strip().splitlines()[0].rstrip(".")
         if error.__cause__ is not None and "\n" not in str(error):

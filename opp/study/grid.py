@@ -25,6 +25,14 @@ class Planned:
     overrides: Sequence[str]
 
 
+def grids_of(params: Any, variations: Any) -> list[Mapping[str, Any]]:
+    """An experiment's grid under each of its variations."""
+    changes = list(variations or [None])
+    if not all(isinstance(part or {}, Mapping) for part in [params, *changes]):
+        raise InputError("hydra.sweeper: params is key: values, and variations is a list of such")
+    return [{**(params or {}), **(change or {})} for change in changes]
+
+
 def plan_jobs(
     loader: ConfigLoader, master: DictConfig, grids: list[Mapping[str, Any]], arguments: list[str]
 ) -> list[Planned]:

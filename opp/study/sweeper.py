@@ -16,9 +16,9 @@ from omegaconf import DictConfig
 from opp.methods.common.engines import load_engine
 from opp.problem.errors import OppError
 from opp.study.batch import Batch
-from opp.study.configs import quoted
 from opp.study.execute import new_record
-from opp.study.grid import plan_jobs
+from opp.study.folders import folder_value, results_folder
+from opp.study.grid import grids_of, plan_jobs
 from opp.study.job import Job
 from opp.study.launch import Launches
 from opp.study.progress import Progress
@@ -43,8 +43,8 @@ class ResumingSweeper(Sweeper):
     # `hydra.main` drops what a sweep returns.
     last_tally: Tally | None = None
 
-    def __init__(self, params: dict[str, Any], variations: list[dict[str, Any]]) -> None:
-        self._grids: list[Any] = [{**params, **changes} for changes in variations or [{}]]
+    def __init__(self, params: Any, variations: Any) -> None:
+        self._params, self._variations = params, variations
 
     def setup(
         self, *, hydra_context: HydraContext, task_function: TaskFunction, config: DictConfig
@@ -52,9 +52,10 @@ class ResumingSweeper(Sweeper):
         self._context, self._config = hydra_context, config
 
     def sweep(self, arguments: list[str]) -> None:
-        planned = plan_jobs(self._context.config_loader, self._config, self._grids, arguments)
+        folder = results_folder(self._config)
+        grids = grids_of(self._params, self._variations)
+        planned = plan_jobs(self._context.config_loader, self._config, grids, arguments)
         jobs = [item.job for item in planned]
-        folder = Path(str(self._config.out))
         # A task may run in another working folder.
         ledger = Ledger(Store(folder.absolute()))
         undone = [job for job in jobs if not ledger.is_done(job)]
@@ -71,7 +72,7 @@ class ResumingSweeper(Sweeper):
 
     def _solve(self, ledger: Ledger, jobs: list[Job], overrides: Sequence[str]) -> dict[str, str]:
         store = ledger.store
-        overrides = [*overrides, f"out={quoted(store.folder)}"]
+        overrides = [*overrides, f"out={folder_value(store.folder)}"]
         launches = Launches(self._launcher, overrides, Resources(self._config, jobs), store)
         for job in jobs:
             store.failure_path(job.key).unlink(missing_ok=True)
