@@ -23,6 +23,14 @@ generator:
   min_quantity: 1
   max_quantity: 10
   stock: null  # units per location; null is always enough
+storage:  # changes to the stock, for the same orders
+  single_location: false  # true leaves each product its regular location alone
+  cover: null  # each product's stock, in percent of what is ordered
+  split_lines: never  # or needed, or always
+floor:  # null is no limit
+  places: null  # containers per buffer
+  max_containers: null
+  launch_interval: null
 
 # The solver.
 engine: null  # cpo or cpsat; null is the method's default

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,11 +14,13 @@ from opp.formats.text import naming
 from opp.methods.common.options import Options
 from opp.methods.registry import choose_engine
 from opp.problem.errors import InputError
+from opp.problem.floor import Floor
 from opp.problem.generator import MAX_ORDERS, Recipe, generate, instance_name
 from opp.problem.instance import Instance, StockRule, require_count
 from opp.problem.layout import Layout
+from opp.study.storage import Storage
 
-INSTANCE_KEYS = ("layout", "orders", "seed", "stock_rule", "generator")
+INSTANCE_KEYS = ("layout", "orders", "seed", "stock_rule", "generator", "storage", "floor")
 _SWEEP_KEYS = ("out", "jobs", "control_time_limit", "hydra")
 
 
@@ -34,6 +36,12 @@ class _Method(Struct):
     control: bool = False
 
 
+class _Limits(Struct, frozen=True, forbid_unknown_fields=True):
+    places: int | dict[str, int] | None = None
+    max_containers: int | None = None
+    launch_interval: int | None = None
+
+
 class _Settings(Struct):
     layout: _Layout
     orders: int
@@ -47,15 +55,22 @@ class _Settings(Struct):
     workers: int
     solver_seed: int
     iterations: int | None
+    storage: Storage = Storage()
+    floor: _Limits = _Limits()
 
 
 @dataclass(frozen=True)
 class Job:
-    """`config` is the resolved config without the keys that only steer the sweep."""
+    """`config` is the resolved config without the keys that only steer the sweep.
+
+    It has `storage` and `floor` only where they are used, so that other jobs keep their keys.
+    """
 
     config: dict[str, Any]
     layout: Layout
     recipe: Recipe
+    storage: Storage
+    floor: Floor | None
     method: str
     options: Options
 
@@ -70,8 +85,11 @@ class Job:
             method, limit = settings.method, settings.time_limit
             if method.control and settings.control_time_limit is not None:
                 limit = min(limit, settings.control_time_limit)
+            engine = settings.engine
+            if engine is None and settings.floor != _Limits():
+                engine = "cpsat"  # No other has a model of the floor.
             options = Options(
-                engine=choose_engine(method.name, settings.engine),
+                engine=choose_engine(method.name, engine),
                 time_limit=limit,
                 workers=settings.workers,
                 seed=settings.solver_seed,
@@ -85,10 +103,14 @@ class Job:
                 pickers=ring.pickers,
                 segment_time=ring.segment_time,
             )
-        config = {key: value for key, value in values.items() if key not in _SWEEP_KEYS}
+            floor = _floor(layout, settings.floor)
+        unused = {"storage": settings.storage == Storage(), "floor": floor is None}
+        config = {k: v for k, v in values.items() if k not in _SWEEP_KEYS and not unused.get(k)}
         config |= {"orders": settings.orders, "seed": settings.seed}
         config |= {"engine": options.engine, "time_limit": options.time_limit}
-        return Job(config, layout, settings.generator, method.name, options)
+        return Job(
+            config, layout, settings.generator, settings.storage, floor, method.name, options
+        )
 
     @property
     def instance_name(self) -> str:
@@ -96,13 +118,13 @@ class Job:
 
     @property
     def instance_key(self) -> str:
-        return digest({key: self.config[key] for key in INSTANCE_KEYS})
+        return digest([self.config.get(key) for key in INSTANCE_KEYS])
 
     @property
     def recipe_key(self) -> str:
         """Shared by the jobs whose instances differ only in their size and seed."""
         keys = [key for key in INSTANCE_KEYS if key not in ("orders", "seed")]
-        return digest([self.config[key] for key in keys])
+        return digest([self.config.get(key) for key in keys])
 
     @cached_property
     def family(self) -> str:
@@ -117,7 +139,15 @@ class Job:
     def instance(self) -> Instance:
         orders, seed = self.config["orders"], self.config["seed"]
         with naming(f"layout {self.layout.name}, orders {orders}, seed {seed}"):
-            return generate(self.layout, orders, seed, self.recipe, self.config["stock_rule"])
+            instance = generate(self.layout, orders, seed, self.recipe, self.config["stock_rule"])
+            instance = self.storage.apply(instance)
+            return instance if self.floor is None else replace(instance, floor=self.floor)
+
+
+def _floor(layout: Layout, limits: _Limits) -> Floor | None:
+    if limits == _Limits():
+        return None
+    return layout.floor(limits.places, limits.max_containers, limits.launch_interval or 0)
 
 
 def digest(value: Any) -> str:

@@ -1,0 +1,44 @@
+import pytest
+
+import opp
+from opp.study.configs import compose_job
+from opp.study.store import Store
+from tests.support.instances import ROOT
+
+
+def test_a_job_without_new_keys_is_the_one_that_the_first_release_stored():
+    store = Store(ROOT / "tests/data/stored")
+    for record in store.contents().runs:
+        config = record.config
+        job = compose_job([f"method={config['method']['name']}", f"engine={config['engine']}"])
+        assert (job.key, job.config) == (record.key, config)
+        assert job.instance() == store.instance(record.instance_hash)
+
+
+def test_floor_keys_put_the_same_orders_on_a_floor():
+    job = compose_job(["floor.places=2", "floor.max_containers=9", "floor.launch_interval=3"])
+    instance, free = job.instance(), compose_job([])
+    assert instance.orders == free.instance().orders and job.key != free.key
+    floor = instance.floor
+    assert (floor.places["B6"], floor.max_containers, floor.launch_interval) == (2, 9, 3)
+    assert job.config["floor"]["places"] == 2 and job.options.engine == "cpsat"
+
+
+def test_places_may_be_given_for_some_buffers():
+    assert opp.generate(overrides=["floor.places={B2:1}"]).floor.places == {"B2": 1}
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("floor.places=0", "places"),
+        ("floor.places={B9:1}", "B9"),
+        ("floor.max_containers=many", "max_containers"),
+        ("storage.cover=90", "cover is 90"),
+        ("storage.cover=120", "need stock_rule=shared"),
+        ("storage.split_lines=true", "split_lines"),
+    ],
+)
+def test_a_bad_value_is_named(override, message):
+    with pytest.raises(opp.InputError, match=message):
+        opp.generate(overrides=[override])
