@@ -16,7 +16,7 @@ from opp.report.document import Document, Picture, Table
 from opp.report.evidence import Evidence
 from opp.report.latex import to_latex
 from opp.report.paper import CITATION
-from opp.report.sections import audit, comparison, figures, groups, records, sensitivity, verdict
+from opp.report.sections import audit, claims, comparison, figures, groups, records, sensitivity
 from opp.report.studies import study_of
 from opp.views.pages import fill
 from opp.views.style import render
@@ -41,7 +41,7 @@ def write_report(evidence: Evidence, out: Path) -> Document:
             images[block.name] = _inline(png)
         elif isinstance(block, Table):
             parts[f"tables/{block.name}.tex"] = to_latex(block)
-    claims = [
+    rows = [
         (*finding, scenario.label)
         for scenario, own in zip(evidence.scenarios, findings, strict=True)
         for finding in own
@@ -49,7 +49,7 @@ def write_report(evidence: Evidence, out: Path) -> Document:
     files: dict[str, bytes | str] = {
         **parts,
         "runs.csv": _csv(evidence.public_runs()),
-        "claims.csv": encode_csv([*Finding._fields, "scenario"], claims),
+        "claims.csv": encode_csv([*Finding._fields, "scenario"], rows),
         "report.html": fill(_TEMPLATES / "report.html", images=images, **page),
         "report.md": fill(_TEMPLATES / "report.md", **page),
         _MANIFEST: json.dumps(sorted(parts)),
@@ -67,13 +67,13 @@ def _on_the_paper(evidence: Evidence, findings: list[list[Finding]]) -> Document
     main = evidence.scenarios[0]
     answer = [
         *audit.headlines(main),
-        *verdict.headlines(main, findings[0]),
+        *claims.headlines(main, findings[0]),
         *sensitivity.headlines(findings),
     ]
     sections = [
         audit.section(evidence),
-        verdict.claims_section(main, findings[0]),
-        verdict.reasons_section(main),
+        claims.claims_section(main, findings[0]),
+        claims.reasons_section(main),
         sensitivity.section(evidence.scenarios, findings),
         groups.section(evidence.scenarios),
         comparison.section(evidence),
