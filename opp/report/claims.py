@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
 
-from opp.problem.generator import PAPER_LAYOUTS, PAPER_ORDER_COUNTS
-from opp.report import measures, verdicts
-from opp.report.paper import INSTANCES, LARGE_ORDERS, SMALL_ORDERS, paper_groups, paper_totals
+from opp.problem.result import Reading
+from opp.report import measures, patterns, verdicts
+from opp.report.paper import INSTANCES, LARGE_ORDERS, covers_the_paper, paper_totals
+from opp.report.readings import method_of
 from opp.report.runs import FULL_MODELS, HEURISTICS
 from opp.report.scenarios import Scenario
 from opp.report.verdicts import Verdict
 
 NO_RUNS = "no runs"
+# What stands in `Finding.against` where a claim is about the matheuristics alone.
+NO_FULL_MODEL: dict[Reading, str] = {"described": "", "printed": "printed"}
 
 _AGAINST_FULL = {
     "heuristics_better_n": "Both matheuristics beat the Full model",
@@ -47,10 +51,13 @@ _BETWEEN_HEURISTICS = {
     "pickers_max_s": "The longest time of Pickers",
     "buffers_max_s": "The longest time of Buffers",
 }
+_RULE_BY_ENDING = {"_s": "speed", "_gap_pct": "gap", "_faster_n": "race", "_faster_pct": "race"}
+
+_Values = dict[str, float]
 
 
 class Finding(NamedTuple):
-    """`against` is the encoding of the Full model that stands in for the paper's, if any."""
+    """`against` is the model that stands in for the paper's Full model."""
 
     id: str
     claim: str
@@ -59,99 +66,71 @@ class Finding(NamedTuple):
     measured: str
     verdict: Verdict
     rule: str
+    reading: Reading
 
 
 def judge(scenario: Scenario) -> list[Finding]:
-    wide = scenario.on_paper_grid
-    findings: list[Finding] = []
+    """The same claims in the same order, whatever the runs are."""
+    return [finding for reading in NO_FULL_MODEL for finding in _under(reading, scenario)]
+
+
+def _under(reading: Reading, scenario: Scenario) -> Iterator[Finding]:
+    wide = scenario.on_paper_grid[reading]
     for full in FULL_MODELS:
-        name = scenario.name_of(full)
+        name = scenario.name_of(method_of(full, reading))
         own, shared = (measures.solved_by(wide, (full, *rest)) for rest in ((), HEURISTICS))
-        findings += _numeric(
-            _AGAINST_FULL, name, shared, lambda w, f=full: measures.against_full(w, f)
-        )
-        findings += _numeric(_OF_FULL, name, own, lambda w, f=full: measures.of_full(w, f))
-        findings += _patterns(full, name, own, shared)
-    both = measures.solved_by(wide, HEURISTICS)
-    return [*findings, *_numeric(_BETWEEN_HEURISTICS, "", both, measures.between_heuristics)]
-
-
-def covers_the_paper(wide: pd.DataFrame | None) -> bool:
-    """A claim is testable if all twelve groups are there, with equally many instances."""
-    if wide is None:
-        return False
-    sizes = wide.groupby(["layout", "orders"]).size()
-    return bool(len(sizes) == len(PAPER_LAYOUTS) * len(PAPER_ORDER_COUNTS) and sizes.nunique() == 1)
-
-
-def format_value(quantity: str, value: float, out_of: int) -> str:
-    if quantity.endswith("_n"):
-        return f"{value:.0f} of {out_of}"
-    if math.isnan(value):
-        return "no such instance"
-    return f"{value:.2f}%" if quantity.endswith("_pct") else f"{value:.2f} s"
+        against_full = partial(measures.against_full, full=full)
+        yield from _numeric(_AGAINST_FULL, name, reading, shared, against_full)
+        yield from _numeric(_OF_FULL, name, reading, own, partial(measures.of_full, full=full))
+        for p in patterns.judge(full, own, shared):
+            measured = p.measured or NO_RUNS
+            yield Finding(p.id, p.claim, name, p.paper, measured, p.verdict, p.rule, reading)
+    both, name = measures.solved_by(wide, HEURISTICS), NO_FULL_MODEL[reading]
+    yield from _numeric(_BETWEEN_HEURISTICS, name, reading, both, measures.between_heuristics)
 
 
 def _numeric(
     claims: dict[str, str],
     against: str,
+    reading: Reading,
     wide: pd.DataFrame | None,
-    measure: Callable[..., dict[str, float]],
+    measure: Callable[[pd.DataFrame], _Values],
 ) -> Iterator[Finding]:
     values, testable = ({} if wide is None else measure(wide)), covers_the_paper(wide)
     for quantity, claim in claims.items():
-        paper, rule = paper_totals()[quantity], "speed" if quantity.endswith("_s") else "size"
+        rule = next((r for end, r in _RULE_BY_ENDING.items() if quantity.endswith(end)), "size")
         large_only = quantity == "heuristics_better_on_large_n"
         theirs = INSTANCES // 2 if large_only else INSTANCES
         measured, verdict = NO_RUNS, Verdict.NOT_TESTABLE
         if wide is not None:
             ours = int(wide.index.isin(LARGE_ORDERS, "orders").sum()) if large_only else len(wide)
-            measured = format_value(quantity, values[quantity], ours)
+            measured = _format(quantity, values[quantity], ours)
+            if quantity.endswith("_faster_n") and values["time_ties_n"]:
+                measured += f", and {values['time_ties_n']:.0f} tied"
             if testable:
-                value = values[quantity] * (theirs / ours if quantity.endswith("_n") else 1)
-                verdict = (verdicts.by_speed if rule == "speed" else verdicts.by_size)(value, paper)
-        stated = format_value(quantity, paper, theirs)
-        yield Finding(quantity, claim, against, stated, measured, verdict, rule)
+                verdict = _verdict(rule, quantity, values, ours, theirs)
+        stated = _format(quantity, paper_totals()[quantity], theirs)
+        yield Finding(quantity, claim, against, stated, measured, verdict, rule, reading)
 
 
-def _patterns(
-    full: str, name: str, own: pd.DataFrame | None, shared: pd.DataFrame | None
-) -> Iterator[Finding]:
-    groups = paper_groups()
-    unproven = 1 - groups["full_optimal_n"] / (INSTANCES / len(groups))
-    their_gaps = unproven * groups["full_unproven_mean_gap_pct"].fillna(0)
-    gaps = None if own is None else 100 * own["gap", full]
-
-    claim = "Its mean gap grows with the order count (5, 10, 15, 20)"
-    stated = _listed(their_gaps.groupby("orders").mean())
-    yield Finding("gap_grows", claim, name, stated, *_trend(gaps, own), "trend")
-
-    claim = "Its makespans degrade with the order count (mean excess over the best found)"
-    above_best = None if shared is None else measures.excess(shared, full)
-    yield Finding("full_degrades", claim, name, "they do", *_trend(above_best, shared), "trend")
-
-    claim = "L2 is its hardest layout at 5 and 10 orders (mean gap of L1, L2, L3)"
-    measured, verdict = NO_RUNS, Verdict.NOT_TESTABLE
-    if own is not None and gaps is not None and len(by_layout := _small_means(gaps)):
-        measured = _listed(by_layout)
-        if covers_the_paper(own):
-            seconds = _small_means(own["seconds", full])
-            verdict = verdicts.by_hardest("L2", by_layout.to_dict(), seconds.to_dict())
-    stated = _listed(_small_means(their_gaps))
-    yield Finding("l2_hardest", claim, name, stated, measured, verdict, "hardest")
+def _verdict(rule: str, quantity: str, values: _Values, ours: int, theirs: int) -> Verdict:
+    value, paper = values[quantity], paper_totals()[quantity]
+    if rule == "speed":
+        return verdicts.by_speed(value, paper)
+    if quantity.endswith("_n"):
+        ties = values["time_ties_n"] if rule == "race" else 0
+        return verdicts.by_size((value + ties / 2) * theirs / ours, paper)
+    if rule == "gap" and patterns.hardly_any_gaps(values["full_optimal_n"] / ours):
+        return Verdict.NOT_REPRODUCED
+    count = quantity.removesuffix("_pct") + "_n"
+    if rule == "race" and verdicts.too_few(values[count] / ours, paper_totals()[count] / theirs):
+        return Verdict.NOT_TESTABLE
+    return verdicts.by_size(value, paper)
 
 
-def _trend(values: pd.Series | None, wide: pd.DataFrame | None) -> tuple[str, Verdict]:
-    if values is None:
-        return NO_RUNS, Verdict.NOT_TESTABLE
-    means = values.groupby("orders").mean()
-    testable = covers_the_paper(wide)
-    return _listed(means), verdicts.by_trend(means.tolist()) if testable else Verdict.NOT_TESTABLE
-
-
-def _small_means(values: pd.Series) -> pd.Series:
-    return values[values.index.isin(SMALL_ORDERS, "orders")].groupby("layout").mean()
-
-
-def _listed(percentages: pd.Series) -> str:
-    return ", ".join(f"{value:.1f}%" for value in percentages)
+def _format(quantity: str, value: float, out_of: int) -> str:
+    if quantity.endswith("_n"):
+        return f"{value:.0f} of {out_of}"
+    if math.isnan(value):
+        return "no such instance"
+    return f"{value:.2f}%" if quantity.endswith("_pct") else f"{value:.2f} s"

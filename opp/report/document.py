@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
-_LONG_TABLE = 40
+_LONG_TABLE, _MAX_SHOWN = 40, 1200
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,15 @@ class Text:
 class Items:
     items: Sequence[str]
     kind: str = "items"
+
+
+@dataclass(frozen=True)
+class Topic:
+    """A heading, and paragraphs that each have a label."""
+
+    title: str
+    entries: Sequence[tuple[str, str]]
+    kind: str = "topic"
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,16 @@ class Table:
     def is_long(self) -> bool:
         return len(self.rows) > _LONG_TABLE
 
+    @property
+    def shown(self) -> Sequence[Sequence[str]]:
+        """The rows that a page can bear. The LaTeX file has them all."""
+        return self.rows[:_MAX_SHOWN]
+
+    @property
+    def page_caption(self) -> str:
+        rest = f" The first {_MAX_SHOWN:,} rows of {len(self.rows):,} are shown."
+        return self.caption + rest * (len(self.rows) > _MAX_SHOWN)
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -46,7 +65,7 @@ class Picture:
     kind: str = "picture"
 
 
-Block = Text | Items | Table | Picture
+Block = Text | Items | Topic | Table | Picture
 
 
 @dataclass(frozen=True)

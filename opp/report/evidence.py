@@ -21,6 +21,8 @@ from opp.report.scenarios import (
 from opp.study.record import Record
 from opp.study.store import Contents, Store
 
+_ANY_BELT = {"layout.segment_time": "any"}
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -43,6 +45,20 @@ class Evidence:
         varied.columns = [f"config.{key}" if key in self.runs else key for key in varied.columns]
         labels = [describe_settings(own) for own in self.settings]
         return self.runs.assign(scenario=labels).join(varied)
+
+    def segment_time(self, scenario: Scenario) -> int | None:
+        """That of all its runs, or None if they have several."""
+        layouts = (self.records[row].config["layout"] for row in scenario.runs.index)
+        times = [layout.get("segment_time", 1) for layout in layouts]
+        first = times[0]
+        return first if isinstance(first, int) and times.count(first) == len(times) else None
+
+    def segment_scan(self) -> dict[int, Scenario]:
+        """By segment time, the scenarios that differ from the main one in nothing else."""
+        main = self.scenarios[0].settings
+        alike = [s for s in self.scenarios if s.settings | _ANY_BELT == main | _ANY_BELT]
+        times = {time: s for s in alike if (time := self.segment_time(s)) is not None}
+        return dict(sorted(times.items()))
 
     def instance(self, record: Record) -> Instance | None:
         for store in self.stores:

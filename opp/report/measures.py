@@ -1,13 +1,18 @@
 """The paper's quantities, computed from our runs under the names of its data files.
 
-Each function takes a scenario's `wide` table, or some of its rows. NaN means that there is
+Each function takes a table of `readings.wide_table`, or some of its rows. NaN means that there is
 nothing to average.
 """
+
+from collections.abc import Iterable
 
 import pandas as pd
 
 from opp.report.paper import LARGE_ORDERS
 from opp.report.runs import HEURISTICS
+
+# Two times that differ by no more than these seconds plus this share of the longer are a tie.
+NOISE_SECONDS, NOISE_SHARE = 0.25, 0.05
 
 
 def lead(wide: pd.DataFrame, a: str, b: str, measure: str = "makespan") -> pd.Series:
@@ -23,6 +28,11 @@ def solved_by(wide: pd.DataFrame, methods: tuple[str, ...]) -> pd.DataFrame | No
         return None
     rows = wide.dropna(subset=columns)
     return rows if len(rows) else None
+
+
+def present(wide: pd.DataFrame, methods: Iterable[str]) -> list[str]:
+    """Those of `methods` that have a schedule."""
+    return [m for m in methods if ("makespan", m) in wide and wide["makespan", m].notna().any()]
 
 
 def excess(wide: pd.DataFrame, method: str) -> pd.Series:
@@ -69,13 +79,36 @@ def of_full(wide: pd.DataFrame, full: str) -> dict[str, float]:
 
 
 def between_heuristics(wide: pd.DataFrame) -> dict[str, float]:
-    values = {"pickers_equal_buffers_n": (lead(wide, *HEURISTICS) == 0).sum()}
+    tied = times_tie(wide)
+    values = {
+        "pickers_equal_buffers_n": (lead(wide, *HEURISTICS) == 0).sum(),
+        "time_ties_n": tied.sum(),
+    }
     for one, other in (HEURISTICS, HEURISTICS[::-1]):
         values |= _wins(lead(wide, one, other), f"{one}_better_than_{other}")
-        values |= _wins(lead(wide, one, other, "seconds"), f"{one}_faster")
+        values |= _wins(lead(wide, one, other, "seconds")[~tied], f"{one}_faster")
         values[f"{one}_mean_s"] = wide["seconds", one].mean()
         values[f"{one}_max_s"] = wide["seconds", one].max()
     return values
+
+
+def times_tie(wide: pd.DataFrame) -> pd.Series:
+    """Per instance, whether the two matheuristics' times differ by no more than noise."""
+    first, second = (wide["seconds", name] for name in HEURISTICS)
+    return (first - second).abs() <= NOISE_SECONDS + NOISE_SHARE * first.clip(lower=second)
+
+
+def proven_optima(wide: pd.DataFrame) -> pd.Series:
+    """Per instance, the makespan that some method proved optimal, or NaN."""
+    if wide.empty:
+        return pd.Series(index=wide.index, dtype=float)
+    return wide["makespan"].where(wide["proved"] == 1).min(axis=1)
+
+
+def percent_above(values: pd.Series, base: pd.Series) -> pd.Series:
+    """For the instances that have both. Nothing is a percentage above zero."""
+    base = base.reindex(values.index)
+    return (100 * (values / base.where(base > 0) - 1)).mask(values == base, 0.0).dropna()
 
 
 def _wins(leads: pd.Series, name: str) -> dict[str, float]:

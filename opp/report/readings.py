@@ -3,17 +3,16 @@
 import pandas as pd
 
 from opp.problem.result import Reading
-from opp.report.runs import FULL_MODELS, INSTANCE
+from opp.report.runs import FULL_MODELS, INSTANCE, PRINTED, method_order
 
 READINGS: tuple[Reading, ...] = ("printed", "described")
 
-_PREFIX = "printed_"
 _MEASURES = ["makespan", "lower_bound", "gap", "proved", "seconds", "step1_seconds", "row"]
 
 
 def method_of(role: str, reading: Reading) -> str:
     """The method that stands for full, pairwise, pickers or buffers under a reading."""
-    return _PREFIX + role if reading == "printed" else role
+    return PRINTED + role if reading == "printed" else role
 
 
 def wide_table(runs: pd.DataFrame, reading: Reading) -> pd.DataFrame:
@@ -30,8 +29,12 @@ def wide_table(runs: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     return measures.astype(float).unstack("method")
 
 
+def roles_in(wide: pd.DataFrame) -> list[str]:
+    return sorted(set(wide.columns.get_level_values("method")), key=method_order)
+
+
 def _in_their_own_terms(runs: pd.DataFrame) -> pd.DataFrame:
-    role = runs["method"].str.removeprefix(_PREFIX)
+    role = runs["method"].str.removeprefix(PRINTED)
     status = runs["step1_status"].where(role.isin(FULL_MODELS))
     objective = runs["objective"].astype(float)
     # Records of version 1 hold no bound, but a proof gives one.

@@ -10,6 +10,7 @@ from opp.study.record import Record
 
 METHODS = ("full", "pairwise", "pickers", "buffers", "auto")
 HEURISTICS, FULL_MODELS = ("pickers", "buffers"), ("full", "pairwise")
+PRINTED = "printed_"
 INSTANCE = ["layout", "orders", "seed"]
 
 _WHOLE_NUMBERS = [
@@ -24,8 +25,9 @@ def run_table(records: Sequence[Record]) -> pd.DataFrame:
     return table.astype({**dict.fromkeys(_WHOLE_NUMBERS, "Int64"), "gap": float})
 
 
-def method_order(name: str) -> tuple[int, str]:
-    return METHODS.index(name) if name in METHODS else len(METHODS), name
+def method_order(name: str) -> tuple[bool, int, str]:
+    role = name.removeprefix(PRINTED)
+    return role != name, METHODS.index(role) if role in METHODS else len(METHODS), name
 
 
 def reading_order(record: Record) -> tuple[Any, ...]:

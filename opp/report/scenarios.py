@@ -1,6 +1,7 @@
 """Grouping runs by every config value that they vary, so that unlike runs are never averaged."""
 
 import json
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,8 +11,9 @@ from typing import Any
 import pandas as pd
 
 from opp.problem.errors import InputError
-from opp.problem.generator import PAPER_LAYOUTS, PAPER_ORDER_COUNTS
 from opp.problem.result import Reading
+from opp.report.measures import winning_leads
+from opp.report.paper import on_paper_grid
 from opp.report.readings import READINGS, wide_table
 from opp.report.runs import method_order
 from opp.study.record import Record
@@ -20,6 +22,7 @@ Settings = dict[str, str]
 
 _IDENTITY = ("layout.name", "orders", "seed", "method.name")
 _OF_A_METHOD = ("method", "engine", "time_limit", "workers", "solver_seed", "iterations")
+_ENGINES = {"cpo": "CP Optimizer", "cpsat": "CP-SAT"}
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,8 @@ class Scenario:
 
     @cached_property
     def compared(self) -> pd.DataFrame:
-        """Audit runs never enter a comparison of methods."""
-        return self.runs[~self.runs["audit"]]
+        """The runs of the problem as described. No printed model is ever ranked among them."""
+        return self.runs[self.runs["reading"] == "described"]
 
     @cached_property
     def methods(self) -> list[str]:
@@ -51,16 +54,30 @@ class Scenario:
         return self.tables["described"]
 
     @cached_property
-    def on_paper_grid(self) -> pd.DataFrame:
-        index = self.wide.index
-        return self.wide[
-            index.isin(PAPER_LAYOUTS, "layout") & index.isin(PAPER_ORDER_COUNTS, "orders")
-        ]
+    def on_paper_grid(self) -> dict[Reading, pd.DataFrame]:
+        return {reading: on_paper_grid(wide) for reading, wide in self.tables.items()}
+
+    @cached_property
+    def winning_leads(self) -> dict[Reading, pd.Series]:
+        """The paper's headline under each reading, against `full` and on the paper's grid."""
+        return {reading: winning_leads(wide) for reading, wide in self.on_paper_grid.items()}
+
+    @cached_property
+    def setups(self) -> dict[str, tuple[str, float]]:
+        """Each method's engine and time limit."""
+        runs = self.runs.drop_duplicates("method")
+        found = {run.method: (run.engine, run.time_limit) for run in runs.itertuples()}
+        return {method: found[method] for method in sorted(found, key=method_order)}
 
     def name_of(self, method: str) -> str:
-        """The control never appears without its time limit."""
-        limits = self.runs.loc[self.runs["method"] == method, "time_limit"]
-        return f"{method} ({limits.max():g} s)" if method == "pairwise" and len(limits) else method
+        """A control never appears without its time limit."""
+        if method.endswith("pairwise") and method in self.setups:
+            return f"{method} ({self.setups[method][1]:g} s)"
+        return method
+
+    def setup_of(self, method: str) -> str:
+        engine, limit = self.setups[method]
+        return f"{_ENGINES.get(engine, engine)}, {limit:g} s"
 
 
 def describe_settings(settings: Settings) -> str:
@@ -118,7 +135,13 @@ def main_first(
             scenario.runs["time_limit"].sum(),
         ),
     )
-    return [main, *sorted((s for s in scenarios if s is not main), key=lambda s: s.label)]
+    return [main, *sorted((s for s in scenarios if s is not main), key=_natural_order)]
+
+
+def _natural_order(scenario: Scenario) -> list[str | int]:
+    """So that 5 comes before 10."""
+    parts = re.split(r"([0-9]+)", scenario.label)
+    return [int(part) if at % 2 else part for at, part in enumerate(parts)]
 
 
 def _scope(config: Settings, key: str) -> str | None:

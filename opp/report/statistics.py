@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import stats
 
-from opp.report.measures import lead, solved_by
+from opp.report.measures import lead, present, solved_by
+from opp.report.readings import method_of, roles_in
 from opp.report.scenarios import Scenario
 
 Floats = NDArray[np.float64]
@@ -17,18 +18,23 @@ EXACT_UP_TO, RESAMPLES = 14, 9999
 
 
 def paired_tests(scenario: Scenario) -> pd.DataFrame:
-    """For each pair of methods, how far A's makespans are below B's."""
+    """For each pair of methods of one reading, how far A's makespans are below B's."""
     rows = []
-    for a, b in combinations(scenario.methods, 2):
-        if (wide := solved_by(scenario.wide, (a, b))) is None:
+    pairs = [
+        (reading, *pair)
+        for reading, wide in scenario.tables.items()
+        for pair in combinations(present(wide, roles_in(wide)), 2)
+    ]
+    for reading, a, b in pairs:
+        if (wide := solved_by(scenario.tables[reading], (a, b))) is None:
             continue
         # Rounded, so that equal ratios tie whatever their last bits.
         leads = lead(wide, a, b).round(9).to_numpy()
         low, high = bootstrap_interval(leads)
         rows.append(
             {
-                "a": scenario.name_of(a),
-                "b": scenario.name_of(b),
+                "a": scenario.name_of(method_of(a, reading)),
+                "b": scenario.name_of(method_of(b, reading)),
                 "wins": (leads > 0).sum(),
                 "ties": (leads == 0).sum(),
                 "losses": (leads < 0).sum(),

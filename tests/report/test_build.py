@@ -1,6 +1,7 @@
 import csv
 import re
 
+import opp
 from opp.cli.run import main as opp_run
 from opp.study.store import Store
 from tests.support.records import record, stored
@@ -36,14 +37,25 @@ def test_a_partial_sweep_gives_the_figures_that_it_allows(tmp_path, cli):
     assert not re.search(r'(src|href)="(?!data:|#)', page)
 
 
-def test_the_audit_shows_a_double_booking_and_compares_no_methods(tmp_path, cli):
+def test_the_audit_shows_a_double_booking_and_ranks_no_reading_against_the_other(tmp_path, cli):
     status, output, _ = cli(
         "reproduce", "audit", "--out", tmp_path, "layout=L2", "orders=5", "seed=0", "jobs=1"
     )
     assert status == 0 and "printed_pickers: the checker rejects 1 of 1" in output
     assert {"audit", "audit-gantt"} <= figures(tmp_path)
     assert "printed" not in (tmp_path / "tables/groups-methods.tex").read_text()
-    assert not (tmp_path / "tables/tests.tex").exists()
+    for row in (tmp_path / "tables/tests.tex").read_text().splitlines():
+        assert row.count("printed") in (0, 2)
+
+
+def test_runs_csv_has_the_objective_beside_the_makespan(tmp_path):
+    runs = [record("L1", 5, 0, "full", 50, 50), record("L1", 5, 0, "printed_full", 90, 80)]
+    table = opp.load_runs(stored(tmp_path, runs))
+    columns = ["reading", "status", "makespan", "lower_bound", "objective", "objective_bound"]
+    assert table[columns].astype(object).fillna("").values.tolist() == [
+        ["described", "optimal", 50, 50, 50, ""],
+        ["printed", "feasible", 89, "", 90, 80],
+    ]
 
 
 def test_the_same_records_give_the_same_tables_and_names_stay_text(tmp_path, cli):

@@ -1,126 +1,146 @@
-"""The paper's figures 6 to 19. Each takes the instances of one order count."""
+"""The paper's figures 6 to 19. Each has a strip per reading, over the instances of one size."""
 
-import math
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
-from opp.report.figures.panels import Panels, add_legend, bars, dots, plain_log_ticks
-from opp.report.measures import lead
+from opp.report.document import number
+from opp.report.figures.strips import Strips
+from opp.report.lengths import derived_distance
+from opp.report.measures import lead, present, solved_by, winning_leads
 from opp.report.paper import paper_value
 from opp.report.runs import FULL_MODELS, HEURISTICS
-from opp.report.scenarios import Scenario
-from opp.views.style import GREY, colour_of, line_of, styled
+from opp.views.style import GREY, colour_of, line_of, marker_of, styled
+
+_WHOLE = (0, 1)
+_PALE = 0.35
 
 
-def present(wide: pd.DataFrame, methods: tuple[str, ...]) -> list[str]:
-    return [m for m in methods if ("makespan", m) in wide and wide["makespan", m].notna().any()]
+class Runs(NamedTuple):
+    """What a strip shows: one reading's table, and the role in it that is the Full model."""
 
+    heading: str
+    wide: pd.DataFrame
+    full: str
 
-@styled
-def draw_differences(scenario: Scenario, wide: pd.DataFrame, orders: int) -> Figure:
-    fulls, heuristics = present(wide, FULL_MODELS), present(wide, HEURISTICS)
-    panels = Panels(wide, f"Makespan against the Full model, {orders} orders", len(fulls))
-    for row, full in enumerate(fulls):
-        for axes, layout, own in panels.row(row, f"Better than\n{scenario.name_of(full)} by (%)"):
-            axes.axhline(0, color=GREY, linewidth=0.6)
-            for slot, method in enumerate(heuristics):
-                leads = lead(own, method, full)
-                _bars_with_ties(axes, (slot, len(heuristics)), leads, method, method)
-                _paper_line(axes, method, layout, orders, f"{method}_better_than_full_pct")
-            if present(own, ("auto",)):
-                leads = lead(own, "auto", full)
-                dots(axes, range(len(own)), leads, "auto", "auto (ours)", markersize=1.8, zorder=4)
-            panels.name_instances(axes, own)
-    return add_legend(panels.figure, panels.figure.axes, 5)
+    def of(self, layout: str) -> pd.DataFrame:
+        return self.wide[self.wide.index.isin([layout], "layout")]
 
 
 @styled
-def draw_full_wins(scenario: Scenario, wide: pd.DataFrame, orders: int) -> Figure:
-    full, heuristics = present(wide, FULL_MODELS)[0], present(wide, HEURISTICS)
-    name = scenario.name_of(full)
-    panels = Panels(wide, f"Instances on which the Full model is better, {orders} orders")
-    for axes, layout, own in panels.row(0, f"{name} is better by (%)"):
-        leads = pd.DataFrame({method: lead(own, full, method) for method in heuristics})
-        leads = leads[(leads > 0).any(axis=1)]
-        for slot, method in enumerate(heuristics):
-            _bars_with_ties(axes, (slot, len(heuristics)), leads[method], method, f"than {method}")
-            _paper_line(axes, method, layout, orders, f"full_better_than_{method}_pct")
-        if leads.empty:
-            note = f"{name} is better on\nnone of the {len(own)}"
-            axes.text(0.5, 0.3, note, transform=axes.transAxes, ha="center", color=GREY)
-        panels.name_instances(axes, leads)
-    first = panels.axes[0, 0]
-    first.set_ylim(
-        min(0, *(axes.dataLim.y0 for axes in panels.axes[0])), max(first.get_ylim()[1], 1)
-    )
-    return add_legend(panels.figure, panels.figure.axes)
+def draw_leads(shown: Sequence[Runs], orders: int) -> Figure:
+    strips = _strips(f"2-step matheuristics against the Full model, {orders} orders", shown)
+    for runs in shown:
+        strips.add(runs.heading, partial(_note_wins, runs, orders))
+        for slot, method in _slots(runs):
+            leads, name = lead(runs.wide, method, runs.full), method.capitalize()
+            strips.bars(slot, leads.where(leads > 0), f"{name} is better", color=colour_of(method))
+            pale = to_rgba(colour_of(method), _PALE)
+            strips.bars(slot, leads.where(leads < 0), f"{name} is worse", color=pale)
+            _paper_mean(strips, method, orders, f"{method}_better_than_full_pct")
+        for slot, method in _slots(runs):
+            leads = lead(runs.wide, method, runs.full)
+            strips.marks(slot, leads.where(leads == 0), "a tie", marker=".", color=GREY)
+    return strips.finish("Better than the Full model by (%)", least_top=5)
 
 
 @styled
-def draw_times(scenario: Scenario, wide: pd.DataFrame, orders: int) -> Figure:
-    heuristics, others = present(wide, HEURISTICS), present(wide, ("full", "auto"))
-    shortest = wide[["step1_seconds", "seconds"]].min().min()
-    floor = 10.0 ** math.floor(math.log10(max(shortest, 1e-4) / 1.5))
-    panels = Panels(wide, f"Run time of the matheuristics by step, {orders} orders")
-    for axes, layout, own in panels.row(0, "Time since the start (s)"):
-        axes.set_yscale("log")
-        for slot, method in enumerate(heuristics):
-            place, colour, first = (
-                (slot, len(heuristics)),
-                colour_of(method),
-                own["step1_seconds", method],
-            )
-            bars(axes, place, first, floor, color=colour, alpha=0.4, label=f"{method}, step 1")
-            bars(
-                axes, place, own["seconds", method], first, color=colour, label=f"{method}, step 2"
-            )
-            _paper_line(axes, method, layout, orders, f"{method}_mean_s")
-        for method in others:
-            seconds = own["seconds", method].clip(lower=floor)
-            dots(axes, range(len(own)), seconds, method, _label(scenario, method))
-        panels.name_instances(axes, own)
-        plain_log_ticks(axes.yaxis)
-    panels.axes[0, 0].set_ylim(floor, max(panels.axes[0, 0].get_ylim()[1], 10 * floor))
-    return add_legend(panels.figure, panels.figure.axes)
+def draw_full_wins(shown: Sequence[Runs], orders: int) -> Figure:
+    strips = _strips(f"Where the Full model beats the matheuristics, {orders} orders", shown)
+    for runs in shown:
+        strips.add(runs.heading, partial(_note_losses, runs, orders))
+        for slot, method in _slots(runs):
+            leads, label = lead(runs.wide, runs.full, method), f"than {method.capitalize()}"
+            strips.bars(slot, leads.where(leads > 0), label, color=colour_of(method))
+            _paper_mean(strips, method, orders, f"full_better_than_{method}_pct")
+        for slot, method in _slots(runs):
+            leads = lead(runs.wide, runs.full, method)
+            strips.marks(slot, 0 * leads.where(leads <= 0), "not better", marker=".", color=GREY)
+    return strips.finish("The Full model is better by (%)", least_top=5)
 
 
 @styled
-def draw_gaps(scenario: Scenario, wide: pd.DataFrame, orders: int) -> Figure:
-    methods = present(wide, (*FULL_MODELS, "auto"))
-    panels = Panels(wide, f"Distance to the lower bound, {orders} orders")
-    top = 10.0
-    for axes, layout, own in panels.row(0, "Gap (% of the makespan)"):
-        for slot, method in enumerate(methods):
-            gaps, proved = 100 * own["gap", method], (own["proved", method] == 1).to_numpy()
-            name = _label(scenario, method)
-            label = name if (gaps > 0).any() else None
-            x = bars(axes, (slot, len(methods)), gaps, color=colour_of(method), label=label)
-            if proved.any():
-                dots(axes, x[proved], np.zeros(proved.sum()), method, f"{name}: proved optimal")
-            top = max(top, gaps.fillna(0).max())
-        if (mean := paper_value(layout, orders, "full_unproven_mean_gap_pct")) is not None:
-            axes.axhline(mean, color=GREY, linestyle="--", label="paper: mean of the unproven")
-            top = max(top, mean)
-        panels.name_instances(axes, own)
-    panels.axes[0, 0].set_ylim(-0.05 * top, 1.05 * top)
-    return add_legend(panels.figure, panels.figure.axes, 3)
+def draw_times(shown: Sequence[Runs], orders: int) -> Figure:
+    strips = _strips(f"Execution time of the 2-step matheuristics, {orders} orders", shown)
+    for runs in shown:
+        strips.add(runs.heading, partial(_note_times, runs, orders))
+        for slot, method in _slots(runs):
+            first, name = runs.wide["step1_seconds", method].fillna(0), method.capitalize()
+            total, colour = runs.wide["seconds", method], colour_of(method)
+            strips.bars(slot, first, f"{name}, step 1", color=to_rgba(colour, _PALE))
+            strips.bars(slot, total, f"{name}, step 2", first, color=colour)
+    return strips.finish("Time (s)", least_top=0.01)
 
 
-def _bars_with_ties(
-    axes: Axes, slot: tuple[int, int], leads: pd.Series, method: str, label: str
-) -> None:
-    """A tie gets a marker, since a bar of no height would look like a missing run."""
-    ties = bars(axes, slot, leads, color=colour_of(method), label=label)[leads.to_numpy() == 0]
-    dots(axes, ties, np.zeros(len(ties)), method, "", clip_on=False)
+@styled
+def draw_gaps(shown: Sequence[Runs], orders: int, lengths: pd.Series) -> Figure:
+    strips = _strips(f"Distance to the lower bound of the Full model, {orders} orders", shown)
+    for runs in shown:
+        strips.add(runs.heading, partial(_note_proofs, runs, orders))
+        derived = derived_distance(runs.wide, runs.full, lengths)
+        label = "derived: distance to the longest order"
+        strips.bars(_WHOLE, derived, label, facecolor="#e9e9e9", edgecolor="#999999", linewidth=0.5)
+        mean = partial(paper_value, orders=orders, quantity="full_unproven_mean_gap_pct")
+        strips.levels(mean, "paper: mean gap of the unproven", color="#222222", linestyle="--")
+        fulls = present(runs.wide, FULL_MODELS)
+        for position, full in enumerate(fulls):
+            gaps, slot = 100 * runs.wide["gap", full], (position, len(fulls))
+            colour, proved = colour_of(full), runs.wide["proved", full] == 1
+            strips.bars(slot, gaps.mask(proved), f"{full}: the solver's gap", color=colour)
+            label = f"{full}: proved optimal"
+            strips.marks(slot, gaps.where(proved), label, marker=marker_of(full), color=colour)
+    return strips.finish("Distance (% of the objective)", least_top=10)
 
 
-def _label(scenario: Scenario, method: str) -> str:
-    return "auto (ours)" if method == "auto" else scenario.name_of(method)
+def _strips(title: str, shown: Sequence[Runs]) -> Strips:
+    return Strips(title, [runs.wide for runs in shown])
 
 
-def _paper_line(axes: Axes, method: str, layout: str, orders: int, quantity: str) -> None:
-    if (mean := paper_value(layout, orders, quantity)) is not None:
-        axes.axhline(mean, linewidth=1.1, label=f"paper's mean, {method}", **line_of(method))
+def _slots(runs: Runs) -> list[tuple[tuple[int, int], str]]:
+    methods = present(runs.wide, HEURISTICS)
+    return [((position, len(methods)), method) for position, method in enumerate(methods)]
+
+
+def _paper_mean(strips: Strips, method: str, orders: int, quantity: str) -> None:
+    mean = partial(paper_value, orders=orders, quantity=quantity)
+    strips.levels(mean, f"paper's mean for {method.capitalize()}", **line_of(method))
+
+
+def _note_wins(runs: Runs, orders: int, layout: str) -> str:
+    leads = winning_leads(runs.of(layout), runs.full)
+    if leads.empty:
+        return "not all three ran"
+    theirs = _in_the_paper(layout, orders, ["heuristics_better_n"], ".0f")
+    return f"both win {leads.count()} of {len(leads)}{theirs}"
+
+
+def _note_losses(runs: Runs, orders: int, layout: str) -> str:
+    methods = present(runs.wide, HEURISTICS)
+    if (own := solved_by(runs.of(layout), (runs.full, *methods))) is None:
+        return "nothing to compare"
+    counts = " / ".join(str((lead(own, runs.full, method) > 0).sum()) for method in methods)
+    theirs = _in_the_paper(layout, orders, [f"full_better_than_{m}_n" for m in methods], ".0f")
+    return f"{counts} of {len(own)}{theirs}"
+
+
+def _note_times(runs: Runs, orders: int, layout: str) -> str:
+    methods, own = present(runs.wide, HEURISTICS), runs.of(layout)
+    means = " / ".join(number(own["seconds", method].mean()) for method in methods)
+    return f"{means} s{_in_the_paper(layout, orders, [f'{m}_mean_s' for m in methods], '.2f')}"
+
+
+def _note_proofs(runs: Runs, orders: int, layout: str) -> str:
+    proved = runs.of(layout)["proved", runs.full]
+    theirs = _in_the_paper(layout, orders, ["full_optimal_n"], ".0f")
+    return f"{runs.full} proves {proved.sum():.0f} of {proved.count()}{theirs}"
+
+
+def _in_the_paper(layout: str, orders: int, quantities: Sequence[str], pattern: str) -> str:
+    values = [paper_value(layout, orders, quantity) for quantity in quantities]
+    if None in values:
+        return ""
+    return f" (paper {' / '.join(number(value, pattern) for value in values)})"

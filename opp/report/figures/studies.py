@@ -1,14 +1,16 @@
 """The figures of the audit and of the sensitivity study."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from opp.report.figures.panels import add_legend, dots
+from opp.report.figures.panels import SOURCE_COLOURS, add_legend, dots
+from opp.report.headline import of_the_paper
 from opp.report.measures import excess
+from opp.report.readings import READINGS
 from opp.report.runs import method_order
 from opp.report.scenarios import Scenario
 from opp.views.style import GREY, WIDTH, shortened, styled
@@ -35,6 +37,30 @@ def draw_audit(audited: pd.DataFrame) -> Figure:
     panels[0].plot([], [], "x", color=GREY, label="the checker rejects the schedule")
     panels[0].set_ylabel("Objective above the true optimum (%)")
     return add_legend(figure, list(panels))
+
+
+@styled
+def draw_segment_times(scan: Mapping[int, Scenario]) -> Figure:
+    figure = Figure(figsize=(WIDTH, 3.1))
+    shares, leads = figure.subplots(1, 2, sharex=True)
+    every = [own for s in scan.values() for own in s.winning_leads.values() if len(own)]
+    wins, instances, lead = of_the_paper(pd.concat(every))
+    for axes, value in ((shares, 100 * wins / instances), (leads, lead)):
+        axes.axhline(value, color=SOURCE_COLOURS["paper"], linestyle="--", label="the paper")
+        axes.set(xlabel="Minutes per conveyor segment", ylim=(0, 103))
+    for reading in READINGS:
+        found = {t: s.winning_leads[reading] for t, s in scan.items()}
+        if found := {time: own for time, own in found.items() if len(own)}:
+            style = {"color": SOURCE_COLOURS[reading], "marker": "o", "clip_on": False, "zorder": 3}
+            label = f"ours, as {reading}"
+            won = [100 * own.notna().mean() for own in found.values()]
+            shares.plot(list(found), won, label=label, **style)
+            leads.plot(
+                list(found), [own.mean() for own in found.values()], in_layout=False, **style
+            )
+    shares.set(title="Both matheuristics beat the Full model", ylabel="Share of the instances (%)")
+    leads.set(title="Their lead there", ylabel="Mean lead (%)")
+    return add_legend(figure, [shares])
 
 
 @styled

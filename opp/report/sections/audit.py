@@ -7,53 +7,33 @@ from itertools import combinations
 import pandas as pd
 
 from opp.problem.schedule import Pick, Schedule
-from opp.report.document import Block, Picture, Section, Table, Text, number
+from opp.report.document import Block, Picture, Section, Table, number
 from opp.report.evidence import Evidence
 from opp.report.figures.studies import draw_audit
+from opp.report.measures import percent_above, proven_optima
 from opp.report.runs import INSTANCE
 from opp.report.scenarios import Scenario
 from opp.views.gantt import draw_gantt
 
-_INTRODUCTION = (
-    "These runs take the paper's equations exactly as printed, where they differ from its prose. "
-    "In printed_full, (8) to (16) bind every (picker, buffer) copy of a line, chosen or not, so "
-    "every line occupies every picker. In printed_pickers and printed_buffers, (27) applies only "
-    "to a line with a quantity in two buffers, which (4) forbids, so a picker may work in two "
-    "buffers at once. The paper's own results rule out the first reading, and we do not know "
-    "what the authors ran. Audit runs enter no comparison of methods."
-)
 
-
-def audited(scenario: Scenario) -> pd.DataFrame:
-    """The audit runs with their `objective`, the true `optimum` and the `distance` between them."""
-    proved = scenario.compared[scenario.compared["status"] == "optimal"]
-    optimum = proved.groupby(INSTANCE)["makespan"].min().astype(float).rename("optimum")
-    runs = scenario.runs[scenario.runs["audit"]].join(optimum, on=INSTANCE)
-    one_step = runs["step2_status"].isna()
-    objective = runs["step1_objective"].where(one_step, runs["step2_objective"]).astype(float)
+def _audited(scenario: Scenario) -> pd.DataFrame:
+    """The printed runs that have a schedule, with the true `optimum` and the `distance` to it."""
+    optimum = proven_optima(scenario.wide).droplevel("instance").rename("optimum")
+    runs = scenario.runs[
+        (scenario.runs["reading"] == "printed") & scenario.runs["objective"].notna()
+    ]
+    runs = runs.join(optimum, on=INSTANCE)
     return runs.assign(
-        objective=objective.where(runs["makespan"].notna()),
-        solved=runs["step1_status"].where(one_step, runs["step2_status"]) == "optimal",
-        distance=lambda table: 100 * (table["objective"] / table["optimum"] - 1),
+        solved=runs["step2_status"].fillna(runs["step1_status"]) == "optimal",
+        distance=percent_above(runs["objective"].astype(float), runs["optimum"]),
     )
 
 
-def headlines(scenario: Scenario) -> Iterator[str]:
-    for method, runs in audited(scenario).groupby("method"):
-        line = f"{method}: the checker rejects {(runs['violations'] > 0).sum()} of {len(runs)}"
-        if runs["distance"].notna().any():
-            line += (
-                f"; {(runs['distance'] < 0).sum()} are below the true optimum; the objective is "
-                f"{runs['distance'].mean():+.1f}% from it on average"
-            )
-        yield f"{line}."
-
-
 def section(evidence: Evidence) -> Section:
-    runs = audited(evidence.scenarios[0])
+    runs = _audited(evidence.scenarios[0])
     if runs.empty:
         return Section("Audit", [])
-    header = ["Model", "Layout", "Runs", "Solved to the end", "Rejected", "Below the optimum"]
+    header = ["Model", "Layout", "Schedules", "Solved to the end", "Rejected", "Below the optimum"]
     rows = [
         [
             method,
@@ -64,14 +44,15 @@ def section(evidence: Evidence) -> Section:
         ]
         for (method, layout), own in runs.groupby(["method", "layout"])
     ]
-    caption = "The printed models' objective against the optimum that full proves."
+    caption = "The printed models' objective against the optimum of the problem as described."
     blocks: list[Block] = [
-        Text(_INTRODUCTION),
         Table("audit", caption, [*header, "Mean distance (%)", "Least", "Greatest"], rows),
     ]
     if runs["distance"].notna().any():
         blocks.append(Picture("audit", f"{caption} One mark per run.", partial(draw_audit, runs)))
-    return Section("Audit of the printed equations", [*blocks, *_example(evidence, runs)])
+    return Section(
+        "The printed models against the true optimum", [*blocks, *_example(evidence, runs)]
+    )
 
 
 def _example(evidence: Evidence, runs: pd.DataFrame) -> Iterator[Picture]:
@@ -80,10 +61,12 @@ def _example(evidence: Evidence, runs: pd.DataFrame) -> Iterator[Picture]:
         record = evidence.records[row]
         instance = evidence.instance(record)
         if instance and record.result and (faults := _double_booked(record.result.schedule())):
+            optimum = runs["optimum"][row]
+            truth = f", whose true optimum is {optimum:.0f}" if pd.notna(optimum) else ""
             caption = (
-                f"An invalid schedule of {record.result.method} for {record.instance}, whose true "
-                f"optimum is {number(runs['optimum'][row], '.0f')}. The outlined picks have one "
-                f"picker in two buffers at once. The checker says: {record.violations[0]}."
+                f"An invalid schedule of {record.result.method} for {record.instance}{truth}. The "
+                "outlined picks have one picker in two buffers at once. The checker says: "
+                f"{record.result.violations[0]}."
             )
             draw = partial(draw_gantt, instance, record.result.schedule(), faults)
             yield Picture("audit-gantt", caption, draw)

@@ -1,127 +1,98 @@
-"""The top of the report: which claims hold, and why."""
+"""Every claim of the paper, judged under both readings."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 
 from opp.report import measures
-from opp.report.claims import NO_RUNS, Finding, covers_the_paper
+from opp.report.claims import NO_FULL_MODEL, NO_RUNS, Finding
 from opp.report.document import Block, Items, Section, Table, Text
-from opp.report.paper import INSTANCES, TIME_LIMIT, paper_totals
+from opp.report.paper import EVEN_ENOUGH
+from opp.report.readings import READINGS, method_of
 from opp.report.runs import FULL_MODELS, HEURISTICS
 from opp.report.scenarios import Scenario
 from opp.report.verdicts import RULES, Verdict
 
-_LIMITS = (
-    "The paper's instances, travel times and code are unpublished, and its solver was CPLEX "
-    "Optimization Studio 12.10. Our instances follow its description, so a claim that is not "
-    "reproduced here may still be true of the authors' own runs."
+_DEFINITIONS = (
+    "A is better than B by (B − A) / B, and a gap is (objective − bound) / objective, with the "
+    "solver's own bound. A claim is testable if its methods have schedules in all twelve groups of "
+    f"layout and order count, the smallest group at least {EVEN_ENOUGH:.0%} of the largest."
 )
 
 
-def headlines(scenario: Scenario, findings: list[Finding]) -> Iterator[str]:
-    wide = scenario.wide
-    for method in scenario.methods:
-        name, count = scenario.name_of(method), wide["seconds", method].count()
-        pace = f"{wide['seconds', method].mean():.3g} s on average"
-        if empty_handed := count - wide["makespan", method].count():
-            pace += f"; no schedule on {empty_handed}"
-        if wide["lower_bound", method].notna().any():
-            proved = int(wide["proved", method].sum())
-            gap = measures.of_full(wide, method)["full_unproven_mean_gap_pct"]
-            rest = f"; mean gap of the rest {gap:.1f}%" if gap > 0 else ""
-            yield f"{name}: proved optimal on {proved} of {count}, {pace}{rest}."
-        elif wide["makespan", method].isna().all():
-            yield f"{name}: no schedule on any of {count}."
-        elif len(scenario.methods) > 1:
-            above = measures.excess(wide, method).mean()
-            yield f"{name}: {above:.1f}% above the best makespan found, {pace}."
-        else:
-            yield f"{name}: a schedule on {wide['makespan', method].count()} of {count}, {pace}."
-    lead = [f for f in findings if f.id == "heuristics_better_n" and f.measured != NO_RUNS]
-    if lead:
-        ours = " and ".join(f"{finding.against} on {finding.measured}" for finding in lead)
-        yield f"Both matheuristics beat {ours}; the paper has {lead[0].paper}."
-    for against in dict.fromkeys(finding.against for finding in findings):
-        tally = Counter(finding.verdict for finding in findings if finding.against == against)
+def summary(findings: list[Finding]) -> Iterator[str]:
+    for against, own in _by_subject(findings).items():
+        tally = Counter(finding.verdict for finding in own)
         if tally[Verdict.NOT_TESTABLE] < tally.total():
-            counts = ", ".join(
-                f"{tally[verdict]} {verdict}" for verdict in Verdict if tally[verdict]
-            )
-            subject = f"the Full model, as {against}" if against else "Pickers and Buffers"
+            counts = ", ".join(f"{tally[kind]} {kind}" for kind in Verdict if tally[kind])
+            subject = f"the Full model, as {against}"
+            if against in NO_FULL_MODEL.values():
+                subject = f"Pickers and Buffers, as {own[0].reading}"
             yield f"Claims about {subject}: {counts}."
 
 
-def claims_section(scenario: Scenario, findings: list[Finding]) -> Section:
-    if all(finding.measured == NO_RUNS for finding in findings):
+def section(scenario: Scenario, findings: list[Finding]) -> Section:
+    if _no_runs(findings):
         return Section("Claims", [Text("These runs test none of the paper's claims.")])
-    names = [scenario.name_of(full) for full in FULL_MODELS]
-    first, second, between = ([f for f in findings if f.against == n] for n in (*names, ""))
-    blocks: list[Block] = [
-        Table(
-            "claims-full",
-            "Claims about the Full model. It is tested as full, with interval variables and load "
-            "bounds, and as pairwise, the control in the paper's own encoding.",
-            ["Claim", "Paper", names[0], "Verdict", names[1], "Verdict", "Rule"],
-            [
-                [a.claim, a.paper, a.measured, a.verdict, b.measured, b.verdict, a.rule]
-                for a, b in zip(first, second, strict=True)
-            ],
-        ),
-        Table(
+    subjects = _by_subject(findings)
+    fulls, controls = (
+        [subjects[scenario.name_of(method_of(role, reading))] for reading in READINGS]
+        for role in FULL_MODELS
+    )
+    blocks: list[Block] = [Items(tallies)] if (tallies := list(summary(findings))) else []
+    blocks += [
+        _table("claims-full", "Claims about the Full model.", fulls),
+        _table(
             "claims-matheuristics",
             "Claims about the two matheuristics.",
-            ["Claim", "Paper", "Measured", "Verdict", "Rule"],
-            [[f.claim, f.paper, f.measured, f.verdict, f.rule] for f in between],
+            [subjects[NO_FULL_MODEL[reading]] for reading in READINGS],
         ),
-        Text(
-            "A is better than B by (B − A) / B, and a gap is (makespan − bound) / makespan. A "
-            "claim is testable if the runs cover all twelve layouts and order counts equally."
-        ),
-        Items([f"{name}: {rule}" for name, rule in RULES.items()]),
+        *_noise(scenario),
     ]
-    if scenario.settings:
-        blocks.insert(0, Text(f"These verdicts are for the scenario {scenario.label}."))
-    return Section("Claims", blocks)
+    if controls := [own for own in controls if not _no_runs(own)]:
+        caption = "The claims about the Full model again, in the paper's own encoding."
+        blocks.append(_table("claims-controls", caption, controls))
+    rules = Items([f"{name}: {rule}" for name, rule in RULES.items()])
+    return Section("Claims", [*blocks, Text(_DEFINITIONS), rules])
 
 
-def reasons_section(scenario: Scenario) -> Section:
-    wide = measures.solved_by(scenario.on_paper_grid, (*FULL_MODELS, *HEURISTICS))
-    if wide is None or not covers_the_paper(wide):
-        return Section("Why", [])
-    control, count = scenario.name_of("pairwise"), len(wide)
-    known = wide[wide["proved", "full"] == 1]
-    open_ = known[known["proved", "pairwise"] == 0]
-    measured = [
-        f"full proves {len(known)} of {count} instances optimal. No valid schedule of a "
-        "matheuristic can be shorter than a proven optimum."
+def _by_subject(findings: list[Finding]) -> dict[str, list[Finding]]:
+    subjects = defaultdict(list)
+    for finding in sorted(findings, key=lambda finding: READINGS.index(finding.reading)):
+        subjects[finding.against].append(finding)
+    return subjects
+
+
+def _no_runs(findings: list[Finding]) -> bool:
+    return all(finding.measured == NO_RUNS for finding in findings)
+
+
+def _table(name: str, caption: str, columns: Sequence[list[Finding]]) -> Table:
+    titles = [cell for first, *_ in columns for cell in (_title(first), "Verdict")]
+    rows = [
+        [
+            across[0].claim,
+            across[0].paper,
+            *(cell for finding in across for cell in (finding.measured, finding.verdict)),
+            across[0].rule,
+        ]
+        for across in zip(*columns, strict=True)
     ]
-    inferred = []
-    if len(open_):
-        optimum = open_["makespan", "full"]
-        above = 100 * (open_["makespan", "pairwise"] / optimum - 1)
-        below = 100 * (1 - open_["lower_bound", "pairwise"] / optimum)
-        measured.append(
-            f"{control} leaves {len(open_)} of those unproven. On them its makespan is the optimum "
-            f"{(above == 0).sum()} times and {above.mean():.2f}% above it on average, while its "
-            f"bound is {below.mean():.1f}% below it."
+    return Table(name, caption, ["Claim", "Paper", *titles, "Rule"], rows)
+
+
+def _title(finding: Finding) -> str:
+    model = "" if finding.against in NO_FULL_MODEL.values() else f": {finding.against}"
+    return f"As {finding.reading}{model}"
+
+
+def _noise(scenario: Scenario) -> Iterator[Text]:
+    """Where pickers and buffers pair off, (19) and (20) coincide, and so do the two methods."""
+    tables = (measures.solved_by(wide, HEURISTICS) for wide in scenario.on_paper_grid.values())
+    same = [wide[wide.index.isin(["L1"], "layout")] for wide in tables if wide is not None]
+    if pairs := sum(map(len, same)):
+        ties = sum(measures.times_tie(wide).sum() for wide in same)
+        yield Text(
+            "On the paper's L1, objectives (19) and (20) are the same, so a difference in time "
+            f"there is noise. The race rule below calls {ties} of those {pairs} pairs of runs a "
+            "tie."
         )
-        if below.mean() > 2 * above.mean():
-            inferred.append(
-                "A large gap in the paper's encoding shows a weak bound more than a poor schedule. "
-                "The encoding may therefore account for a part of the paper's gaps."
-            )
-    wins = measures.against_full(wide, "pairwise")["heuristics_better_n"]
-    measured.append(f"Both matheuristics beat {control} on {wins:.0f} of {count}.")
-    if wins / count < paper_totals()["heuristics_better_n"] / INSTANCES / 2:
-        inferred.append(
-            "The encoding does not explain the lead that the paper reports for the matheuristics. "
-            "That would need a Full model that finds far worse schedules than ours, or two models "
-            "that solve different problems. The printed equations allow the latter, and the audit "
-            "experiment measures by how much."
-        )
-    blocks: list[Block] = [Text("What we measured:"), Items(measured)]
-    if inferred:
-        blocks += [Text("What we infer, and cannot check:"), Items(inferred)]
-    limit = scenario.runs.loc[scenario.runs["method"] == "pairwise", "time_limit"].max()
-    shorter = f" The control had {limit:g} s here, and the paper's model {TIME_LIMIT} s."
-    return Section("Why", [*blocks, Text(_LIMITS + shorter * bool(limit != TIME_LIMIT))])

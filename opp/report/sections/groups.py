@@ -1,12 +1,15 @@
 """The results per layout and order count, beside the paper's."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import pandas as pd
 
 from opp.report import measures
 from opp.report.document import Block, Section, Table, number
-from opp.report.paper import paper_groups
+from opp.report.paper import GROUP, GROUP_SIZE, paper_groups
+from opp.report.readings import READINGS, method_of
 from opp.report.runs import FULL_MODELS, HEURISTICS
 from opp.report.scenarios import Scenario
 
@@ -26,8 +29,7 @@ _DUELS = {
     "Pickers (s)": (None, "pickers_mean_s"),
     "Buffers (s)": (None, "buffers_mean_s"),
 }
-_GROUP = ["Layout", "Orders", "Source", "Instances"]
-_PAPER_GROUP_SIZE = "10"
+_FIRST_COLUMNS = ["Layout", "Orders", "Source", "Instances"]
 
 _Columns = dict[str, tuple[str | None, str | None]]
 
@@ -40,18 +42,18 @@ def section(scenarios: Sequence[Scenario]) -> Section:
             "groups-full",
             "The matheuristics against the Full model. As in the paper, each percentage is a mean "
             "over the instances that are counted.",
-            [*_GROUP, *_COLUMNS],
+            [*_FIRST_COLUMNS, *_COLUMNS],
             list(_beside_paper(main, FULL_MODELS, _COLUMNS)),
         ),
         Table(
             "groups-matheuristics",
             "Pickers against Buffers, and their mean times.",
-            [*_GROUP, *_DUELS],
+            [*_FIRST_COLUMNS, *_DUELS],
             list(_beside_paper(main, [None], _DUELS)),
         ),
         Table(
             "groups-methods",
-            "Every method's means. The excess is over the best makespan that any method found.",
+            "Means for the problem as described. The excess is over the best makespan found.",
             [*varied, "Layout", "Orders", "Method", "Runs", "Schedules", "Proved", "Makespan",
              "Excess (%)", "Gap (%)", "Time (s)"],
             [[s.label] * len(varied) + row for s in scenarios for row in _means(s)],
@@ -64,14 +66,15 @@ def section(scenarios: Sequence[Scenario]) -> Section:
 def _beside_paper(
     scenario: Scenario, fulls: Sequence[str | None], columns: _Columns
 ) -> Iterator[list[str]]:
-    for (layout, orders), wide in scenario.on_paper_grid.groupby(["layout", "orders"]):
-        ours = []
-        for full in fulls:
-            if (rows := measures.solved_by(wide, (full,) if full else HEURISTICS)) is not None:
-                source = scenario.name_of(full) if full else "ours"
-                ours.append([source, str(len(rows)), *_cells(_values(rows, full), columns)])
+    ours = defaultdict(list)
+    for full, reading in product(fulls, READINGS):
+        wide = measures.solved_by(scenario.on_paper_grid[reading], (full,) if full else HEURISTICS)
+        source = scenario.name_of(method_of(full, reading)) if full else f"as {reading}"
+        for group, rows in () if wide is None else wide.groupby(GROUP):
+            ours[group].append([source, str(len(rows)), *_cells(_values(rows, full), columns)])
+    for (layout, orders), rows in sorted(ours.items()):
         theirs = _cells(paper_groups().loc[layout, orders].to_dict(), columns)
-        for row in [["paper", _PAPER_GROUP_SIZE, *theirs], *ours] if ours else []:
+        for row in [["paper", str(GROUP_SIZE), *theirs], *rows]:
             yield [layout, str(orders), *row]
 
 
@@ -93,19 +96,22 @@ def _cells(values: dict[str, float], columns: _Columns) -> list[str]:
 
 
 def _means(scenario: Scenario) -> Iterator[list[str]]:
-    names = {method: scenario.name_of(method) for method in scenario.methods}
-    for (layout, orders), wide in scenario.wide.groupby(["layout", "orders"]):
-        means, counts = wide.mean(), wide.count()
-        for method in filter(lambda method: counts["seconds", method], scenario.methods):
+    wide = scenario.wide
+    if wide.empty:
+        return
+    excess = {("excess", method): measures.excess(wide, method) for method in scenario.methods}
+    groups = pd.concat([wide, pd.DataFrame(excess)], axis=1).groupby(GROUP)
+    means, counts, sums = (groups.agg(how).to_dict("index") for how in ("mean", "count", "sum"))
+    for group, mean in means.items():
+        for method in (method for method in scenario.methods if counts[group]["seconds", method]):
             yield [
-                layout,
-                str(orders),
-                names[method],
-                str(counts["seconds", method]),
-                str(counts["makespan", method]),
-                number(wide["proved", method].sum(), ".0f"),
-                number(means["makespan", method], ".1f"),
-                number(measures.excess(wide, method).mean()),
-                number(100 * means["gap", method]),
-                number(means["seconds", method], ".3f"),
+                *map(str, group),
+                scenario.name_of(method),
+                str(counts[group]["seconds", method]),
+                str(counts[group]["makespan", method]),
+                number(sums[group]["proved", method], ".0f"),
+                number(mean["makespan", method], ".1f"),
+                number(mean["excess", method]),
+                number(100 * mean["gap", method]),
+                number(mean["seconds", method], ".3f"),
             ]

@@ -8,11 +8,10 @@ from opp.report.paper import CITATION
 from opp.report.scenarios import describe_settings
 
 _ASSUMPTIONS = (
-    "The conveyor is a ring through both depots, with the segment times of the layout figures.",
+    "The conveyor is a ring through both depots, with one travel time per segment.",
     "The paper's text fixes only P4 in L2, and only which buffers have two pickers in L3.",
     "An order's products are distinct and in random sequence. All draws are uniform.",
-    "A picker does one line at a time across all buffers, as the paper's prose says, and walking "
-    "takes no time.",
+    "The r of (14) and (29) is the travel time f. Walking takes no time.",
     "Step 1 of a matheuristic has many equally good answers. The solver's seed picks one.",
 )
 
@@ -24,8 +23,8 @@ def runs(evidence: Evidence) -> Section:
         [
             *map(str, (run.instance, run.layout, run.orders, run.seed, run.method, run.engine)),
             f"{run.time_limit:g}",
-            ("audit, rejected" if run.violations else "audit") if run.audit else run.status,
-            *(number(value, ".0f") for value in (result.makespan, result.lower_bound)),
+            run.status,
+            *(number(v, ".0f") for v in (result.objective, result.makespan, result.lower_bound)),
             number(100 * run.gap),
             number(run.seconds, ".3f"),
             *[describe_settings(settings)] * len(varied),
@@ -35,8 +34,9 @@ def runs(evidence: Evidence) -> Section:
         )
         if (result := record.result)
     ]
-    header += ["Makespan", "Bound", "Gap (%)", "Time (s)", *varied]
-    return Section("Runs", [Table("runs", f"All {len(rows)} runs.", header, rows)] if rows else [])
+    header += ["Objective", "Makespan", "Bound", "Gap (%)", "Time (s)", *varied]
+    caption = "The runs, as in runs.csv. Status, bound and gap speak of the problem as described."
+    return Section("Runs", [Table("runs", caption, header, rows)] if rows else [])
 
 
 def problems(evidence: Evidence) -> Section:
