@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from fontTools import subset
+from fontTools import subset  # type: ignore[import-untyped]
 from matplotlib import get_data_path
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -34,6 +34,10 @@ def lean_font() -> Iterator[Path]:
 
 def use_font(figure: Figure, path: Path) -> None:
     """A text in another face, or with other letters, stays as it is."""
+    for axes in figure.axes:
+        # Tick labels get their words only when they are asked for.
+        axes.get_xticklabels()
+        axes.get_yticklabels()
     for text in figure.findobj(Text):
         face = text.get_fontfamily(), text.get_fontstyle(), text.get_fontweight()
         if face == _FACE and set(text.get_text()) <= {*_LETTERS, "\n"}:

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 
 from opp.problem.layout import Layout
+from opp.report.figures.panels import bars, fixed_figure
 from opp.views.style import GREY, WIDTH, shortened, styled
 
 _PICKER_ROW, _RETURN_ROW = 1.25, -0.75
@@ -16,15 +17,17 @@ _ARROW = {"arrowstyle": "-|>", "mutation_scale": 9, "color": "#333333", "shrinkA
 def draw_layout(layout: Layout) -> Figure:
     stops = ["Start\ndepot", *(shortened(buffer, 6) for buffer in layout.buffers), "End\ndepot"]
     last = len(stops) - 1
-    figure = Figure(figsize=(max(WIDTH, 0.8 * len(stops)), 2.3))
-    axes = figure.subplots()
+    figure = fixed_figure(2.3)
+    figure.set_figwidth(max(WIDTH, 0.8 * len(stops)))
+    axes = figure.add_axes((0.005, 0.01, 0.99, 0.88))
     axes.set(xlim=(-0.45, last + 0.45), ylim=(-1.15, 1.7))
     axes.set_axis_off()
     counts = f"{len(layout.pickers)} pickers, {len(layout.buffers)} buffers"
-    axes.set_title(f"Layout {shortened(layout.name)}: {counts}")
+    axes.set_title(f"Layout {shortened(layout.name)}: {counts}", y=1)
+    fills = ["#e6e6e6", *["#cfe6f5"] * len(layout.buffers), "#e6e6e6"]
+    boxes = {"facecolor": fills, "edgecolor": "#333333", "linewidth": 0.8, "zorder": 2}
+    bars(axes, range(len(stops)), 0.52, [0.3] * len(stops), -0.3, **boxes)
     for x, name in enumerate(stops):
-        fill = "#e6e6e6" if x in (0, last) else "#cfe6f5"
-        axes.bar(x, 0.6, 0.52, -0.3, color=fill, edgecolor="#333333", linewidth=0.8, zorder=2)
         axes.text(x, 0, name, ha="center", va="center")
     for x, time in enumerate(layout.segments[:-1]):
         axes.add_patch(FancyArrowPatch((x + 0.26, 0), (x + 0.74, 0), **_ARROW))  # type: ignore[arg-type]

@@ -1,6 +1,7 @@
 """The report's first picture: who leads in each group, in the paper and under both readings."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from opp.problem.result import Reading
-from opp.report.figures.panels import SOURCE_COLOURS, bars
+from opp.report.figures.panels import SOURCE_COLOURS, bars, fixed_figure
 from opp.report.measures import lead, solved_by, winning_leads
 from opp.report.paper import GROUP, GROUP_SIZE, paper_groups, paper_wins
 from opp.report.runs import HEURISTICS
-from opp.views.style import GREY, WIDTH, styled
+from opp.views.style import GREY, styled
 
 
 @styled
@@ -25,9 +26,9 @@ def draw_lead(tables: Mapping[Reading, pd.DataFrame]) -> Figure:
     groups = sorted({group for table in sources.values() for group in table.index})
     layouts = np.array([layout for layout, _ in groups])
     x = np.arange(len(groups)) + 0.5 * np.unique(layouts, return_inverse=True)[1]
-    figure = Figure(figsize=(WIDTH, 3.7), layout="none")
+    figure = fixed_figure(3.7)
     axes = figure.add_axes((0.1, 0.2, 0.89, 0.71))
-    shown = {"paper": _paper_groups(), **sources}
+    shown = dict([("paper", _paper_groups()), *sources.items()])
     width, handles = 0.84 / len(shown), []
     for position, (name, table) in enumerate(shown.items()):
         colour, centres = SOURCE_COLOURS[name], x - 0.42 + width * (position + 0.5)
@@ -49,7 +50,7 @@ def draw_lead(tables: Mapping[Reading, pd.DataFrame]) -> Figure:
     )
     axes.yaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
     axes.set_ylabel("Mean lead of the winner (%)")
-    corner = {"transform": axes.transAxes, "color": GREY, "size": 7.5}
+    corner: dict[str, Any] = {"transform": axes.transAxes, "color": GREY, "size": 7.5}
     axes.text(0.008, 0.99, "↑ both matheuristics win", va="top", **corner)
     axes.text(0.008, 0.015, "↓ the Full model wins", **corner)
     axes.set_title("The matheuristics against the Full model", y=1.02)
@@ -65,7 +66,7 @@ def _draw_source(axes: Axes, x: np.ndarray, width: float, table: pd.DataFrame, c
     for centre, height, count, size in zip(x, heights, table["count"], table["size"], strict=True):
         if size > 0:
             words = f"{count:.0f}" if of_ten else f"{count:.0f}/{size:.0f}"
-            style = {"size": 6.5, "rotation": 0 if of_ten else 90, "color": colour}
+            style: dict[str, Any] = {"size": 6.5, "rotation": 0 if of_ten else 90, "color": colour}
             axes.text(centre, height, words, ha="center", va="bottom", **style)
 
 

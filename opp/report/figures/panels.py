@@ -4,15 +4,22 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from opp.views.style import colour_of, marker_of
+from opp.views.style import WIDTH, colour_of, marker_of
 
 SOURCE_COLOURS = {"paper": "#555555", "printed": "#D55E00", "described": "#0072B2"}
+
+
+def fixed_figure(height: float = 1) -> Figure:
+    """One whose parts the caller places. A layout engine costs more than the drawing."""
+    with rc_context({"figure.constrained_layout.use": False}):
+        return Figure(figsize=(WIDTH, height))
 
 
 def bars(

@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from opp.report.figures.panels import bars
+from opp.report.figures.panels import bars, fixed_figure
 from opp.views.style import GREY, WIDTH, shortened
 
-# In inches. Fixed places save the passes of a layout engine, which cost more than the drawing.
+# In inches.
 _LEFT, _RIGHT, _TOP, _HEADING, _STRIP, _LEGEND_ROW = 0.62, 0.06, 0.22, 0.44, 1.45, 0.17
 _LAYOUT_WIDTH, _LETTER = 2.1, 0.052
 _LABELS_PER_LAYOUT, _LEGEND_LETTERS = 10, 125
@@ -35,7 +35,7 @@ class Strips:
         offset = self._rank - (layouts.groupby(layouts).transform("size") - 1) / 2
         self._x = layouts.map(self._layouts.index) + 0.5 + self._step * offset
         self._title = title
-        self.figure = Figure(layout="none")
+        self.figure = fixed_figure()
         self._strips: list[Axes] = []
         self._legend: dict[str, Any] = {}
 
@@ -92,7 +92,7 @@ class Strips:
             bottom = foot + number * (_HEADING + _STRIP)
             axes.set_position((_LEFT / width, bottom / height, across / width, _STRIP / height))
             axes.set_ylim(low - 0.04 * (high - low), high + 0.04 * (high - low))
-            axes.yaxis.set_label_coords(0, 0)
+            axes.yaxis.set_label_coords(0, 0)  # Or each drawing measures the ticks to place it.
         middle = (foot + height - _TOP - _HEADING) / 2
         self.figure.supylabel(y_label, x=0.05 / width, y=middle / height, size=8)
         self.figure.suptitle(self._title, y=1 - 0.06 / height)
@@ -111,7 +111,7 @@ class Strips:
         names = [shortened(name, 16) for name in named.index.get_level_values("instance")]
         length, axes = _LETTER * max(map(len, names)), self._strips[-1]
         upright = length > 0.95 * every * self._step * layout_inches
-        style = {"size": 6, "ha": "center", "va": "top", "rotation": 90 * upright}
+        style: dict[str, Any] = {"size": 6, "ha": "center", "va": "top", "rotation": 90 * upright}
         for x, name in zip(named, names, strict=True):
             axes.text(x, -0.03, name, transform=axes.get_xaxis_transform(), **style)
         return 0.06 + (length if upright else 0.08)
