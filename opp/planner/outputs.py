@@ -8,7 +8,7 @@ from opp.formats.csv_text import encode_csv
 from opp.formats.instance_json import encode_instance
 from opp.formats.schedule_json import encode_schedule
 from opp.formats.warehouse import SECONDS_IN
-from opp.planner.pick_lists import picks_csv, picks_workbook
+from opp.planner.lists import picks_csv, picks_workbook
 from opp.planner.plan_record import RECORD, encode_record
 from opp.planner.summary import Summary
 from opp.views.pages import fill
