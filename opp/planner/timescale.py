@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache, cached_property
 
 from opp.formats.shifts import SECONDS_PER_DAY
 from opp.formats.warehouse import SECONDS_IN
@@ -18,7 +19,7 @@ class Timescale:
     decimals: int
     start: int | None
 
-    @property
+    @cached_property
     def scale(self) -> int:
         return int(10**self.decimals)
 
@@ -39,8 +40,7 @@ class Timescale:
     def clock(self, ticks: int) -> str:
         """The time of day, to the second that has begun."""
         days, seconds = divmod((self.start or 0) + self._seconds(ticks), SECONDS_PER_DAY)
-        time = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-        return f"{time} +{days}d" if days else time
+        return f"{_time_of_day(seconds)} +{days}d" if days else _time_of_day(seconds)
 
     def moment(self, ticks: int) -> str:
         """On the clock if there is one, and else as the time since the start."""
@@ -48,3 +48,8 @@ class Timescale:
 
     def _seconds(self, ticks: int) -> int:
         return ticks * SECONDS_IN[self.unit] // self.scale
+
+
+@cache
+def _time_of_day(seconds: int) -> str:
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
