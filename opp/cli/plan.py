@@ -2,36 +2,41 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from opp.cli.console import SUCCESS, say
 from opp.cli.reading import add_reading_arguments, reading_from
 from opp.cli.solving import add_solver_arguments, load_compiled_code, options_from, until_stopped
+from opp.planner.api import DEFAULT_TIME_LIMIT
 
 if TYPE_CHECKING:
     from opp.planner.inputs import Inputs
 
-_TIME_LIMIT = 5
-
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_wave_arguments(parser, _TIME_LIMIT)
+    add_wave_arguments(parser, DEFAULT_TIME_LIMIT)
 
 
 def run(options: Namespace) -> int:
+    from opp.planner.facts import facts, sentences
     from opp.planner.outputs import FILES, PAGE, REJECTED, write_plan
     from opp.planner.planned_wave import build_wave
-    from opp.planner.solving import solve_wave
+    from opp.planner.solving import finish_without_limits, solve_wave
     from opp.planner.summary import summarise
 
     solver = options_from(options)
     wave = build_wave(inputs_from(options, [options.out / name for name in FILES]))
-    load_compiled_code()
-    result = until_stopped(lambda: solve_wave(wave, solver))
-    summary = summarise(wave, result)
+    load_compiled_code(wave.instance)
+    result, stopped = until_stopped(lambda: solve_wave(wave, solver))
+    unlimited = None
+    # Ctrl-C during the comparison must not cost the plan.
+    with suppress(KeyboardInterrupt):
+        unlimited = None if stopped else finish_without_limits(wave, solver, load_compiled_code)
+    summary = summarise(wave, result, unlimited)
     write_plan(summary, options.out, list_rejected=options.skip_invalid)
-    print(*summary.sentences(), sep="\n")
+    print(sentences(facts(summary)))
     if wave.intake.rejections:
         print(f"Skipped {len(wave.intake.rejections):,} rows: {options.out / REJECTED}")
     print(f"Plan: {options.out / PAGE}")

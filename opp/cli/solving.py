@@ -32,29 +32,30 @@ def solve_until_stopped(
     instance: opp.Instance, options: Namespace, method: str, engine: str | None
 ) -> opp.Result:
     if method == "auto":
-        load_compiled_code()
+        load_compiled_code(instance)
     flags = {
         name: getattr(options, name) for name in ("time_limit", "workers", "seed", "iterations")
     }
-    return until_stopped(lambda: opp.solve(instance, method, engine=engine, **flags))
+    return until_stopped(lambda: opp.solve(instance, method, engine=engine, **flags))[0]
 
 
-def until_stopped(solve: Callable[[], opp.Result]) -> opp.Result:
+def until_stopped(solve: Callable[[], opp.Result]) -> tuple[opp.Result, bool]:
+    """The result, and whether Ctrl-C cut the solve short."""
     try:
-        return solve()
+        return solve(), False
     except opp.Interrupted as stop:
         if stop.result.schedule is None:
             raise
         say("interrupted; this is the best schedule so far")
-        return stop.result
+        return stop.result, True
 
 
-def load_compiled_code() -> None:
-    from opp.methods.search.warm_up import warm_up
+def load_compiled_code(instance: opp.Instance) -> None:
+    from opp.methods.auto import load
 
     notice = threading.Timer(_PATIENCE_SECONDS, say, ["compiling the search; this happens once"])
     notice.start()
     try:
-        warm_up()
+        load(instance)
     finally:
         notice.cancel()

@@ -9,6 +9,7 @@ from typing import Any
 from opp.formats.shifts import SECONDS_PER_DAY, clock_text, windows_after
 from opp.formats.warehouse import Warehouse
 from opp.formats.warehouse_yaml import read_warehouse
+from opp.methods.common.collector import collector_paused
 from opp.planner.intake import Intake, take_in
 from opp.planner.reading import Reading
 from opp.planner.rejections import describe_rejections
@@ -27,6 +28,7 @@ class Inputs:
     start_date: date | None = None
 
 
+@collector_paused()
 def read_inputs(
     orders: Any,
     warehouse_file: Path,

@@ -1,84 +1,86 @@
 """What a planner wants to know about a schedule."""
 
-from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
+from operator import attrgetter
 
+from opp.planner.containers import containers_of, extra_laps
+from opp.planner.occupancy import Occupancy, in_buffers, under_way
 from opp.planner.planned_wave import PlannedWave
+from opp.planner.supply import OrderLine
+from opp.problem.lateness import late_orders
 from opp.problem.result import Result
-from opp.problem.schedule import Pick, Schedule
-
-# Pickers this close to the largest load share the bottleneck.
-_NEAR_LARGEST = 0.99
+from opp.problem.schedule import Container, Pick, Schedule
+from opp.views.absences import absences
 
 
 @dataclass(frozen=True)
 class Summary:
-    """`lists` holds each picker's picks in time order, and `laps` each order's extra laps."""
+    """`unlimited` is the finish of the same wave without the floor's limits, if known."""
 
     wave: PlannedWave
     result: Result
     schedule: Schedule
-    bound: int
-    lists: dict[str, list[Pick]]
-    loads: dict[str, int]
-    laps: Counter[str]
+    unlimited: int | None
 
-    def sentences(self) -> list[str]:
-        return [f"{title}: {text}" for title, text in self.facts().items()]
+    @cached_property
+    def lists(self) -> dict[str, list[Pick]]:
+        """Each picker's picks in time order."""
+        lists: dict[str, list[Pick]] = {picker: [] for picker in self.wave.instance.pickers}
+        for pick in sorted(self.schedule.picks, key=attrgetter("start", "end")):
+            lists[pick.picker].append(pick)
+        return lists
 
-    def facts(self) -> dict[str, str]:
-        instance = self.wave.instance
-        return {
-            "Planned": f"{instance.line_count:,} lines of {len(instance.orders):,} orders",
-            "Finish": self._finish(),
-            "Proven gap": self._gap(),
-            "Bottleneck": self._bottleneck(),
-            "Extra laps": f"{self.laps.total():,}, by {len(self.laps):,} of the containers",
-        }
+    @cached_property
+    def rows(self) -> dict[str, list[OrderLine]]:
+        """The row of the orders behind each pick in `lists`."""
+        lines = self.wave.lines
+        return {name: [lines[p.order][p.line - 1] for p in own] for name, own in self.lists.items()}
+
+    @cached_property
+    def loads(self) -> dict[str, int]:
+        return {name: sum(p.end - p.start for p in picks) for name, picks in self.lists.items()}
 
     def busy_share(self, picker: str) -> float:
-        return self.loads[picker] / max(self.schedule.makespan, 1)
-
-    def _finish(self) -> str:
-        scale, makespan = self.wave.timescale, self.schedule.makespan
-        after = f"after {scale.duration(makespan)}"
-        return after if scale.start is None else f"at {scale.clock(makespan)}, {after}"
-
-    def _gap(self) -> str:
+        """Of the time for which the picker is there until the wave ends."""
         makespan = self.schedule.makespan
-        if makespan == self.bound:
-            return "0%; no plan finishes sooner"
-        sooner = self.wave.timescale.duration(makespan - self.bound)
-        return f"{100 * (1 - self.bound / makespan):.2g}%; no plan is more than {sooner} sooner"
+        away = sum(end - begin for begin, end in absences(self.wave.instance, picker, makespan))
+        return self.loads[picker] / max(makespan - away, 1)
 
-    def _bottleneck(self) -> str:
-        largest = max(self.loads.values())
-        work, order = max(
-            (sum(line.pick_time for line in order.lines), order.id)
-            for order in self.wave.instance.orders
+    @cached_property
+    def containers(self) -> list[Container]:
+        """In launch order."""
+        return containers_of(self.wave.instance, self.schedule, self.wave.ring)
+
+    @cached_property
+    def laps(self) -> tuple[list[int], list[int]]:
+        return extra_laps(self.wave.instance, self.containers)
+
+    @cached_property
+    def under_way(self) -> Occupancy:
+        return under_way(self.containers)
+
+    @cached_property
+    def queues(self) -> dict[str, Occupancy]:
+        return in_buffers(self.containers, self.wave.instance.buffers)
+
+    @cached_property
+    def late(self) -> dict[str, int]:
+        """Each late order's delay, the longest first."""
+        delays = late_orders(self.wave.instance, self.schedule)
+        return dict(sorted(delays.items(), key=lambda item: -item[1]))
+
+    @cached_property
+    def moved(self) -> int:
+        """The picks that are not in the buffer which their row names."""
+        return sum(
+            row.buffer not in ("", pick.buffer)
+            for picker, picks in self.lists.items()
+            for pick, row in zip(picks, self.rows[picker], strict=True)
         )
-        if work > largest:
-            return f"order {order}, whose lines take {self.wave.timescale.duration(work)} in turn"
-        busiest = [name for name, load in self.loads.items() if load >= _NEAR_LARGEST * largest]
-        share = min(map(self.busy_share, busiest))
-        return (
-            f"picker{'s' * (len(busiest) > 1)} {', '.join(busiest)}, busy {share:.0%} of the time"
-        )
 
 
-def summarise(wave: PlannedWave, result: Result) -> Summary:
-    schedule = result.schedule
-    assert schedule is not None
-    lists: dict[str, list[Pick]] = {picker: [] for picker in wave.instance.pickers}
-    for pick in sorted(schedule.picks, key=lambda pick: (pick.start, pick.end)):
-        lists[pick.picker].append(pick)
-    loads = {picker: sum(p.end - p.start for p in picks) for picker, picks in lists.items()}
-    position = {buffer: number for number, buffer in enumerate(wave.instance.buffers)}
-    in_sequence = sorted(schedule.picks, key=lambda pick: (pick.order, pick.line))
-    laps = Counter(
-        after.order
-        for before, after in pairwise(in_sequence)
-        if after.line > 1 and position[after.buffer] < position[before.buffer]
-    )
-    return Summary(wave, result, schedule, result.lower_bound or 0, lists, loads, laps)
+def summarise(wave: PlannedWave, result: Result, unlimited: int | None = None) -> Summary:
+    if result.schedule is None:
+        raise ValueError("a summary needs a schedule")
+    return Summary(wave, result, result.schedule, unlimited)
