@@ -7,3 +7,9 @@ pickers:
   Cutter 1: [Fabric]
   Cutter 2: [Fabric, Thread]
   Small goods: [Thread, Buttons, Tools]
+
+# What the line can hold. Leave a key out for no limit.
+places: {Fabric: 3, Thread: 2, Buttons: 2, Tools: 2}  # or one number for all
+max_containers: 4
+launch_interval: 0.5
+shifts: [08:00-08:30, 08:40-12:00]  # for all pickers, with a break

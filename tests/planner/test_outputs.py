@@ -2,6 +2,7 @@ import json
 
 import openpyxl
 
+import opp
 from tests.support.instances import ROOT
 
 EXAMPLE = ROOT / "docs" / "example"
@@ -9,13 +10,19 @@ EXAMPLE = ROOT / "docs" / "example"
 
 def test_the_example_is_planned_and_passes_the_checker(tmp_path, cli):
     files = "--warehouse", EXAMPLE / "warehouse.yaml", "--stock", EXAMPLE / "stock.csv"
-    status, output, messages = cli("plan", EXAMPLE / "orders.csv", *files, "--out", tmp_path)
+    flags = "--out", tmp_path, "--time-limit", 0.5, "--workers", 1
+    status, output, messages = cli("plan", EXAMPLE / "orders.csv", *files, *flags)
     assert status == 0 and "20 lines of 8 orders" in output
     assert "order='Order No', product='SKU', quantity='Qty'" in messages
     assert cli("check", tmp_path / "instance.json", tmp_path / "schedule.json")[0] == 0
     book = openpyxl.load_workbook(tmp_path / "picks.xlsx")
     assert book.sheetnames == ["Cutter 1", "Cutter 2", "Small goods"]
     assert sum(sheet.max_row - 1 for sheet in book) == 20
+    instance = opp.read(tmp_path / "instance.json")
+    assert instance.features == {"floor", "shifts"} and "starting with the shift" in messages
+    assert (
+        opp.read_schedule(tmp_path / "schedule.json").makespan > instance.shifts["Cutter 1"][1][0]
+    )
 
 
 def test_times_are_in_the_planners_unit_and_on_the_clock(plan):
