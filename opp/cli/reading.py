@@ -22,6 +22,7 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
     add("--fill-down", action="store_true", help="an empty order cell means the order above")
     add("--hidden-rows", choices=CHOICES["hidden_rows"], help="default: keep them, and warn")
     add("--sheet", metavar="NAME", help="the sheet with the orders, if several fit")
+    add("--stock-sheet", metavar="NAME", help="the same for the stock")
     add("--encoding", metavar="NAME", help="for files not in Unicode; default: cp1252")
     add(
         "--decimal",
@@ -38,6 +39,7 @@ def reading_from(options: Namespace) -> Reading:
         columns=dict(options.column),
         stock_columns=dict(options.stock_column),
         sheet=options.sheet,
+        stock_sheet=options.stock_sheet,
         encoding=options.encoding,
         decimal=options.decimal,
         date_order=options.date_order,

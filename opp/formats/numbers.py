@@ -12,6 +12,7 @@ _GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:{0}\d{{3}})+(?:{1}\d*)?"
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SPACED = re.compile(_GROUPED.format(r"[\s'\u2019]", "[.,]"))
 _THOUSANDS = {".": ",", ",": "."}
+_LOOK_ALIKES = str.maketrans("−\uff0e", "-.")
 
 
 class Typed(str):
@@ -53,7 +54,7 @@ def decimal_places(number: Decimal) -> int:
 
 @lru_cache(maxsize=2**16)
 def _read(cell: str, mark: str) -> Decimal | None:
-    text, thousands = cell.replace("−", "-"), _THOUSANDS[mark]
+    text, thousands = cell.translate(_LOOK_ALIKES), _THOUSANDS[mark]
     if _SPACED.fullmatch(text):
         text = re.sub(r"[\s'\u2019]", "", text)
     elif re.fullmatch(_GROUPED.format(re.escape(thousands), re.escape(mark)), text):

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _FALLBACK = "cp1252"
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 
 
 @contextmanager
@@ -53,6 +55,8 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     assumed = None
     marked = _marked_encoding(data)
     if marked is None and (b"\0" in data or not _is_utf8(data)):
+        if encoding is None and (mended := _mended_utf8(data)):
+            return decode(mended)[0], f"UTF-8 with some letters in {_FALLBACK}"
         marked = encoding or _FALLBACK
         assumed = None if encoding else _FALLBACK
     try:
@@ -61,9 +65,11 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
         raise InputError(f"unknown encoding {encoding!r}; try cp1250 or cp1252") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(f"line {line} is not {marked} text; save the file as UTF-8") from None
+        remedy = "save the file as UTF-8" + " or, for a plan, pass --encoding" * bool(assumed)
+        raise InputError(f"line {line} is not {marked} text; {remedy}") from None
     if "\0" in text:
-        raise InputError("it is not a text file; if it is UTF-16, pass --encoding utf-16")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"it is not a text file: line {line} has a NUL; save the file as UTF-8")
     # A second mark is left by tools that re-save a file; 0x1A is the DOS end of file.
     return text.lstrip("\ufeff").rstrip("\x1a"), assumed
 
@@ -116,3 +122,15 @@ def _is_utf8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _mended_utf8(data: bytes) -> bytes | None:
+    """Files that were pasted together are UTF-8 but for a few bytes, which are then recoded."""
+    text = data.decode(errors="surrogateescape")
+    stray = len(_STRAY_BYTE.findall(text))
+    wide = len(text) - len(text.encode("ascii", "ignore")) - stray
+    if not 0 < 2 * stray <= wide:
+        return None
+    return _STRAY_BYTE.sub(
+        lambda x: bytes([ord(x[0]) & 0xFF]).decode(_FALLBACK, "replace"), text
+    ).encode()

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from opp.formats.numbers import Typed
 from opp.formats.tables.cells import Unsaved, stored
 from opp.planner.rejections import BadRowError
+from opp.problem.errors import InputError
 
 # Most error values end in ! or ? in every language. Those that do not are listed.
 _ERROR = re.compile(
@@ -20,6 +21,10 @@ _AS_TEXT = "Export the file again, and open it with this column as text, or not 
 # A spreadsheet stores 15 digits, and writes 6 of a number that has 12 or more.
 _STORED_DIGITS, _WRITTEN_DIGITS, _LONG = 15, 6, 12
 
+# The first number and the step by which systems count an order's lines.
+_COUNTINGS = ((1, 1), (0, 1), (10, 10), (10_000, 10_000))
+_FIRST_COUNTS = {str(first).lstrip("0") for first, _ in _COUNTINGS}
+
 
 def require_intact(cell: str, field: str) -> None:
     if isinstance(cell, Unsaved):
@@ -28,7 +33,7 @@ def require_intact(cell: str, field: str) -> None:
             f"cell {cell}",
             "Open the file in a spreadsheet, recalculate it and save it",
         )
-    if _ERROR.fullmatch(cell):
+    if ("#" in cell or ":" in cell) and _ERROR.fullmatch(cell):
         raise BadRowError(
             f"the {field} is a spreadsheet's error value",
             repr(str(cell[:60])),
@@ -37,7 +42,7 @@ def require_intact(cell: str, field: str) -> None:
 
 
 def require_unrounded(cell: str, field: str, rounded: set[str]) -> None:
-    found = _EXPONENT.fullmatch(cell)
+    found = _EXPONENT.fullmatch(cell) if "E" in cell or "e" in cell else None
     # 1E10 may be a name, and 5.901234123457E12 has all its digits.
     cut = found and (found[1] or found[2]) and len(found[1] or "") < int(found[3])
     if cut or cell in rounded:
@@ -56,8 +61,20 @@ def rounded_numbers(column: Iterable[str]) -> set[str]:
     return numbers if all(len(x.rstrip("0")) <= _STORED_DIGITS for x in numbers) else set()
 
 
-def only_counts(orders: Iterable[str], products: Iterable[str], header: str) -> bool:
+def require_real_products(orders: Iterable[str], products: list[str], header: str) -> None:
+    if _only_counts(orders, products, header):
+        first = sorted(set(filter(None, products)), key=int)[:3]
+        raise InputError(
+            f"the column {header!r} looks like a line number, not a product: in all rows it only "
+            f"counts {', '.join(first)} within each order; name the right one with --column "
+            "product=HEADER, even if it is this one"
+        )
+
+
+def _only_counts(orders: Iterable[str], products: list[str], header: str) -> bool:
     """Whether the products are 1, 2, 3 or 10, 20, 30 within every order."""
+    if _FIRST_COUNTS.isdisjoint(product.lstrip("0") for product in set(products) if product):
+        return False
     counts = defaultdict(list)
     for order, product in zip(orders, products, strict=True):
         if order and product:
@@ -74,5 +91,5 @@ def only_counts(orders: Iterable[str], products: Iterable[str], header: str) -> 
             sorted(own) == list(range(first, first + step * len(own), step))
             for own in counts.values()
         )
-        for first, step in ((1, 1), (0, 1), (10, 10), (10_000, 10_000))
+        for first, step in _COUNTINGS
     )

@@ -102,7 +102,7 @@ def _open(
 def _open_stock(
     source: Source, orders: Sheet, reading: Reading, tell: Callable[[str], None]
 ) -> Sheet:
-    reading = replace(reading, sheet=None, where=(), carry=())
+    reading = replace(reading, sheet=reading.stock_sheet, where=(), carry=())
     # Where several columns make the orders' product, the same ones are looked for in the stock.
     joined = {"product": orders.headers["product"]} if len(orders.columns["product"]) > 1 else {}
     fields = replace(STOCK_FIELDS, preferred=joined)
@@ -121,8 +121,6 @@ def _settle_columns(
             sheet.ignore("buffer")
     times = OrderTimes(sheet, warehouse.time_unit, reading)
     sheet.tell_columns()
-    if "product" not in reading.columns:
-        sheet.require_real_products()
     with naming(sheet.path):
         _require_enough_columns(sheet, warehouse, located)
     used = {position for positions in sheet.columns.values() for position in positions}
@@ -161,7 +159,7 @@ def _order_line(row: Row, warehouse: Warehouse, times: OrderTimes, located: bool
             raise BadRowError(f"the pick_time comes to over {MAX_VALUE:,}", row.quoted("quantity"))
     sequence = row.value("sequence", parse_number) if "sequence" in row.cells else Decimal(0)
     own = row.cells.get("buffer", "")
-    buffer = _buffer(row, warehouse) if located else _buffer_if_known(own, warehouse)
+    buffer = _buffer(row, warehouse) if located else own and _buffer_if_known(own, warehouse)
     release, due = times.read(row, "release"), times.read(row, "due")
     return OrderLine(
         row.number, order, product, quantity, pick_time, sequence, buffer, row.carried, release, due

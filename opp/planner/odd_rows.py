@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from opp.planner.rejections import BadRowError
 
@@ -20,6 +21,7 @@ _UNIT = re.compile(
 _REMEDY = "Delete it, or pass --skip-invalid to leave it out"
 
 
+@lru_cache(maxsize=2**14)
 def is_total_word(cell: str) -> bool:
     return bool(_ONLY_TOTAL.fullmatch(cell))
 
@@ -29,13 +31,14 @@ def says_total(cells: Sequence[str]) -> bool:
     return any(_SAYS_TOTAL.search(cell[:200]) for cell in cells)
 
 
-def units_in(cells: Mapping[str, str]) -> dict[str, str]:
-    """The unit of each field, if this row gives units and nothing else."""
-    found = {name: _UNIT.fullmatch(cell) for name, cell in cells.items() if cell.strip("-–/")}
-    units = {name: (unit[1] or unit[2]).strip() for name, unit in found.items() if unit}
-    amounts = [name for name in ("quantity", "pick_time") if name in found]
-    named = found.keys() >= {"order", "product"} and not units.keys() & {"order", "product"}
-    return units if amounts and units.keys() >= set(amounts) and not named else {}
+def units_in(cells: Mapping[str, str]) -> dict[str, str] | None:
+    """The unit of each field that has one, or None if this is no row of units."""
+    amounts = "".join(cells.get(name, "") for name in ("quantity", "pick_time"))
+    names = (cells.get(name, "").strip("-–/") for name in ("order", "product"))
+    if not amounts or re.search(r"\d", amounts) or not all(_UNIT.fullmatch(x) for x in names if x):
+        return None
+    found = {name: _UNIT.fullmatch(cell) for name, cell in cells.items()}
+    return {name: (unit[1] or unit[2]).strip() for name, unit in found.items() if unit}
 
 
 def odd_row(kind: str, cells: Sequence[str]) -> BadRowError:

@@ -19,6 +19,7 @@ class Reading:
     columns: Mapping[str, str] = field(default_factory=dict)
     stock_columns: Mapping[str, str] = field(default_factory=dict)
     sheet: str | None = None
+    stock_sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
     date_order: str | None = None

@@ -1,6 +1,7 @@
 """One row of a planner's table, with its cells by field."""
 
-from collections.abc import Callable, Mapping
+import dataclasses
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -16,34 +17,48 @@ from opp.problem.instance import MAX_VALUE
 MAX_NAME_LENGTH = 200
 
 
-@dataclass(frozen=True, slots=True)
-class Row:
-    """`parts` holds the single cells of each field that is several columns.
+@dataclass(frozen=True)
+class Known:
+    """What the whole table shows: its decimal mark, and its rounded IDs.
 
-    The decimal `mark` and the `rounded` IDs are known from the whole table.
+    Cells repeat, so the names and quantities that were found good are kept too.
     """
+
+    mark: str | None
+    rounded: set[str]
+    names: dict[str, str] = dataclasses.field(default_factory=dict)
+    quantities: dict[str, int] = dataclasses.field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Row:
+    """`parts` holds the single cells of each field that is several columns."""
 
     number: int
     cells: dict[str, str]
     parts: Mapping[str, list[str]]
     carried: tuple[str, ...]
-    mark: str | None
-    rounded: set[str]
+    known: Known
 
     def text(self, field: str) -> str:
-        for cell in self._parts(field):
+        text = self.cells[field]
+        for cell in self.parts.get(field) or (text,):
             require_intact(cell, field)
-        return self.cells[field]
+        return text
 
     def name(self, field: str) -> str:
-        text, parts = self.text(field), self._parts(field)
+        text = self.cells[field]
+        if type(text) is str and text in self.known.names and field not in self.parts:
+            return self.known.names[text]
+        parts = self.parts.get(field) or (text,)
+        for cell in parts:
+            require_intact(cell, field)
+            require_unrounded(cell, field, self.known.rounded)
         if not parts[0]:
             raise BadRowError(f"the {field} is missing")
-        for cell in parts:
-            require_unrounded(cell, field, self.rounded)
         if len(text) > MAX_NAME_LENGTH:
             raise BadRowError(f"the {field} is longer than {MAX_NAME_LENGTH} characters")
-        return str(text)
+        return self.known.names.setdefault(str(text), str(text))
 
     def value(self, field: str, parse: Callable[[str, str | None], Decimal]) -> Decimal:
         number = stored(self.text(field))
@@ -51,11 +66,14 @@ class Row:
             cause = f"the {field} is stored as a date or clock time, not as a number"
             raise BadRowError(cause, self.quoted(field))
         try:
-            return parse(number, self.mark)
+            return parse(number, self.known.mark)
         except InputError as error:
             raise BadRowError(f"the {field} {error}", self.quoted(field)) from None
 
     def quantity(self, minimum: int) -> int:
+        cell = self.cells["quantity"]
+        if type(cell) is str and cell in self.known.quantities:
+            return self.known.quantities[cell]
         quantity = self.value("quantity", parse_number)
         if quantity <= minimum - 1 or quantity < 0:
             cause = "is zero or negative" if minimum else "is negative"
@@ -64,6 +82,8 @@ class Row:
         elif quantity != int(quantity):
             cause = "is not a whole number"
         else:
+            if type(cell) is str:
+                self.known.quantities[cell] = int(quantity)
             return int(quantity)
         raise BadRowError(f"the quantity {cause}", self.quoted("quantity"))
 
@@ -73,12 +93,13 @@ class Row:
         text = value if isinstance(value := stored(cell), str) else cell
         return repr(str(text[:60])) if text else ""
 
-    def _parts(self, field: str) -> list[str]:
-        return self.parts.get(field) or [self.cells[field]]
-
 
 def cell_at(cells: list[str], position: int) -> str:
     return cells[position] if position < len(cells) else ""
+
+
+def column_at(rows: Iterable[list[str]], position: int) -> Iterator[str]:
+    return (cells[position] if position < len(cells) else "" for cells in rows)
 
 
 def join_cells(name: str, cells: list[str]) -> str:

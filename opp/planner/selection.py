@@ -3,7 +3,7 @@
 import re
 import shlex
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date
 
 from opp.formats.moments import date_part, parse_when, proven_order
@@ -13,7 +13,7 @@ from opp.formats.tables.grid import put
 from opp.formats.text import clean
 from opp.planner.columns import named_column
 from opp.planner.rejections import describe_rows
-from opp.planner.rows import cell_at
+from opp.planner.rows import cell_at, column_at
 from opp.problem.errors import InputError, unknown
 
 Rows = dict[int, list[str]]
@@ -27,7 +27,7 @@ def with_content(table: Table, used: Collection[int]) -> Rows:
     return {
         number: cells
         for number, cells in table.rows.items()
-        if not ((merged := table.merged.get(number, ())) or all(map(_may_be_blank, cells)))
+        if not ((merged := table.merged.get(number, ())) or isinstance(cells[-1], Unsaved))
         or any(cell_at(cells, at) for at in used if at not in merged)
     }
 
@@ -83,7 +83,7 @@ def matching(
         wanted[named_column(header, name, "--where")].append(clean(value))
     kept = rows
     for position, values in wanted.items():
-        cells = _distinct(rows, position)
+        cells = list(dict.fromkeys(column_at(rows.values(), position)))
         order = date_order or proven_order(cells)
         accepted = set()
         for value in values:
@@ -100,7 +100,7 @@ def matching(
 
 
 def picks_a_wave(where: Sequence[tuple[str, str]]) -> bool:
-    return any(_WAVE.fullmatch(name) or _dates([value]) for name, value in where)
+    return any(_WAVE.fullmatch(name) or _dates({value: 1}) for name, value in where)
 
 
 def several_waves(rows: Rows, header: list[str], ignored: Collection[int]) -> str | None:
@@ -109,8 +109,8 @@ def several_waves(rows: Rows, header: list[str], ignored: Collection[int]) -> st
         if position in ignored or not name or _NOT_THE_DAY.search(name):
             continue
         kind = "waves" if _WAVE.fullmatch(name) else "dates"
-        column = filter(None, (cell_at(cells, position) for cells in rows.values()))
-        counts = Counter(column) if kind == "waves" else _dates(column)
+        counts = Counter(filter(None, column_at(rows.values(), position)))
+        counts = counts if kind == "waves" else _dates(counts)
         if len(counts) > 1:
             example = shlex.quote(f"{name}={counts.most_common(1)[0][0]}")
             return (
@@ -118,10 +118,6 @@ def several_waves(rows: Rows, header: list[str], ignored: Collection[int]) -> st
                 f"one wave; choose one with --where {example}"
             )
     return None
-
-
-def _distinct(rows: Rows, position: int) -> list[str]:
-    return list(dict.fromkeys(cell_at(cells, position) for cells in rows.values()))
 
 
 def _matches(cell: str, value: str, order: str | None) -> bool:
@@ -147,19 +143,17 @@ def _is_ambiguous(text: str) -> bool:
     return parse_when(text, "dmy") != parse_when(text, "mdy")
 
 
-def _dates(column: Iterable[str]) -> Counter[str]:
+def _dates(column: Mapping[str, int]) -> Counter[str]:
     """The rows of each day, by how it is written. Nothing if the column is not one of dates."""
     spellings: dict[date, str] = {}
     counts: Counter[str] = Counter()
     others = 0
-    for cell in column:
+    for cell, rows in column.items():
         when = parse_when(cell, "dmy")
         if when and when.day:
-            counts[spellings.get(when.day) or spellings.setdefault(when.day, date_part(cell))] += 1
-        elif (others := others + 1) > 2 + counts.total():
+            counts[spellings.get(when.day) or spellings.setdefault(when.day, date_part(cell))] += (
+                rows
+            )
+        elif (others := others + 1) > 2 + len(counts):
             return Counter()
-    return counts if counts.total() > others else Counter()
-
-
-def _may_be_blank(cell: str) -> bool:
-    return not cell or isinstance(cell, Unsaved)
+    return counts if len(counts) > others else Counter()

@@ -10,18 +10,18 @@ from typing import TypeVar
 from opp.formats.numbers import Typed, decimal_mark, parse_number
 from opp.formats.tables import Table
 from opp.formats.tables.cells import Unsaved, stored
-from opp.planner.columns import Columns, named_column, stated_unit
-from opp.planner.damage import only_counts, rounded_numbers
+from opp.planner.columns import TIMES, Columns, named_column, stated_unit
+from opp.planner.damage import require_real_products, rounded_numbers
 from opp.planner.odd_rows import is_total_word, odd_row, says_total, units_in
 from opp.planner.reading import Reading
 from opp.planner.rejections import BadRowError, Rejection
-from opp.planner.rows import Row, cell_at, join_cells
+from opp.planner.rows import Known, Row, cell_at, column_at, join_cells
 from opp.planner.selection import filled_down, matching, with_content, without_hidden
 from opp.problem.errors import InputError
 
 T = TypeVar("T")
 
-_NAMES, _NUMBERS = ("order", "product"), ("quantity", "pick_time", "release", "due")
+_NAMES = ("order", "product")
 
 
 class Sheet:
@@ -44,11 +44,10 @@ class Sheet:
         self._select(reading)
         self._carried = [named_column(self.header, name, "--carry") for name in reading.carry]
         self.carried = tuple(self.header[position] for position in self._carried)
-        self._rounded = self._rounded_ids()
-        self._mark = reading.decimal or self._decimal_mark()
+        self._known = Known(reading.decimal or self._decimal_mark(), self._rounded_ids())
         first = next(iter(table.rows))
-        self._units = units_in(self._row(first, table.rows[first]).cells)
-        self._units_row = first if self._units else None
+        units = units_in(self._row(first, table.rows[first]).cells)
+        self._units, self._units_row = units or {}, None if units is None else first
 
     @property
     def headers(self) -> dict[str, str]:
@@ -59,8 +58,10 @@ class Sheet:
 
     def column(self, field: str) -> Iterator[str]:
         positions = self.columns[field]
-        for cells in self.rows.values():
-            yield join_cells(field, [cell_at(cells, position) for position in positions])
+        if len(positions) == 1:
+            return column_at(self.rows.values(), positions[0])
+        parts = zip(*(column_at(self.rows.values(), at) for at in positions), strict=True)
+        return (join_cells(field, list(cells)) for cells in parts)
 
     def unit(self, field: str) -> str:
         """As the header or a row of units states it."""
@@ -77,15 +78,6 @@ class Sheet:
             if field not in required and not any(self.column(field)):
                 self.tell(f"the column {self.headers[field]!r} is empty, and is not used")
                 self.ignore(field)
-
-    def require_real_products(self) -> None:
-        header = self.headers["product"]
-        if self._only_counts:
-            raise InputError(
-                f"{self.path}: the column {header!r} looks like a line number, not a product: it "
-                f"only counts {', '.join(self._only_counts)} within each order; name the right one "
-                f"with --column product=HEADER, even if it is this one"
-            )
 
     def parse(self, read: Callable[[Row], T], rejections: list[Rejection]) -> list[T]:
         items, named_above = [], False
@@ -120,7 +112,9 @@ class Sheet:
             ]
             self.rows = filled_down(self.rows, group, also, set(own) - set(group))
         # Before any rows are left out, which would leave gaps in the counting.
-        self._only_counts = self._counted_products()
+        if "order" in self.columns and "product" not in reading.columns:
+            products = list(self.column("product"))
+            require_real_products(self.column("order"), products, self.headers["product"])
         if reading.where:
             count = len(self.rows)
             self.rows = matching(self.rows, self.header, reading.where, reading.date_order)
@@ -128,13 +122,6 @@ class Sheet:
         self.rows = without_hidden(self.rows, table, reading.hidden_rows, self.tell)
         if not self.rows:
             raise InputError("all its rows are hidden")
-
-    def _counted_products(self) -> list[str]:
-        """The first few, if the products only count the lines."""
-        orders, products = map(self.column, _NAMES)
-        if "order" in self.columns and only_counts(orders, products, self.headers["product"]):
-            return sorted(set(filter(None, self.column("product"))), key=lambda x: (len(x), x))[:3]
-        return []
 
     def _row(self, number: int, cells: list[str]) -> Row:
         named, parts = {}, {}
@@ -144,21 +131,25 @@ class Sheet:
             else:
                 parts[name] = [cell_at(cells, position) for position in positions]
                 named[name] = join_cells(name, parts[name])
-        carried = tuple(_plain(cell_at(cells, position)) for position in self._carried)
-        return Row(number, named, parts, carried, self._mark, self._rounded)
+        carried = [_plain(cell_at(cells, at)) for at in self._carried] if self._carried else ()
+        return Row(number, named, parts, tuple(carried), self._known)
 
     def _require_line(self, row: Row, cells: list[str]) -> None:
         if self._table.delimiter and len(cells) > len(self.header):
             raise BadRowError("it has more fields than the header; is a quote missing?")
         if row.number == self._units_row:
             raise odd_row("units", cells)
-        names = [row.cells[name] for name in self._names]
-        if not all(names) or not row.cells.get("buffer", True):
-            labels = cells if not row.cells["product"] else filter(is_total_word, names)
-            if says_total(list(labels)) or (not row.cells["product"] and self._sums_the_rest(row)):
-                raise odd_row("total", cells)
-        elif any(map(is_total_word, names)) and self._sums_the_rest(row):
+        if self._is_total(row, cells):
             raise odd_row("total", cells)
+
+    def _is_total(self, row: Row, cells: list[str]) -> bool:
+        product = row.cells["product"]
+        order = row.cells.get("order", product)
+        if not product:
+            return says_total(cells) or self._sums_the_rest(row)
+        if not (is_total_word(order) or is_total_word(product)):
+            return False
+        return not (order and row.cells.get("buffer") != "") or self._sums_the_rest(row)
 
     def _sums_the_rest(self, row: Row) -> bool:
         return 0 < 2 * self._amount(row.cells.get("quantity", "")) == self._all_units
@@ -170,25 +161,33 @@ class Sheet:
     def _amount(self, cell: str) -> Decimal:
         with suppress(InputError):
             if isinstance(number := stored(cell), str):
-                return parse_number(number, self._mark)
+                return parse_number(number, self._known.mark)
         return Decimal(0)
 
     def _rounded_ids(self) -> set[str]:
         """Those stored as numbers. As text they may be meant, so they only get a word."""
         rounded = set()
         for position in (at for name in self._names for at in self.columns[name]):
-            found = rounded_numbers(cell_at(cells, position) for cells in self.rows.values())
+            found = rounded_numbers(column_at(self.rows.values(), position))
             rounded |= {cell for cell in found if isinstance(stored(cell), Typed)}
             if texts := found - rounded:
                 self.tell(f"warning: IDs such as {min(texts)} look rounded by a spreadsheet")
         return rounded
 
     def _decimal_mark(self) -> str | None:
-        numeric = [name for name in _NUMBERS if name in self.columns]
-        cells = [cell for name in numeric for cell in self.column(name) if type(cell) is str]
+        amounts, times = (
+            [
+                x
+                for name in names
+                if name in self.columns
+                for x in self.column(name)
+                if type(x) is str
+            ]
+            for names in (("quantity", "pick_time"), TIMES)
+        )
         # Where commas part the fields, and no number has one, the point is a decimal point.
-        plain = self._table.delimiter == "," and not any("," in cell for cell in cells)
-        return decimal_mark(cells) or ("." if plain else None)
+        plain = self._table.delimiter == "," and not any("," in cell for cell in amounts)
+        return decimal_mark(amounts) or ("." if plain else decimal_mark(times))
 
 
 def _plain(cell: str) -> str:

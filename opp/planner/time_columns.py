@@ -33,9 +33,10 @@ def time_cells(sheet: Sheet, unit: str, reading: Reading) -> dict[str, list[str]
         header = sheet.headers[field]
         needs_start = reading.start is None and any(parse_when(cell, "dmy") for cell in cells)
         if field not in reading.columns and not _is_meant(sheet, field, cells, unit, needs_start):
+            found = f", with {str(cells[0][:40])!r}," if cells else ""
             sheet.tell(
-                f"the column {header!r} is not used; if it holds the {field} times, pass "
-                f"{'--start and ' * needs_start}--column {field}={header!r}"
+                f"warning: the column {header!r}{found} is not used; if it holds {field} times, "
+                f"pass {'--start and ' * needs_start}--column {field}={header!r}"
             )
             sheet.ignore(field)
         elif needs_start:

@@ -22,3 +22,13 @@ def test_a_wrong_encoding_is_a_message(encoding):
 def test_a_file_that_is_not_wide_is_not_read_as_if_it_were():
     with pytest.raises(InputError, match="not utf-16"):
         decode("crème\n".encode("cp1252"), "utf-16")
+
+
+def test_a_stray_byte_does_not_garble_the_rest():
+    text, assumed = decode("crème brûlée, ".encode() + "café".encode("cp1252"))
+    assert text == "crème brûlée, café" and "cp1252" in assumed
+
+
+def test_a_nul_is_located():
+    with pytest.raises(InputError, match="line 2 has a NUL"):
+        decode(b"order,sku\n1,bolt\0\n")

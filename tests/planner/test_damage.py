@@ -119,7 +119,9 @@ def test_a_product_may_be_called_total():
     assert "the buffer is missing" in take(CSV + "S4,Total Care,1,").said
 
 
-@pytest.mark.parametrize("row", [",,pcs,", "-,-,[Stk],-", "(id),(code),(each),"])
+@pytest.mark.parametrize(
+    "row", [",,pcs,", ",,-,", ",,Karton,", "-,-,[Stk],-", "(id),(code),(each),"]
+)
 def test_a_units_row_is_named(row):
     taken = take(CSV.replace("Zone\n", f"Zone\n{row}\n"))
     assert taken.lines() == CLEAN and "1 row: it is a units row" in taken.said

@@ -30,6 +30,16 @@ def test_the_stock_is_read_with_the_same_bins_and_product_columns():
     assert take(SHOES, stock, bins=BINS, columns=JOINED).intake.stock == {"boot / 10": {"A": 2}}
 
 
+def test_the_stock_may_be_another_sheet_of_the_same_file():
+    page = (
+        "<table><tr><td>Order<td>SKU<td>Qty<td>Zone<tr><td>S1<td>ink<td>2<td>A</table>"
+        "<table><tr><td>SKU<td>Qty<td>Zone<tr><td>ink<td>9<td>B</table>"
+    )
+    with pytest.raises(InputError, match="--stock-sheet"):
+        take(page, page)
+    assert take(page, page, stock_sheet="table2").intake.stock == {"ink": {"B": 9}}
+
+
 def test_joined_columns_never_make_two_products_one():
     text = "Order,A,B,Qty,Zone\nS1,x / y,z,1,A\nS1,x,y / z,1,A\nS1,x /,y,1,A\nS1,x,/ y,1,A"
     assert len(set(take(text, columns={"product": "A+B"}).lines("product"))) == 4

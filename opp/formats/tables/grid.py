@@ -57,7 +57,7 @@ def ready(grid: Grid) -> SheetReader:
 
 
 def trimmed(row: Sequence[str]) -> list[str]:
-    cells = [clean(cell) for cell in row]
+    cells = list(map(clean, row))
     while cells and not cells[-1]:
         cells.pop()
     return cells

@@ -71,7 +71,8 @@ def _choose(
         scores = {name: _header(read(True), score)[0] for name, read in sheets.items()}
         best = [name for name, found in scores.items() if found == max(scores.values())]
         if len(best) > 1 and scores[best[0]]:
-            raise InputError(f"the sheets {', '.join(best)} all fit; choose one with --sheet")
+            remedy = "choose one with --sheet or, for the stock, --stock-sheet"
+            raise InputError(f"the sheets {', '.join(best)} all fit; {remedy}")
         wanted = best[0]
     if wanted not in sheets:
         raise InputError(unknown("sheet", wanted, sheets))
