@@ -1,7 +1,8 @@
 """The `opp-instance` format."""
 
 import hashlib
-from functools import cache
+from itertools import islice
+from operator import attrgetter
 from typing import Any
 
 from msgspec import UNSET, Struct, UnsetType
@@ -22,7 +23,7 @@ from opp.problem.instance import Instance, Line, Order, StockRule
 FORMAT, VERSION = "opp-instance", 2
 
 
-class _Line(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True, gc=False):
+class _Line(Struct, forbid_unknown_fields=True, omit_defaults=True, gc=False):
     product: str
     quantity: int
     pick_time: int
@@ -126,13 +127,14 @@ def _floor_row(floor: Floor) -> _Floor:
 
 
 def _orders_from(rows: list[_Order]) -> tuple[Order, ...]:
-    """Equal lines become one object: a large wave repeats most of them."""
-    line_from = cache(lambda row: Line(row.product, row.quantity, row.pick_time, row.stage))
+    flat = [line for row in rows for line in row.lines]
+    columns = {name: map(attrgetter(name), flat) for name in _Line.__struct_fields__}
+    lines = iter(from_columns(Line, len(flat), **columns))
     return from_columns(
         Order,
         len(rows),
         id=[row.id for row in rows],
-        lines=[tuple(map(line_from, row.lines)) for row in rows],
+        lines=[tuple(islice(lines, len(row.lines))) for row in rows],
         release=[row.release or 0 for row in rows],
         due=[row.due for row in rows],
     )
