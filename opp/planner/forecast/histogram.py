@@ -11,7 +11,7 @@ from opp.formats.shifts import SECONDS_PER_DAY, clock_text
 from opp.formats.warehouse import SECONDS_IN
 from opp.planner.timescale import Timescale
 
-_BINS, _MAX_MARKS = 60, 5
+_BINS, _MAX_MARKS = 45, 5
 _MARGIN = 0.08
 _CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200)
 

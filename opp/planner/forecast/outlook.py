@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import stdtrit
 
 from opp.planner.forecast.folder import StoredPlan
 from opp.simulation.experiment import Simulation
 
 # The distance from the plan at which a run without chance deserves an explanation.
 _CLOSE = 0.02
-# Of the normal distribution, for 95% intervals.
-_QUANTILE = 1.96
+# For an interval of 95%.
+_QUANTILE = 0.975
 
 
 @dataclass(frozen=True)
@@ -68,12 +69,13 @@ class Outlook:
         if not lags.any():
             return "the same finish"
         side = "later" if lags.mean() >= 0 else "sooner"
-        text = f"{self.length(abs(lags.mean()))} {side} on average"
+        text = f"{self.length(abs(lags.mean()))} {side}"
         if len(set(lags)) == 1:
             return text
-        return (
-            f"{text}, give or take {self.length(_QUANTILE * lags.std(ddof=1) / len(lags) ** 0.5)}"
-        )
+        radius = float(stdtrit(len(lags) - 1, _QUANTILE) * lags.std(ddof=1) / len(lags) ** 0.5)
+        if abs(lags.mean()) < radius:
+            return "no clear difference in the finish"
+        return f"{text} on average, give or take {self.length(radius)}"
 
 
 def chance(share: float) -> str:
