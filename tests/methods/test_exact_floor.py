@@ -1,5 +1,6 @@
 """The method `full` under the floor, shifts, release and due times, and stages."""
 
+import json
 from dataclasses import replace
 from itertools import combinations
 
@@ -7,9 +8,11 @@ import pytest
 
 import opp
 from opp import Instance, Line, Order, Status
+from opp.formats.instance_json import encode_instance, parse_instance
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome, conclude
 from opp.methods.cpsat.floor import solve_floor
+from opp.methods.cpsat.floor.routes import safe_horizon
 from opp.problem.floor import Floor
 from opp.problem.generator import generate
 from opp.problem.instance import FEATURES
@@ -106,6 +109,30 @@ PAIR = [order("a", 2), order("b", 2)]
 )
 def test_each_rule_costs_what_it_should(instance, expected):
     assert score(full(instance)) == floor_optimum(instance) == expected
+
+
+def scaled(value, factor):
+    """A part of an instance's file, with every time multiplied."""
+    if isinstance(value, dict):
+        counts = ("version", "stock", "quantity", "stage", "places", "max_containers")
+        return {key: x if key in counts else scaled(x, factor) for key, x in value.items()}
+    if isinstance(value, list):
+        return [scaled(x, factor) for x in value]
+    return value * factor if isinstance(value, int) else value
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_finer_time_unit_only_scales_the_optimum(seed):
+    instance, factor = random_floor_instance(seed, lines=5), 1_000_003
+    fine = parse_instance(json.dumps(scaled(json.loads(encode_instance(instance)), factor)))
+    coarse, result = full(instance), full(fine)
+    assert result.status is coarse.status
+    assert score(result) == (score(coarse) and tuple(factor * x for x in score(coarse)))
+
+
+def test_a_window_without_a_real_end_does_not_widen_the_horizon():
+    horizons = {safe_horizon(one_buffer(PAIR, shifts={"P0": [(5, end)]})) for end in (50, 10**9)}
+    assert len(horizons) == 1
 
 
 def test_lateness_comes_before_the_makespan():

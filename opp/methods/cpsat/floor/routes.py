@@ -149,10 +149,10 @@ def stages_of(order: Order, lines: list[Task]) -> list[list[Task]]:
 def safe_horizon(instance: Instance) -> int:
     """A time by which some best schedule ends, if there is any schedule.
 
-    After the last release and the last window, take a stretch with no launch, entry or pick that
-    outlasts every journey and the launch interval by a lap. All that follows it can happen one
-    lap sooner. So a best schedule needs no such stretch before any launch, entry or pick.
-    Without a floor, no pick need wait longer than a journey.
+    Once all orders are released and all windows have opened, take a stretch with no launch, entry
+    or pick that outlasts every journey and the launch interval by a lap. All that follows it can
+    happen one lap sooner. So a best schedule needs no such stretch before any launch, entry or
+    pick. Without a floor, no pick need wait longer than a journey.
     """
     times = [*instance.depot_travel.values()]
     times += [time for row in instance.travel.values() for time in row.values()]
@@ -160,8 +160,8 @@ def safe_horizon(instance: Instance) -> int:
     if floor := instance.floor:
         stretch = floor.lap + max(stretch, floor.launch_interval, *floor.exit_travel.values())
         events = 2 * instance.line_count + len(instance.orders)
-    closings = [closes for windows in instance.shifts.values() for _, closes in windows]
-    settled = max(closings + [order.release for order in instance.orders])
+    openings = [opens for windows in instance.shifts.values() for opens, _ in windows]
+    settled = max(openings + [order.release for order in instance.orders])
     return settled + events * stretch + sum(line.pick_time for _, _, line in instance.lines())
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
@@ -24,6 +25,11 @@ _MAX_PAIRS = 100_000
 # Once there is a schedule, an unfinished proof of its lateness leaves time for the makespan.
 _LATENESS_SHARE = 0.75
 _EXPLAIN_SECONDS = 10
+# With CP-SAT's defaults and a fine time unit, even seven lines often stay unproved.
+_PARAMETERS: dict[str, Any] = {
+    "linearization_level": 0,
+    "use_strong_propagation_in_disjunctive": True,
+}
 
 
 def solve_floor(
@@ -45,8 +51,8 @@ def solve_floor(
         return Outcome(Status.SIZE_LIMIT, hint, bound=bound or None, message=message)
     model = _build(instance, hint)
     model.sat.add(model.makespan >= bound)
-    limit = math.inf if effort is None else effort
-    solve = partial(run, model.sat, model.read_schedule, options, max_deterministic_time=limit)
+    parameters = _PARAMETERS | {"max_deterministic_time": math.inf if effort is None else effort}
+    solve = partial(run, model.sat, model.read_schedule, options, **parameters)
     least_lateness = 0
     if "due" in instance.features and (hint is None or total_lateness(instance, hint)):
         own = Clock(clock.remaining())
