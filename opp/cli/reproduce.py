@@ -41,7 +41,7 @@ def run(options: Namespace) -> int:
         for difference in differences:
             say(f"error: {difference}")
         print(f"Reference: {summary}")
-    return FAILURE if tally.failed or differences else SUCCESS
+    return FAILURE if len(tally.failed) > tally.controls_too_large or differences else SUCCESS
 
 
 def _hydra_arguments(options: Namespace) -> list[str]:

@@ -34,6 +34,12 @@ def sweep(arguments: Sequence[str]) -> "Tally | None":
         f"{len(tally.keys)} runs in {tally.folder}: {tally.solved} solved, {tally.done_before} "
         f"already done, {tally.reused} reused from another time limit, {len(tally.failed)} failed"
     )
+    if tally.failed and tally.controls_too_large == len(tally.failed):
+        say(
+            "All of those are controls too large for CP Optimizer's Community Edition. With a "
+            "licence, the same command solves them."
+        )
+        return tally
     by_cause = defaultdict(list)
     for key, cause in tally.failed.items():
         by_cause[cause].append(key)

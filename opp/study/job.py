@@ -85,11 +85,9 @@ class Job:
             method, limit = settings.method, settings.time_limit
             if method.control and settings.control_time_limit is not None:
                 limit = min(limit, settings.control_time_limit)
-            engine = settings.engine
-            if engine is None and settings.floor != _Limits():
-                engine = "cpsat"  # No other has a model of the floor.
+            features = frozenset({"floor"} if settings.floor != _Limits() else ())
             options = Options(
-                engine=choose_engine(method.name, engine),
+                engine=choose_engine(method.name, settings.engine, features),
                 time_limit=limit,
                 workers=settings.workers,
                 seed=settings.solver_seed,

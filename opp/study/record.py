@@ -56,6 +56,12 @@ class Record(Struct, frozen=True, kw_only=True):
             fields |= {"version": self.result.version, "result": self.result.stored_fields()}
         return json.encode(fields) + b"\n"
 
+    @property
+    def is_control_too_large(self) -> bool:
+        """A failure to expect, since the controls outgrow the Community Edition."""
+        too_large = self.result is not None and self.result.status is Status.SIZE_LIMIT
+        return too_large and bool(self.config["method"].get("control"))
+
     def serves(self, time_limit: float) -> bool:
         """Whether the run came to its own end within `time_limit`, so more time changes nothing."""
         if self.result is None or self.result.seconds > time_limit:

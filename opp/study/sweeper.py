@@ -29,7 +29,10 @@ from opp.study.store import Store
 
 @dataclass
 class Tally:
-    """How a sweep ended. `failed` maps the key of each failed job to its cause."""
+    """How a sweep ended. `failed` maps the key of each failed job to its cause.
+
+    Of those, `controls_too_large` are controls that the solver's licence does not cover.
+    """
 
     folder: Path
     keys: list[str]
@@ -37,6 +40,7 @@ class Tally:
     reused: int
     solved: int = 0
     failed: dict[str, str] = field(default_factory=dict)
+    controls_too_large: int = 0
 
 
 class ResumingSweeper(Sweeper):
@@ -68,6 +72,8 @@ class ResumingSweeper(Sweeper):
             print(f"{len(pending)} of {len(jobs)} runs to solve", file=sys.stderr)
             tally.failed = self._solve(ledger, pending, planned[0].overrides)
             tally.solved = len(pending) - len(tally.failed)
+            records = filter(None, map(ledger.store.failure, tally.failed))
+            tally.controls_too_large = sum(record.is_control_too_large for record in records)
         ResumingSweeper.last_tally = tally
 
     def _solve(self, ledger: Ledger, jobs: list[Job], overrides: Sequence[str]) -> dict[str, str]:

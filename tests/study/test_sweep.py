@@ -100,6 +100,15 @@ def test_a_failing_job_stops_no_other_and_is_retried(tmp_path, cpo, capsys):
     assert len(contents.runs) == 2 and "Community Edition" in contents.failures[0].error
 
 
+@pytest.mark.parametrize(("methods", "status"), [("pairwise", 0), ("pairwise,full", 1)])
+def test_only_a_control_may_be_too_large(tmp_path, cpo, cli, monkeypatch, methods, status):
+    monkeypatch.setattr("opp.cli.reproduce.publish", lambda *_, **__: True)
+    grid = "layout=L1", "orders=100", "seed=0", f"method={methods}", "jobs=1"
+    found, _, messages = cli("reproduce", "fast-belt", *grid, "--out", tmp_path)
+    assert found == status and ("With a licence, the same" in messages) == (status == 0)
+    assert len(Store(tmp_path).contents().failures) == len(methods.split(","))
+
+
 def test_a_record_of_a_newer_release_is_never_overwritten(sweep, tmp_path):
     sweep()
     (path,) = (tmp_path / "runs").iterdir()
