@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from statistics import fmean
 from typing import NamedTuple
 
 import pandas as pd
@@ -14,10 +15,11 @@ from opp.report.lengths import derived_distance
 from opp.report.measures import lead, present, solved_by, winning_leads
 from opp.report.paper import paper_value
 from opp.report.runs import FULL_MODELS, HEURISTICS
-from opp.views.style import GREY, colour_of, line_of, marker_of, styled
+from opp.views.style import GREY, colour_of, marker_of, styled
 
 _WHOLE = (0, 1)
 _PALE = 0.35
+_KINDS = {"full": "Full model", "pairwise": "control"}
 
 
 class Runs(NamedTuple):
@@ -41,7 +43,7 @@ def draw_leads(shown: Sequence[Runs], orders: int) -> Figure:
             strips.bars(slot, leads.where(leads > 0), f"{name} is better", color=colour_of(method))
             pale = to_rgba(colour_of(method), _PALE)
             strips.bars(slot, leads.where(leads < 0), f"{name} is worse", color=pale)
-            _paper_mean(strips, method, orders, f"{method}_better_than_full_pct")
+        _paper_mean(strips, orders, "{}_better_than_full_pct")
         for slot, method in _slots(runs):
             leads = lead(runs.wide, method, runs.full)
             strips.marks(slot, leads.where(leads == 0), "a tie", marker=".", color=GREY)
@@ -54,9 +56,9 @@ def draw_full_wins(shown: Sequence[Runs], orders: int) -> Figure:
     for runs in shown:
         strips.add(runs.heading, partial(_note_losses, runs, orders))
         for slot, method in _slots(runs):
-            leads, label = lead(runs.wide, runs.full, method), f"than {method.capitalize()}"
+            leads, label = lead(runs.wide, runs.full, method), f"better than {method.capitalize()}"
             strips.bars(slot, leads.where(leads > 0), label, color=colour_of(method))
-            _paper_mean(strips, method, orders, f"full_better_than_{method}_pct")
+        _paper_mean(strips, orders, "full_better_than_{}_pct")
         for slot, method in _slots(runs):
             leads = lead(runs.wide, runs.full, method)
             strips.marks(slot, 0 * leads.where(leads <= 0), "not better", marker=".", color=GREY)
@@ -85,13 +87,13 @@ def draw_gaps(shown: Sequence[Runs], orders: int, lengths: pd.Series) -> Figure:
         label = "derived: distance to the longest order"
         strips.bars(_WHOLE, derived, label, facecolor="#e9e9e9", edgecolor="#999999", linewidth=0.5)
         mean = partial(paper_value, orders=orders, quantity="full_unproven_mean_gap_pct")
-        strips.levels(mean, "paper: mean gap of the unproven", color="#222222", linestyle="--")
+        strips.levels(mean, "paper: mean gap of the unproven")
         fulls = present(runs.wide, FULL_MODELS)
         for position, full in enumerate(fulls):
             gaps, slot = 100 * runs.wide["gap", full], (position, len(fulls))
             colour, proved = colour_of(full), runs.wide["proved", full] == 1
-            strips.bars(slot, gaps.mask(proved), f"{full}: the solver's gap", color=colour)
-            label = f"{full}: proved optimal"
+            strips.bars(slot, gaps.mask(proved), f"{_KINDS[full]}: the solver's gap", color=colour)
+            label = f"{_KINDS[full]}: proved optimal"
             strips.marks(slot, gaps.where(proved), label, marker=marker_of(full), color=colour)
     return strips.finish("Distance (% of the objective)", least_top=10)
 
@@ -105,9 +107,14 @@ def _slots(runs: Runs) -> list[tuple[tuple[int, int], str]]:
     return [((position, len(methods)), method) for position, method in enumerate(methods)]
 
 
-def _paper_mean(strips: Strips, method: str, orders: int, quantity: str) -> None:
-    mean = partial(paper_value, orders=orders, quantity=quantity)
-    strips.levels(mean, f"paper's mean for {method.capitalize()}", **line_of(method))
+def _paper_mean(strips: Strips, orders: int, quantity: str) -> None:
+    """One line for both matheuristics, whose means are too close to draw apart."""
+
+    def level(layout: str) -> float | None:
+        values = [paper_value(layout, orders, quantity.format(name)) for name in HEURISTICS]
+        return fmean(known) if (known := [v for v in values if v is not None]) else None
+
+    strips.levels(level, "paper: mean of such wins")
 
 
 def _note_wins(runs: Runs, orders: int, layout: str) -> str:
@@ -136,7 +143,7 @@ def _note_times(runs: Runs, orders: int, layout: str) -> str:
 def _note_proofs(runs: Runs, orders: int, layout: str) -> str:
     proved = runs.of(layout)["proved", runs.full]
     theirs = _in_the_paper(layout, orders, ["full_optimal_n"], ".0f")
-    return f"{runs.full} proves {proved.sum():.0f} of {proved.count()}{theirs}"
+    return f"{proved.sum():.0f} of {proved.count()} proved{theirs}"
 
 
 def _in_the_paper(layout: str, orders: int, quantities: Sequence[str], pattern: str) -> str:

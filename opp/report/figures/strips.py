@@ -70,12 +70,14 @@ class Strips:
             (shown,) = self._strips[-1].plot(self._centres(slot, heights), heights, **style)
             self._legend.setdefault(label, shown)
 
-    def levels(self, level: Callable[[str], float | None], label: str, **style: Any) -> None:
+    def levels(self, level: Callable[[str], float | None], label: str) -> None:
         """A horizontal line across each layout that has a `level`."""
         heights = np.array([level(layout) for layout in self._layouts], dtype=float)
         if not np.isnan(heights).all():
             x = np.add.outer(np.arange(len(heights)), [1 - _FILLED, _FILLED, np.nan]).ravel()
-            (shown,) = self._strips[-1].plot(x, heights.repeat(3), linewidth=1.1, **style)
+            (shown,) = self._strips[-1].plot(
+                x, heights.repeat(3), "--", color="#222222", linewidth=1.1
+            )
             self._legend.setdefault(label, shown)
 
     def finish(self, y_label: str, least_top: float) -> Figure:

@@ -39,9 +39,9 @@ _TIMES = (
     "are from other hardware and an older solver."
 )
 _GAPS = (
-    "The distance to the lower bound, {} orders. Coloured bars are gaps that a solver reported. "
-    "Grey bars are derived, and are no solver's gap: they measure from the objective to the "
-    "longest order's length."
+    "The distance to the lower bound, {} orders. Coloured bars are gaps that a solver reported, "
+    "and the counts are of the first model. Grey bars are derived, and are no solver's gap: they "
+    "measure from the objective to the longest order's length."
 )
 
 _Tables = dict[Reading, pd.DataFrame]
@@ -111,7 +111,9 @@ def _heuristics(scenario: Scenario, tables: _Tables) -> Iterator[Runs]:
 def _full_models(scenario: Scenario, tables: _Tables) -> Iterator[Runs]:
     for reading, wide in tables.items():
         if fulls := present(wide, FULL_MODELS):
-            names = " and ".join(_with_setup(scenario, full, reading) for full in fulls)
+            names = ", with the control ".join(
+                _with_setup(scenario, full, reading) for full in fulls
+            )
             yield Runs(f"As {reading}: {names}", wide, fulls[0])
 
 
