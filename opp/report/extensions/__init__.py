@@ -1,0 +1,1 @@
+"""The reports of the experiments on what the paper leaves to future work."""
