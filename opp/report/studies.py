@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from opp.report.calibration import study as calibration
 from opp.report.document import Document
 from opp.report.evidence import Evidence
 from opp.report.extensions import floor, splitting, storage
@@ -9,7 +10,7 @@ from opp.report.extensions import floor, splitting, storage
 # Given at least one finished run, a study returns its report, or None if the runs are not its own.
 Study = Callable[[Evidence], Document | None]
 
-STUDIES: tuple[Study, ...] = (storage.report, splitting.report, floor.report)
+STUDIES: tuple[Study, ...] = (calibration.report, storage.report, splitting.report, floor.report)
 
 
 def study_of(evidence: Evidence) -> Document | None:

@@ -23,3 +23,7 @@ def wins(leads: pd.Series) -> str:
 def at_segment_time(minutes: int | None) -> str:
     """To follow a phrase. Empty if the runs have no single segment time."""
     return "" if minutes is None else f", at {counted(minutes, 'minute')} per conveyor segment"
+
+
+def percentages(values: pd.Series) -> str:
+    return listed("none" if pd.isna(value) else f"{value:.0f}%" for value in values)

@@ -10,7 +10,7 @@ from opp.report.paper import GROUP, paper_wins
 from opp.report.runs import HEURISTICS
 from opp.report.scenarios import Scenario
 from opp.report.verdicts import Verdict
-from opp.report.wording import listed, wins
+from opp.report.wording import listed, percentages, wins
 
 TITLE = "The printed equations"
 PREDICTS = (
@@ -53,8 +53,8 @@ def _pattern(leads: pd.Series, level: str, opening: str) -> Iterator[str]:
     sums = theirs.assign(total=theirs["count"] * theirs["mean"]).groupby(level).sum()
     if ours.count() > 1:
         yield (
-            f"{opening.format(listed(ours.index))} the lead is {_percentages(ours)}; in the paper, "
-            f"{_percentages(sums['total'] / sums['count'])}."
+            f"{opening.format(listed(ours.index))} the lead is {percentages(ours)}; in the paper, "
+            f"{percentages(sums['total'] / sums['count'])}."
         )
 
 
@@ -70,7 +70,3 @@ def _one_half(scenario: Scenario, leads: pd.Series) -> Iterator[str]:
             mixed = {("makespan", role): wide["makespan", role] for role, wide in parts.items()}
             if len(own := measures.winning_leads(pd.DataFrame(mixed).reindex(leads.index))):
                 yield f"With only {words} as printed, they win on {wins(own)}."
-
-
-def _percentages(values: pd.Series) -> str:
-    return listed("none" if pd.isna(value) else f"{value:.0f}%" for value in values)

@@ -8,13 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from opp.report.document import number
+from opp.report.figures.panels import SERIES
 from opp.report.statistics import bootstrap_interval
 from opp.views.style import WIDTH
 
 INTERVALS = "Means over the waves, with 95% bootstrap intervals."
-
-# From Okabe and Ito's palette, with a marker each for print in grey.
-_SERIES = (("#0072B2", "s"), ("#E69F00", "o"), ("#009E73", "^"), ("#CC79A7", "v"), ("#000000", "D"))
 
 
 def estimates(runs: pd.DataFrame, by: Sequence[str], value: str) -> pd.DataFrame:
@@ -42,7 +40,7 @@ def panels(count: int, title: str, sharey: bool = True) -> tuple[Figure, list[Ax
 
 
 def curve(axes: Axes, x: Any, found: pd.DataFrame, series: int, label: str, **style: Any) -> None:
-    colour, marker = _SERIES[series % len(_SERIES)]
+    colour, marker = SERIES[series % len(SERIES)]
     axes.fill_between(x, found["low"], found["high"], color=colour, alpha=0.15, linewidth=0)
     axes.plot(x, found["mean"], color=colour, marker=marker, label=label, **style)
 

@@ -15,6 +15,9 @@ from opp.views.style import WIDTH, colour_of, marker_of
 
 SOURCE_COLOURS = {"paper": "#555555", "printed": "#D55E00", "described": "#0072B2"}
 
+# From Okabe and Ito's palette, with a marker each for print in grey.
+SERIES = (("#0072B2", "s"), ("#E69F00", "o"), ("#009E73", "^"), ("#CC79A7", "v"), ("#000000", "D"))
+
 
 def fixed_figure(height: float = 1) -> Figure:
     """One whose parts the caller places. A layout engine costs more than the drawing."""
