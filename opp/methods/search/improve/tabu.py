@@ -7,15 +7,8 @@ import numpy as np
 from opp.methods.search.compiled import Ints, RandomState, hot, inner, random_below
 from opp.methods.search.flat import FlatInstance, Plan
 from opp.methods.search.improve.graph import Graph, build, empty_graph, relocate
-from opp.methods.search.improve.moves import (
-    LINE,
-    MODE,
-    SLOT,
-    Memory,
-    choose_move,
-    empty_memory,
-    forbid_return,
-)
+from opp.methods.search.improve.memory import LINE, MODE, SLOT, Memory, empty_memory, forbid_return
+from opp.methods.search.improve.moves import choose_move
 
 # The entries of `TabuSearch.signals`, through which another thread follows and ends a run.
 STOP, BEST = range(2)
