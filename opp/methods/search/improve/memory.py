@@ -24,7 +24,6 @@ class Memory(NamedTuple):
     expiry: Indices
     choice: Ints
     path: Indices
-    starts: Ints
     rng: RandomState
 
 
@@ -33,7 +32,6 @@ def empty_memory(flat: FlatInstance, rng: RandomState) -> Memory:
         expiry=np.zeros(_TABLE_SIZE, np.uint32),
         choice=np.zeros((2, 5), np.int64),
         path=np.zeros(flat.size, np.uint32),
-        starts=np.zeros(REACH + 1, np.int64),
         rng=rng,
     )
 
