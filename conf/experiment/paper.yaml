@@ -3,7 +3,7 @@
 out: results/paper
 control_time_limit: 10
 layout:
-  segment_time: 17  # the estimate of `opp reproduce calibration`
+  segment_time: 22  # the estimate of `opp reproduce calibration`
 
 hydra:
   sweeper:

@@ -7,7 +7,7 @@ hydra:
   sweeper:
     params:
       layout: L1,L2,L3
-      layout.segment_time: 1,17
+      layout.segment_time: 1,22
       orders: 5,10,20,50,200,1000
       seed: range(15)
       storage.single_location: false,true
