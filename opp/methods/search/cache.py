@@ -26,7 +26,7 @@ def edition(source: Path) -> str:
     return hashlib.sha256(text + editions.encode()).hexdigest()[:8]
 
 
-class _Checksummed(caching.CompileResultCacheImpl):
+class _Checksummed(caching.CompileResultCacheImpl):  # type: ignore[misc]
     """Damaged machine code may still unpickle, and would then crash or compute nonsense."""
 
     def reduce(self, cres: Any) -> tuple[bytes, bytes]:
@@ -40,7 +40,7 @@ class _Checksummed(caching.CompileResultCacheImpl):
         return super().rebuild(target_context, pickle.loads(code))
 
 
-class ForgivingCache(caching.FunctionCache):
+class ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
     """What cannot be read is compiled and replaced, and what cannot be written is not kept."""
 
     _impl_class = _Checksummed

@@ -71,4 +71,5 @@ def _loss(cube: Floats, wanted: pd.DataFrame) -> Floats:
     shares, means = _wins(cube)
     errors = abs(shares - wanted["share"].to_numpy()) + abs(means - wanted["lead"].to_numpy())
     # Rounded, so that equal losses tie whatever their last bits.
-    return np.round(errors.mean(axis=1, dtype=float), 9)
+    loss: Floats = np.round(errors.mean(axis=1, dtype=float), 9)
+    return loss

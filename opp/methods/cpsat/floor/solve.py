@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from opp.methods.common.options import Options
@@ -52,7 +51,10 @@ def solve_floor(
     model = _build(instance, hint)
     model.sat.add(model.makespan >= bound)
     parameters = _PARAMETERS | {"max_deterministic_time": math.inf if effort is None else effort}
-    solve = partial(run, model.sat, model.read_schedule, options, **parameters)
+
+    def solve(clock: Clock, needless: Callable[[], bool]) -> Outcome[Schedule]:
+        return run(model.sat, model.read_schedule, options, clock, needless, **parameters)
+
     least_lateness = 0
     if "due" in instance.features and (hint is None or total_lateness(instance, hint)):
         own = Clock(clock.remaining())
