@@ -38,4 +38,5 @@ def solve(instance: problem.Instance, options: Options) -> Result:
         find, closing = find_schedule, _CLOSING_SECONDS_PER_LINE
     clock = Clock(options.time_limit - closing * instance.line_count)
     outcome = find(instance, options, clock)
-    return conclude("auto", instance, options, clock, outcome, outcome.solution, outcome.bound)
+    schedule, bound, least_lateness = outcome.solution, outcome.bound, outcome.lateness_bound
+    return conclude("auto", instance, options, clock, outcome, schedule, bound, (), least_lateness)

@@ -18,6 +18,7 @@ def solve(instance: problem.Instance, options: Options) -> Result:
     warm_up_policy()
     clock = Clock(options.time_limit)
     outcome = run_baseline(instance, "file order", clock)
+    schedule, bound, least_lateness = outcome.solution, outcome.bound, outcome.lateness_bound
     return conclude(
-        "file_order", instance, options, clock, outcome, outcome.solution, outcome.bound
+        "file_order", instance, options, clock, outcome, schedule, bound, (), least_lateness
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from opp.methods import auto
-from opp.methods.common.cores import available_cores
+from opp.methods.common.cores import default_workers
 from opp.methods.common.options import Options
 from opp.methods.registry import choose_engine, solve_checked
 from opp.planner.planned_wave import PlannedWave
@@ -14,7 +14,6 @@ from opp.problem.limits import unmeetable_limit
 from opp.problem.result import Result
 
 _METHOD = "auto"
-_MAX_DEFAULT_WORKERS = 16
 # The plan without limits is only a yardstick, and an easier problem.
 _YARDSTICK_SHARE, _YARDSTICK_SECONDS = 0.25, 1.0
 
@@ -25,9 +24,10 @@ def auto_options(
     return Options(
         engine=choose_engine(_METHOD, None),
         time_limit=time_limit,
-        workers=min(available_cores(), _MAX_DEFAULT_WORKERS) if workers is None else workers,
+        workers=default_workers() if workers is None else workers,
         seed=seed,
         iterations=iterations,
+        followable=True,
     )
 
 

@@ -17,7 +17,7 @@ from opp.problem.floor import Floor
 from opp.problem.generator import generate
 from opp.problem.instance import FEATURES
 from tests.support.floor_brute_force import floor_optimum
-from tests.support.instances import DATA, random_floor_instance, ring
+from tests.support.instances import DATA, random_floor_instance, ring, score
 
 OPTIONS = Options(engine="cpsat", time_limit=120)
 COMBINATIONS = [set(some) for n in range(1, 6) for some in combinations(sorted(FEATURES), n)]
@@ -34,10 +34,6 @@ URGENT = Instance(
 
 def full(instance):
     return opp.solve(instance, "full", engine="cpsat", workers=1, time_limit=120)
-
-
-def score(result):
-    return None if result.schedule is None else (result.lateness or 0, result.makespan)
 
 
 def one_buffer(orders, pickers=1, **limits):

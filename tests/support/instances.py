@@ -106,6 +106,10 @@ def random_floor_instance(seed, lines=8, features=None, longest=9):
     )
 
 
+def score(result):
+    return None if result.schedule is None else (result.lateness or 0, result.makespan)
+
+
 def ring(buffers=6):
     names = [f"B{n}" for n in range(1, buffers + 1)]
     return Layout(name="ring", buffers=names, pickers={f"P{name[1:]}": [name] for name in names})

@@ -12,13 +12,17 @@ MAX_WORKERS = 256
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """`iterations` bounds the search of `auto` by work instead of time, so that runs repeat."""
+    """`iterations` bounds the search of `auto` by work instead of time, so that runs repeat.
+
+    `followable` keeps `auto` to plans that a floor can follow from the launch order and routes.
+    """
 
     engine: str
     time_limit: float
     workers: int = 1
     seed: int = 0
     iterations: int | None = None
+    followable: bool = False
 
     def __post_init__(self) -> None:
         limit: object = self.time_limit
@@ -26,7 +30,7 @@ class Options:
             raise InputError(f"time_limit is {limit!r}; give seconds above 0")
         # The solvers and the JSON writer take only Python's own numbers, not NumPy's.
         plain: dict[str, float] = {
-            "time_limit": limit if type(limit) is int else float(limit),
+            "time_limit": self.time_limit if type(self.time_limit) is int else float(limit),
             "workers": require_count(self.workers, "workers", minimum=1),
             "seed": require_count(self.seed, "the solver's seed"),
         }

@@ -13,11 +13,13 @@ from opp.methods.search.cache import ForgivingCache, edition
 
 F = TypeVar("F", bound=Callable[..., Any])
 Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 # Unsigned, so that Numba leaves out its test for a negative index.
 Indices = NDArray[np.uint32]
 RandomState = NDArray[np.uint64]
 
 NEVER = 2**62
+_CACHE_LINE = 16
 
 
 def _compile(function: F, **options: Any) -> F:
@@ -44,8 +46,15 @@ def inner(function: F) -> F:
     return cast(F, numba.njit(_nrt=False, error_model="numpy", **options)(function))
 
 
+def unshared(size: int) -> Ints:
+    """Zeros with room around them. Threads that write to one cache line slow each other down."""
+    return np.zeros(size + 2 * _CACHE_LINE, np.int64)[_CACHE_LINE:-_CACHE_LINE]
+
+
 def new_random_state(random: np.random.Generator) -> RandomState:
-    return random.integers(2**63, size=1, dtype=np.uint64)
+    state = unshared(1).view(np.uint64)
+    state[:] = random.integers(2**63, size=1, dtype=np.uint64)
+    return state
 
 
 @inner

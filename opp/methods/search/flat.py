@@ -95,6 +95,16 @@ def schedule_of(instance: Instance, flat: FlatInstance, plan: Plan) -> Schedule:
     return Schedule(tuple(picks))
 
 
+def midpoints(flat: FlatInstance, plan: Plan) -> Ints:
+    """Doubled. Unlike the starts, they put a line of no length before its neighbour."""
+    return 2 * plan.start + flat.duration[:-1]
+
+
+def sequence_of(flat: FlatInstance, plan: Plan) -> Ints:
+    """The lines in a turn that keeps every precedence of the plan."""
+    return np.argsort(midpoints(flat, plan), kind="stable")
+
+
 def interchangeable(flat: FlatInstance) -> list[Ints]:
     """Groups of lines that load the pickers and draw on scarce stock alike."""
     scarce = flat.shelf[flat.first_mode] != PLENTY

@@ -13,6 +13,8 @@ from opp.methods.search.floor.state import State, copy
 
 _UNDONE_COST, _LATENESS_COST = 100.0, 4.0
 _CURRENT, _TRIAL, _BEST = range(3)
+# The first temperature, in mean visits.
+_HEAT = 0.12
 _NEAR, _DRAWS = 8, 2**30
 
 
@@ -21,13 +23,12 @@ def anneal(
     menu: Menu,
     launches: Ints,
     first: int,
-    visit: float,
-    heat: float,
     bound: Score,
     budget: Budget,
     rng: RandomState,
 ) -> Ints:
-    """Launches that are no worse, and the same before `first`. `heat` is in mean visits."""
+    """Launches that are no worse, and the same before `first`."""
+    visit, heat = menu.mean_visit(), _HEAT
     state = at_start(conveyor, menu)
     run(conveyor, menu.steps, state, launches[:first])
     saved, tails = state.block.copy(), np.tile(launches[first:], (3, 1))

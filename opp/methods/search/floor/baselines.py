@@ -5,11 +5,11 @@ from typing import Literal
 import numpy as np
 
 from opp.methods.common.outcome import Clock, Outcome
-from opp.methods.search.compiled import new_random_state
-from opp.methods.search.construct.balance import reserve
-from opp.methods.search.floor.priorities import furthest_behind
-from opp.methods.search.floor.problem import FloorProblem
-from opp.methods.stock.scarcity import scarce_products
+from opp.methods.search.compiled import NEVER, Ints, hot
+from opp.methods.search.floor.causes import what_is_left
+from opp.methods.search.floor.conveyor import Conveyor
+from opp.methods.search.floor.routes import Menu
+from opp.methods.search.floor.start import find_start
 from opp.problem.instance import Instance
 from opp.problem.result import Status
 from opp.problem.schedule import Schedule
@@ -19,19 +19,53 @@ Baseline = Literal["file order", "simple rule"]
 
 def run_baseline(instance: Instance, baseline: Baseline, clock: Clock) -> Outcome[Schedule]:
     """Both take the balanced routes that `auto` starts from, so only the launch order differs."""
-    scarce = list(scarce_products(instance))
-    reserved = reserve(instance, scarce, clock)
-    if reserved.solution is None:
-        return Outcome(reserved.status)
-    problem = FloorProblem(instance, scarce)
-    if (bound := problem.bound()) is None:
-        return Outcome(Status.INFEASIBLE, message=problem.why_impossible())
-    rng = new_random_state(np.random.default_rng(0))
-    menu = problem.only(problem.balanced_routes(bound.makespan, reserved.solution, rng))
+    start = find_start(instance, clock)
+    if start.solution is None:
+        return Outcome(start.status, message=start.message)
+    problem, bound, menu = start.solution
     orders = np.arange(len(instance.orders))
     if baseline == "simple rule":
-        orders = furthest_behind(problem.conveyor, menu)
+        orders = _furthest_behind(problem.conveyor, menu)
     plan = problem.plan(menu, orders)
     if plan.score.undone:
-        return Outcome(Status.UNKNOWN, message=f"the {baseline} {problem.why_unfinished(plan)}")
-    return Outcome(Status.FEASIBLE, problem.schedule(plan), bound=bound.makespan)
+        message = f"the {baseline} {what_is_left(problem, plan)}; try the method auto"
+        return Outcome(Status.UNKNOWN, message=message)
+    schedule = problem.schedule(plan)
+    return Outcome(Status.FEASIBLE, schedule, bound=bound.makespan, lateness_bound=bound.lateness)
+
+
+def _furthest_behind(conveyor: Conveyor, menu: Menu) -> Ints:
+    """The simple rule: launch the next order in the file that has work for the buffer which has
+    been sent the smallest share of its work."""
+    steps, buffers = menu.steps[: menu.lines], len(conveyor.buffers)
+    by_buffer = np.argsort(steps["buffer"], kind="stable")
+    edges = np.searchsorted(steps["buffer"][by_buffer], np.arange(buffers + 1))
+    total = np.bincount(steps["buffer"], steps["duration"], buffers).astype(np.int64)
+    rank = np.full(len(conveyor.orders), NEVER)
+    wanted, sent = steps["order"][by_buffer], np.zeros_like(total)
+    _serve_laggards(conveyor, menu, wanted, edges[:-1].copy(), edges[1:], total, sent, rank)
+    return np.argsort(rank)
+
+
+@hot
+def _serve_laggards(
+    conveyor: Conveyor,
+    menu: Menu,
+    wanted: Ints,
+    head: Ints,
+    end: Ints,
+    total: Ints,
+    sent: Ints,
+    rank: Ints,
+) -> None:
+    for launched in range(len(rank)):
+        order, least = 0, np.inf
+        for buffer in range(len(total)):
+            while head[buffer] < end[buffer] and rank[wanted[head[buffer]]] != NEVER:
+                head[buffer] += 1
+            share = sent[buffer] / max(total[buffer], 1)
+            if head[buffer] < end[buffer] and share < least:
+                order, least = wanted[head[buffer]], share
+        rank[order] = launched
+        for step in menu.steps[conveyor.orders[order].first_line : conveyor.orders[order].end_line]:
+            sent[step.buffer] += step.duration

@@ -1,5 +1,6 @@
 """Many copies of the wave run side by side under the rule, and the promising ones multiply."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +9,20 @@ from numpy.typing import NDArray
 from opp.methods.search.compiled import Ints, RandomState, hot, random_below
 from opp.methods.search.floor.budget import Budget
 from opp.methods.search.floor.conveyor import Conveyor
+from opp.methods.search.floor.forecast import forecast, set_prices
 from opp.methods.search.floor.plans import at_start, run
 from opp.methods.search.floor.policy import launch
 from opp.methods.search.floor.routes import Menu
-from opp.methods.search.floor.rule import Floats, Rule, choose, forecast
+from opp.methods.search.floor.rule import Rule, choose
 from opp.methods.search.floor.state import State, copy
 
 _MAX_BYTES = 100_000_000
-_MAX_STRIDE = 8
+_CHOICE_COST = 3
+_CONTAINERS_PER_STRIDE, _MAX_STRIDE = 8, 16
+# A copy goes on from the best of this many, drawn at random.
+_RIVALS = 8
+# A narrower beam cannot weed out as many bad choices, and gets less noise.
+_FULL_NOISE_WIDTH = 256
 
 
 class _Beam(NamedTuple):
@@ -23,7 +30,7 @@ class _Beam(NamedTuple):
 
     stride: int
     blocks: Ints
-    values: Floats
+    values: NDArray[np.float64]
     parent: NDArray[np.int32]
     launches: NDArray[np.int32]
 
@@ -34,10 +41,15 @@ def beam_search(
     """The routes to launch, from a beam as wide as the budget allows. None if it is stopped."""
     orders = len(conveyor.orders)
     state = at_start(conveyor, menu, len(rule.first_of_kind) - 1)
-    stride = min(max(int(conveyor.containers * rule.weights.stride), 1), _MAX_STRIDE)
+    stride = min(max(conveyor.containers // _CONTAINERS_PER_STRIDE, 1), _MAX_STRIDE)
     levels = -(-orders // stride)
     fitting = _MAX_BYTES // (2 * state.block.nbytes + 4 * (orders + levels))
-    widest = max(1, min(widest, fitting, budget.launches_left() // orders))
+    # With its forecast, a level takes as long as this many plain launches.
+    cost = _CHOICE_COST * stride + (conveyor.containers // 2 if min(widest, fitting) > 1 else 0)
+    widest = max(1, min(widest, fitting, budget.launches_left() // (levels * cost)))
+    cost = cost if widest > 1 else _CHOICE_COST * stride
+    noise = rule.weights.noise * min(1.0, math.log(1 + widest, _FULL_NOISE_WIDTH))
+    rule = rule._replace(weights=rule.weights._replace(noise=noise))
     beam = _Beam(
         stride=stride,
         blocks=np.empty((2, widest, len(state.block) if widest > 1 else 0), np.int64),
@@ -50,11 +62,11 @@ def beam_search(
     while level < levels:
         if budget.stopped():
             return None
-        parents, width = width, budget.launches_left() // ((levels - level) * stride)
+        parents, width = width, budget.launches_left() // ((levels - level) * cost)
         width = max(1, min(width, widest))
-        end = min(levels, level + max(1, budget.SLICE // (width * stride)))
+        end = min(levels, level + max(1, budget.SLICE // (width * cost)))
         _extend(conveyor, menu, rule, state, beam, level, end, parents, width, rng)
-        budget.spend((end - level) * width * stride)
+        budget.spend((end - level) * width * cost)
         level = end
     path = np.empty((levels, stride), np.int64)
     _trace_back(beam, int(beam.values[(levels - 1) % 2, :width].argmin()), path)
@@ -79,23 +91,23 @@ def _extend(
         new, old = level % 2, 1 - level % 2
         for child in range(width):
             parent = random_below(rng, parents)
-            for _ in range(int(rule.weights.pressure) - 1):
+            for _ in range(_RIVALS - 1):
                 rival = random_below(rng, parents)
                 if beam.values[old, rival] < beam.values[old, parent]:
                     parent = rival
             beam.parent[level, child] = parent
             copy(beam.blocks[old, parent], state.block)
-            forecast(conveyor, menu, rule, state)
+            set_prices(conveyor, rule, state)
             for index in range(min(beam.stride, orders - level * beam.stride)):
                 route = choose(conveyor, menu, rule, state, rng)
                 beam.launches[level, child, index] = route
                 launch(conveyor, menu.steps, state, route)
-            if level + 1 < len(beam.parent):
-                beam.values[new, child] = forecast(conveyor, menu, rule, state)
-                copy(state.block[: beam.blocks.shape[2]], beam.blocks[new, child])
-            else:
+            if level + 1 == len(beam.parent):
                 undone, late, makespan = run(conveyor, menu.steps, state, state.pool[:0])
                 beam.values[new, child] = (undone * 1e6 + late) * 1e6 + makespan
+            elif beam.blocks.size:
+                copy(state.block, beam.blocks[new, child])
+                beam.values[new, child] = forecast(conveyor, menu, rule, state)
         parents = width
 
 

@@ -4,13 +4,18 @@ import threading
 
 from opp.methods.common.outcome import Clock
 from opp.methods.search.floor.plans import LaunchPlan, Score
+from opp.problem.schedule import Schedule
 
 
 class Best:
-    """`score` is the plan's, or that of a better schedule from the exact model."""
+    """`plan` is the best under the floor's policy. `exact` is a better schedule, if one is known.
+
+    `score` is that of the better of the two.
+    """
 
     def __init__(self, plan: LaunchPlan, bound: Score, clock: Clock) -> None:
         self.plan, self.score, self.bound, self.clock = plan, plan.score, bound, clock
+        self.exact: Schedule | None = None
         self.abandoned = False
         self._lock = threading.Lock()
         self.offer(plan)
@@ -18,9 +23,25 @@ class Best:
     def offer(self, plan: LaunchPlan) -> None:
         with self._lock:
             if plan.score <= self.plan.score:
-                self.plan, self.score = plan, min(plan.score, self.score)
-            self.clock.note(None if self.score.undone else self.score.makespan, self.bound.makespan)
+                self.plan = plan
+            if plan.score <= self.score:
+                self.score, self.exact = plan.score, None
+                self._note()
+
+    def offer_exact(self, schedule: Schedule, score: Score) -> None:
+        if score < self.score:
+            self.score, self.exact = score, schedule
+            self._note()
+
+    def raise_bound(self, lateness: int, makespan: int) -> None:
+        self.bound = Score(
+            0, max(lateness, self.bound.lateness), max(makespan, self.bound.makespan)
+        )
+        self._note()
 
     def settled(self) -> bool:
         """Whether to stop: the bounds are met, the time is up, or the user has had enough."""
         return self.score <= self.bound or self.abandoned or not self.clock.remaining()
+
+    def _note(self) -> None:
+        self.clock.note(None if self.score.undone else self.score.makespan, self.bound.makespan)

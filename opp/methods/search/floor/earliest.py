@@ -7,21 +7,22 @@ import numpy as np
 from opp.methods.search.compiled import NEVER, Ints, hot, inner
 from opp.methods.search.flat import FlatInstance
 from opp.methods.search.floor.conveyor import Conveyor
-from opp.methods.search.floor.routes import Router
+from opp.methods.search.floor.router import Router
 from opp.methods.search.floor.shifts import earliest_start
 
 
 class Earliest(NamedTuple):
     """The least times before and after each line, and before and after each picker's work.
 
-    An order ends at `finish` or later, NEVER if the shifts rule it out. Its container is under way
-    for at least `stay`.
+    An order ends at `finish` or later, NEVER if the shifts rule it out. From its launch, its last
+    pick is at least `length` away, and its exit at least `stay`.
     """
 
     head: Ints
     first: Ints
     last: Ints
     finish: Ints
+    length: Ints
     stay: Ints
 
 
@@ -47,7 +48,8 @@ def earliest_times(flat: FlatInstance, conveyor: Conveyor, router: Router) -> Ea
     head, first, finish = sweep(True, False, from_depot, nothing)
     last = sweep(False, True, nothing, nothing)[1]
     stay = sweep(False, False, from_depot, conveyor.buffers["exit"].copy())[2]
-    return Earliest(head, first, last, finish, stay)
+    length = sweep(False, False, from_depot, nothing)[2]
+    return Earliest(head, first, last, finish, length, stay)
 
 
 @hot

@@ -10,6 +10,7 @@ from opp.methods.search.floor.conveyor import Conveyor, Records
 from opp.methods.search.floor.policy import launch
 from opp.methods.search.floor.routes import DONE, Menu, Routes
 from opp.methods.search.floor.state import State, new_state
+from opp.problem.bulk import from_columns
 from opp.problem.instance import Instance
 from opp.problem.schedule import Container, Pick, Schedule, Visit
 
@@ -70,11 +71,20 @@ def schedule_of(instance: Instance, conveyor: Conveyor, menu: Menu, orders: Ints
     buffer_names = np.array(instance.buffers, dtype=object)
     buffers = np.empty(menu.lines, dtype=object)
     buffers[steps["line"]] = buffer_names[steps["buffer"]]
-    pickers = np.array(list(instance.pickers), dtype=object)[log["picker"]]
-    placed = zip(instance.lines(), pickers, buffers, log["start"].tolist(), strict=True)
-    picks = tuple(
-        Pick(order.id, number, line.product, line.quantity, picker, buffer, at, at + line.pick_time)
-        for (order, number, line), picker, buffer, at in placed
+    lines = [line for order in instance.orders for line in order.lines]
+    ids = np.array([order.id for order in instance.orders], dtype=object)
+    number = np.arange(1, menu.lines + 1) - conveyor.orders["first_line"][steps["order"]]
+    picks = from_columns(
+        Pick,
+        len(lines),
+        order=ids[steps["order"]],
+        line=number.tolist(),
+        product=(line.product for line in lines),
+        quantity=(line.quantity for line in lines),
+        picker=np.array(list(instance.pickers), dtype=object)[log["picker"]],
+        buffer=buffers,
+        start=log["start"].tolist(),
+        end=(log["start"] + [line.pick_time for line in lines]).tolist(),
     )
     if instance.floor is None:
         return Schedule(picks)
@@ -82,14 +92,22 @@ def schedule_of(instance: Instance, conveyor: Conveyor, menu: Menu, orders: Ints
     firsts = menu.visits()
     first, last = steps[firsts], steps[steps["end"][firsts] - 1]
     enter, leave = log["enter"][first["line"]], log["start"][last["line"]] + last["duration"]
-    visits = tuple(map(Visit, buffer_names[first["buffer"]], enter.tolist(), leave.tolist()))
-    begins, ends = (np.searchsorted(first["order"], orders, side) for side in ("left", "right"))
-    launches = log["launch"][conveyor.orders["first_line"][orders]]
-    exits = (leave + conveyor.buffers["exit"][first["buffer"]])[ends - 1]
-    containers = tuple(
-        Container(instance.orders[order].id, launched, exited, visits[begin:end])
-        for order, launched, exited, begin, end in zip(
-            *(column.tolist() for column in (orders, launches, exits, begins, ends)), strict=True
-        )
+    visits = from_columns(
+        Visit,
+        len(first),
+        buffer=buffer_names[first["buffer"]],
+        enter=enter.tolist(),
+        leave=leave.tolist(),
+    )
+    begins, ends = (np.searchsorted(first["order"], orders + n) for n in (0, 1))
+    containers = from_columns(
+        Container,
+        len(orders),
+        order=ids[orders],
+        launch=log["launch"][conveyor.orders["first_line"][orders]].tolist(),
+        exit=(leave + conveyor.buffers["exit"][first["buffer"]])[ends - 1].tolist(),
+        visits=(
+            visits[begin:end] for begin, end in zip(begins.tolist(), ends.tolist(), strict=True)
+        ),
     )
     return Schedule(picks, containers)

@@ -5,14 +5,23 @@ and has a free picker take the one that has waited longest. Without a floor, eac
 at its release, and a picker takes the one that is first in the launch order.
 """
 
+import numpy as np
+
 from opp.methods.search.compiled import NEVER, hot, inner
 from opp.methods.search.floor.conveyor import Conveyor, Records
+from opp.methods.search.floor.picking import call, call_staff, next_picker_chooses
 from opp.methods.search.floor.routes import DONE
-from opp.methods.search.floor.shifts import earliest_start, next_window
-from opp.methods.search.floor.state import State, add_event, count_from, join, remove, take_event
-
-# The events of one moment come in this order. Then the free pickers choose.
-_LEAVES, _EXITS, _ARRIVES, _WINDOW_OPENS = range(4)
+from opp.methods.search.floor.state import (
+    ARRIVES,
+    EXITS,
+    LEAVES,
+    State,
+    add_event,
+    count_from,
+    join,
+    remove,
+    take_event,
+)
 
 
 @hot
@@ -31,18 +40,24 @@ def launch(conveyor: Conveyor, steps: Records, state: State, route: int) -> None
         state.log[order.first_line].launch = time
     _count_work(steps, state, route, order.first_line)
     _send(conveyor, steps, state, container, route, time + _from_depot(conveyor, steps, route))
+    advance(conveyor, steps, state, int(np.int64(NEVER)))  # A literal would compile it again.
 
-    more = totals.launched < len(conveyor.orders)
+
+@hot
+def advance(conveyor: Conveyor, steps: Records, state: State, until: int) -> None:
+    """Run up to a time, or if that is NEVER, until there is room for the next container."""
+    totals = state.totals[0]
+    more = until == NEVER and totals.launched < len(conveyor.orders)
     while True:
         time = state.events[0].time if totals.events else NEVER
         has_room = more and totals.under_way < conveyor.containers
         if has_room and totals.next_launch <= totals.now:
             return
         if time > totals.now and totals.first_called < totals.end_called:
-            _next_picker_chooses(conveyor, steps, state)
+            next_picker_chooses(conveyor, steps, state)
         elif has_room and totals.next_launch <= time:
             totals.now = totals.next_launch
-        elif totals.events:
+        elif totals.events and time <= until:
             totals.now = time
             _handle_event(conveyor, steps, state)
         else:
@@ -78,21 +93,21 @@ def _send(
         time = opens + (time - opens) % conveyor.lap
     state.containers[container].step = step
     state.buffers[steps[step].buffer].work_heading += steps[step].span
-    add_event(state, time, _ARRIVES, state.containers[container].rank, container)
+    add_event(state, time, ARRIVES, state.containers[container].rank, container)
 
 
 @inner
 def _handle_event(conveyor: Conveyor, steps: Records, state: State) -> None:
     kind, subject = take_event(state)
-    if kind == _ARRIVES:
+    if kind == ARRIVES:
         _arrive(conveyor, steps, state, subject)
-    elif kind == _LEAVES:
+    elif kind == LEAVES:
         _leave(conveyor, steps, state, subject)
-    elif kind == _EXITS:
+    elif kind == EXITS:
         state.totals[0].under_way -= 1
         state.pool[state.totals[0].under_way] = subject
     else:
-        _call(conveyor, state, subject)
+        call(conveyor, state, subject)
 
 
 @inner
@@ -104,7 +119,7 @@ def _arrive(conveyor: Conveyor, steps: Records, state: State, container: int) ->
         queue, key = queue + 1, now % conveyor.lap
     else:
         state.buffers[step.buffer].occupied += 1
-        _call_staff(conveyor, state, step.buffer)
+        call_staff(conveyor, state, step.buffer)
         if len(state.log):
             state.log[step.line].enter = now
     join(state, queue, container, key)
@@ -115,14 +130,14 @@ def _leave(conveyor: Conveyor, steps: Records, state: State, container: int) -> 
     totals, own = state.totals[0], state.containers[container]
     step, now = steps[own.step], totals.now
     state.pickers[own.picker].busy = 0
-    _call(conveyor, state, own.picker)
+    call(conveyor, state, own.picker)
     state.buffers[step.buffer].occupied -= 1
     circling = 2 * step.buffer + 1
     if state.queue_length[circling]:  # The next to come by tries again.
         yet_to_pass = count_from(state, circling, now % conveyor.lap, 0)
         other = remove(state, circling, (yet_to_pass or state.queue_length[circling]) - 1)
         passes = now + (state.containers[other].key - now) % conveyor.lap
-        add_event(state, passes, _ARRIVES, state.containers[other].rank, other)
+        add_event(state, passes, ARRIVES, state.containers[other].rank, other)
     if step.onward != DONE:
         ride = conveyor.travel[step.buffer, steps[step.onward].buffer]
         _send(conveyor, steps, state, container, step.onward, now + ride)
@@ -132,96 +147,4 @@ def _leave(conveyor: Conveyor, steps: Records, state: State, container: int) -> 
     totals.makespan = now
     late = max(now - conveyor.orders[step.order].due, 0)
     totals.lateness = min(totals.lateness + late, NEVER)
-    add_event(state, now + conveyor.buffers[step.buffer].exit, _EXITS, own.rank, container)
-
-
-@inner
-def _call_staff(conveyor: Conveyor, state: State, buffer: int) -> None:
-    for link in range(conveyor.buffers[buffer].first_link, conveyor.buffers[buffer].end_link):
-        _call(conveyor, state, conveyor.links[link])
-
-
-@inner
-def _call(conveyor: Conveyor, state: State, picker: int) -> None:
-    totals, turn = state.totals[0], conveyor.pickers[picker].turn
-    if state.pickers[picker].busy:
-        return
-    state.pickers[picker].called = 1
-    if totals.first_called == totals.end_called:
-        totals.first_called = totals.end_called = turn
-    totals.first_called = min(totals.first_called, turn)
-    totals.end_called = max(totals.end_called, turn + 1)
-
-
-@inner
-def _next_picker_chooses(conveyor: Conveyor, steps: Records, state: State) -> None:
-    now, picker = state.totals[0].now, conveyor.picker_by_turn[state.totals[0].first_called]
-    state.totals[0].first_called += 1
-    own, zone = state.pickers[picker], conveyor.pickers[picker]
-    if not own.called:
-        return
-    own.called = 0
-    best, best_end, first, refused = DONE, 0, (NEVER, NEVER), False
-    for link in range(zone.first_link, zone.end_link):
-        queue = 2 * conveyor.links[link]
-        if state.queue_length[queue]:
-            head = state.containers[state.queues[queue, state.queue_length[queue] - 1]]
-            if (head.key, head.rank) < first:
-                end = _end_of_visit(conveyor, steps, picker, head.step, now)
-                refused |= end == NEVER
-                if end != NEVER:
-                    best, best_end, first = queue, end, (head.key, head.rank)
-    if best != DONE:
-        container = remove(state, best, state.queue_length[best] - 1)
-        _begin_visit(conveyor, steps, state, picker, container, best_end)
-    elif refused and own.wakes <= now:
-        window = next_window(conveyor, picker, now)
-        if window < zone.end_window:
-            own.wakes = conveyor.windows[window].opens
-            add_event(state, own.wakes, _WINDOW_OPENS, 0, picker)
-
-
-@inner
-def _end_of_visit(conveyor: Conveyor, steps: Records, picker: int, step: int, now: int) -> int:
-    """NEVER if the picker may not begin it now. It spans a break only if no window holds it."""
-    span, buffer = steps[step].span, steps[step].buffer
-    if not conveyor.has_shifts:
-        return int(now + span)
-    index = next_window(conveyor, picker, now) - 1
-    if index < conveyor.pickers[picker].first_window:
-        return NEVER
-    window = conveyor.windows[index]
-    if now + span <= window.closes:
-        return int(now + span)
-    if span <= window.longest_later or now + steps[step].duration > window.closes:
-        return NEVER
-    end = now + steps[step].duration
-    for later in range(step + 1, steps[step].end):
-        ready = end + conveyor.travel[buffer, buffer]
-        end = earliest_start(conveyor, picker, ready, steps[later].duration) + steps[later].duration
-        if end >= NEVER:
-            return NEVER
-    return int(end)
-
-
-@inner
-def _begin_visit(
-    conveyor: Conveyor, steps: Records, state: State, picker: int, container: int, end: int
-) -> None:
-    own = state.containers[container]
-    step, buffer = steps[own.step], state.buffers[steps[own.step].buffer]
-    own.picker = picker
-    state.pickers[picker].busy, state.pickers[picker].until = 1, end
-    buffer.work_left -= step.span
-    buffer.work_launched -= step.span
-    buffer.work_heading -= step.span
-    add_event(state, end, _LEAVES, own.rank, container)
-    if conveyor.has_shifts:  # One who had no time for this container may have it for the next.
-        _call_staff(conveyor, state, step.buffer)
-    if len(state.log):
-        ready = state.totals[0].now
-        for pick in steps[own.step : step.end]:
-            entry = state.log[pick.line]
-            entry.picker = picker
-            entry.start = earliest_start(conveyor, picker, ready, pick.duration)
-            ready = entry.start + pick.duration + conveyor.travel[step.buffer, step.buffer]
+    add_event(state, now + conveyor.buffers[step.buffer].exit, EXITS, own.rank, container)

@@ -1,4 +1,4 @@
-"""One worker's search: fit the rule, run a wide beam with it, and anneal the end."""
+"""One worker's round of search: fit the rule, run a wide beam with it, and anneal the result."""
 
 import numpy as np
 
@@ -7,110 +7,88 @@ from opp.methods.search.floor.anneal import anneal
 from opp.methods.search.floor.beam import beam_search
 from opp.methods.search.floor.best import Best
 from opp.methods.search.floor.budget import Budget
+from opp.methods.search.floor.draft import draft
 from opp.methods.search.floor.plans import LaunchPlan, Score, plan_of
-from opp.methods.search.floor.priorities import alike_together, draft
 from opp.methods.search.floor.problem import FloorProblem
 from opp.methods.search.floor.routes import Menu
-from opp.methods.search.floor.rule import Weights, new_rule
-from opp.methods.search.floor.teams import teams_of
+from opp.methods.search.floor.rule import new_rule
+from opp.methods.search.floor.weights import Weights
 
-_KINDS = 32
-_CHOICES, _CHOICES_IF_SMALL, _SMALL = 4, 12, 200
-_FIT_SHARE, _BEAM_SHARE = 0.15, 0.75
-_ELITE, _STEP = 5, 0.5
-_FITTED = (
-    "focus",
-    "later_visits",
-    "later_work",
-    "draft",
-    "urgency",
-    "detour",
-    "relief",
-    "lead",
-    "haste",
-)
+_SMALL, _SMALL_IF_LATE = 60, 300
+_ROUTES, _ROUTES_IF_SMALL = 4, 12
+_FIT_SHARE, _BEAM_SHARE, _BEAM_SHARE_IF_SMALL = 0.15, 0.85, 0.4
+_FITTED = ("lead", "haste", "draft", "urgency")
+_ELITE, _STEP = 3, 0.8
 _WIDEST = 20_000
-_TAIL_RUNS = 3
-# Preparing a run takes as long as this many launches.
-_OVERHEAD = 1000
+# The last launches that annealing may change, in containers, run by run.
+_TAILS, _SHORTEST_TAIL = (2.0, 1.0, 0.5), 12
+# Preparing a run takes as long as this many launches, and one for each order.
+_OVERHEAD = 1500
 
 
 class Searcher:
     def __init__(self, problem: FloorProblem, best: Best, random: np.random.Generator) -> None:
         self._problem, self._conveyor, self._best = problem, problem.conveyor, best
         self._random, self._rng = random, new_random_state(random)
-        self._teams = teams_of(problem.conveyor)
         self._orders = len(problem.conveyor.orders)
-        self._tried: list[tuple[Score, Weights]] = []
+        self._elite: list[tuple[Score, Weights]] = []
 
     def search(self, budget: Budget) -> None:
-        self._fit(budget.part(_FIT_SHARE))
-        plan = self._run_beam(self._fitted(), budget.part(_BEAM_SHARE), _WIDEST) or self._best.plan
-        for run in range(_TAIL_RUNS):
-            plan = self._anneal(plan, run, budget.part(1 / (_TAIL_RUNS + 1 - run)))
-        self._anneal(self._best.plan, 0, budget)
+        conveyor = self._conveyor
+        if self._is_late():
+            self._fit(budget.part(_FIT_SHARE))
+        # Where all are launched at once, there is nothing for a beam to watch.
+        widest = _WIDEST if conveyor.containers < self._orders or conveyor.launch_interval else 1
+        anneal_all = self._orders <= (_SMALL_IF_LATE if self._is_late() else _SMALL)
+        share = _BEAM_SHARE_IF_SMALL if anneal_all else _BEAM_SHARE
+        plan = self._run_beam(self._fitted(), budget.part(share), widest) or self._best.plan
+        for run, tail in enumerate(_TAILS):
+            count = self._orders if anneal_all else int(tail * conveyor.containers) + _SHORTEST_TAIL
+            plan = self._anneal(plan, count, budget.part(1 / (len(_TAILS) + 1 - run)))
+        self._anneal(self._best.plan, count, budget)
+
+    def _is_late(self) -> bool:
+        """Whether the shifts or the due times are the worry, rather than the makespan."""
+        return self._best.plan.score[:2] > self._best.bound[:2]
 
     def _fit(self, budget: Budget) -> None:
         """Try weights near those that did best so far, each in a single run."""
-        while budget.launches_left() >= self._orders:
+        while True:
             weights = self._fitted()
-            if self._tried:
-                factors = self._random.lognormal(0, _STEP, len(_FITTED))
-                changed = {
-                    n: getattr(weights, n) * f
-                    for n, f in zip(_FITTED, factors.tolist(), strict=True)
-                }
-                weights = weights._replace(**changed)
-            if (plan := self._run_beam(weights, budget, 1)) is not None:
-                self._tried = sorted([*self._tried, (plan.score, weights)])[:_ELITE]
+            factors = self._random.lognormal(0, _STEP, len(_FITTED)).tolist()
+            changed = {n: getattr(weights, n) * f for n, f in zip(_FITTED, factors, strict=True)}
+            weights = weights._replace(**changed)
+            if (plan := self._run_beam(weights, budget, 1)) is None:
+                return
+            self._elite = sorted([*self._elite, (plan.score, weights)])[:_ELITE]
 
     def _fitted(self) -> Weights:
-        if not self._tried:
-            return Weights()
-        return Weights(*np.exp(np.log([w for _, w in self._tried]).mean(axis=0)).tolist())
+        tried = [weights for _, weights in self._elite] or [Weights()]
+        return Weights(*np.exp(np.log(tried).mean(axis=0)).tolist())
 
     def _run_beam(self, weights: Weights, budget: Budget, widest: int) -> LaunchPlan | None:
         if budget.launches_left() < self._orders:
             return None
-        conveyor, menu, best = self._conveyor, self._menu(self._best.plan), self._best
-        makespan = max(best.bound.makespan, best.score.makespan)
-        order = draft(conveyor, menu, makespan, weights.lead, min(weights.haste, 1))
-        kind = np.empty(self._orders, np.int64)
-        kinds = min(_KINDS, self._orders)
-        kind[alike_together(conveyor, menu)] = np.arange(self._orders) * kinds // self._orders
-        rule = new_rule(conveyor, menu, self._teams, weights, makespan, kind, order)
+        problem, best = self._problem, self._best
+        menu, makespan = self._menu(best.plan), max(best.bound.makespan, best.plan.score.makespan)
+        rule = new_rule(problem, menu, weights, makespan, draft(problem, menu, makespan, weights))
         budget.spend(_OVERHEAD + self._orders)
-        launches = beam_search(conveyor, menu, rule, budget, self._rng, widest)
+        launches = beam_search(self._conveyor, menu, rule, budget, self._rng, widest)
         return None if launches is None else self._offer(menu, launches)
 
-    def _anneal(self, plan: LaunchPlan, run: int, budget: Budget) -> LaunchPlan:
-        if budget.launches_left() < 2 * self._orders:
+    def _anneal(self, plan: LaunchPlan, count: int, budget: Budget) -> LaunchPlan:
+        if budget.launches_left() < 4 * self._orders:
             return plan
         conveyor, menu = self._conveyor, self._menu(plan)
-        first = max(0, self._orders - int(conveyor.containers * 2.5 / (run + 1)) - 12)
-        if plan.score[:2] > self._best.bound[:2] and not run:
-            first = 0
         launches = conveyor.orders["first_line"][plan.orders]
-        heat = self._random.uniform(0.02, 0.2)
-        budget.spend(_OVERHEAD)
-        return self._offer(
-            menu,
-            anneal(
-                conveyor,
-                menu,
-                launches,
-                first,
-                menu.mean_visit(),
-                heat,
-                self._best.bound,
-                budget,
-                self._rng,
-            ),
-        )
+        budget.spend(_OVERHEAD + self._orders)
+        first = max(0, self._orders - count)
+        better = anneal(conveyor, menu, launches, first, self._best.bound, budget, self._rng)
+        return self._offer(menu, better)
 
     def _menu(self, plan: LaunchPlan) -> Menu:
-        choices = _CHOICES_IF_SMALL if self._problem.flat.size <= _SMALL else _CHOICES
-        return self._problem.router.menu(plan.routes, choices, self._rng)
+        routes = _ROUTES_IF_SMALL if self._orders <= _SMALL else _ROUTES
+        return self._problem.router.menu(plan.routes, routes, self._rng)
 
     def _offer(self, menu: Menu, launches: Ints) -> LaunchPlan:
         plan = plan_of(self._conveyor, menu, launches)

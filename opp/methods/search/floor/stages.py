@@ -7,83 +7,85 @@ import numpy as np
 
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
-from opp.methods.search.compiled import new_random_state
-from opp.methods.search.construct.balance import reserve
 from opp.methods.search.floor.best import Best
 from opp.methods.search.floor.budget import Budget
-from opp.methods.search.floor.priorities import draft
+from opp.methods.search.floor.causes import what_is_left
+from opp.methods.search.floor.draft import draft
 from opp.methods.search.floor.problem import FloorProblem
-from opp.methods.search.floor.rule import Weights
+from opp.methods.search.floor.proof import is_provable, try_to_prove
 from opp.methods.search.floor.searcher import Searcher
-from opp.methods.stock.scarcity import scarce_products
+from opp.methods.search.floor.start import find_start
+from opp.methods.search.floor.weights import Weights
 from opp.problem.instance import Instance
 from opp.problem.result import Status
 from opp.problem.schedule import Schedule
 
+# Effort is counted in work, never in seconds, so that a run with an iteration budget repeats.
 _LAUNCHES_PER_ITERATION = 50
-_FIRST_ROUND, _FIRST_ROUND_PER_ORDER = 30_000, 20
+_FIRST_ROUND, _FIRST_ROUND_PER_ORDER = 40_000, 20
+_LAUNCHES_PER_EFFORT = 1e6
 _GROWTH = 4
 
 
 def find_floor_schedule(instance: Instance, options: Options, clock: Clock) -> Outcome[Schedule]:
-    scarce = list(scarce_products(instance))
-    reserved = reserve(instance, scarce, clock)
-    if reserved.solution is None:
-        return Outcome(reserved.status)
-    problem = FloorProblem(instance, scarce)
-    if (bound := problem.bound()) is None:
-        return Outcome(Status.INFEASIBLE, message=problem.why_impossible())
-
-    random = np.random.default_rng(options.seed)
-    routes = problem.balanced_routes(bound.makespan, reserved.solution, new_random_state(random))
-    menu, usual = problem.only(routes), Weights()
-    orders = draft(problem.conveyor, menu, bound.makespan, usual.lead, usual.haste)
-    best = Best(problem.plan(menu, orders), bound, clock)
+    start = find_start(instance, clock)
+    if start.solution is None:
+        return Outcome(start.status, message=start.message)
+    problem, bound, menu = start.solution
+    best = Best(problem.plan(menu, draft(problem, menu, bound.makespan, Weights())), bound, clock)
     try:
-        _search(problem, best, options, random)
+        if not best.settled():
+            best.offer(problem.plan(menu, np.arange(len(instance.orders))))
+        refuted = _search_and_prove(problem, best, options)
     except KeyboardInterrupt:
-        best.abandoned = True
+        best.abandoned, refuted = True, False
     if best.score.undone:
-        message = (
-            f"no plan was found within the shifts: the best {problem.why_unfinished(best.plan)}"
-        )
-        return Outcome(Status.UNKNOWN, message=message, interrupted=best.abandoned)
+        verdict = "no plan fits the shifts" if refuted else "no plan was found within the shifts"
+        remedy = "lengthen a shift" + (" or remove orders" if refuted else " or the time limit")
+        message = f"{verdict}: the best {what_is_left(problem, best.plan)}; {remedy}"
+        status = Status.INFEASIBLE if refuted else Status.UNKNOWN
+        return Outcome(status, message=message, interrupted=best.abandoned)
     return Outcome(
         Status.FEASIBLE,
-        problem.schedule(best.plan),
+        best.exact or problem.schedule(best.plan),
         bound=best.bound.makespan,
+        lateness_bound=best.bound.lateness,
         interrupted=best.abandoned,
     )
 
 
-def _search(
-    problem: FloorProblem, best: Best, options: Options, random: np.random.Generator
-) -> None:
-    """Ever longer rounds. The last one takes all the time that is left."""
-    searchers = [Searcher(problem, best, own) for own in random.spawn(options.workers)]
+def _search_and_prove(problem: FloorProblem, best: Best, options: Options) -> bool:
+    """Ever longer rounds of search, in turns with CP-SAT. True if it proves that no plan exists."""
+    seeds = np.random.default_rng(options.seed).spawn(options.workers)
+    searchers = [Searcher(problem, best, random) for random in seeds]
     left = math.inf if options.iterations is None else options.iterations * _LAUNCHES_PER_ITERATION
     launches = float(max(_FIRST_ROUND, _FIRST_ROUND_PER_ORDER * len(problem.instance.orders)))
+    proving = True
     while left > 0 and not best.settled():
-        if 2 * launches > left:
-            launches = left
+        launches = left if 2 * launches > left else launches
         started = best.clock.elapsed()
         seconds = best.clock.remaining() if options.iterations is None else math.inf
         _run_round(searchers, best, launches, seconds)
-        left, launches = left - launches, launches * _GROWTH
-        expected = _GROWTH * (best.clock.elapsed() - started)
-        if options.iterations is None and best.clock.remaining() < _GROWTH * expected:
-            launches *= 2 * _GROWTH
+        took, left = best.clock.elapsed() - started, left - launches
+        if proving and is_provable(problem, best) and not best.settled():
+            status = try_to_prove(problem, best, options, launches / _LAUNCHES_PER_EFFORT).status
+            if status is Status.INFEASIBLE:
+                return True
+            proving = status not in (Status.OPTIMAL, Status.SIZE_LIMIT)
+            if status is Status.OPTIMAL:  # Unless that settles it, the policy has one more try.
+                left = min(left, _GROWTH**2 * launches)
+        elif options.iterations is None and best.clock.remaining() < 3 * _GROWTH * took:
+            launches *= _GROWTH  # A beam gains from width, so the last round takes all the time.
+        launches *= _GROWTH
+    return False
 
 
 def _run_round(searchers: list[Searcher], best: Best, launches: float, seconds: float) -> None:
     """The calling thread only waits, so it is free to take Ctrl-C."""
     with ThreadPoolExecutor(len(searchers)) as pool:
         try:
-            work = [
-                pool.submit(s.search, Budget(launches, best.settled, seconds)) for s in searchers
-            ]
-            for task in work:
-                task.result()
+            budgets = (Budget(launches, best.settled, seconds) for _ in searchers)
+            list(pool.map(Searcher.search, searchers, budgets))
         except BaseException:
             best.abandoned = True
             raise

@@ -8,15 +8,19 @@ from numpy.typing import NDArray
 from opp.methods.search.compiled import Ints, inner
 from opp.methods.search.floor.conveyor import Conveyor, Records, record
 
+# The events of one moment come in this order. Then the free pickers choose.
+LEAVES, EXITS, ARRIVES, WINDOW_OPENS = range(4)
+
 # The turns of the pickers who should look for work lie from `first_called` up to `end_called`.
 _TOTALS = record(
-    "now next_launch launched under_way finished lateness makespan events first_called end_called"
+    "now next_launch launched under_way finished lateness makespan events first_called end_called "
+    "rides_done"
 )
 # `rank` is the place in the launch order. Queues are sorted by `key`, then by rank.
 _CONTAINER = record("step rank key picker")
 # Pick time that has not begun: of all orders, of launched ones, and of those that come here next.
 _BUFFER = record("occupied work_left work_launched work_heading")
-_PICKER = record("busy until called wakes")
+_PICKER = record("busy buffer until called wakes")
 _EVENT = record("time tag")
 _LOG = record("launch enter start picker")
 
@@ -28,7 +32,8 @@ class State(NamedTuple):
     """All but `log` are views of `block`. The log has a row for each line, or none.
 
     `pool` lists the containers under way, then the free ones. Each buffer has two `queues`, of
-    those that wait in it and those that circle for it. `taken` is the launch rule's to use.
+    those that wait in it and those that circle for it. `taken` and `rides_done` are the
+    launch rule's to use.
     """
 
     block: Ints

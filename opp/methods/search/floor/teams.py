@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opp.methods.search.compiled import Ints
+from opp.methods.search.compiled import NEVER, Ints
 from opp.methods.search.floor.conveyor import Conveyor, Records, record
 
 _MEMBER = record("team member")
@@ -13,10 +13,12 @@ _MAX_UNIONS = 32
 
 
 class Teams(NamedTuple):
+    """`arrival` is the ride from the depot to the nearest of a team's buffers."""
+
     size: Ints
+    arrival: Ints
     pickers: Records
     buffers: Records
-    teams_of_buffer: Ints
 
 
 def teams_of(conveyor: Conveyor) -> Teams:
@@ -36,9 +38,8 @@ def teams_of(conveyor: Conveyor) -> Teams:
         for b, own in enumerate(staffs)
         if own and own <= team
     ]
-    return Teams(
-        size=np.array([len(team) for team in teams]),
-        pickers=np.array(pickers, _MEMBER),
-        buffers=np.array(buffers, _MEMBER),
-        teams_of_buffer=np.bincount([buffer for _, buffer in buffers], minlength=len(staffs)),
-    )
+    arrival = np.full(len(teams), NEVER)
+    for team, buffer in buffers:
+        arrival[team] = min(arrival[team], conveyor.buffers["arrival"][buffer])
+    size = np.array([len(team) for team in teams])
+    return Teams(size, arrival, np.array(pickers, _MEMBER), np.array(buffers, _MEMBER))

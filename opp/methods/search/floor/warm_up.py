@@ -4,10 +4,13 @@ from functools import cache
 
 import numpy as np
 
-from opp.methods.search.compiled import new_random_state
-from opp.methods.search.construct.balance import ANY_BUFFER
+from opp.methods.common.outcome import Clock
+from opp.methods.search.floor.best import Best
+from opp.methods.search.floor.budget import Budget
 from opp.methods.search.floor.plans import LaunchPlan
 from opp.methods.search.floor.problem import FloorProblem
+from opp.methods.search.floor.searcher import Searcher
+from opp.methods.search.floor.start import find_start
 from opp.problem.instance import Instance, Line, Order
 
 
@@ -22,19 +25,14 @@ def warm_up_policy() -> tuple[FloorProblem, LaunchPlan]:
         stock={"item": {"B": 1}},
         orders=[Order("O", (Line("item", 1, 1),))],
     )
-    problem, rng = FloorProblem(instance, []), new_random_state(np.random.default_rng(0))
-    problem.bound()
-    menu = problem.only(problem.balanced_routes(1, np.full(1, ANY_BUFFER), rng))
-    return problem, problem.plan(menu, np.arange(1))
+    start = find_start(instance, Clock(0)).solution
+    assert start is not None
+    return start.problem, start.problem.plan(start.menu, np.arange(1))
 
 
 @cache
 def warm_up_search() -> None:
-    from opp.methods.common.outcome import Clock
-    from opp.methods.search.floor.best import Best
-    from opp.methods.search.floor.budget import Budget
-    from opp.methods.search.floor.searcher import Searcher
-
+    """And those of the search, which a bound out of reach keeps going."""
     problem, plan = warm_up_policy()
     best = Best(plan, plan.score._replace(makespan=0), Clock(0))
     Searcher(problem, best, np.random.default_rng(0)).search(Budget(Budget.SLICE, lambda: False))

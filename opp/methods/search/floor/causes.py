@@ -1,0 +1,57 @@
+"""Naming the order or the pickers whose shifts leave no plan."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from opp.methods.search.compiled import NEVER
+from opp.methods.search.floor.bounds import late_starters
+from opp.methods.search.floor.plans import LaunchPlan, timetable
+from opp.methods.search.floor.problem import FloorProblem
+from opp.methods.search.floor.routes import DONE
+
+
+def why_impossible(problem: FloorProblem) -> str:
+    """For a problem that has no bound."""
+    earliest, unit = problem.earliest, problem.instance.time_unit
+    if earliest.finish.max() >= NEVER:
+        line = next(line for line in problem.router.by_stage if earliest.head[line] >= NEVER)
+        return (
+            f"{_need(problem, line)}, and no shift has that much left when the container can be "
+            "there; lengthen a shift or remove the order"
+        )
+    late = late_starters(problem)
+    lines = next(some for some in late if problem.workload.finish(some, 0) >= NEVER)
+    pickers, work, time = problem.workload.overload(lines)
+    release = problem.conveyor.orders["release"][problem.flat.order[lines]].min()
+    which = "" if lines is late[0] else f" in the orders released from {release} {unit} on"
+    return (
+        f"the lines{which} that only {_names(problem, pickers)} can pick take {work} {unit}, but "
+        f"the shifts leave {time} {unit} for them; lengthen a shift, add a picker or remove orders"
+    )
+
+
+def what_is_left(problem: FloorProblem, plan: LaunchPlan) -> str:
+    """For a plan that the shifts cut short: how much it leaves, and where it first sticks."""
+    log = timetable(problem.conveyor, problem.router.only(plan.routes), plan.orders).log
+    left = plan.routes.line[log["start"][plan.routes.line] == DONE]
+    rank = np.argsort(plan.orders)[problem.flat.order[left]]
+    return (
+        f"leaves {len(left):,} of {problem.flat.size:,} lines when the shifts end, the first where "
+        f"{_need(problem, left[rank.argmin()])}"
+    )
+
+
+def _need(problem: FloorProblem, line: int) -> str:
+    flat, order = problem.flat, problem.flat.order[line]
+    number = line - problem.conveyor.orders["first_line"][order] + 1
+    pickers = np.unique(flat.picker[flat.first_mode[line] : flat.end_mode[line]]).tolist()
+    return (
+        f"order {problem.instance.orders[order].id}, line {number} needs {flat.duration[line]} "
+        f"{problem.instance.time_unit} of {_names(problem, pickers)}"
+    )
+
+
+def _names(problem: FloorProblem, pickers: Sequence[int]) -> str:
+    names = list(problem.instance.pickers)
+    return "picker " + " or ".join(names[picker] for picker in pickers)

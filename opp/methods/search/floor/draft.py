@@ -1,0 +1,85 @@
+"""A launch order that needs no simulation. It is the first plan, and it guides the rule."""
+
+import heapq
+
+import numpy as np
+
+from opp.methods.search.compiled import NEVER, Ints
+from opp.methods.search.floor.conveyor import Conveyor
+from opp.methods.search.floor.problem import FloorProblem
+from opp.methods.search.floor.routes import DONE, Menu
+from opp.methods.search.floor.weights import Weights
+
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+
+
+def alike_together(conveyor: Conveyor, menu: Menu) -> Ints:
+    """The orders, sorted by the buffers of their first two visits and then by their length."""
+    first = menu.steps[conveyor.orders["first_line"]]
+    second = np.where(first["onward"] == DONE, DONE, menu.steps["buffer"][first["onward"]])
+    return np.lexsort((first["rest"], second, first["buffer"]))
+
+
+def draft(problem: FloorProblem, menu: Menu, makespan: int, weights: Weights) -> Ints:
+    """An even mix of orders over the wave, as far as releases, due times and shifts allow."""
+    conveyor, orders = problem.conveyor, problem.conveyor.orders
+    release, length = orders["release"], menu.steps["rest"][orders["first_line"]]
+    spread = np.empty(len(orders))
+    spread[alike_together(conveyor, menu)] = np.arange(len(orders)) * _GOLDEN_RATIO % 1
+    due = np.minimum(orders["due"], _closing_time(conveyor, menu, makespan))
+    deadline = np.minimum(due, makespan)
+    span = deadline - weights.lead * length - release
+    wish = release + np.where(span > 0, spread * span, span) + weights.haste * deadline
+    if due.min() == NEVER and not release.any():
+        return np.argsort(wish, kind="stable")
+    work = np.add.reduceat(menu.steps["duration"][: menu.lines], orders["first_line"]) + 1
+    pace = work * (_busy_time(problem, menu) / work.sum())
+    overdue = np.where(orders["due"] < NEVER, orders["due"] - length, NEVER)
+    return _list_schedule(release.tolist(), wish.tolist(), overdue.tolist(), pace.tolist())
+
+
+def _busy_time(problem: FloorProblem, menu: Menu) -> float:
+    """How long the wave would take with no release and no break."""
+    conveyor, teams, steps = problem.conveyor, problem.teams, menu.steps[: menu.lines]
+    by_buffer = np.bincount(steps["buffer"], steps["duration"], len(conveyor.buffers))
+    by_team = np.bincount(teams.buffers["team"], by_buffer[teams.buffers["member"]])
+    launching = conveyor.launch_interval * len(conveyor.orders)
+    riding = problem.earliest.stay.sum() / conveyor.containers
+    return float(max((by_team / teams.size).max(), launching, riding))
+
+
+def _closing_time(conveyor: Conveyor, menu: Menu, makespan: int) -> Ints:
+    """For each order, when the first of its buffers loses its last picker, if that is early."""
+    first, end = conveyor.pickers["first_window"], conveyor.pickers["end_window"]
+    home = np.append(0, conveyor.windows["closes"])[end] * (first < end)
+    staffs = (list(conveyor.staff(buffer)) for buffer in range(len(conveyor.buffers)))
+    closes = np.array([home[staff].max(initial=0) for staff in staffs])
+    closes[closes >= min(closes.max(), 2 * makespan)] = NEVER
+    by_line = closes[menu.steps["buffer"][: menu.lines]]
+    return np.minimum.reduceat(by_line, conveyor.orders["first_line"])
+
+
+def _list_schedule(
+    release: list[int], wish: list[float], overdue: list[int], pace: list[float]
+) -> Ints:
+    """As on one machine: the released orders go by `wish`, but late ones first, the shortest first.
+
+    This is the modified due date rule of Baker and Bertrand (1982).
+    """
+    unreleased = sorted(range(len(release)), key=release.__getitem__, reverse=True)
+    ready: list[tuple[float, int]] = []
+    late: list[tuple[float, int]] = []
+    launched, now = [], 0.0
+    while unreleased or ready or late:
+        if not ready and not late:
+            now = max(now, release[unreleased[-1]])
+        while unreleased and release[unreleased[-1]] <= now:
+            order = unreleased.pop()
+            heapq.heappush(ready, (wish[order], order))
+        while ready and overdue[ready[0][1]] < now:
+            order = heapq.heappop(ready)[1]
+            heapq.heappush(late, (pace[order], order))
+        order = heapq.heappop(late or ready)[1]
+        launched.append(order)
+        now += pace[order]
+    return np.array(launched)

@@ -1,0 +1,41 @@
+"""Asking the exact model for a better schedule, or a proof that there is none."""
+
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock, Outcome
+from opp.methods.search.floor.best import Best
+from opp.methods.search.floor.plans import Score
+from opp.methods.search.floor.problem import FloorProblem
+from opp.problem.lateness import total_lateness
+from opp.problem.schedule import Schedule
+
+# The model may hold a container back or choose its picker, which a floor does not. So with a
+# floor it is asked only about small waves, or if the policy finds no plan at all.
+_MAX_LINES_ON_A_FLOOR, _MAX_LINES, _MAX_LINES_TO_RESCUE = 50, 300, 1000
+
+
+def is_provable(problem: FloorProblem, best: Best) -> bool:
+    if best.plan.score.undone:
+        return problem.flat.size <= _MAX_LINES_TO_RESCUE
+    return problem.flat.size <= (_MAX_LINES_ON_A_FLOOR if problem.instance.floor else _MAX_LINES)
+
+
+def try_to_prove(
+    problem: FloorProblem, best: Best, options: Options, effort: float
+) -> Outcome[Schedule]:
+    """`effort` is in CP-SAT's deterministic seconds."""
+    from opp.methods.cpsat.floor import solve_floor
+
+    instance = problem.instance
+    hint = best.exact or (None if best.score.undone else problem.schedule(best.plan))
+    clock = Clock(best.clock.remaining())
+    outcome = solve_floor(instance, options, clock, hint, best.bound.makespan, effort=effort)
+    if outcome.solution is not None:
+        found = Score(0, total_lateness(instance, outcome.solution) or 0, outcome.solution.makespan)
+        if not (options.followable and instance.floor) or best.plan.score.undone:
+            best.offer_exact(outcome.solution, found)
+        # Its bound on the makespan holds only for what is at most as late as its own schedule.
+        makespan = (outcome.bound or 0) if best.score.lateness <= found.lateness else 0
+        best.raise_bound(outcome.lateness_bound, makespan)
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    return outcome

@@ -1,0 +1,59 @@
+"""What every plan starts from: the bounds, and routes that balance the pickers' loads."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from opp.methods.common.outcome import Clock, Outcome
+from opp.methods.search.bounds.relaxations import Margins
+from opp.methods.search.compiled import NEVER, Ints, new_random_state
+from opp.methods.search.construct.balance import balance, reserve
+from opp.methods.search.flat import Plan
+from opp.methods.search.floor.bounds import floor_bound
+from opp.methods.search.floor.causes import why_impossible
+from opp.methods.search.floor.plans import Score
+from opp.methods.search.floor.problem import FloorProblem
+from opp.methods.search.floor.routes import Menu
+from opp.methods.search.incumbent import Incumbent
+from opp.methods.stock.scarcity import ScarceProduct, scarce_products
+from opp.problem.instance import Instance
+from opp.problem.result import Status
+
+_MIN_LINES_TO_PRICE = 150
+
+
+class Start(NamedTuple):
+    problem: FloorProblem
+    bound: Score
+    menu: Menu
+
+
+def find_start(instance: Instance, clock: Clock) -> Outcome[Start]:
+    """It has no solution if the stock or the shifts do not suffice."""
+    scarce = list(scarce_products(instance))
+    reserved = reserve(instance, scarce, clock)
+    if reserved.solution is None:
+        return Outcome(reserved.status)
+    problem = FloorProblem(instance, scarce)
+    if (bound := floor_bound(problem)) is None:
+        return Outcome(Status.INFEASIBLE, message=why_impossible(problem))
+    flat, rng = problem.flat, new_random_state(np.random.default_rng(0))
+    mode, fits = balance(flat, problem.workload.capacity(bound.makespan), reserved.solution, rng)
+    if scarce and not fits and flat.size >= _MIN_LINES_TO_PRICE and clock.remaining():
+        mode, makespan = _by_prices(problem, scarce, mode, bound.makespan, clock)
+        buffers, bound = flat.buffer[mode].astype(np.int64), bound._replace(makespan=makespan)
+        mode, _ = balance(flat, problem.workload.capacity(makespan), buffers, rng)
+    menu = problem.router.only(problem.router.along_the_ring(mode))
+    return Outcome(Status.FEASIBLE, Start(problem, bound, menu))
+
+
+def _by_prices(
+    problem: FloorProblem, scarce: list[ScarceProduct], mode: Ints, bound: int, clock: Clock
+) -> tuple[Ints, int]:
+    """The modes and the bound of the linear program, which knows the stock but not the shifts."""
+    from opp.methods.search.bounds.priced_stock import price_stock
+
+    lost = np.minimum(problem.earliest.first, bound) + np.minimum(problem.earliest.last, bound)
+    untimed = Incumbent(Plan(NEVER, mode, mode), bound, Clock(clock.remaining()))
+    priced = price_stock(problem.flat, Margins(lost, problem.workload.grain), scarce, untimed)
+    return mode if priced is None else priced, untimed.bound
