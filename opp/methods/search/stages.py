@@ -1,6 +1,5 @@
 """The stages of `auto`, each entered only while the plan and the bound are apart."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +11,9 @@ from opp.methods.search.compiled import RandomState, new_random_state
 from opp.methods.search.construct.balance import balance, reserve
 from opp.methods.search.construct.dispatch import dispatch
 from opp.methods.search.flat import FlatInstance, flatten, schedule_of
+from opp.methods.search.improve.annealing import can_anneal
 from opp.methods.search.improve.parallel import ParallelSearch
+from opp.methods.search.improve.tabu import TabuSearch
 from opp.methods.search.incumbent import Incumbent
 from opp.methods.stock.scarcity import ScarceProduct, scarce_products
 from opp.problem.instance import Instance
@@ -29,6 +30,8 @@ _BALANCE_EFFORT = 0.5
 _BUSY_SHARE = 0.98
 _MAX_LINES_TO_PROVE, _MAX_MODE_PAIRS = 2000, 40_000
 _MIN_LINES_TO_COUNT = 150
+_MIN_LINES_TO_ANNEAL = 250
+_MIN_LINES_TO_SQUEEZE, _TIGHT_SHARE = 1000, 0.5
 
 
 def find_schedule(instance: Instance, options: Options, clock: Clock) -> Outcome[Schedule]:
@@ -53,10 +56,12 @@ def find_schedule(instance: Instance, options: Options, clock: Clock) -> Outcome
                 from opp.methods.search.bounds.exact_loads import balance_exactly
 
                 balance_exactly(flat, margins, incumbent, options, _BALANCE_EFFORT)
+        if _orders_are_tight(flat, incumbent) and not incumbent.settled():
+            from opp.methods.search.construct.squeeze import squeeze
+
+            squeeze(flat, incumbent, TabuSearch(flat, new_random_state(random)))
         if not incumbent.settled():
-            _search_and_prove(
-                instance, ParallelSearch(flat, incumbent, options.workers, random), options
-            )
+            _search_and_prove(instance, ParallelSearch(flat, incumbent, options, random), options)
     except KeyboardInterrupt:
         interrupted = True
     schedule = schedule_of(instance, flat, incumbent.plan)
@@ -68,6 +73,14 @@ def _loads_decide(flat: FlatInstance, incumbent: Incumbent) -> bool:
     plan = incumbent.plan
     loads = np.bincount(flat.picker[plan.mode], flat.duration[:-1])
     return bool(loads.max() >= _BUSY_SHARE * plan.makespan)
+
+
+def _orders_are_tight(flat: FlatInstance, incumbent: Incumbent) -> bool:
+    """Whether the typical line belongs to an order that is being picked for most of the time."""
+    if flat.size < _MIN_LINES_TO_SQUEEZE:
+        return False
+    work = np.bincount(flat.order, flat.duration[:-1])
+    return bool(work[flat.order].mean() >= _TIGHT_SHARE * incumbent.bound)
 
 
 def _balance_by_prices(
@@ -88,17 +101,24 @@ def _balance_by_prices(
 def _search_and_prove(instance: Instance, search: ParallelSearch, options: Options) -> None:
     """Ever longer turns of tabu search and CP-SAT, which gets more once the search is stuck."""
     flat, incumbent = search.flat, search.incumbent
-    left = math.inf if options.iterations is None else options.iterations
     turn = _FIRST_ITERATIONS
-    while left > 0 and not incumbent.settled():
+    while search.iterations_left > 0 and not incumbent.settled():
         makespan = incumbent.plan.makespan
-        left -= search.run(int(min(turn, left)))
+        search.run(turn)
         if _is_provable(flat) and not incumbent.settled():
             effort = turn * flat.size / _LINE_ITERATIONS_PER_EFFORT
             if incumbent.plan.makespan < makespan:
                 effort *= _SHARE_WHILE_IMPROVING
             _prove_beside_search(instance, search, options, max(effort, _FIRST_EFFORT))
+        if turn == _FIRST_ITERATIONS and _is_worth_annealing(search):
+            search.try_annealing()
         turn *= _GROWTH
+
+
+def _is_worth_annealing(search: ParallelSearch) -> bool:
+    flat, incumbent = search.flat, search.incumbent
+    goes_on = search.iterations_left > 0 and not incumbent.settled()
+    return goes_on and flat.size >= _MIN_LINES_TO_ANNEAL and can_anneal(flat, incumbent.plan)
 
 
 def _is_provable(flat: FlatInstance) -> bool:

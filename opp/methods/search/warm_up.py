@@ -9,6 +9,7 @@ from opp.methods.search.compiled import new_random_state
 from opp.methods.search.construct.balance import ANY_BUFFER, balance
 from opp.methods.search.construct.dispatch import dispatch
 from opp.methods.search.flat import flatten
+from opp.methods.search.improve.annealing import Annealing
 from opp.methods.search.improve.population import Population
 from opp.methods.search.improve.tabu import Limits, TabuSearch
 from opp.problem.instance import Instance, Line, Order
@@ -33,3 +34,4 @@ def warm_up() -> None:
     plan = dispatch(flat, mode)
     start = Population(flat, plan, random).between(plan, plan)
     TabuSearch(flat, new_random_state(random)).improve(*start, Limits(0, 1, 1, 1, 1))
+    Annealing(flat, plan, 1, new_random_state(random)).step()

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opp.methods.search.compiled import Indices, Ints, RandomState, inner, random_below
+from opp.methods.search.compiled import Indices, Ints, RandomState, inner, random_below, unshared
 from opp.methods.search.flat import FlatInstance
 from opp.methods.search.improve.graph import Graph
 
@@ -30,7 +30,7 @@ class Memory(NamedTuple):
 def empty_memory(flat: FlatInstance, rng: RandomState) -> Memory:
     return Memory(
         expiry=np.zeros(_TABLE_SIZE, np.uint32),
-        choice=np.zeros((2, 5), np.int64),
+        choice=unshared(2 * 5).reshape(2, 5),
         path=np.zeros(flat.size, np.uint32),
         rng=rng,
     )

@@ -1,5 +1,6 @@
-"""Tabu search on all workers at once. They share one population."""
+"""Annealing and tabu search on all workers at once. They share one population."""
 
+import math
 import threading
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -7,40 +8,74 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from opp.methods.search.compiled import NEVER, new_random_state
+from opp.methods.common.options import Options
+from opp.methods.search.compiled import NEVER, Ints, new_random_state
 from opp.methods.search.flat import FlatInstance
+from opp.methods.search.improve.annealing import Annealing
 from opp.methods.search.improve.population import Population
 from opp.methods.search.improve.tabu import BEST, STOP, Limits, TabuSearch
 from opp.methods.search.incumbent import Incumbent
 
 _POLL_SECONDS = 0.02
-_PATIENCE_PER_LINE = 10
+_PATIENCE_PER_LINE, _MAX_PATIENCE_AFTER_ANNEALING = 10, 10_000
 _TENURE, _SPREAD = 2, 12
 # Starting a run costs about this many iterations, even if it finds no move.
 _LEAST_CHARGE = 100
+_ITERATIONS_PER_SWEEP = 5
+_SWEEPS_PER_LINE = 15
+_TRIAL_SWEEPS, _MAX_TRIAL_LINE_SWEEPS = 1000, 20_000_000
+# The annealing leaves the rest of the budget for tabu search to polish its result.
+_ANNEALING_SHARE = 0.97
 
 
 class ParallelSearch:
+    """`iterations_left` is the budget of each worker."""
+
     def __init__(
-        self, flat: FlatInstance, incumbent: Incumbent, workers: int, random: np.random.Generator
+        self,
+        flat: FlatInstance,
+        incumbent: Incumbent,
+        options: Options,
+        random: np.random.Generator,
     ) -> None:
         self.population = Population(flat, incumbent.plan, random)
-        self.flat, self.incumbent = flat, incumbent
-        self._searches = [TabuSearch(flat, new_random_state(random)) for _ in range(workers)]
+        self.flat, self.incumbent, self._random = flat, incumbent, random
+        self.iterations_left = NEVER if options.iterations is None else options.iterations
+        self._searches = [
+            TabuSearch(flat, new_random_state(random)) for _ in range(options.workers)
+        ]
         self._patience = _PATIENCE_PER_LINE * flat.size
+        self._anneals, self._may_read_clock = False, options.iterations is None
+        self._paused: list[Annealing] = []
         self._lock = threading.Lock()
 
-    def run(self, iterations: int) -> int:
-        """Search for `iterations` on each worker. Returns the most that any of them made.
+    def run(self, iterations: int) -> None:
+        """Search until one worker has made `iterations`, or the budget ends.
 
         The calling thread only watches, so it is free to take Ctrl-C and to keep the time.
         """
-        with self.searching(len(self._searches), iterations) as work:
+        with self.searching(len(self._searches), min(iterations, self.iterations_left)) as work:
             while not wait(work, _POLL_SECONDS, FIRST_COMPLETED).done:
                 self.incumbent.clock.note(min(int(t.signals[BEST]) for t in self._searches))
                 if self.incumbent.settled():
                     break
-        return max(task.result() for task in work)
+        self.iterations_left -= max(task.result() for task in work)
+
+    def try_annealing(self) -> None:
+        """If a short run beats all that came before, new members are annealed from now on."""
+        incumbent, tabu = self.incumbent, self._searches[0]
+        annealing = self._new_annealing(
+            min(_TRIAL_SWEEPS, _MAX_TRIAL_LINE_SWEEPS // self.flat.size)
+        )
+        while True:
+            self.iterations_left -= annealing.step() * _ITERATIONS_PER_SWEEP
+            if annealing.progress >= 1 or incumbent.settled():
+                break
+        plan = tabu.timed(annealing.mode, annealing.best_sequence())
+        if plan.makespan < incumbent.plan.makespan:
+            self._anneals, self._patience = True, min(self._patience, _MAX_PATIENCE_AFTER_ANNEALING)
+            self.population.drop_untried()
+            incumbent.offer(plan)
 
     @contextmanager
     def searching(self, workers: int, iterations: int = NEVER) -> Iterator[list[Future[int]]]:
@@ -64,14 +99,50 @@ class ParallelSearch:
             if tabu.signals[STOP]:
                 break
             with self._lock:
-                mode, sequence = self.population.next_start()
-            limits = Limits(incumbent.bound, iterations - done, self._patience, _TENURE, _SPREAD)
-            plan, made = tabu.improve(mode, sequence, limits)
-            done += max(made, _LEAST_CHARGE)
-            with self._lock:
-                incumbent.offer(plan)
-                if done >= iterations or tabu.signals[STOP]:
-                    self.population.introduce(plan)  # The run was cut short, and goes on later.
-                else:
-                    self.population.add(plan)
+                task = self._next_task(done)
+            if isinstance(task, Annealing):
+                done += self._anneal(tabu, task, iterations - done)
+            else:
+                done += self._improve(tabu, *task, iterations - done)
         return done
+
+    def _next_task(self, done: int) -> Annealing | tuple[Ints, Ints]:
+        if self._anneals and self.population.wants_newcomer() and not self._paused:
+            return self._new_annealing(_SWEEPS_PER_LINE * self.flat.size, done)
+        return self._paused.pop() if self._paused else self.population.next_start()
+
+    def _new_annealing(self, sweeps: int, done: int = 0) -> Annealing:
+        affordable = (self.iterations_left - done) * _ANNEALING_SHARE / _ITERATIONS_PER_SWEEP
+        clock = self.incumbent.clock
+        seconds = _ANNEALING_SHARE * clock.remaining() if self._may_read_clock else math.inf
+        rng = new_random_state(self._random)
+        start = self.population.newcomer()
+        return Annealing(self.flat, start, min(sweeps, int(affordable)), rng, seconds)
+
+    def _anneal(self, tabu: TabuSearch, annealing: Annealing, iterations: int) -> int:
+        done = 0
+        while annealing.progress < 1 and done < iterations and not tabu.signals[STOP]:
+            done += annealing.step() * _ITERATIONS_PER_SWEEP
+            if annealing.best <= self.incumbent.bound:
+                break
+        plan = tabu.timed(annealing.mode, annealing.best_sequence())
+        self.incumbent.offer(plan)
+        if annealing.progress >= 1:
+            return done + self._improve(
+                tabu, plan.mode, annealing.best_sequence(), iterations - done
+            )
+        with self._lock:
+            self._paused.append(annealing)
+        return done
+
+    def _improve(self, tabu: TabuSearch, mode: Ints, sequence: Ints, iterations: int) -> int:
+        limits = Limits(self.incumbent.bound, iterations, self._patience, _TENURE, _SPREAD)
+        plan, made = tabu.improve(mode, sequence, limits)
+        made = max(made, _LEAST_CHARGE)
+        with self._lock:
+            self.incumbent.offer(plan)
+            if made >= iterations or tabu.signals[STOP]:
+                self.population.introduce(plan)  # The run was cut short, and goes on later.
+            else:
+                self.population.add(plan)
+        return made

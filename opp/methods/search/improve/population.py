@@ -4,7 +4,15 @@ import numpy as np
 
 from opp.methods.search.compiled import Ints, hot
 from opp.methods.search.construct.dispatch import dispatch
-from opp.methods.search.flat import FlatInstance, Plan, has_stock, move_stock, stock_left
+from opp.methods.search.flat import (
+    FlatInstance,
+    Plan,
+    has_stock,
+    midpoints,
+    move_stock,
+    sequence_of,
+    stock_left,
+)
 
 _FIRST_SIZE = 12
 _STALE_ROUNDS = 4
@@ -26,12 +34,21 @@ class Population:
         """A plan from outside, from which the next run starts."""
         self._untried.append(plan)
 
+    def drop_untried(self) -> None:
+        self._untried.clear()
+
+    def wants_newcomer(self) -> bool:
+        return not self._untried and len(self._members) < self._size
+
+    def newcomer(self) -> Plan:
+        return dispatch(self._flat, self._modes, self._random)
+
     def next_start(self) -> tuple[Ints, Ints]:
         """The modes of the lines, and a sequence that keeps each order's lines in turn."""
         if self._untried:
             return self._as_start(self._untried.pop())
-        if len(self._members) < self._size:
-            return self._as_start(dispatch(self._flat, self._modes, self._random))
+        if self.wants_newcomer():
+            return self._as_start(self.newcomer())
         one, other = self._random.choice(len(self._members), 2, replace=False)
         return self.between(self._members[one], self._members[other])
 
@@ -51,18 +68,15 @@ class Population:
             self._members, self._size, self._stale = [], self._size * 3 // 2, 0
 
     def _as_start(self, plan: Plan) -> tuple[Ints, Ints]:
-        return plan.mode, np.argsort(self._midpoints(plan), kind="stable")
+        return plan.mode, sequence_of(self._flat, plan)
 
     def between(self, one: Plan, other: Plan) -> tuple[Ints, Ints]:
         """Averaging two plans' times keeps every precedence on which they agree."""
         mode = one.mode.copy()
         lines = np.flatnonzero((mode != other.mode) & (self._random.random(len(mode)) < 0.5))
         _adopt(self._flat, mode, other.mode, lines, stock_left(self._flat, mode))
-        return mode, np.argsort(self._midpoints(one) + self._midpoints(other), kind="stable")
-
-    def _midpoints(self, plan: Plan) -> Ints:
-        """Doubled. Unlike the starts, they put a line of no length before its neighbour."""
-        return 2 * plan.start + self._flat.duration[:-1]
+        times = midpoints(self._flat, one) + midpoints(self._flat, other)
+        return mode, np.argsort(times, kind="stable")
 
 
 @hot

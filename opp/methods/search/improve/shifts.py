@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from opp.methods.search.compiled import Ints, inner
+from opp.methods.search.compiled import inner
 from opp.methods.search.flat import FlatInstance
 from opp.methods.search.improve.graph import Graph, may_precede
 from opp.methods.search.improve.memory import ALLOWED, ESTIMATE, REACH, Memory, offer, pair_key

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opp.methods.search.compiled import Ints, RandomState, hot, inner, random_below
+from opp.methods.search.compiled import Ints, RandomState, hot, inner, random_below, unshared
 from opp.methods.search.flat import FlatInstance, Plan
 from opp.methods.search.improve.graph import Graph, build, empty_graph, relocate
 from opp.methods.search.improve.memory import LINE, MODE, SLOT, Memory, empty_memory, forbid_return
@@ -32,7 +32,7 @@ class TabuSearch:
     def __init__(self, flat: FlatInstance, rng: RandomState) -> None:
         self._flat = flat
         self._graph, self._memory = empty_graph(flat), empty_memory(flat, rng)
-        self.signals = np.zeros(2, np.int64)
+        self.signals = unshared(2)
 
     def improve(self, mode: Ints, sequence: Ints, limits: Limits) -> tuple[Plan, int]:
         """The best plan found from these modes and this sequence, and the iterations it took."""
@@ -43,6 +43,10 @@ class TabuSearch:
             self._flat, self._graph, self._memory, mode, sequence, start, limits, self.signals
         )
         return Plan(makespan, mode, start), iterations
+
+    def timed(self, mode: Ints, sequence: Ints) -> Plan:
+        """The plan in which every picker takes the lines as they come in `sequence`."""
+        return self.improve(mode, sequence, Limits(0, 0, 0, 0, 0))[0]
 
 
 @hot

@@ -1,0 +1,180 @@
+"""The inner loop of the annealing: sweeps in time that swap neighbours in a picker's queue.
+
+A path of length L weighs exp(L / softness), and the annealing lowers the total weight of all
+paths. A sweep knows the weight of the paths that end in each line behind it, and of those that
+start in each line ahead. So it judges a swap exactly, in constant time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from opp.methods.search.compiled import Floats, Indices, Ints, RandomState, hot, inner, random_below
+from opp.methods.search.routes import Routes
+
+SWEEPS_PER_ROUND = 4
+
+
+class Weights(NamedTuple):
+    """Of a line's pick, of its ride out, and of the path from the depot if it is a first line.
+    `tolerance` holds equally likely shares by which a swap may raise the total."""
+
+    pick: Floats
+    ride: Floats
+    entry: Floats
+    tolerance: Floats
+
+
+class Workspace(NamedTuple):
+    """`to_start` and `from_end` weigh the paths through a line's neighbours in its order, and
+    `to_end` and `from_start` all paths."""
+
+    previous: Indices
+    following: Indices
+    pending: Indices
+    tally: Indices
+    passed: Indices
+    end: Ints
+    to_start: Floats
+    to_end: Floats
+    from_start: Floats
+    from_end: Floats
+
+
+def empty_workspace(size: int, pickers: int) -> Workspace:
+    indices = np.zeros((5, max(size, pickers) + 1), np.uint32)
+    return Workspace._make([*indices, np.zeros(size + 1, np.int64), *np.zeros((4, size + 1))])
+
+
+@hot
+def sweep(
+    routes: Routes,
+    weights: Weights,
+    space: Workspace,
+    sequence: Indices,
+    rounds: int,
+    best_sequence: Indices,
+    best: int,
+    rng: RandomState,
+) -> tuple[int, int]:
+    """Change `sequence`, and copy it wherever it beats `best`. Returns the last makespan and the
+    best."""
+    size = len(sequence)
+    _link(routes, space, sequence)
+    while True:
+        makespan = _measure(routes, space, sequence)
+        if makespan < best:
+            best = makespan
+            for rank in range(size):
+                best_sequence[rank] = sequence[rank]
+        if rounds == 0:
+            return makespan, best
+        rounds -= 1
+        _sort_by_end(space, sequence, makespan)
+        for _ in range(SWEEPS_PER_ROUND):
+            total = _weigh_backwards(routes, weights, space, sequence)
+            _swap_forwards(routes, weights, space, sequence, total, rng)
+
+
+@inner
+def _link(routes: Routes, space: Workspace, sequence: Indices) -> None:
+    none, last = len(sequence), space.tally
+    for picker in range(len(last)):
+        last[picker] = none
+    for line in sequence:
+        previous = last[routes.picker[line]]
+        space.previous[line], space.following[line] = previous, none
+        space.following[previous] = last[routes.picker[line]] = line
+
+
+@inner
+def _measure(routes: Routes, space: Workspace, sequence: Indices) -> int:
+    end, makespan = space.end, 0
+    for line in sequence:
+        start = max(end[routes.before[line]] + routes.lag_in[line], end[space.previous[line]])
+        end[line] = start + routes.duration[line]
+        makespan = max(makespan, end[line] + routes.lag_out[line])
+    return makespan
+
+
+@inner
+def _sort_by_end(space: Workspace, sequence: Indices, makespan: int) -> None:
+    """A stable counting sort, which keeps every precedence."""
+    size, count, pending = len(sequence), space.tally, space.pending
+    scale = (size - 1) / (makespan + 1)
+    for rank in range(size):
+        count[rank], pending[rank] = 0, sequence[rank]
+    for line in range(size):
+        count[np.uint32(space.end[line] * scale + 1)] += 1
+    for rank in range(1, size):
+        count[rank] += count[np.uint32(rank - 1)]
+    for rank in range(size):
+        bucket = np.uint32(space.end[pending[rank]] * scale)
+        sequence[count[bucket]] = pending[rank]
+        count[bucket] += 1
+
+
+@inner
+def _weigh_backwards(
+    routes: Routes, weights: Weights, space: Workspace, sequence: Indices
+) -> float:
+    from_start, total = space.from_start, 0.0
+    for rank in range(len(sequence) - 1, -1, -1):
+        line = space.pending[np.uint32(rank)] = sequence[np.uint32(rank)]
+        onward = space.from_end[line] = weights.ride[line] * from_start[routes.after[line]]
+        weight = weights.pick[line] * (onward + from_start[space.following[line]])
+        from_start[line], space.passed[line] = weight, 0
+        space.to_start[line] = weights.entry[line]
+        total += weights.entry[line] * weight
+    return total
+
+
+@inner
+def _swap_forwards(
+    routes: Routes,
+    weights: Weights,
+    space: Workspace,
+    sequence: Indices,
+    total: float,
+    rng: RandomState,
+) -> None:
+    """Each line in turn may let those behind it in the queue go first, if their containers are
+    there. That can close no cycle."""
+    none, rank = len(sequence), np.uint32(0)
+    pick, to_start, from_end = weights.pick, space.to_start, space.from_end
+    for index in range(none):
+        line = space.pending[index]
+        if space.passed[line]:
+            continue
+        previous, rival = space.previous[line], space.following[line]
+        queued = space.to_end[previous]
+        to_end = pick[line] * (to_start[line] + queued)
+        while to_start[rival] > 0:
+            following = space.following[rival]
+            rest = space.from_start[following]
+            old = pick[rival] * (to_start[rival] + to_end) * (from_end[rival] + rest)
+            old += to_end * from_end[line]
+            rival_to_end = pick[rival] * (to_start[rival] + queued)
+            later_to_end = pick[line] * (to_start[line] + rival_to_end)
+            new = rival_to_end * from_end[rival] + later_to_end * (from_end[line] + rest)
+            draw = np.uint32(random_below(rng, len(weights.tolerance)))
+            if not new - old < total * weights.tolerance[draw]:
+                break
+            total += new - old
+            space.following[previous], space.previous[rival] = rival, previous
+            space.following[rival], space.previous[line] = line, rival
+            space.following[line], space.previous[following] = following, line
+            _pass(routes, weights, space, rival, rival_to_end)
+            sequence[rank] = rival
+            rank = np.uint32(rank + 1)
+            previous, rival, queued, to_end = rival, following, rival_to_end, later_to_end
+        _pass(routes, weights, space, line, to_end)
+        sequence[rank] = line
+        rank = np.uint32(rank + 1)
+
+
+@inner
+def _pass(routes: Routes, weights: Weights, space: Workspace, line: int, to_end: float) -> None:
+    space.passed[line], space.to_end[line] = 1, to_end
+    space.to_start[routes.after[line]] = to_end * weights.ride[line]
+    space.to_start[len(space.to_start) - 1] = 0
