@@ -3,7 +3,8 @@
 The names below are the public interface; every module is internal.
 """
 
-from opp.api import gantt, generate, load_runs, read, read_schedule, solve, write
+from opp.api import gantt, generate, load_runs, read, read_schedule, simulate, solve, write
+from opp.planner.api import Plan, plan
 from opp.problem.checker import Violation, check
 from opp.problem.errors import InputError, OppError
 from opp.problem.floor import Floor
@@ -21,6 +22,7 @@ __all__ = [
     "OppError",
     "Order",
     "Pick",
+    "Plan",
     "Result",
     "Schedule",
     "Status",
@@ -30,8 +32,10 @@ __all__ = [
     "gantt",
     "generate",
     "load_runs",
+    "plan",
     "read",
     "read_schedule",
+    "simulate",
     "solve",
     "write",
 ]

@@ -5,17 +5,21 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from opp.planner.api import Plan
+from opp.problem.errors import InputError
 from opp.problem.instance import Instance
 from opp.problem.result import Result
 from opp.problem.schedule import Schedule
+from opp.simulation.settings import Settings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from opp.simulation.experiment import Simulation
+
 PathLike = str | os.PathLike[str]
 
 DEFAULT_TIME_LIMIT = 60.0
-_MAX_DEFAULT_WORKERS = 16
 
 
 def read(path: PathLike, *, format: str | None = None) -> Instance:
@@ -76,24 +80,52 @@ def solve(
 
     `workers` defaults to the cores, up to 16. Ctrl-C raises `Interrupted` with the best so far.
     """
-    from opp.methods.common.cores import available_cores
+    from opp.methods.common.cores import default_workers
     from opp.methods.common.options import Options
     from opp.methods.registry import choose_engine, solve_checked
 
     options = Options(
         engine=choose_engine(method, engine, instance.features),
         time_limit=time_limit,
-        workers=min(available_cores(), _MAX_DEFAULT_WORKERS) if workers is None else workers,
+        workers=default_workers() if workers is None else workers,
         seed=seed,
         iterations=iterations,
     )
     return solve_checked(instance, method, options)
 
 
+def simulate(
+    plan: Plan | PathLike,
+    *,
+    cv: float = Settings.cv,
+    runs: int = Settings.runs,
+    seed: int = Settings.seed,
+    workers: int | None = None,
+    out: PathLike | None = None,
+    progress: bool = False,
+) -> "Simulation":
+    """How a plan, or that in a folder, fares if pick times vary. Files are written only with `out`.
+
+    The result is in the warehouse's time unit, and repeats from its seed on any number of cores.
+    """
+    from opp.planner.forecast.folder import StoredPlan
+    from opp.planner.forecast.run import forecast
+
+    settings, folder = Settings(cv=cv, runs=runs, seed=seed), None if out is None else Path(out)
+    source: Path | StoredPlan
+    if isinstance(plan, Plan):
+        source = StoredPlan(plan.instance, plan.schedule, plan.timescale)
+    elif isinstance(plan, str | os.PathLike):
+        source = Path(plan)
+    else:
+        raise InputError(f"plan must be a folder or a Plan, not a {type(plan).__name__}")
+    outlook = forecast(source, settings, workers, folder, progress)
+    return outlook.simulation.divided(outlook.plan.timescale.scale)
+
+
 def gantt(instance: Instance, schedule: Schedule) -> "Figure":
     """A matplotlib chart of a valid schedule, with one row per picker."""
     from opp.problem.checker import check
-    from opp.problem.errors import InputError
     from opp.views.gantt import draw_gantt
 
     if violations := check(instance, schedule):

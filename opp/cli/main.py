@@ -6,7 +6,7 @@ import io
 import sys
 from collections.abc import Sequence
 
-from opp.cli import check, generate, plan, report, reproduce, simulate, solve
+from opp.cli import advise, check, generate, plan, report, reproduce, simulate, solve
 from opp.cli.console import guarded
 
 _COMMANDS = {
@@ -17,6 +17,7 @@ _COMMANDS = {
     "check": check,
     "plan": plan,
     "simulate": simulate,
+    "advise": advise,
 }
 # A large wave is millions of objects without cycles, which the default would scan again and again.
 _ALLOCATIONS_PER_COLLECTION = 1_000_000

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from opp.problem.errors import InputError
 from opp.problem.instance import Instance
 from opp.problem.result import Result
+from opp.problem.schedule import Schedule
 
 if TYPE_CHECKING:
     from opp.planner.summary import Summary
@@ -38,6 +39,10 @@ class Plan:
         return self._summary.result
 
     @property
+    def schedule(self) -> Schedule:
+        return self._summary.schedule
+
+    @property
     def timescale(self) -> "Timescale":
         """Turns the whole ticks of `instance` and `result` into amounts and clock times."""
         return self._summary.wave.timescale
@@ -45,7 +50,7 @@ class Plan:
     @property
     def finish(self) -> float:
         """The end of the last pick, in the warehouse's unit."""
-        return float(self.timescale.amount(self._summary.schedule.makespan))
+        return float(self.timescale.amount(self.schedule.makespan))
 
     @cached_property
     def picks(self) -> Any:
@@ -79,7 +84,7 @@ class Plan:
         return "\n".join([*self.notes, sentences(facts(self._summary))])
 
     def __repr__(self) -> str:
-        finish = self.timescale.moment(self._summary.schedule.makespan)
+        finish = self.timescale.moment(self.schedule.makespan)
         return f"<Plan {self.instance.name}: {len(self.instance.orders)} orders, finish {finish}>"
 
 

@@ -23,6 +23,7 @@ _COLOURS = {
     "buffers": "#009E73",
     "auto": "#000000",
     "pyjobshop": "#D55E00",
+    "release": "#999999",
 }
 _SPARE_COLOURS = ("#56B4E9", GREY)
 _MARKERS = {"full": "s", "pairwise": "v", "pickers": "o", "buffers": "^", "auto": "D"}

@@ -1,6 +1,5 @@
 """Simulating a plan, from its folder to the files."""
 
-import os
 from pathlib import Path
 
 from opp.formats.atomic import protect_inputs, require_writable
@@ -8,27 +7,8 @@ from opp.methods.common.cores import available_cores
 from opp.planner.forecast.folder import INPUTS, StoredPlan, read_plan
 from opp.planner.forecast.outlook import Outlook
 from opp.planner.forecast.outputs import FILES, write_outlook
-from opp.simulation.experiment import Simulation, run_experiment
+from opp.simulation.experiment import run_experiment
 from opp.simulation.settings import Settings
-
-
-def simulate(
-    plan: str | os.PathLike[str],
-    *,
-    cv: float = Settings.cv,
-    runs: int = Settings.runs,
-    seed: int = Settings.seed,
-    workers: int | None = None,
-    out: str | os.PathLike[str] | None = None,
-    progress: bool = False,
-) -> Simulation:
-    """How the plan in a folder fares if pick times vary. With `out`, the files are written there.
-
-    The result is in the warehouse's time unit, and repeats from its seed on any number of cores.
-    """
-    settings = Settings(cv=cv, runs=runs, seed=seed)
-    outlook = forecast(Path(plan), settings, workers, None if out is None else Path(out), progress)
-    return outlook.simulation.divided(outlook.plan.timescale.scale)
 
 
 def forecast(

@@ -4,7 +4,7 @@ import re
 import pytest
 
 import opp
-from opp.planner.forecast.run import simulate
+from opp import simulate
 
 WAREHOUSE = """
 time_unit: min

@@ -1,0 +1,49 @@
+"""`opp advise`: find what would make a wave faster or cheaper."""
+
+from argparse import ArgumentParser, Namespace
+
+from opp.cli.console import FAILURE, INTERRUPTED, SUCCESS, say
+from opp.cli.plan import add_wave_arguments, inputs_from
+from opp.cli.solving import load_compiled_code, options_from
+from opp.planner.api import DEFAULT_TIME_LIMIT
+from opp.problem.counts import require_count
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_wave_arguments(parser, DEFAULT_TIME_LIMIT)
+    add = parser.add_argument_group("the advice").add_argument
+    add("--max-zone", type=int, metavar="N", help="most buffers per picker; default: today's most")
+    add("--finish-by", metavar="TIME",
+        help="find the fewest pickers for this time of day, or time from the start")  # fmt: skip
+
+
+def run(options: Namespace) -> int:
+    from opp.planner.advice.adviser import Adviser
+    from opp.planner.advice.deadline import parse_deadline
+    from opp.planner.advice.outputs import FILES, PAGE, write_advice
+    from opp.planner.advice.trials import Trials
+    from opp.planner.planned_wave import build_wave
+
+    solver = options_from(options)
+    if options.max_zone is not None:
+        require_count(options.max_zone, "--max-zone", minimum=1)
+    inputs = inputs_from(options, [options.out / name for name in FILES])
+    deadline = None if options.finish_by is None else parse_deadline(options.finish_by, inputs)
+    wave = build_wave(inputs)
+    adviser = Adviser(Trials(inputs, solver, load_compiled_code), wave, options.max_zone)
+    advice, status = [], SUCCESS
+    try:
+        for piece in adviser.advise(deadline):
+            advice.append(piece)
+            print(f"{piece.title}: {piece.text}", flush=True)
+    except KeyboardInterrupt:
+        if not advice:
+            raise
+        say("interrupted; writing the advice so far")
+        status = INTERRUPTED
+    if not any(piece.plan for piece in advice):
+        say(f"error: {options.orders}: nothing was written, as no change gives a plan")
+        return status or FAILURE
+    write_advice(wave, advice, adviser.width, options.out)
+    print(f"Advice: {options.out / PAGE}")
+    return status

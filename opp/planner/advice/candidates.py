@@ -1,0 +1,106 @@
+"""The zonings that are worth a real plan."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from itertools import count, pairwise
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from opp.formats.warehouse import Warehouse
+from opp.planner.advice.fluid import Question, Stretch, fastest_zones, runs_of
+from opp.planner.advice.trials import warehouse_of
+from opp.planner.advice.workload import Workload, Zone
+from opp.planner.summary import Summary
+
+_RELUCTANCE, _TIE_BREAK = 0.02, 0.003
+# How far the mix of work swings, and the reluctance to leave today's zones.
+_SWINGS = ((0.25, _TIE_BREAK), (0.1, 0), (0.4, 0))
+_MIXES = 4
+_MAX_PERIODS = 8
+
+
+def by_load(today: Warehouse, load: Workload, question: Question, end: int) -> Iterator[Warehouse]:
+    """The best zones for the work until `end`, under several views of it. Some may repeat."""
+    views = [([Stretch(0, end, load.work)], _RELUCTANCE)]
+    if 1 < len(periods := _periods(load, end)) <= _MAX_PERIODS:
+        views.append((periods, _TIE_BREAK))
+    # The mix of work swings during a wave. Zones that stand this overlap where it matters.
+    random = np.random.default_rng(0)
+    for swing, reluctance in _SWINGS:
+        mixes = [
+            {choice: time * random.lognormal(0, swing) for choice, time in load.work.items()}
+            for _ in range(_MIXES)
+        ]
+        views.append(([Stretch(0, end, mix) for mix in mixes], reluctance))
+    for stretches, reluctance in views:
+        if staff := fastest_zones(load, question, stretches, reluctance):
+            yield _staffed(today, load, staff)
+
+
+def nearby(plan: Summary, load: Workload, question: Question) -> Iterator[Warehouse]:
+    """Each picker moved to each other zone: first the least busy, to where the others are most."""
+    warehouse = warehouse_of(plan)
+    busy = {picker: plan.busy_share(picker) for picker in warehouse.pickers}
+    strain = {
+        buffer: min((busy[p] for p, zone in warehouse.pickers.items() if buffer in zone), default=0)
+        for buffer in warehouse.buffers
+    }
+    zones = sorted(
+        runs_of(warehouse.buffers, question.width),
+        key=lambda run: -sum(map(strain.__getitem__, run)),
+    )
+    movable = [name for name in busy if not (question.keep and name in load.instance.pickers)]
+    movable.sort(key=busy.__getitem__)
+    moves = [(m + z, name, zone) for m, name in enumerate(movable) for z, zone in enumerate(zones)]
+    for _, name, zone in sorted(moves):
+        pickers = {**warehouse.pickers, name: list(zone)}
+        if load.is_covered(pickers.values()):
+            yield replace(warehouse, pickers=pickers)
+
+
+def _periods(load: Workload, end: int) -> list[Stretch]:
+    """Between the comings and goings of crews. Each period needs a picker at every buffer."""
+    spans = [(crew.windows[0][0], crew.windows[-1][1]) for crew in load.crews if crew.windows]
+    edges = sorted({0, end, *(edge for span in spans for edge in span if edge < end)})
+    return [Stretch(begin, until, load.work) for begin, until in pairwise(edges)]
+
+
+def _staffed(today: Warehouse, load: Workload, staff: list[Counter[Zone]]) -> Warehouse:
+    """Names for the zones, such that today's pickers move as little as they can."""
+    position = {buffer: number for number, buffer in enumerate(today.buffers)}
+
+    def distance(picker: str, zone: Zone) -> float:
+        old, new = ({position[b] for b in buffers} for buffers in (today.pickers[picker], zone))
+        return (old != new) * len(position) + len(old ^ new) + abs(_middle(old) - _middle(new))
+
+    kept, added, shifts = {}, {}, dict(today.shifts)
+    names = _new_names(today.pickers)
+    for crew, counts in zip(load.crews, staff, strict=True):
+        zones = list(counts.elements())
+        distances = [[distance(picker, zone) for zone in zones] for picker in crew.pickers]
+        rows, columns = linear_sum_assignment(distances)
+        for row, column in zip(rows, columns, strict=True):
+            kept[crew.pickers[row]] = list(zones[column])
+        for column in sorted(set(range(len(zones))) - set(columns)):
+            added[name := next(names)] = list(zones[column])
+            if crew.pickers[0] in today.shifts:
+                shifts[name] = today.shifts[crew.pickers[0]]
+    pickers = {name: kept[name] for name in today.pickers if name in kept} | added
+    return replace(today, pickers=pickers, shifts={p: shifts[p] for p in pickers if p in shifts})
+
+
+def _middle(positions: Collection[int]) -> float:
+    return sum(positions) / max(len(positions), 1)
+
+
+def _new_names(names: Collection[str]) -> Iterator[str]:
+    """P8 follows P1 to P7. Among names without numbers, it is Extra 1."""
+    numbered = [re.fullmatch(r"(\D{0,40})(\d{1,9})", name) for name in names]
+    stem, digits = "Extra ", "0"
+    if all(numbered):
+        stem, digits = max((found.groups() for found in numbered if found), key=lambda g: int(g[1]))
+    fresh = (f"{stem}{number:0{len(digits)}}" for number in count(int(digits) + 1))
+    return (name for name in fresh if name not in names)

@@ -1,0 +1,118 @@
+"""The zones in which work, taken as a fluid, flows fastest. A small mixed-integer program.
+
+It knows of no sequence and no travel, so its answers are only candidates for a real plan.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
+
+from opp.planner.advice.workload import Workload, Zone
+
+_SETTINGS = "limits/nodes = 300\nlimits/time = 10\nmisc/catchctrlc = FALSE"
+_GAP = 0.001
+
+
+class Stretch(NamedTuple):
+    """A period in which the pickers take on the kinds of work in these proportions."""
+
+    begin: int
+    end: int
+    work: Mapping[Zone, float]
+
+
+class Question(NamedTuple):
+    """So many pickers, in zones of `width`. With `keep`, today's pickers stay where they are."""
+
+    pickers: int
+    width: int
+    keep: bool = False
+
+
+def fastest_zones(
+    load: Workload, question: Question, stretches: Sequence[Stretch], reluctance: float
+) -> list[Counter[Zone]] | None:
+    """For each crew, how many work in each zone, such that the stretches get most done.
+
+    Moving everyone out of today's zones must raise that by the share `reluctance`. With none,
+    all get zones of the full width.
+    """
+    solver = pywraplp.Solver.CreateSolver("SCIP")
+    staff, staying = _staff(solver, load, question, bool(reluctance))
+    # In these units, a team that never waits gets 1 done.
+    longest = max(sum(crew.hours(s.begin, s.end) for s in stretches) for crew in load.crews)
+    unit = question.pickers * max(longest, 1)
+    done = [_flow(solver, load, staff, stretch, unit) for stretch in stretches]
+    solver.Maximize(solver.Sum(done) + reluctance / question.pickers * solver.Sum(staying))
+    solver.SetSolverSpecificParametersAsString(_SETTINGS)
+    parameters = pywraplp.MPSolverParameters()
+    parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, _GAP)
+    if solver.Solve(parameters) not in (solver.OPTIMAL, solver.FEASIBLE):
+        return None
+    return [+Counter({zone: round(n.solution_value()) for zone, n in own.items()}) for own in staff]
+
+
+def runs_of(buffers: Sequence[str], width: int) -> list[Zone]:
+    width = min(width, len(buffers))
+    return [tuple(buffers[first : first + width]) for first in range(len(buffers) - width + 1)]
+
+
+def _staff(
+    solver: Any, load: Workload, question: Question, may_stay: bool
+) -> tuple[list[dict[Zone, Any]], list[Any]]:
+    """The pickers of each crew in each zone, and of those the ones who are there today.
+
+    A fluid never loses by a wider zone, so only the widest and today's are considered.
+    """
+    buffers, today = load.instance.buffers, load.instance.pickers
+    staff, staying = [], []
+    for crew in load.crews:
+        present = Counter(tuple(b for b in buffers if b in today[name]) for name in crew.pickers)
+        runs = [zone for zone in present if may_stay and _is_run(zone, buffers, question)]
+        allowed = list(present) if question.keep else runs
+        zones = dict.fromkeys([*runs_of(buffers, question.width), *allowed])
+        staff.append({zone: solver.IntVar(0, question.pickers, "") for zone in zones})
+        for zone in allowed:
+            staying.append(solver.NumVar(present[zone] * question.keep, present[zone], ""))
+            solver.Add(staying[-1] <= staff[-1][zone])
+        # Nobody changes shifts: a crew only grows with the team, and only shrinks with it.
+        size, growing = solver.Sum(staff[-1].values()), question.pickers >= len(today)
+        solver.Add(size >= len(crew.pickers) if growing else size <= len(crew.pickers))
+    counts = [entry for own in staff for entry in own.items()]
+    solver.Add(solver.Sum(count for _, count in counts) == question.pickers)
+    for buffer in sorted(load.needed):
+        solver.Add(solver.Sum(count for zone, count in counts if buffer in zone) >= 1)
+    return staff, staying
+
+
+def _is_run(zone: Zone, buffers: Sequence[str], question: Question) -> bool:
+    return 0 < len(zone) <= question.width and zone in runs_of(buffers, len(zone))
+
+
+def _flow(
+    solver: Any, load: Workload, staff: list[dict[Zone, Any]], stretch: Stretch, unit: int
+) -> Any:
+    """The work done in one stretch: from its kinds to the buffers, and on to the pickers."""
+    done, total = solver.NumVar(0, 1, ""), sum(stretch.work.values()) or 1
+    arriving, leaving, hours = defaultdict(list), defaultdict(list), defaultdict(list)
+    for choice, time in stretch.work.items():
+        flows = [solver.NumVar(0, 1, "") for _ in choice]
+        solver.Add(solver.Sum(flows) == time / total * done)
+        for buffer, flow in zip(choice, flows, strict=True):
+            arriving[buffer].append(flow)
+    for crew, own in zip(load.crews, staff, strict=True):
+        for zone, count in own.items():
+            hours[zone].append(crew.hours(stretch.begin, stretch.end) / unit * count)
+    for zone, worked in hours.items():
+        flows = [solver.NumVar(0, 1, "") for _ in zone]
+        solver.Add(solver.Sum(flows) <= solver.Sum(worked))
+        for buffer, flow in zip(zone, flows, strict=True):
+            leaving[buffer].append(flow)
+    places = load.instance.floor.places if load.instance.floor else {}
+    for buffer, flows in arriving.items():
+        solver.Add(solver.Sum(flows) <= solver.Sum(leaving[buffer]))
+        if buffer in places:  # No more pickers can work at a buffer than it holds containers.
+            solver.Add(solver.Sum(flows) <= places[buffer] * (stretch.end - stretch.begin) / unit)
+    return done
