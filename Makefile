@@ -13,7 +13,7 @@ typed = '$(subst ','\'',$(value $(1)))'
 unexport OUT PUBLIC
 OUT_OPTION = $(if $(value OUT),--out=$(call typed,OUT))
 
-OPTIMA := $(wildcard results/reference/benchmark/optima.csv)
+OPTIMA := $(wildcard results/reference/benchmark-calibrated/optima.csv)
 OPTIONS = $(OUT_OPTION) $(strip $(if $(OPTIMA),--reference $(OPTIMA)) \
 	$(if $(TIME_LIMIT),time_limit=$(TIME_LIMIT)) $(if $(JOBS),jobs=$(JOBS)) \
 	$(if $(ENGINE),engine=$(ENGINE))) $(OVERRIDES)
@@ -40,18 +40,20 @@ bench: $(VENV)/.bench
 	$(BIN)/python -m experiments.bench $(if $(value PUBLIC),--public=$(call typed,PUBLIC)) \
 		$(OUT_OPTION) $(if $(SUITES),--suites $(SUITES)) $(if $(SOLVERS),--solvers $(SOLVERS))
 
-# Replaces results/reference with the results of these three experiments.
+# Replaces results/reference with the results of these experiments.
 reference: install
-	$(BIN)/opp reproduce paper-long
-	$(BIN)/opp reproduce audit
-	$(BIN)/opp reproduce sensitivity
+	for name in paper calibration sensitivity storage splitting floor; do \
+		$(BIN)/opp reproduce $$name || exit; done
+	$(BIN)/opp reproduce paper-long control_time_limit=5 --out results/paper-long
 	$(BIN)/python -m experiments.publish
 
 $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.13 is needed; name it with PYTHON=" >&2; exit 2; }
 	$(PYTHON) -m venv $(VENV)
 
+# Python compiles the few modules that it imports sooner than pip compiles them all. The search is
+# compiled here, once, where each worker of a sweep would compile it for itself.
 $(VENV)/.base $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml conf/constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --constraint conf/constraints.txt --editable '.$(if $(filter-out base,$*),[$*])'
-	$(BIN)/python -c 'import opp; opp.solve(opp.generate())'  # compiles the solver
+	$(BIN)/pip install --quiet --no-compile --constraint conf/constraints.txt --editable '.$(if $(filter-out base,$*),[$*])'
+	$(BIN)/python -c 'import opp; opp.solve(opp.generate())'
 	@touch $@ $(VENV)/.base

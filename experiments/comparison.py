@@ -1,22 +1,33 @@
 """Running the solvers side by side, one at a time, and scoring what they return."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 import pandas as pd
 from tqdm import tqdm
 
 import opp
-from experiments.suites import Case
+from experiments.release_peer import Solver, release_solver
+from experiments.suites import HARD, Case
 from opp.problem.errors import SolverError
 
-SOLVERS = ("auto", "full", "pyjobshop")
+SOLVERS = ("auto", "release", "full", "pyjobshop")
+_ON_HARD_SHOPS = ("auto", "release")
 
 
-def run_cases(cases: Iterable[Case], workers: int) -> pd.DataFrame:
-    for solver in SOLVERS:  # Imports and compiled code are loaded outside the timing.
-        _solve(solver, Case("warm-up", opp.generate(), 5), workers)
-    rows = [_row(solver, case, workers) for case in tqdm(list(cases)) for solver in SOLVERS]
+def run_cases(cases: Iterable[Case], names: Sequence[str], workers: int) -> pd.DataFrame:
+    with ExitStack() as stack:
+        solvers = {name: _start(name, stack) for name in SOLVERS if name in ("auto", *names)}
+        for solve in solvers.values():  # Imports and compiled code are loaded outside the timing.
+            solve(opp.generate(), 5, workers)
+        rows = [
+            _row(name, case, solve(case.instance, case.time_limit, workers))
+            for case in tqdm(list(cases))
+            for name, solve in solvers.items()
+            if name in _ON_HARD_SHOPS or case.suite not in HARD
+        ]
     return pd.DataFrame(rows).astype(dict.fromkeys(("makespan", "bound", "upper"), float))
 
 
@@ -39,18 +50,26 @@ def require_consistent(case: Case, result: opp.Result) -> None:
         raise SolverError(f"{name}: bound {result.lower_bound} is above the solution {case.upper}")
 
 
-def _solve(solver: str, case: Case, workers: int) -> tuple[opp.Result, bool]:
-    """The result, and whether it is that of a relaxation."""
-    instance, limit = case.instance, case.time_limit
-    if solver == "pyjobshop":
+def _start(name: str, stack: ExitStack) -> Solver:
+    if name == "release":
+        return stack.enter_context(release_solver())
+    if name == "pyjobshop":
         from experiments import pyjobshop_peer
 
-        return pyjobshop_peer.solve(instance, limit, workers), pyjobshop_peer.is_relaxed(instance)
-    return opp.solve(instance, solver, engine="cpsat", time_limit=limit, workers=workers), False
+        return pyjobshop_peer.solve
+    return partial(_solve_here, name)
 
 
-def _row(solver: str, case: Case, workers: int) -> dict[str, Any]:
-    result, relaxed = _solve(solver, case, workers)
+def _solve_here(method: str, instance: opp.Instance, limit: float, workers: int) -> opp.Result:
+    return opp.solve(instance, method, engine="cpsat", time_limit=limit, workers=workers)
+
+
+def _row(solver: str, case: Case, result: opp.Result) -> dict[str, Any]:
+    relaxed = False
+    if solver == "pyjobshop":
+        from experiments.pyjobshop_peer import is_relaxed
+
+        relaxed = is_relaxed(case.instance)
     if not relaxed:
         require_consistent(case, result)
     return {

@@ -1,57 +1,57 @@
-"""The time and memory of whole `opp solve` processes."""
+"""`opp solve` from file to file, against the release."""
 
-import os
-import subprocess
-import sys
+import json
 import tempfile
-import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-import opp
-from opp.formats.files import read_schedule
-from opp.problem.errors import SolverError
+from experiments.measuring import measure
 from opp.problem.generator import PAPER_LAYOUTS
 
-_ORDER_COUNTS = (1000, 10_000, 100_000)
-_PEAK_UNITS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
+_WAVES = [(1000, "L1"), (10_000, "L1"), *product([100_000], PAPER_LAYOUTS)]
+_REPEATS = 3
 
 
 def measure_processes(workers: int) -> Iterator[dict[str, Any]]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        cache = {"NUMBA_CACHE_DIR": str(folder / "compiled")}
-        yield _measure(folder, "L1", 5, workers, cache) | {"cache": "cold"}
-        for layout, orders in [
-            ("L1", 5),
-            *((x, n) for n, x in product(_ORDER_COUNTS, PAPER_LAYOUTS)),
-        ]:
-            yield _measure(folder, layout, orders, workers, cache) | {"cache": "warm"}
+        solve = "solve", "wave.json", "--out", "schedule.json", "--workers", workers
+        measure(folder, "generate", "--out", "wave.json")
+        cold = measure(folder, *solve, settings={"NUMBA_CACHE_DIR": str(folder / "compiled")})
+        yield {"wave": "5 orders, first use", "process_s": cold.seconds, "peak_mb": cold.peak_mb}
+        for orders, layout in _WAVES:
+            measure(
+                folder, "generate", "--layout", layout, "--orders", orders, "--out", "wave.json"
+            )
+            turns = [
+                [measure(folder, *solve, version=version) for version in ("release", "current")]
+                for _ in range(_REPEATS)
+            ]
+            release, current = map(min, zip(*turns, strict=True))
+            yield {
+                "wave": f"{orders:,} orders on {layout}",
+                "process_s": current.seconds,
+                "peak_mb": current.peak_mb,
+                "time_ratio": current.seconds / release.seconds,
+                "memory_ratio": current.peak_mb / release.peak_mb,
+                **outcome(folder / "schedule.json"),
+            }
+        hurried = measure(folder, *solve, "--time-limit", 1)
+        yield {
+            "wave": "the last, with a limit of 1 s",
+            "process_s": hurried.seconds,
+            "peak_mb": hurried.peak_mb,
+            **outcome(folder / "schedule.json"),
+        }
 
 
-def _measure(
-    folder: Path, layout: str, orders: int, workers: int, settings: Mapping[str, str]
-) -> dict[str, Any]:
-    instance, schedule = folder / "instance.json", folder / "schedule.json"
-    opp.write(opp.generate(layout, orders), instance)
-    command = [sys.executable, "-m", "opp", "solve", str(instance), "--out", str(schedule)]
-    started = time.perf_counter()
-    with subprocess.Popen(
-        [*command, "--workers", str(workers)], env={**os.environ, **settings}, stdout=sys.stderr
-    ) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - started
-    if status:
-        raise SolverError(f"opp solve failed on {layout} with {orders} orders")
-    result = read_schedule(schedule).result()
+def outcome(schedule: Path) -> dict[str, Any]:
+    """Only the head of the file is read, so that this process stays small."""
+    with schedule.open(encoding="utf-8") as file:
+        head = json.loads(file.read(4096).partition('"steps"')[0].rstrip(", \n") + "}")
     return {
-        "layout": layout,
-        "orders": orders,
-        "status": str(result.status),
-        "gap_pct": 100 * (result.gap or 0),
-        "solver_s": result.seconds,
-        "process_s": seconds,
-        "peak_mb": usage.ru_maxrss / _PEAK_UNITS_PER_MB,
+        "solver_s": head["seconds"],
+        "gap_pct": 100 * (1 - head["lower_bound"] / head["makespan"]),
     }

@@ -19,7 +19,15 @@ _PUBLIC = {
     },
     "job-shop": [f"jsp/{name}.txt" for name in (*_LAWRENCE, *(f"ta0{n}" for n in range(1, 6)))],
 }
-SUITES = ("paper", "waves", "wide", *_PUBLIC)
+# The time limit, and the files in `hard/`.
+HARD = {
+    "ta11-50": (10, [f"ta{number}" for number in range(11, 51)]),
+    "dmu41-80": (10, [f"dmu{number}" for number in range(41, 81)]),
+    "100x100": (30, [f"tai_100_100_{number}" for number in range(1, 11)]),
+    "long-10k": (30, [f"dct-long-100-10000-{number}" for number in range(1, 4)]),
+    "long-100k": (60, [f"dct-long-1000-100000-{number}" for number in range(1, 4)]),
+}
+SUITES = ("paper", "waves", "wide", *_PUBLIC, *HARD)
 
 
 @dataclass(frozen=True)
@@ -45,9 +53,10 @@ def cases(suite: str, public: Path | None) -> Iterator[Case]:
             yield Case(suite, opp.read(_WIDE / f"wide-{orders}.json"), 10)
     elif public is not None:
         known = _best_known(public / "best_known.csv")
-        for name in _PUBLIC[suite]:
+        limit, stems = HARD.get(suite, (5, []))
+        for name in _PUBLIC.get(suite, [f"hard/{stem}.fjs" for stem in stems]):
             if name in known and (public / name).is_file():
-                yield Case(suite, opp.read(public / name), 5, *known[name])
+                yield Case(suite, opp.read(public / name), limit, *known[name])
 
 
 def _best_known(path: Path) -> dict[str, tuple[int, int]]:
