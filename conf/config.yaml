@@ -35,7 +35,7 @@ floor:  # null is no limit
 # The solver.
 engine: null  # cpo or cpsat; null is the method's default
 time_limit: 300  # seconds
-control_time_limit: null  # a lower limit for the pairwise control alone
+control_time_limit: null  # a lower limit for pairwise, printed_pairwise and printed_full
 workers: 1
 solver_seed: 0
 iterations: null  # bounds auto by work instead of time

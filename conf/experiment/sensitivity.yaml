@@ -1,16 +1,18 @@
 # @package _global_
-# One assumption at a time, on the first five seeds of each layout and order count.
+# One assumption at a time, under both readings, on the first five seeds of `paper`.
+defaults:
+  - paper
+
 out: results/sensitivity
-control_time_limit: 1
+control_time_limit: 5
 
 hydra:
   sweeper:
     params:
-      layout: L1,L2,L3
-      orders: 5,10,15,20
       seed: range(5)
-      method: full,pickers,buffers,pairwise
+      method: full,pickers,buffers,printed_full,printed_pickers,printed_buffers
     variations:
-      - layout.segment_time: 0,1,3,5
+      - {}
+      - layout.segment_time: 0,1,5,10,17,30,40
       - layout: L2-middle,L2-overlap
-      - {solver_seed: "1,2,3", method: "pickers,buffers"}
+      - {solver_seed: 1}

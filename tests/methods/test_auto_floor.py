@@ -84,7 +84,7 @@ def test_a_followable_plan_never_claims_more_than_the_exact_model(seed):
     options = Options(engine="cpsat", time_limit=60, iterations=2000, followable=True)
     followed = solve_checked(instance, "auto", options)
     exact = opp.solve(instance, "full", engine="cpsat", workers=1)
-    assert score(followed) >= score(exact)
+    assert score(followed) == score(exact) or score(followed) > score(exact)
     assert followed.status != "optimal" or score(followed) == score(exact)
 
 

@@ -22,7 +22,7 @@ def draw_calibration(found: Estimate) -> Figure:
         axes.axvline(found.segment_time, color=GREY, linewidth=0.8)
         axes.set_xlabel(_X_LABEL)
     panels["lead"].plot([], [], ":", color=GREY, label="the paper")
-    return add_legend(figure, [panels["lead"]])
+    return add_legend(figure, [panels["lead"]], columns=5)
 
 
 def _draw_loss(axes: Axes, found: Estimate) -> None:
