@@ -21,3 +21,8 @@ def test_imports_point_one_way(package):
     source = "".join(path.read_text("utf-8") for path in (ROOT / "opp" / package).rglob("*.py"))
     imported = set(re.findall(r"(?:from|import) opp\.(\w+)", source))
     assert imported - {package} <= MAY_IMPORT[package]
+
+
+def test_only_the_methods_know_the_inside_of_the_search():
+    outside = (p for p in (ROOT / "opp").rglob("*.py") if ROOT / "opp/methods" not in p.parents)
+    assert [path for path in outside if "opp.methods.search" in path.read_text("utf-8")] == []

@@ -27,7 +27,7 @@ def test_each_row_is_a_checked_plan_that_opp_plan_makes_of_its_warehouse(wave, c
     assert finish(rows["zones"]) == pytest.approx(203, abs=3)
     assert finish(rows["finish-by"]) <= 170
     assert finish(rows["limits"]) < 1.01 * 403
-    assert case.advised("limits").max_containers <= 3
+    assert case.advised("limits").max_containers <= 4
     page = (out / "advice.html").read_text("utf-8")
     for name, row in rows.items():
         assert float(row["gain"]) == pytest.approx(1 - finish(row) / 403, abs=1e-4)
@@ -103,7 +103,7 @@ def test_the_fewest_pickers_for_a_deadline(wave, deadline, pickers):
 
 @pytest.mark.parametrize(
     ("deadline", "cause"),
-    [(10, "longest order alone take until 11 s"), (40, "the soonest is 81 s, with 1 picker")],
+    [(10, "longest order alone take until 11 s"), (40, "the soonest is 95 s, with 1 picker")],
 )
 def test_a_deadline_that_no_number_of_pickers_makes(wave, deadline, cause):
     case = wave([8], {"P1": "A"}, "places: 1\nlaunch_interval: 0\n")

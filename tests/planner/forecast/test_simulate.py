@@ -43,6 +43,16 @@ def test_the_record_has_the_finish_in_the_warehouses_unit(folder, cli):
     assert simulate(folder, runs=30, seed=4).finish.p90 == pytest.approx(record["finish"]["p90"])
 
 
+def test_a_plan_in_memory_fares_as_its_folder_does(tmp_path):
+    (tmp_path / "orders.csv").write_text(ORDERS)
+    (tmp_path / "warehouse.yaml").write_text(LIMITS)
+    files = tmp_path / "orders.csv", tmp_path / "warehouse.yaml"
+    plan = opp.plan(*files, iterations=50, workers=1, out=tmp_path / "plan")
+    in_memory, stored = (simulate(own, runs=5, workers=1) for own in (plan, tmp_path / "plan"))
+    assert in_memory.finish == stored.finish
+    assert not (tmp_path / "plan/simulation.json").exists()
+
+
 def test_the_page_stands_alone_and_escapes_names(folder, tmp_path):
     simulate(folder, runs=5, out=tmp_path / "elsewhere")
     page = (tmp_path / "elsewhere" / "simulation.html").read_text("utf-8")
