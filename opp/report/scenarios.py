@@ -135,12 +135,14 @@ def main_first(
             scenario.runs["time_limit"].sum(),
         ),
     )
-    return [main, *sorted((s for s in scenarios if s is not main), key=_natural_order)]
+    others = (scenario for scenario in scenarios if scenario is not main)
+    return [main, *sorted(others, key=lambda scenario: _natural_order(scenario, main))]
 
 
-def _natural_order(scenario: Scenario) -> list[str | int]:
-    """So that 5 comes before 10."""
-    parts = re.split(r"([0-9]+)", scenario.label)
+def _natural_order(scenario: Scenario, main: Scenario) -> list[str | int]:
+    """By what differs from `main`, and so that 5 comes before 10."""
+    own = dict(sorted(scenario.settings.items() - main.settings.items()))
+    parts = re.split(r"([0-9]+)", describe_settings(own))
     return [int(part) if at % 2 else part for at, part in enumerate(parts)]
 
 

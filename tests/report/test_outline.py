@@ -68,9 +68,9 @@ def test_each_figure_has_both_readings(as_the_paper):
         assert {axes.get_yscale() for axes in strips} == {"linear"}
 
 
-def test_a_rival_without_runs_is_not_judged(as_the_paper):
+def test_the_encoding_is_judged_on_the_published_runs_if_there_are_no_others(as_the_paper):
     found = conclusions(as_the_paper)
-    assert found["The encoding alone"].startswith("Not judged here")
+    assert found["The encoding alone"].startswith("On the published runs the encoding does not")
     assert "without any lack of time" in found["Too little time"]
     assert "does not account" in found["The slow conveyor alone"]
     assert "gives the paper's count and lead" in found["The printed equations"]

@@ -1,6 +1,7 @@
 """The paper's encoding of the Full model is too weak for its solver."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import pandas as pd
 
@@ -18,6 +19,15 @@ PREDICTS = (
 )
 
 
+# Makespans, bounds and proofs from results/reference/pairwise, which took two hours to solve.
+_PUBLISHED = Path(__file__).parents[1] / "data" / "pairwise_runs.csv"
+
+
+def published_runs() -> pd.DataFrame:
+    """Some columns of their wide table. A test holds them to the records."""
+    return pd.read_csv(_PUBLISHED, header=[0, 1], index_col=[0, 1, 2, 3])
+
+
 def weigh(evidence: Evidence) -> tuple[list[str], str]:
     main = evidence.scenarios[0]
     leads = [
@@ -25,15 +35,29 @@ def weigh(evidence: Evidence) -> tuple[list[str], str]:
     ]
     tried = [(s, own) for s, own in zip(evidence.scenarios, leads, strict=True) if len(own)]
     if not tried:
-        return ["These runs do not set the matheuristics against pairwise.", *_needed(main)], (
-            "Not judged here. make reproduce-long adds pairwise, and the fast-belt experiment has "
-            "it."
-        )
+        return _weigh_published(main)
     scenario, own = tried[0] if tried[0][0] is main else max(tried, key=_most_time)
     name, belt = scenario.name_of("pairwise"), at_segment_time(evidence.segment_time(scenario))
     measured = [f"Against {name}{belt}, both matheuristics win on {wins(own)}."]
     measured += _unproven(scenario.wide.loc[own.index])
     return measured, headline.account(own, "the encoding")
+
+
+def _weigh_published(main: Scenario) -> tuple[list[str], str]:
+    wide = published_runs()
+    leads = measures.winning_leads(wide, "pairwise")
+    measured = [
+        "These runs do not set the matheuristics against pairwise.",
+        "The project's published runs do, at 1 minute per segment and with 300 s on CP Optimizer "
+        f"(results/reference/pairwise). There both matheuristics win on {wins(leads)}.",
+        *_unproven(wide),
+        *_needed(main),
+    ]
+    verdict = "is not ruled out" if headline.comes_near(leads) else "does not account for the lead"
+    return measured, (
+        f"On the published runs the encoding {verdict}. make reproduce-long tests it on the "
+        "paper experiment's own instances."
+    )
 
 
 def _most_time(tried: tuple[Scenario, pd.Series]) -> tuple[float, int]:
@@ -62,6 +86,6 @@ def _needed(scenario: Scenario) -> Iterator[str]:
         if len(above):
             ratio = (1 + above.mean() / 100) / (1 - lead / 100)
             yield (
-                f"To trail them by the paper's {lead:.0f}%, it would have to end at {ratio:.1f} "
-                "times the optimum."
+                f"To trail them here by the paper's {lead:.0f}%, pairwise would have to end at "
+                f"{ratio:.1f} times the optimum."
             )

@@ -1,6 +1,7 @@
 """What the equations give when they are taken exactly as printed."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
@@ -68,7 +69,8 @@ def _example(evidence: Evidence, runs: pd.DataFrame) -> Iterator[Picture]:
                 "outlined picks have one picker in two buffers at once. The checker says: "
                 f"{record.result.violations[0]}."
             )
-            draw = partial(draw_gantt, instance, record.result.schedule(), faults)
+            named = replace(instance, name=f"{instance.name[:25]}, as printed, invalid")
+            draw = partial(draw_gantt, named, record.result.schedule(), faults)
             yield Picture("audit-gantt", caption, draw)
             return
 
