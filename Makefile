@@ -44,7 +44,7 @@ bench: $(VENV)/.bench
 reference: install
 	for name in paper calibration sensitivity storage splitting floor; do \
 		$(BIN)/opp reproduce $$name || exit; done
-	$(BIN)/opp reproduce paper-long control_time_limit=5 --out results/paper-long
+	$(BIN)/opp reproduce paper-long --out results/paper-long
 	$(BIN)/python -m experiments.publish
 
 $(BIN)/pip:

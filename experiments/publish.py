@@ -18,38 +18,55 @@ from opp.report.evidence import Evidence, gather
 from opp.report.paper import INSTANCES
 
 _RESULTS = Path("results")
-_STORE_FOLDERS = ("instances", "runs", "sweeps")
+_STORE_FOLDERS = ("instances", "runs", "failed", "sweeps")
+# The published name of each study, and the folder that it ran in.
+_STUDIES = {
+    **{name: name for name in ("calibration", "sensitivity", "storage", "splitting", "floor")},
+    "controls": "paper-long",
+}
+# Published as they stand: a set that others may cite, and records that took two hours.
+_KEPT = ("benchmark", "pairwise")
+_MAX_BYTES = 15_000_000
 _ABOUT = """\
-# The opp-120 benchmark set
+# The opp-120-calibrated benchmark set
 
 120 instances of order picking on a one-way conveyor, each with a schedule that is proved optimal.
 They follow the description in Czerniachowska, Wichniarek and Żywicki (2024), whose own instances
-are unpublished.
+are unpublished. The orders are those of [opp-120](../benchmark), and the conveyor has the
+[estimated segment time](../calibration/report.md).
 
 `optima.csv` gives each instance's layout, order count, seed, optimal makespan and SHA-256.
 `instances` and `schedules` hold [opp's JSON formats](../../../docs/reference.md#formats), and
 `opp check instances/I1.json schedules/I1.json` verifies a pair.
 
-Cite it as "the opp-120 benchmark set" with the commit that you used, together with the paper.
-It is under the project's MIT licence.
+Cite it as "the opp-120-calibrated benchmark set" with the commit that you used, together with the
+paper. It is under the project's MIT licence.
 """
 
 
 def main() -> int:
-    draft, reference = _RESULTS / "reference-draft", _RESULTS / "reference"
-    shutil.rmtree(draft, ignore_errors=True)
-    paper = _complete(_RESULTS / "paper")
-    write_files({draft / "benchmark" / name: data for name, data in benchmark_set(paper).items()})
-    _publish(paper, draft)
-    for study in ("audit", "sensitivity"):
-        _publish(_complete(_RESULTS / study), draft / study)
-        # To stay small, the studies keep only what their pages show.
-        for figure in (draft / study / "figures").glob("*.pdf"):
-            figure.unlink()
-    shutil.rmtree(reference, ignore_errors=True)
-    draft.rename(reference)
-    print(f"{reference}: {sum(p.stat().st_size for p in reference.rglob('*')) / 1e6:.1f} MB")
+    print(f"{_RESULTS / 'reference'}: {publish(_RESULTS) / 1e6:.1f} MB")
     return SUCCESS
+
+
+def publish(results: Path) -> int:
+    """Replace the reference only once all of it is ready. Returns its size in bytes."""
+    draft, reference = results / "reference-draft", results / "reference"
+    shutil.rmtree(draft, ignore_errors=True)
+    paper = complete(results / "paper")
+    benchmark = draft / "benchmark-calibrated"
+    write_files({benchmark / name: data for name, data in benchmark_set(paper).items()})
+    _write(paper, draft)
+    for name, folder in _STUDIES.items():
+        _write_in_brief(complete(results / folder), draft / name)
+    for name in _KEPT:
+        shutil.copytree(reference / name, draft / name)
+    size = sum(path.stat().st_size for path in draft.rglob("*") if path.is_file())
+    if size > _MAX_BYTES:
+        raise InputError(f"{draft} has {size / 1e6:.1f} MB, and may have {_MAX_BYTES / 1e6:.0f}")
+    shutil.rmtree(reference)
+    draft.rename(reference)
+    return size
 
 
 def benchmark_set(evidence: Evidence) -> dict[str, bytes]:
@@ -83,18 +100,29 @@ def archive(folder: Path) -> bytes:
     return out.getvalue()
 
 
-def _complete(folder: Path) -> Evidence:
+def complete(folder: Path) -> Evidence:
+    """A control that outgrows the Community Edition is a result, and the only failure allowed."""
     evidence = gather([folder])
-    if evidence.warnings:
-        raise InputError(f"{folder} is not fit to publish: {evidence.warnings[0]}")
+    expected = all(record.is_control_too_large for record in evidence.failed)
+    for warning in evidence.warnings:
+        if not (expected and warning.startswith("runs failed")):
+            raise InputError(f"{folder} is not fit to publish: {warning}")
     return evidence
 
 
-def _publish(evidence: Evidence, out: Path) -> None:
+def _write(evidence: Evidence, out: Path) -> None:
     write_report(evidence, out)
     for hidden in out.glob(".*"):
         hidden.unlink()
     write_files({out / "records.tar.xz": archive(evidence.stores[0].folder)})
+
+
+def _write_in_brief(evidence: Evidence, out: Path) -> None:
+    """The page for a git host and the records, from which `opp report` rebuilds the rest."""
+    _write(evidence, out)
+    shutil.rmtree(out / "tables", ignore_errors=True)
+    for path in (out / "report.html", out / "runs.csv", *out.glob("figures/*.pdf")):
+        path.unlink()
 
 
 if __name__ == "__main__":

@@ -1,15 +1,13 @@
 # @package _global_
-# One assumption at a time, under both readings, on the first five seeds of `paper`.
+# One assumption at a time, under both readings, on the instances of `paper`.
 defaults:
   - paper
 
 out: results/sensitivity
-control_time_limit: 5
 
 hydra:
   sweeper:
     params:
-      seed: range(5)
       method: full,pickers,buffers,printed_full,printed_pickers,printed_buffers
     variations:
       - {}

@@ -1,0 +1,38 @@
+import shutil
+
+import pytest
+from msgspec import structs
+
+import opp
+from experiments.publish import archive, benchmark_set, complete
+from opp.study.store import Store
+from tests.support.records import record, stored
+
+
+def too_large(method, control):
+    run = record("L1", 20, 0, method, None)
+    config = run.config | {"method": {"name": method, "control": control}}
+    result = structs.replace(run.result, status=opp.Status.SIZE_LIMIT)
+    return structs.replace(run, config=config, result=result, error="too large")
+
+
+def test_a_control_that_is_too_large_is_published_with_the_runs(tmp_path):
+    folder = stored(tmp_path / "a", [record("L1", 5, 0, "full", 9)])
+    Store(folder).save(too_large("pairwise", True))
+    assert len(complete(folder).failed) == 1
+    (tmp_path / "records.tar.xz").write_bytes(archive(folder))
+    shutil.unpack_archive(tmp_path / "records.tar.xz", tmp_path / "b")
+    assert Store(tmp_path / "b").contents() == Store(folder).contents()
+
+
+def test_no_other_failure_is_published(tmp_path):
+    folder = stored(tmp_path, [record("L1", 5, 0, "full", 9)])
+    Store(folder).save(too_large("full", False))
+    with pytest.raises(opp.InputError, match="not fit to publish: runs failed"):
+        complete(folder)
+
+
+def test_a_benchmark_set_needs_every_proof(tmp_path):
+    evidence = complete(stored(tmp_path, [record("L1", 5, 0, "full", 9, 9)]))
+    with pytest.raises(opp.InputError, match="proved 1 of the 120"):
+        benchmark_set(evidence)
