@@ -16,6 +16,7 @@ from opp.report.measures import winning_leads
 from opp.report.paper import on_paper_grid
 from opp.report.readings import READINGS, wide_table
 from opp.report.runs import method_order
+from opp.study.job import UNUSED_SECTIONS
 from opp.study.record import Record
 
 Settings = dict[str, str]
@@ -86,7 +87,7 @@ def describe_settings(settings: Settings) -> str:
 
 def varied_settings(records: Sequence[Record]) -> list[Settings]:
     """For each run, the values that set it apart from other runs of its layout or its method."""
-    configs = [dict(_flatten(record.config)) for record in records]
+    configs = [dict(_flatten(UNUSED_SECTIONS | record.config)) for record in records]
     keys = sorted({key for config in configs for key in config}.difference(_IDENTITY))
     seen = defaultdict(set)
     for config in configs:

@@ -3,11 +3,11 @@
 import hashlib
 import json
 import re
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from opp.formats.document import convert
 from opp.formats.text import naming
@@ -40,6 +40,10 @@ class _Limits(Struct, frozen=True, forbid_unknown_fields=True):
     places: int | dict[str, int] | None = None
     max_containers: int | None = None
     launch_interval: int | None = None
+
+
+# What a job's config means by leaving out one of these sections.
+UNUSED_SECTIONS = {"storage": asdict(Storage()), "floor": structs.asdict(_Limits())}
 
 
 class _Settings(Struct):

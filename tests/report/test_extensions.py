@@ -31,7 +31,8 @@ def test_splitting_fills_a_wave_that_whole_lines_cannot(reproduce):
 def test_the_floor_sets_each_plan_against_file_order(reproduce):
     answer, runs = reproduce("floor", "orders=20", "seed=0", "iterations=20")
     limits = ["floor.places", "floor.max_containers"]
-    finish = runs.dropna(subset=limits).pivot(index=limits, columns="method", values="makespan")
+    limited = runs[runs["floor.places"] != "null"]
+    finish = limited.pivot(index=limits, columns="method", values="makespan")
     saved = 1 - finish["auto"] / finish["file_order"]
     assert saved.min() >= 0 and saved.max() > 0
     assert f"and {saved.max():.1%}, with" in answer
