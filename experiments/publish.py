@@ -18,12 +18,12 @@ from opp.report.evidence import Evidence, gather
 from opp.report.paper import INSTANCES
 
 _RESULTS = Path("results")
+_ARCHIVE = "records.tar.xz"
 _STORE_FOLDERS = ("instances", "runs", "failed", "sweeps")
-# The published name of each study, and the folder that it ran in.
-_STUDIES = {
-    **{name: name for name in ("calibration", "sensitivity", "storage", "splitting", "floor")},
-    "controls": "paper-long",
-}
+# By the published name, the folder that each study ran in.
+_STUDIES = {"calibration": "calibration", "sensitivity": "sensitivity", "controls": "paper-long"}
+# Their waves are large and take a minute to solve again, so runs.csv stands in for the records.
+_EXTENSIONS = ("storage", "splitting", "floor")
 # Published as they stand: a set that others may cite, and records that took two hours.
 _KEPT = ("benchmark", "pairwise")
 _MAX_BYTES = 15_000_000
@@ -57,8 +57,13 @@ def publish(results: Path) -> int:
     benchmark = draft / "benchmark-calibrated"
     write_files({benchmark / name: data for name, data in benchmark_set(paper).items()})
     _write(paper, draft)
+    write_files({draft / _ARCHIVE: archive(results / "paper")})
     for name, folder in _STUDIES.items():
         _write_in_brief(complete(results / folder), draft / name)
+        write_files({draft / name / _ARCHIVE: archive(results / folder)})
+        (draft / name / "runs.csv").unlink()
+    for name in _EXTENSIONS:
+        _write_in_brief(complete(results / name), draft / name)
     for name in _KEPT:
         shutil.copytree(reference / name, draft / name)
     size = sum(path.stat().st_size for path in draft.rglob("*") if path.is_file())
@@ -114,14 +119,13 @@ def _write(evidence: Evidence, out: Path) -> None:
     write_report(evidence, out)
     for hidden in out.glob(".*"):
         hidden.unlink()
-    write_files({out / "records.tar.xz": archive(evidence.stores[0].folder)})
 
 
 def _write_in_brief(evidence: Evidence, out: Path) -> None:
-    """The page for a git host and the records, from which `opp report` rebuilds the rest."""
+    """Only what a git host shows."""
     _write(evidence, out)
     shutil.rmtree(out / "tables", ignore_errors=True)
-    for path in (out / "report.html", out / "runs.csv", *out.glob("figures/*.pdf")):
+    for path in (out / "report.html", *out.glob("figures/*.pdf")):
         path.unlink()
 
 

@@ -3,16 +3,19 @@
 import hashlib
 import shutil
 
+import pytest
+
 import opp
 from opp.formats.files import read_schedule
 from opp.formats.instance_json import encode_instance, instance_hash
 from opp.formats.schedule_json import encode_schedule
+from opp.report.evidence import gather
+from opp.report.explanations.encoding import published_runs
 from opp.report.reference import compare, read_reference
 from opp.study.store import Store
 from tests.support.instances import DATA, ROOT
 
 STORED, REFERENCE = DATA / "stored", ROOT / "results" / "reference"
-BENCHMARK = REFERENCE / "benchmark"
 
 
 def test_files_of_version_1_open():
@@ -45,25 +48,49 @@ def test_files_of_version_1_are_written_again_as_they_are():
     assert encode_schedule(read_schedule(path).result()) == path.read_bytes()
 
 
-def test_every_reference_schedule_is_valid_and_reaches_its_optimum():
-    reference = read_reference(BENCHMARK / "optima.csv")
+def test_printed_runs_of_version_1_say_what_they_are():
+    store = Store(DATA / "stored-audit")
+    full, pickers = (record.result.result() for record in store.contents().runs)
+    assert (full.reading, full.status, full.makespan) == ("printed", "feasible", 358)
+    assert (full.objective, full.lower_bound) == (386, None)
+    assert (pickers.reading, pickers.status, pickers.objective) == ("printed", "invalid", 75)
+    instance = store.instance(store.contents().runs[1].instance_hash)
+    assert tuple(map(str, opp.check(instance, pickers.schedule))) == pickers.violations
+    assert opp.load_runs(store.folder)["objective"].tolist() == [386, 75]
+
+
+@pytest.mark.parametrize(("name", "segment"), [("benchmark", 1), ("benchmark-calibrated", 22)])
+def test_every_reference_schedule_is_valid_and_reaches_its_optimum(name, segment):
+    folder = REFERENCE / name
+    reference = read_reference(folder / "optima.csv")
     assert list(reference) == [f"I{number}" for number in range(1, 121)]
-    for name, known in reference.items():
-        path = BENCHMARK / "instances" / f"{name}.json"
-        result = read_schedule(BENCHMARK / "schedules" / f"{name}.json").result()
+    for instance, known in reference.items():
+        path = folder / "instances" / f"{instance}.json"
+        result = read_schedule(folder / "schedules" / f"{instance}.json").result()
         assert hashlib.sha256(path.read_bytes()).hexdigest() == known.sha256
         assert opp.check(opp.read(path), result.schedule) == []
         assert result.makespan == result.lower_bound == known.optimum
-    assert instance_hash(opp.generate("L3", 20, 9)) == reference["I120"].sha256
+    last = opp.generate("L3", 20, 9, overrides=[f"layout.segment_time={segment}"])
+    assert instance_hash(last) == reference["I120"].sha256
 
 
-def test_every_reference_record_is_valid_and_agrees_with_the_optima(tmp_path):
-    shutil.unpack_archive(REFERENCE / "records.tar.xz", tmp_path)
+@pytest.mark.parametrize(("runs", "of"), [("pairwise", "benchmark"), ("", "benchmark-calibrated")])
+def test_every_reference_record_is_as_checked_and_agrees_with_the_optima(tmp_path, runs, of):
+    shutil.unpack_archive(REFERENCE / runs / "records.tar.xz", tmp_path)
     store = Store(tmp_path)
     records = store.contents().runs
     for record in records:
-        assert opp.check(store.instance(record.instance_hash), record.result.schedule()) == []
-    assert compare(records, read_reference(BENCHMARK / "optima.csv")) == (
+        found = opp.check(store.instance(record.instance_hash), record.result.schedule())
+        assert tuple(map(str, found)) == (record.violations if record.audit else ())
+    assert compare(records, read_reference(REFERENCE / of / "optima.csv")) == (
         [],
         "120 instances and 120 proven optima match",
     )
+
+
+def test_the_report_quotes_the_pairwise_runs_as_they_are_recorded(tmp_path):
+    shutil.unpack_archive(REFERENCE / "pairwise/records.tar.xz", tmp_path)
+    main, quoted = gather([tmp_path]).scenarios[0], published_runs()
+    assert main.setups["pairwise"] == ("cpo", 300)
+    assert len(quoted) == 120
+    assert (main.wide[quoted.columns] == quoted).all(axis=None)
