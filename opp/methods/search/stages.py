@@ -26,6 +26,7 @@ _GROWTH = 3
 _LINE_ITERATIONS_PER_EFFORT = 4e8
 _FIRST_EFFORT = 0.02
 _SHARE_WHILE_IMPROVING = 0.1
+_REMOTE_GAP = 0.03
 _BALANCE_EFFORT = 0.5
 _BUSY_SHARE = 0.98
 _MAX_LINES_TO_PROVE, _MAX_MODE_PAIRS = 2000, 40_000
@@ -101,18 +102,30 @@ def _balance_by_prices(
 def _search_and_prove(instance: Instance, search: ParallelSearch, options: Options) -> None:
     """Ever longer turns of tabu search and CP-SAT, which gets more once the search is stuck."""
     flat, incumbent = search.flat, search.incumbent
-    turn = _FIRST_ITERATIONS
+    turn, idle_turns = _FIRST_ITERATIONS, 0
     while search.iterations_left > 0 and not incumbent.settled():
         makespan = incumbent.plan.makespan
         search.run(turn)
-        if _is_provable(flat) and not incumbent.settled():
-            effort = turn * flat.size / _LINE_ITERATIONS_PER_EFFORT
-            if incumbent.plan.makespan < makespan:
-                effort *= _SHARE_WHILE_IMPROVING
-            _prove_beside_search(instance, search, options, max(effort, _FIRST_EFFORT))
         if turn == _FIRST_ITERATIONS and _is_worth_annealing(search):
             search.try_annealing()
+        idle_turns = 0 if incumbent.plan.makespan < makespan else idle_turns + 1
+        if incumbent.settled():
+            break
+        if _is_provable(flat) and (effort := _proof_effort(flat, incumbent, turn, idle_turns)):
+            _prove_beside_search(instance, search, options, effort)
         turn *= _GROWTH
+
+
+def _proof_effort(flat: FlatInstance, incumbent: Incumbent, turn: int, idle_turns: int) -> float:
+    """A large instance with a wide gap is seldom proved soon, so there the search comes first."""
+    gap = 1 - incumbent.bound / incumbent.plan.makespan
+    remote = flat.size >= _MIN_LINES_TO_ANNEAL and gap > _REMOTE_GAP
+    effort = turn * flat.size / _LINE_ITERATIONS_PER_EFFORT
+    if idle_turns < (2 if remote else 1):
+        effort *= _SHARE_WHILE_IMPROVING
+    if remote and turn > _FIRST_ITERATIONS and effort < _FIRST_EFFORT:
+        return 0
+    return max(effort, _FIRST_EFFORT)
 
 
 def _is_worth_annealing(search: ParallelSearch) -> bool:

@@ -1,4 +1,4 @@
-"""The squeeze and the annealing propose sequences, which tabu search turns into times."""
+"""The squeeze, the stagger and the annealing propose sequences, which are then timed."""
 
 from itertools import islice
 
@@ -13,6 +13,7 @@ from opp.methods.search.compiled import new_random_state
 from opp.methods.search.construct.balance import balance, reserve
 from opp.methods.search.construct.dispatch import dispatch
 from opp.methods.search.construct.squeeze import squeezed_sequences
+from opp.methods.search.construct.stagger import has_stages, staggered_sequence
 from opp.methods.search.flat import flatten, schedule_of
 from opp.methods.search.improve.annealing import Annealing, can_anneal
 from opp.methods.search.improve.tabu import TabuSearch
@@ -41,6 +42,10 @@ class Start:
     def squeezed(self, count):
         sequences = squeezed_sequences(self.flat, self.plan.mode, self.bound)
         return min(map(self.checked_makespan, islice(sequences, count)))
+
+    def staggered(self):
+        random = np.random.default_rng(0)
+        return self.checked_makespan(staggered_sequence(self.flat, self.plan.mode, random))
 
     def annealed(self, sweeps):
         annealing = Annealing(self.flat, self.plan, sweeps, self.rng)
@@ -93,3 +98,28 @@ def test_the_annealing_shortens_a_square_shop_by_a_twentieth():
     jobs = [[(m, random.integers(1, 100)) for m in random.permutation(20)] for _ in range(20)]
     start = Start(shop(jobs, 20))
     assert start.annealed(1000) < 0.95 * start.plan.makespan
+
+
+@settings(max_examples=100)
+@given(instance=tiny_instances(max_lines=24))
+def test_every_staggered_sequence_is_valid(instance):
+    start = Start(instance)
+    assert start.staggered() >= start.bound
+
+
+def two_stage_shop(mixed=False):
+    random = np.random.default_rng(0)
+    routes = [[*random.permutation(8), *(8 + random.permutation(8))] for _ in range(40)]
+    routes = [random.permutation(route) for route in routes] if mixed else routes
+    return shop([[(m, random.integers(1, 200)) for m in route] for route in routes], 16)
+
+
+def test_stages_are_told_from_mixed_routes():
+    staged, mixed = Start(two_stage_shop()), Start(two_stage_shop(mixed=True))
+    assert has_stages(staged.flat, staged.plan.mode)
+    assert not has_stages(mixed.flat, mixed.plan.mode)
+
+
+def test_staggered_orders_begin_with_those_that_have_little_early_work():
+    start = Start(shop([[(0, 9), (1, 1)], [(0, 5), (1, 5)], [(0, 1), (1, 9)]], 2))
+    assert start.staggered() == 16  # The optimum, by Johnson's rule.

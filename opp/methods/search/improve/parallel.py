@@ -22,7 +22,7 @@ _TENURE, _SPREAD = 2, 12
 # Starting a run costs about this many iterations, even if it finds no move.
 _LEAST_CHARGE = 100
 _ITERATIONS_PER_SWEEP = 5
-_SWEEPS_PER_LINE = 15
+_SWEEPS_PER_LINE, _SWEEPS_PER_STAGGERED_LINE = 15, 5
 _TRIAL_SWEEPS, _MAX_TRIAL_LINE_SWEEPS = 1000, 20_000_000
 # The annealing leaves the rest of the budget for tabu search to polish its result.
 _ANNEALING_SHARE = 0.97
@@ -64,9 +64,8 @@ class ParallelSearch:
     def try_annealing(self) -> None:
         """If a short run beats all that came before, new members are annealed from now on."""
         incumbent, tabu = self.incumbent, self._searches[0]
-        annealing = self._new_annealing(
-            min(_TRIAL_SWEEPS, _MAX_TRIAL_LINE_SWEEPS // self.flat.size)
-        )
+        sweeps = min(_TRIAL_SWEEPS, _MAX_TRIAL_LINE_SWEEPS // self.flat.size)
+        annealing = self._new_annealing(tabu, sweeps)
         while True:
             self.iterations_left -= annealing.step() * _ITERATIONS_PER_SWEEP
             if annealing.progress >= 1 or incumbent.settled():
@@ -99,24 +98,26 @@ class ParallelSearch:
             if tabu.signals[STOP]:
                 break
             with self._lock:
-                task = self._next_task(done)
+                task = self._next_task(tabu, done)
             if isinstance(task, Annealing):
                 done += self._anneal(tabu, task, iterations - done)
             else:
                 done += self._improve(tabu, *task, iterations - done)
         return done
 
-    def _next_task(self, done: int) -> Annealing | tuple[Ints, Ints]:
+    def _next_task(self, tabu: TabuSearch, done: int) -> Annealing | tuple[Ints, Ints]:
         if self._anneals and self.population.wants_newcomer() and not self._paused:
-            return self._new_annealing(_SWEEPS_PER_LINE * self.flat.size, done)
+            staggered = self.population.is_staggered
+            sweeps = _SWEEPS_PER_STAGGERED_LINE if staggered else _SWEEPS_PER_LINE
+            return self._new_annealing(tabu, sweeps * self.flat.size, done)
         return self._paused.pop() if self._paused else self.population.next_start()
 
-    def _new_annealing(self, sweeps: int, done: int = 0) -> Annealing:
+    def _new_annealing(self, tabu: TabuSearch, sweeps: int, done: int = 0) -> Annealing:
         affordable = (self.iterations_left - done) * _ANNEALING_SHARE / _ITERATIONS_PER_SWEEP
         clock = self.incumbent.clock
         seconds = _ANNEALING_SHARE * clock.remaining() if self._may_read_clock else math.inf
         rng = new_random_state(self._random)
-        start = self.population.newcomer()
+        start = tabu.timed(*self.population.newcomer())
         return Annealing(self.flat, start, min(sweeps, int(affordable)), rng, seconds)
 
     def _anneal(self, tabu: TabuSearch, annealing: Annealing, iterations: int) -> int:

@@ -4,6 +4,7 @@ import numpy as np
 
 from opp.methods.search.compiled import Ints, hot
 from opp.methods.search.construct.dispatch import dispatch
+from opp.methods.search.construct.stagger import has_stages, staggered_sequence
 from opp.methods.search.flat import (
     FlatInstance,
     Plan,
@@ -25,6 +26,7 @@ class Population:
     def __init__(self, flat: FlatInstance, seed_plan: Plan, random: np.random.Generator) -> None:
         self._flat, self._random = flat, random
         self._modes = seed_plan.mode
+        self.is_staggered = has_stages(flat, seed_plan.mode)
         self._untried = [seed_plan]
         self._members: list[Plan] = []
         self._size, self._stale = _FIRST_SIZE, 0
@@ -40,15 +42,17 @@ class Population:
     def wants_newcomer(self) -> bool:
         return not self._untried and len(self._members) < self._size
 
-    def newcomer(self) -> Plan:
-        return dispatch(self._flat, self._modes, self._random)
+    def newcomer(self) -> tuple[Ints, Ints]:
+        if self.is_staggered:
+            return self._modes, staggered_sequence(self._flat, self._modes, self._random)
+        return self._as_start(dispatch(self._flat, self._modes, self._random))
 
     def next_start(self) -> tuple[Ints, Ints]:
         """The modes of the lines, and a sequence that keeps each order's lines in turn."""
         if self._untried:
             return self._as_start(self._untried.pop())
         if self.wants_newcomer():
-            return self._as_start(self.newcomer())
+            return self.newcomer()
         one, other = self._random.choice(len(self._members), 2, replace=False)
         return self.between(self._members[one], self._members[other])
 
