@@ -51,9 +51,8 @@ $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.13 is needed; name it with PYTHON=" >&2; exit 2; }
 	$(PYTHON) -m venv $(VENV)
 
-# Python compiles the few modules that it imports sooner than pip compiles them all. The search is
-# compiled here, once, where each worker of a sweep would compile it for itself.
+# The search is compiled here, once, where each worker of a sweep would compile it for itself.
 $(VENV)/.base $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml conf/constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile --constraint conf/constraints.txt --editable '.$(if $(filter-out base,$*),[$*])'
+	$(BIN)/pip install --quiet --constraint conf/constraints.txt --editable '.$(if $(filter-out base,$*),[$*])'
 	$(BIN)/python -c 'import opp; opp.solve(opp.generate())'
 	@touch $@ $(VENV)/.base

@@ -34,5 +34,9 @@ def release_folder() -> Path:
 def environment(version: str) -> dict[str, str]:
     """In which a new Python process imports the `opp` of "release" or of "current"."""
     folder = release_folder() if version == "release" else ROOT
-    # Without a safe path, `python -m` would prefer the package in the working folder.
-    return {**os.environ, "PYTHONPATH": str(folder), "PYTHONSAFEPATH": "1"}
+    return {
+        **os.environ,
+        "PYTHONPATH": str(folder),
+        "PYTHONSAFEPATH": "1",  # Or `python -m` would prefer the package in the working folder.
+        "PYTHONDONTWRITEBYTECODE": "",  # An installed package has its bytecode.
+    }
