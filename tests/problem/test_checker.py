@@ -1,6 +1,9 @@
 from dataclasses import replace
+from itertools import combinations
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from opp import Instance, Line, Order, Pick, Schedule, check
 
@@ -55,6 +58,16 @@ def test_a_valid_schedule_has_no_violation():
 def test_each_rule_is_broken_alone_and_named(schedule, expected):
     found = [(v.rule, v.order, v.line, v.picker, v.time) for v in check(INSTANCE, schedule)]
     assert found == [expected]
+
+
+@given(
+    st.lists(st.tuples(st.integers(0, 12), st.integers(0, 4)), min_size=1, max_size=6),
+    st.sampled_from([0, 2**63 - 6, 2**70]),
+)
+def test_an_overlap_is_found_exactly_where_two_picks_cross(spans, offset):
+    picks = [replace(VALID[0], start=offset + at, end=offset + at + n) for at, n in spans]
+    crossing = any(a.start < b.end and b.start < a.end for a, b in combinations(picks, 2))
+    assert any(v.rule == "overlap" for v in check(INSTANCE, Schedule(picks))) == crossing
 
 
 def test_stock_adds_up_over_orders_only_when_shared():

@@ -82,12 +82,15 @@ def buffers_hold_the_quantity(instance: Instance, picks: list[Pick]) -> Iterator
 
 
 def one_line_at_a_time(schedule: Schedule) -> Iterator[Violation]:
-    by_picker: dict[str, list[Pick]] = defaultdict(list)
+    times: dict[str, list[int]] = defaultdict(list)
     for pick in schedule.picks:
-        by_picker[pick.picker].append(pick)
-    for picks in by_picker.values():
-        picks.sort(key=attrgetter("end"))  # Two sorts by a number beat one by a pair.
-        picks.sort(key=attrgetter("start"))
+        times[pick.picker] += pick.start, pick.end
+    doubtful: dict[str, list[Pick]] = {who: [] for who in times if not _are_apart(times[who])}
+    for pick in schedule.picks if doubtful else ():
+        if pick.picker in doubtful:
+            doubtful[pick.picker].append(pick)
+    for picks in doubtful.values():
+        picks.sort(key=attrgetter("start", "end"))
         busy = picks[0]
         for pick in picks[1:]:
             if pick.start < busy.end:
@@ -95,6 +98,16 @@ def one_line_at_a_time(schedule: Schedule) -> Iterator[Violation]:
                 yield broken("overlap", pick, f"the picker is on {other} until {busy.end}")
             if pick.end > busy.end:
                 busy = pick
+
+
+def _are_apart(starts_and_ends: list[int]) -> bool:
+    """A quick proof of no overlap: each has a length, and no end comes after the next start."""
+    import numpy as np
+
+    starts, ends = np.array(starts_and_ends).reshape(-1, 2).T
+    if starts.dtype != np.int64 or not (starts < ends).all():
+        return False
+    return bool((np.sort(ends)[:-1] <= np.sort(starts)[1:]).all())
 
 
 def containers_have_arrived(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
