@@ -1,6 +1,7 @@
 """`opp`: one subcommand per module of this package."""
 
 import argparse
+import atexit
 import gc
 import io
 import sys
@@ -52,4 +53,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    atexit.register(gc.freeze)  # Python's last collections would only delay the exit.
     return guarded(lambda: int(_COMMANDS[options.command].run(options)))

@@ -1,8 +1,7 @@
 """The `opp-instance` format."""
 
 import hashlib
-from itertools import islice
-from operator import attrgetter
+from itertools import accumulate, pairwise
 from typing import Any
 
 from msgspec import UNSET, Struct, UnsetType
@@ -128,13 +127,20 @@ def _floor_row(floor: Floor) -> _Floor:
 
 def _orders_from(rows: list[_Order]) -> tuple[Order, ...]:
     flat = [line for row in rows for line in row.lines]
-    columns = {name: map(attrgetter(name), flat) for name in _Line.__struct_fields__}
-    lines = iter(from_columns(Line, len(flat), **columns))
+    lines = from_columns(
+        Line,
+        len(flat),
+        product=[line.product for line in flat],
+        quantity=[line.quantity for line in flat],
+        pick_time=[line.pick_time for line in flat],
+        stage=[line.stage for line in flat],
+    )
+    ends = [0, *accumulate([len(row.lines) for row in rows])]
     return from_columns(
         Order,
         len(rows),
         id=[row.id for row in rows],
-        lines=[tuple(islice(lines, len(row.lines))) for row in rows],
+        lines=[lines[first:end] for first, end in pairwise(ends)],
         release=[row.release or 0 for row in rows],
         due=[row.due for row in rows],
     )

@@ -42,7 +42,7 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"cannot read it: {error.strerror or error}") from None
     if too_large or len(data) > MAX_BYTES:
         raise InputError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB; split it")
-    if not data.strip():
+    if not data or data.isspace():
         raise InputError("it is empty")
     return data
 

@@ -1,6 +1,7 @@
 """An instance as flat arrays, and a schedule as two more."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from opp.methods.common.collector import collector_paused
 from opp.methods.search.compiled import Indices, Ints, inner
 from opp.methods.stock.scarcity import ScarceProduct
+from opp.problem.bulk import from_columns
 from opp.problem.instance import Instance
 from opp.problem.schedule import Pick, Schedule
 
@@ -49,9 +51,9 @@ class Plan(NamedTuple):
 def flatten(instance: Instance, scarce: Sequence[ScarceProduct]) -> FlatInstance:
     lines = [line for order in instance.orders for line in order.lines]
     table = _ModeTable(instance)
-    keys = [(line.product, line.quantity) for line in lines]
-    ranges = {key: table.modes_for(*key) for key in dict.fromkeys(keys)}
-    first_mode = np.array([ranges[key] for key in keys])
+    quantities = [line.quantity for line in lines]
+    products = [line.product for line in lines]
+    first_mode = np.array(list(map(cache(table.modes_for), products, quantities)))
     for demand in scarce:
         shelves = table.add_shelves(demand)
         own = {q: table.modes_for(demand.product, q, shelves) for q in set(demand.quantities)}
@@ -66,7 +68,7 @@ def flatten(instance: Instance, scarce: Sequence[ScarceProduct]) -> FlatInstance
         size=size,
         pickers=len(instance.pickers),
         duration=np.array([*(line.pick_time for line in lines), 0]),
-        quantity=np.array([line.quantity for line in lines]),
+        quantity=np.array(quantities),
         order=np.repeat(np.arange(len(lengths)), lengths),
         before=before.astype(np.uint32),
         after=after.astype(np.uint32),
@@ -85,14 +87,20 @@ def flatten(instance: Instance, scarce: Sequence[ScarceProduct]) -> FlatInstance
 
 @collector_paused()
 def schedule_of(instance: Instance, flat: FlatInstance, plan: Plan) -> Schedule:
-    pickers = np.array(list(instance.pickers), dtype=object)[flat.picker[plan.mode]].tolist()
-    buffers = np.array(instance.buffers, dtype=object)[flat.buffer[plan.mode]].tolist()
-    placed = zip(instance.lines(), pickers, buffers, plan.start.tolist(), strict=True)
-    picks = [
-        Pick(order.id, number, line.product, line.quantity, picker, buffer, at, at + line.pick_time)
-        for (order, number, line), picker, buffer, at in placed
-    ]
-    return Schedule(tuple(picks))
+    first_of_order = np.flatnonzero(flat.before[:-1] == flat.size)
+    picks = from_columns(
+        Pick,
+        flat.size,
+        order=np.array([order.id for order in instance.orders], dtype=object)[flat.order],
+        line=(np.arange(1, flat.size + 1) - first_of_order[flat.order]).tolist(),
+        product=[line.product for order in instance.orders for line in order.lines],
+        quantity=flat.quantity.tolist(),
+        picker=np.array(list(instance.pickers), dtype=object)[flat.picker[plan.mode]],
+        buffer=np.array(instance.buffers, dtype=object)[flat.buffer[plan.mode]],
+        start=plan.start.tolist(),
+        end=(plan.start + flat.duration[:-1]).tolist(),
+    )
+    return Schedule(picks)
 
 
 def midpoints(flat: FlatInstance, plan: Plan) -> Ints:

@@ -136,10 +136,10 @@ def _time_to_finish(load: int, group: list[int], margins: Margins, earliest: int
 
 def _work_by_group(flat: FlatInstance) -> Counter[frozenset[int]]:
     """The total pick time of the lines that exactly these pickers can do."""
-    firsts, example, kind = np.unique(flat.first_mode, return_index=True, return_inverse=True)
-    totals = np.zeros(len(firsts), np.int64)
-    np.add.at(totals, kind, flat.duration[:-1])
+    totals, ends = np.zeros((2, len(flat.picker)), np.int64)
+    np.add.at(totals, flat.first_mode, flat.duration[:-1])
+    ends[flat.first_mode] = flat.end_mode
     work: Counter[frozenset[int]] = Counter()
-    for first, end, total in zip(firsts, flat.end_mode[example], totals.tolist(), strict=True):
-        work[frozenset(flat.picker[first:end].tolist())] += total
+    for first in np.flatnonzero(ends):
+        work[frozenset(flat.picker[first : ends[first]].tolist())] += int(totals[first])
     return work
