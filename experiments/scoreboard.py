@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from opp.report.figures.over_time import value_over_time
 from opp.report.figures.panels import add_legend, plain_log_ticks
@@ -46,7 +47,8 @@ def draw_gap_over_time(runs: pd.DataFrame) -> Figure:
         for solver, results in own.groupby("solver", sort=False):
             found = np.array([value_over_time(t, "makespan", times) for t in results["trace"]])
             excess = 100 * (found / results["target"].to_numpy()[:, None] - 1)
-            axes.plot(times, excess.mean(axis=0), label=solver, **line_of(solver))
+            layer = 3 if solver == "auto" else 2  # Its dots stay visible on an equal curve.
+            axes.plot(times, excess.mean(axis=0), label=solver, zorder=layer, **line_of(solver))
             if results["makespan"].isna().any():
                 note = f"{solver}: no schedule"
                 height = 0.9 - 0.1 * len(axes.texts)
@@ -56,6 +58,7 @@ def draw_gap_over_time(runs: pd.DataFrame) -> Figure:
         axes.set(title=title, xscale="log", xlim=(times[0], times[-1]), xlabel="Time (s)")
         axes.set_ylim(min(-0.03, 1.5 * axes.dataLim.y0), max(100, 1.2 * axes.dataLim.y1))
         axes.set_ylabel("" if number % columns else "Mean excess (%)")
+        axes.xaxis.set_major_locator(LogLocator(numticks=6))
         plain_log_ticks(axes.xaxis)
         plain_log_ticks(axes.yaxis)
     figure.suptitle(
