@@ -87,20 +87,27 @@ def flatten(instance: Instance, scarce: Sequence[ScarceProduct]) -> FlatInstance
 
 @collector_paused()
 def schedule_of(instance: Instance, flat: FlatInstance, plan: Plan) -> Schedule:
+    picker, buffer = flat.picker[plan.mode], flat.buffer[plan.mode]
+    return Schedule(picks_of(instance, flat, picker, buffer, plan.start))
+
+
+def picks_of(
+    instance: Instance, flat: FlatInstance, picker: Indices, buffer: Indices, start: Ints
+) -> tuple[Pick, ...]:
+    """From each line's picker, buffer and start."""
     first_of_order = np.flatnonzero(flat.before[:-1] == flat.size)
-    picks = from_columns(
+    return from_columns(
         Pick,
         flat.size,
         order=np.array([order.id for order in instance.orders], dtype=object)[flat.order],
         line=(np.arange(1, flat.size + 1) - first_of_order[flat.order]).tolist(),
         product=[line.product for order in instance.orders for line in order.lines],
         quantity=flat.quantity.tolist(),
-        picker=np.array(list(instance.pickers), dtype=object)[flat.picker[plan.mode]],
-        buffer=np.array(instance.buffers, dtype=object)[flat.buffer[plan.mode]],
-        start=plan.start.tolist(),
-        end=(plan.start + flat.duration[:-1]).tolist(),
+        picker=np.array(list(instance.pickers), dtype=object)[picker],
+        buffer=np.array(instance.buffers, dtype=object)[buffer],
+        start=start.tolist(),
+        end=(start + flat.duration[:-1]).tolist(),
     )
-    return Schedule(picks)
 
 
 def midpoints(flat: FlatInstance, plan: Plan) -> Ints:

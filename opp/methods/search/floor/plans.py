@@ -6,13 +6,14 @@ import numpy as np
 
 from opp.methods.common.collector import collector_paused
 from opp.methods.search.compiled import Ints, hot
+from opp.methods.search.flat import FlatInstance, picks_of
 from opp.methods.search.floor.conveyor import Conveyor, Records
 from opp.methods.search.floor.policy import launch
 from opp.methods.search.floor.routes import DONE, Menu, Routes
 from opp.methods.search.floor.state import State, new_state
 from opp.problem.bulk import from_columns
 from opp.problem.instance import Instance
-from opp.problem.schedule import Container, Pick, Schedule, Visit
+from opp.problem.schedule import Container, Schedule, Visit
 
 
 class Score(NamedTuple):
@@ -66,26 +67,13 @@ def timetable(conveyor: Conveyor, menu: Menu, orders: Ints) -> State:
 
 
 @collector_paused()
-def schedule_of(instance: Instance, conveyor: Conveyor, menu: Menu, orders: Ints) -> Schedule:
+def schedule_of(
+    instance: Instance, flat: FlatInstance, conveyor: Conveyor, menu: Menu, orders: Ints
+) -> Schedule:
     log, steps = timetable(conveyor, menu, orders).log, menu.steps[: menu.lines]
-    buffer_names = np.array(instance.buffers, dtype=object)
-    buffers = np.empty(menu.lines, dtype=object)
-    buffers[steps["line"]] = buffer_names[steps["buffer"]]
-    lines = [line for order in instance.orders for line in order.lines]
-    ids = np.array([order.id for order in instance.orders], dtype=object)
-    number = np.arange(1, menu.lines + 1) - conveyor.orders["first_line"][steps["order"]]
-    picks = from_columns(
-        Pick,
-        len(lines),
-        order=ids[steps["order"]],
-        line=number.tolist(),
-        product=(line.product for line in lines),
-        quantity=(line.quantity for line in lines),
-        picker=np.array(list(instance.pickers), dtype=object)[log["picker"]],
-        buffer=buffers,
-        start=log["start"].tolist(),
-        end=(log["start"] + [line.pick_time for line in lines]).tolist(),
-    )
+    buffer = np.empty(menu.lines, np.uint32)
+    buffer[steps["line"]] = steps["buffer"]
+    picks = picks_of(instance, flat, log["picker"], buffer, log["start"])
     if instance.floor is None:
         return Schedule(picks)
 
@@ -95,7 +83,7 @@ def schedule_of(instance: Instance, conveyor: Conveyor, menu: Menu, orders: Ints
     visits = from_columns(
         Visit,
         len(first),
-        buffer=buffer_names[first["buffer"]],
+        buffer=np.array(instance.buffers, dtype=object)[first["buffer"]],
         enter=enter.tolist(),
         leave=leave.tolist(),
     )
@@ -103,7 +91,7 @@ def schedule_of(instance: Instance, conveyor: Conveyor, menu: Menu, orders: Ints
     containers = from_columns(
         Container,
         len(orders),
-        order=ids[orders],
+        order=np.array([order.id for order in instance.orders], dtype=object)[orders],
         launch=log["launch"][conveyor.orders["first_line"][orders]].tolist(),
         exit=(leave + conveyor.buffers["exit"][first["buffer"]])[ends - 1].tolist(),
         visits=(

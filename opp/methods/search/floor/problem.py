@@ -37,4 +37,5 @@ class FloorProblem:
         return plan_of(self.conveyor, menu, self.conveyor.orders["first_line"][orders])
 
     def schedule(self, plan: LaunchPlan) -> Schedule:
-        return schedule_of(self.instance, self.conveyor, self.router.only(plan.routes), plan.orders)
+        menu = self.router.only(plan.routes)
+        return schedule_of(self.instance, self.flat, self.conveyor, menu, plan.orders)
