@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from types import NoneType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
@@ -74,11 +74,11 @@ def require_format(document: Any, name: str, newest: int) -> None:
         )
 
 
-def refuse_newer(version: int, used: Collection[str]) -> None:
-    """`used` names the fields of version 2 that a file has."""
-    if version == 1 and used:
-        fields = ", ".join(map(repr, sorted(used)))
-        raise InputError(f"version 1 has no field {fields}; set the version to 2")
+def refuse_newer(version: int, used: Mapping[str, int]) -> None:
+    """Refuse a file with fields that came after its version. `used` gives each field's version."""
+    if newer := sorted(name for name in used if used[name] > version):
+        fields, needed = ", ".join(map(repr, newer)), max(used.values())
+        raise InputError(f"version {version:g} has no field {fields}; set the version to {needed}")
 
 
 def convert(document: Any, schema: type[T]) -> T:

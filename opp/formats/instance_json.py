@@ -65,7 +65,7 @@ def parse_instance(text: str) -> Instance:
         document = parse_json(text)
         require_format(document, FORMAT, VERSION)
         data = convert(document, _Instance)
-    refuse_newer(data.version, _newer_fields(data))
+    refuse_newer(data.version, dict.fromkeys(_newer_fields(data), 2))
     return Instance(
         name=data.name,
         time_unit=Instance.time_unit if data.time_unit is UNSET else data.time_unit,

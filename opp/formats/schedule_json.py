@@ -13,9 +13,10 @@ from opp.problem.schedule import Container, Pick, Schedule, Visit
 
 T = TypeVar("T")
 
-FORMAT, VERSION = "opp-schedule", 2
+FORMAT, VERSION = "opp-schedule", 3
 _PRINTED_FIELDS = ("reading", "objective", "objective_bound", "violations")
-_NEWER_FIELDS = (*_PRINTED_FIELDS, "lateness", "containers")
+_OPTIONAL_FIELDS = ("lateness", "containers", "objective_trace")
+_VERSION_OF_FIELD = dict.fromkeys((*_PRINTED_FIELDS, *_OPTIONAL_FIELDS), 2) | {"objective_trace": 3}
 
 
 class _Pick(Struct, forbid_unknown_fields=True, gc=False):
@@ -63,6 +64,7 @@ class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
     message: str = ""
     steps: tuple[Step, ...] = ()
     trace: tuple[Progress, ...] = ()
+    objective_trace: tuple[Progress, ...] = ()
     picks: list[_Pick]
     containers: list[_Container] = []
 
@@ -80,18 +82,16 @@ class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
 
     @classmethod
     def without_rows(cls, result: Result) -> Self:
-        has_containers = result.schedule is not None and result.schedule.containers
-        newer = result.reading == "printed" or result.lateness is not None or has_containers
         return cls(
-            version=VERSION if newer else 1,
+            version=_version_needed(result),
             **{name: getattr(result, name) for name in (*_RESULT_FIELDS, *_DERIVED_FIELDS)},
             picks=[],
         )
 
     def stored_fields(self) -> dict[str, Any]:
-        """Without the fields of version 2 that say nothing, so that version 1 stays as it is."""
+        """Return the fields to store: a newer version's only where they say something."""
         unused = [] if self.reading == "printed" else [*_PRINTED_FIELDS]
-        unused += [name for name in ("lateness", "containers") if getattr(self, name) in (None, [])]
+        unused += [name for name in _OPTIONAL_FIELDS if getattr(self, name) in (None, [], ())]
         return {name: value for name, value in structs.asdict(self).items() if name not in unused}
 
     def schedule(self) -> Schedule:
@@ -117,7 +117,8 @@ _RESULT_FIELDS = [
 def parse_schedule(text: str) -> ScheduleDocument:
     document = parse_json(text)
     require_format(document, FORMAT, VERSION)
-    refuse_newer(document["version"], [name for name in _NEWER_FIELDS if name in document])
+    used = {name: version for name, version in _VERSION_OF_FIELD.items() if name in document}
+    refuse_newer(document["version"], used)
     return convert(document, ScheduleDocument)
 
 
@@ -128,6 +129,13 @@ def encode_schedule(result: Result) -> bytes:
     if schedule.containers:
         return encode_rows(head, picks=schedule.picks, containers=schedule.containers)
     return encode_rows(head, picks=schedule.picks)
+
+
+def _version_needed(result: Result) -> int:
+    if result.objective_trace:
+        return 3
+    has_containers = result.schedule is not None and result.schedule.containers
+    return 2 if result.reading == "printed" or result.lateness is not None or has_containers else 1
 
 
 def _rows(items: tuple[Any, ...], kind: type[T]) -> T:

@@ -45,7 +45,8 @@ class Result:
     """A schedule if one was found, and what is known about it.
 
     `status` and `lower_bound` always speak of the problem as described. A result of the printed
-    `reading` lists the checker's `violations`; its steps and `objective_bound` speak of its model.
+    `reading` lists the checker's `violations`. Its steps, `objective_bound` and `objective_trace`
+    speak of its own model: that trace holds the model's objective in place of the makespan.
 
     With due dates, the total `lateness` is minimised first. `lower_bound` then holds for every
     schedule that is no later than this one, and `optimal` says that both are proved least.
@@ -66,6 +67,7 @@ class Result:
     violations: tuple[str, ...] = ()
     objective_bound: int | None = None
     lateness: int | None = None
+    objective_trace: tuple[Progress, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         for name in ("lower_bound", "objective_bound", "lateness"):

@@ -1,6 +1,8 @@
 """Running one job to its record, in whichever process the launcher chose."""
 
+import os
 import re
+import time
 from datetime import UTC, datetime
 from typing import Any
 
@@ -57,9 +59,17 @@ def describe(error: BaseException) -> str:
 def _solve(job: Job, instance: Instance) -> dict[str, Any]:
     # Else a worker's first run of auto would be charged with importing CP-SAT.
     load_engine(job.options.engine)
+    cpu_before = _cpu_seconds()
     result = solve_checked(instance, job.method, job.options)
     return {
+        "cpu_seconds": round(_cpu_seconds() - cpu_before, 4),
         "result": ScheduleDocument.of(result),
         "violations": result.violations,
         "error": result.message if result.status is Status.SIZE_LIMIT else None,
     }
+
+
+def _cpu_seconds() -> float:
+    """Return the processor time of this process and its ended children, such as `cpoptimizer`."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system

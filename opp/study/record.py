@@ -8,7 +8,7 @@ from opp.formats.schedule_json import ScheduleDocument
 from opp.problem.result import Status
 
 RUN_FORMAT, SWEEP_FORMAT = "opp-run", "opp-sweep"
-NEWEST_VERSION = {RUN_FORMAT: 2, SWEEP_FORMAT: 1}
+NEWEST_VERSION = {RUN_FORMAT: 3, SWEEP_FORMAT: 1}
 
 
 class Provenance(Struct, frozen=True, kw_only=True):
@@ -23,7 +23,8 @@ class Provenance(Struct, frozen=True, kw_only=True):
 class Record(Struct, frozen=True, kw_only=True):
     """`audit` marks the printed reading, which alone may have `violations`.
 
-    A run with an `error` failed, and is retried. A record has the version that its result needs.
+    A run with an `error` failed, and is retried. `cpu_seconds` is the processor time of the solve,
+    in all its threads and child processes. A record has the version that its fields need.
     """
 
     format: str = RUN_FORMAT
@@ -38,6 +39,7 @@ class Record(Struct, frozen=True, kw_only=True):
     error: str | None = None
     reused_from: str | None = None
     finished: str
+    cpu_seconds: float | None = None
     provenance: Provenance
     result: ScheduleDocument | None = None
 
@@ -54,6 +56,10 @@ class Record(Struct, frozen=True, kw_only=True):
         fields = structs.asdict(self)
         if self.result is not None:
             fields |= {"version": self.result.version, "result": self.result.stored_fields()}
+        if self.cpu_seconds is None:
+            del fields["cpu_seconds"]
+        else:
+            fields["version"] = 3
         return json.encode(fields) + b"\n"
 
     @property

@@ -7,6 +7,7 @@ from ortools.sat.python import cp_model
 
 import opp
 from opp.formats.files import read_schedule
+from opp.formats.schedule_json import encode_schedule
 from opp.methods.common.tasks import Tasks
 from opp.methods.cpsat.printed.reduced import ReducedModel
 from opp.problem.generator import generate
@@ -26,7 +27,15 @@ def optimum(instance, method, engine=None):
     result = opp.solve(instance, method, engine=engine, workers=1)
     assert result.steps[0].status in ("optimal", "infeasible")
     assert result.objective_bound == result.objective
+    if result.objective is not None:
+        assert_the_trace_closes_on(result.objective_trace, result.objective)
     return result.objective
+
+
+def assert_the_trace_closes_on(trace, optimum):
+    assert trace[-1][1:] == (optimum, optimum)
+    for _, objective, bound in trace:
+        assert (bound or 0) <= optimum <= (optimum if objective is None else objective)
 
 
 @pytest.mark.parametrize("name", ["printed_pickers", "printed_buffers"])
@@ -101,3 +110,13 @@ def test_a_stored_printed_result_says_what_it_is(tmp_path, cli):
     assert (stored["version"], stored["reading"], stored["status"]) == (2, "printed", "invalid")
     assert list(read_schedule(out).result().violations) == stored["violations"] != []
     assert cli("check", instance, out)[0] == 1
+
+
+def test_the_trace_of_a_printed_objective_is_stored_as_version_3(tmp_path):
+    result, path = opp.solve(two_lines({"P": ["B1", "B2"]}), "printed_full"), tmp_path / "s.json"
+    path.write_bytes(encode_schedule(result))
+    stored = read_schedule(path)
+    assert (stored.version, stored.result().objective_trace) == (3, result.objective_trace)
+    path.write_text(path.read_text().replace('"version": 3', '"version": 2'))
+    with pytest.raises(opp.InputError, match="no field 'objective_trace'; set the version to 3"):
+        read_schedule(path)

@@ -112,7 +112,7 @@ def test_only_a_control_may_be_too_large(tmp_path, cpo, cli, monkeypatch, method
 def test_a_record_of_a_newer_release_is_never_overwritten(sweep, tmp_path):
     sweep()
     (path,) = (tmp_path / "runs").iterdir()
-    path.write_text(newer := path.read_text().replace('"version":1', '"version":9', 1))
+    path.write_text(newer := path.read_text().replace('"version":3', '"version":9', 1))
     with pytest.raises(opp.InputError, match="upgrade opp"):
         sweep()
     assert path.read_text() == newer
@@ -135,3 +135,9 @@ def test_a_bad_override_gets_one_line_and_runs_nothing(tmp_path, capsys, overrid
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
     assert not (tmp_path / "runs").exists()
+
+
+def test_a_run_records_its_processor_time(sweep, tmp_path):
+    sweep()
+    (record,) = Store(tmp_path).contents().runs
+    assert record.version == 3 and record.cpu_seconds > 0

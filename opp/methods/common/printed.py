@@ -14,11 +14,15 @@ def solve_with_copies(name: str, model: Scheduler, instance: Instance, options: 
     """The schedule holds the chosen copies. The step holds objective (1), over all copies."""
     clock, tasks = Clock(options.time_limit), Tasks.of(instance)
     # On a clock of its own, whose trace is of the objective and not of the makespan.
-    outcome = model(tasks, options, Clock(clock.remaining()))
+    objective_clock = Clock(clock.remaining())
+    outcome = model(tasks, options, objective_clock)
+    objective_clock.note(outcome.objective, outcome.bound)
     schedule = None if outcome.solution is None else tasks.schedule(outcome.solution)
     step = Step("printed", outcome.status, outcome.objective, round(clock.elapsed(), 4))
     result = conclude(name, instance, options, clock, outcome, schedule, None, [step])
-    return replace(result, objective_bound=outcome.bound)
+    return replace(
+        result, objective_bound=outcome.bound, objective_trace=tuple(objective_clock.trace)
+    )
 
 
 def by_mode(tasks: Tasks) -> list[list[Choice]]:
