@@ -18,7 +18,7 @@ from experiments.suites import SUITES, cases
 from opp.cli.console import SUCCESS, guarded, say
 from opp.formats.atomic import require_writable, write_files
 from opp.methods.common.cores import available_cores
-from opp.study.provenance import provenance
+from opp.study.store.provenance import provenance
 from opp.views.style import render
 
 _Table = Callable[[int], Iterator[dict[str, Any]]]

@@ -58,7 +58,7 @@ def generate(
     config_dir: PathLike | None = None,
 ) -> Instance:
     """The instance that a sweep would build. `overrides` are as for `opp-run`."""
-    from opp.study.configs import compose_job, quoted
+    from opp.study.hydra.configs import compose_job, quoted
 
     settings = [f"layout={quoted(layout)}", f"orders={orders}", f"seed={seed}", *overrides]
     return compose_job(settings, None if config_dir is None else Path(config_dir)).instance()
@@ -108,8 +108,8 @@ def simulate(
 
     The result is in the warehouse's time unit, and repeats from its seed on any number of cores.
     """
-    from opp.planner.forecast.folder import StoredPlan
-    from opp.planner.forecast.run import forecast
+    from opp.planner.robustness.folder import StoredPlan
+    from opp.planner.robustness.run import forecast
 
     settings, folder = Settings(cv=cv, runs=runs, seed=seed), None if out is None else Path(out)
     source: Path | StoredPlan

@@ -12,7 +12,7 @@ from opp.formats.schedule_json import encode_schedule
 from opp.report.evidence import gather
 from opp.report.explanations.encoding import published_runs
 from opp.report.reference import compare, read_reference
-from opp.study.store import Store
+from opp.study.store.folder import Store
 from tests.support.instances import DATA, ROOT
 
 STORED, REFERENCE = DATA / "stored", ROOT / "results" / "reference"

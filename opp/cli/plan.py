@@ -12,7 +12,7 @@ from opp.cli.solving import add_solver_arguments, load_compiled_code, options_fr
 from opp.planner.api import DEFAULT_TIME_LIMIT
 
 if TYPE_CHECKING:
-    from opp.planner.inputs import Inputs
+    from opp.planner.intake.inputs import Inputs
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,11 +20,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from opp.planner.facts import facts, sentences
-    from opp.planner.outputs import FILES, PAGE, REJECTED, write_plan
+    from opp.planner.export.plan_files import FILES, PAGE, REJECTED, write_plan
     from opp.planner.planned_wave import build_wave
     from opp.planner.solving import finish_without_limits, solve_wave
-    from opp.planner.summary import summarise
+    from opp.planner.summary.facts import facts, sentences
+    from opp.planner.summary.measures import summarise
 
     solver = options_from(options)
     wave = build_wave(inputs_from(options, [options.out / name for name in FILES]))
@@ -58,7 +58,7 @@ def add_wave_arguments(parser: ArgumentParser, time_limit: float) -> None:
 def inputs_from(options: Namespace, outputs: Sequence[Path]) -> "Inputs":
     """Makes sure first that `outputs` can be written, so that no work is lost."""
     from opp.formats.atomic import protect_inputs, require_writable
-    from opp.planner.inputs import read_inputs
+    from opp.planner.intake.inputs import read_inputs
 
     files = options.orders, options.warehouse, options.stock
     protect_inputs(filter(None, files), outputs)

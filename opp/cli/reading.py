@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from datetime import date
 
-from opp.planner.reading import CHOICES, Reading, parse_start
+from opp.planner.intake.reading import CHOICES, Reading, parse_start
 from opp.problem.errors import InputError
 
 

@@ -27,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     from opp.report.reference import compare, read_reference
-    from opp.study.store import Store
+    from opp.study.store.folder import Store
 
     reference = read_reference(options.reference) if options.reference else None
     tally = sweep(_hydra_arguments(options))
@@ -45,8 +45,8 @@ def run(options: Namespace) -> int:
 
 
 def _hydra_arguments(options: Namespace) -> list[str]:
-    from opp.study.configs import quoted, require_config_dir
-    from opp.study.folders import folder_value
+    from opp.study.hydra.configs import quoted, require_config_dir
+    from opp.study.hydra.folders import folder_value
 
     experiment, overrides = options.experiment, options.overrides
     if "=" in experiment:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from opp.cli.console import FAILURE, SUCCESS, guarded, say
 
 if TYPE_CHECKING:
-    from opp.study.sweeper import Tally
+    from opp.study.hydra.sweeper import Tally
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def sweep(arguments: Sequence[str]) -> "Tally | None":
     """Run a sweep and say how it went."""
-    from opp.study.app import run_sweep
+    from opp.study.hydra.app import run_sweep
 
     try:
         tally = run_sweep(arguments)

@@ -19,8 +19,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from opp.planner.forecast.outputs import PAGE
-    from opp.planner.forecast.run import forecast
+    from opp.planner.robustness.outputs import PAGE
+    from opp.planner.robustness.run import forecast
 
     settings = Settings(cv=options.cv, runs=options.runs, seed=options.seed)
     out = options.out or options.plan

@@ -12,7 +12,7 @@ from opp.problem.result import Result
 from opp.problem.schedule import Schedule
 
 if TYPE_CHECKING:
-    from opp.planner.summary import Summary
+    from opp.planner.summary.measures import Summary
     from opp.planner.timescale import Timescale
 
 PathLike = str | os.PathLike[str]
@@ -54,32 +54,32 @@ class Plan:
 
     @cached_property
     def picks(self) -> Any:
-        from opp.planner.lists import as_frame, pick_columns
+        from opp.planner.export.lists import as_frame, pick_columns
 
         return as_frame(pick_columns(self._summary))
 
     @cached_property
     def launches(self) -> Any:
-        from opp.planner.lists import as_frame, launch_columns
+        from opp.planner.export.lists import as_frame, launch_columns
 
         return as_frame(launch_columns(self._summary))
 
     @cached_property
     def rejected(self) -> Any:
-        from opp.planner.lists import as_frame, rejected_columns
+        from opp.planner.export.lists import as_frame, rejected_columns
 
         return as_frame(rejected_columns(self._summary.wave.intake.rejections))
 
     def write(self, folder: PathLike) -> None:
         """Write the files of `opp plan`, all of them or none."""
         from opp.formats.atomic import protect_inputs
-        from opp.planner.outputs import FILES, write_plan
+        from opp.planner.export.plan_files import FILES, write_plan
 
         protect_inputs(self._inputs, [Path(folder) / name for name in FILES])
         write_plan(self._summary, Path(folder), bool(self._summary.wave.intake.rejections))
 
     def __str__(self) -> str:
-        from opp.planner.facts import facts, sentences
+        from opp.planner.summary.facts import facts, sentences
 
         return "\n".join([*self.notes, sentences(facts(self._summary))])
 
@@ -118,12 +118,12 @@ def plan(
     `orders` and `stock` are paths or DataFrames. `start` is text, a `time` or a `datetime`.
     """
     from opp.formats.atomic import protect_inputs, require_writable
-    from opp.planner.inputs import read_inputs
-    from opp.planner.outputs import FILES
+    from opp.planner.export.plan_files import FILES
+    from opp.planner.intake.inputs import read_inputs
+    from opp.planner.intake.reading import Reading, parse_start
     from opp.planner.planned_wave import build_wave
-    from opp.planner.reading import Reading, parse_start
     from opp.planner.solving import auto_options, finish_without_limits, solve_wave
-    from opp.planner.summary import summarise
+    from opp.planner.summary.measures import summarise
 
     options = auto_options(time_limit, workers, seed, iterations)
     if not isinstance(warehouse, str | os.PathLike):

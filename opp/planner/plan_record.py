@@ -12,8 +12,8 @@ from opp.formats.document import convert, parse_json, require_format
 from opp.formats.shifts import clock_text
 from opp.formats.text import naming, read_text
 from opp.formats.warehouse import MAX_DECIMALS
+from opp.planner.intake.reading import parse_start
 from opp.planner.planned_wave import PlannedWave
-from opp.planner.reading import parse_start
 from opp.planner.timescale import Timescale
 from opp.problem.errors import InputError
 from opp.problem.floor import Floor

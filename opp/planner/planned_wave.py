@@ -12,9 +12,9 @@ from opp.formats.shifts import Shift, windows_after
 from opp.formats.text import naming
 from opp.formats.warehouse import SECONDS_IN, Warehouse
 from opp.methods.common.collector import collector_paused
-from opp.planner.inputs import Inputs
-from opp.planner.intake import Intake
-from opp.planner.supply import OrderLine
+from opp.planner.intake.inputs import Inputs
+from opp.planner.intake.lines import Intake
+from opp.planner.intake.supply import OrderLine
 from opp.planner.timescale import Timescale
 from opp.problem.errors import InputError
 from opp.problem.floor import Floor

@@ -18,8 +18,8 @@ from opp.report.scenarios import (
     main_first,
     varied_settings,
 )
-from opp.study.record import Record
-from opp.study.store import Contents, Store
+from opp.study.store.folder import Contents, Store
+from opp.study.store.record import Record
 
 _ANY_BELT = {"layout.segment_time": "any"}
 

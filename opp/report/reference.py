@@ -9,7 +9,7 @@ from typing import NamedTuple
 from opp.formats.text import naming, read_text
 from opp.problem.errors import InputError
 from opp.problem.result import Status
-from opp.study.record import Record
+from opp.study.store.record import Record
 
 
 class Known(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from opp.problem.result import relative_gap
-from opp.study.record import Record
+from opp.study.store.record import Record
 
 METHODS = ("full", "pairwise", "pickers", "buffers", "auto")
 HEURISTICS, FULL_MODELS = ("pickers", "buffers"), ("full", "pairwise")

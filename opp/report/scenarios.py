@@ -17,7 +17,7 @@ from opp.report.paper import on_paper_grid
 from opp.report.readings import READINGS, wide_table
 from opp.report.runs import method_order
 from opp.study.job import UNUSED_SECTIONS
-from opp.study.record import Record
+from opp.study.store.record import Record
 
 Settings = dict[str, str]
 

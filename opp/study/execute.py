@@ -12,11 +12,11 @@ from opp.methods.registry import load_method, solve_checked
 from opp.problem.errors import OppError
 from opp.problem.instance import Instance
 from opp.problem.result import Status
-from opp.study.fingerprint import method_hash
 from opp.study.job import Job
-from opp.study.provenance import provenance
-from opp.study.record import Record
-from opp.study.store import Store
+from opp.study.store.fingerprint import method_hash
+from opp.study.store.folder import Store
+from opp.study.store.provenance import provenance
+from opp.study.store.record import Record
 
 _FOLDERS = re.compile(r"(?:[A-Za-z]:)?(?:[\\/][^\s\\/'\"]+)+[\\/]")
 

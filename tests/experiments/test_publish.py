@@ -5,7 +5,7 @@ from msgspec import structs
 
 import opp
 from experiments.publish import archive, benchmark_set, complete
-from opp.study.store import Store
+from opp.study.store.folder import Store
 from tests.support.records import record, stored
 
 

@@ -3,7 +3,7 @@ import re
 
 import opp
 from opp.cli.run import main as opp_run
-from opp.study.store import Store
+from opp.study.store.folder import Store
 from tests.support.records import record, stored
 
 

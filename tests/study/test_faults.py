@@ -5,7 +5,7 @@ import resource
 import pytest
 
 import opp
-from opp.study.store import Store
+from opp.study.store.folder import Store
 from tests.support.processes import busy, finished, members, press_ctrl_c, started, wait_for
 
 SWEEP = ("-m", "layout=L1,L2", "seed=0,1,2", "method=full,pickers", "engine=cpsat", "jobs=2")

@@ -1,8 +1,8 @@
 import pytest
 
 import opp
-from opp.study.configs import compose_job
-from opp.study.store import Store
+from opp.study.hydra.configs import compose_job
+from opp.study.store.folder import Store
 from tests.support.instances import ROOT
 
 

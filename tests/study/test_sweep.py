@@ -4,10 +4,10 @@ import pytest
 
 import opp
 from opp.cli.run import main
-from opp.study import fingerprint
-from opp.study.app import run_sweep
-from opp.study.configs import CONFIG_DIR, compose_job
-from opp.study.store import Store
+from opp.study.hydra.app import run_sweep
+from opp.study.hydra.configs import CONFIG_DIR, compose_job
+from opp.study.store import fingerprint
+from opp.study.store.folder import Store
 from tests.support.instances import ROOT
 
 

@@ -8,8 +8,8 @@ from opp.problem.result import Progress, Status, Step
 from opp.report.evidence import gather
 from opp.report.paper import paper_wins
 from opp.study.job import digest, file_safe
-from opp.study.record import Provenance, Record
-from opp.study.store import Store
+from opp.study.store.folder import Store
+from opp.study.store.record import Provenance, Record
 
 GRID = list(product(("L1", "L2", "L3"), (5, 10, 15, 20), range(10)))
 

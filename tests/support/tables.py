@@ -11,9 +11,9 @@ import openpyxl
 
 from opp.formats.tables import read_table
 from opp.formats.warehouse import Warehouse
-from opp.planner.intake import Intake, take_in
-from opp.planner.reading import Reading
-from opp.planner.rejections import describe_rejections
+from opp.planner.intake.lines import Intake, take_in
+from opp.planner.intake.reading import Reading
+from opp.planner.intake.rejections import describe_rejections
 from tests.support.instances import DATA
 
 TABLES = DATA / "tables"

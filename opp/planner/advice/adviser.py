@@ -9,7 +9,7 @@ from opp.planner.advice.limits import ALLOWANCE, leanest
 from opp.planner.advice.staffing import Staffing
 from opp.planner.advice.trials import Trials, score
 from opp.planner.planned_wave import PlannedWave
-from opp.planner.summary import Summary
+from opp.planner.summary.measures import Summary
 
 # The change that each piece of advice makes, by the name of its files.
 CHANGES = {

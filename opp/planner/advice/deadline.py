@@ -5,7 +5,7 @@ from decimal import Decimal
 from opp.formats.moments import parse_when
 from opp.formats.shifts import SECONDS_PER_DAY
 from opp.formats.warehouse import SECONDS_IN, parse_time
-from opp.planner.inputs import Inputs
+from opp.planner.intake.inputs import Inputs
 from opp.problem.errors import InputError
 
 

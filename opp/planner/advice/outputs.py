@@ -7,12 +7,12 @@ from pathlib import Path
 from opp.formats.atomic import write_files
 from opp.formats.csv_text import encode_csv
 from opp.formats.warehouse_yaml import encode_warehouse
-from opp.planner import outputs as plan_outputs
 from opp.planner.advice import words
 from opp.planner.advice.adviser import CHANGES, Advice
 from opp.planner.advice.trials import score, warehouse_of
+from opp.planner.export import plan_files
 from opp.planner.planned_wave import PlannedWave
-from opp.planner.summary import Summary
+from opp.planner.summary.measures import Summary
 from opp.views.pages import fill
 
 TABLE, PAGE = "advice.csv", "advice.html"
@@ -20,7 +20,7 @@ FILES = (
     TABLE,
     PAGE,
     *(f"{name}.yaml" for name in CHANGES),
-    *(f"{name}/{file}" for name in CHANGES for file in plan_outputs.FILES),
+    *(f"{name}/{file}" for name in CHANGES for file in plan_files.FILES),
 )
 _PAGE = Path(__file__).parent / "templates" / "advice.html"
 
@@ -31,7 +31,7 @@ def write_advice(wave: PlannedWave, advice: Sequence[Advice], width: int, folder
     files: dict[str, bytes | str] = {}
     for piece in advice:
         if plan := piece.plan:
-            plan_outputs.write_plan(plan, folder / piece.name, bool(wave.intake.rejections))
+            plan_files.write_plan(plan, folder / piece.name, bool(wave.intake.rejections))
             files[name := f"{piece.name}.yaml"] = encode_warehouse(warehouse_of(plan))
             gain = round(words.gain(plan, today), 4) + 0.0 if today else None
             rows.append((piece.change, len(plan.loads), f"{score(plan).finish:f}", gain, name))

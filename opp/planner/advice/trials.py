@@ -8,9 +8,9 @@ from typing import NamedTuple
 from opp.formats.warehouse import Warehouse
 from opp.methods.common.options import Options
 from opp.methods.registry import solve_checked
-from opp.planner.inputs import Inputs
+from opp.planner.intake.inputs import Inputs
 from opp.planner.planned_wave import build_wave
-from opp.planner.summary import Summary, summarise
+from opp.planner.summary.measures import Summary, summarise
 from opp.problem.instance import Instance
 
 

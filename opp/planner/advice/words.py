@@ -6,7 +6,7 @@ from itertools import groupby
 from opp.formats.shifts import shift_texts
 from opp.formats.warehouse import Warehouse
 from opp.planner.advice.trials import score, warehouse_of
-from opp.planner.summary import Summary
+from opp.planner.summary.measures import Summary
 
 _MAX_NAMED = 12
 

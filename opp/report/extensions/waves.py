@@ -7,7 +7,7 @@ import pandas as pd
 
 from opp.report.evidence import Evidence
 from opp.study.job import digest
-from opp.study.record import Record
+from opp.study.store.record import Record
 
 WAVE = ["layout", "segment_time", "orders", "seed"]
 

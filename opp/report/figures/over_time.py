@@ -13,7 +13,7 @@ from opp.report.figures.panels import add_legend, plain_log_ticks
 from opp.report.measures import excess
 from opp.report.runs import INSTANCE
 from opp.report.scenarios import Scenario
-from opp.study.record import Record
+from opp.study.store.record import Record
 from opp.views.style import GREY, WIDTH, line_of, marker_of, styled
 
 _EARLIEST = 1e-3

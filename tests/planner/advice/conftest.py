@@ -3,8 +3,8 @@ import csv
 import pytest
 
 from opp.formats.warehouse_yaml import read_warehouse
-from opp.planner.inputs import read_inputs
-from opp.planner.reading import Reading
+from opp.planner.intake.inputs import read_inputs
+from opp.planner.intake.reading import Reading
 
 
 class Wave:

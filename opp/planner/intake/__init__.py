@@ -1,0 +1,1 @@
+"""The intake takes a user's tables, and gives the lines that can be planned."""

@@ -1,0 +1,1 @@
+"""The Hydra layer takes config files and overrides, and gives validated jobs."""

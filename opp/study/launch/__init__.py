@@ -1,0 +1,1 @@
+"""The launch layer takes jobs, and runs them on local cores or on Slurm."""

@@ -1,0 +1,132 @@
+"""A results folder.
+
+Every file is written whole and then renamed, and its name follows from its inputs. So the store
+needs no lock: sweeps on any hosts may share it, and at worst two of them solve the same job.
+"""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+import msgspec
+
+from opp.formats.atomic import write_file
+from opp.formats.document import require_format
+from opp.formats.instance_json import encode_instance, parse_instance
+from opp.formats.text import naming, read_text
+from opp.problem.errors import InputError
+from opp.problem.instance import Instance
+from opp.study.store.record import NEWEST_VERSION, RUN_FORMAT, SWEEP_FORMAT, Record, Sweep
+
+T = TypeVar("T")
+
+
+class _Header(msgspec.Struct):
+    format: str
+    version: int
+
+
+class DamagedFileError(InputError):
+    """A file of the store is truncated or garbled. Its job counts as not done."""
+
+
+@dataclass
+class Contents:
+    """All that a folder holds, and all that it should hold but does not."""
+
+    runs: list[Record] = field(default_factory=list)
+    failures: list[Record] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
+    damaged: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Store:
+    folder: Path
+
+    def run_path(self, key: str) -> Path:
+        return self.folder / "runs" / f"{key}.json"
+
+    def failure_path(self, key: str) -> Path:
+        # Apart from the runs, so that one sweep's failure cannot replace another's success.
+        return self.folder / "failed" / f"{key}.json"
+
+    def instance_path(self, instance_hash: str) -> Path:
+        return self.folder / "instances" / f"{instance_hash[:16]}.json"
+
+    def run_keys(self) -> list[str]:
+        return [path.stem for path in self._files("runs")]
+
+    def run(self, key: str) -> Record | None:
+        return _read_if_whole(self.run_path(key))
+
+    def failure(self, key: str) -> Record | None:
+        return _read_if_whole(self.failure_path(key))
+
+    def save(self, record: Record) -> None:
+        path = self.failure_path if record.error else self.run_path
+        write_file(path(record.key), record.encode())
+        if not record.error:
+            self.failure_path(record.key).unlink(missing_ok=True)
+
+    def save_instance(self, instance: Instance) -> str:
+        """Store the instance unless it is there, whole. Returns its hash."""
+        data = encode_instance(instance)
+        instance_hash = hashlib.sha256(data).hexdigest()
+        path = self.instance_path(instance_hash)
+        if not path.is_file() or path.read_bytes() != data:
+            write_file(path, data)
+        return instance_hash
+
+    def instance(self, instance_hash: str) -> Instance:
+        path = self.instance_path(instance_hash)
+        with naming(path):
+            return parse_instance(read_text(path))
+
+    def save_sweep(self, keys: Iterable[str]) -> None:
+        data = msgspec.json.encode(Sweep(keys=sorted(keys))) + b"\n"
+        write_file(self.folder / "sweeps" / f"{hashlib.sha256(data).hexdigest()[:16]}.json", data)
+
+    def contents(self) -> Contents:
+        found = Contents()
+        found.runs = self._read_all("runs", RUN_FORMAT, Record, found.damaged)
+        failures = self._read_all("failed", RUN_FORMAT, Record, found.damaged)
+        sweeps = self._read_all("sweeps", SWEEP_FORMAT, Sweep, found.damaged)
+        done = {record.key for record in found.runs}
+        found.failures = [record for record in failures if record.key not in done]
+        asked = {key for sweep in sweeps for key in sweep.keys}
+        found.missing = sorted(asked - done - {record.key for record in failures})
+        return found
+
+    def _files(self, kind: str) -> list[Path]:
+        return sorted((self.folder / kind).glob("*.json"))
+
+    def _read_all(self, kind: str, name: str, schema: type[T], damaged: list[str]) -> list[T]:
+        items = []
+        for path in self._files(kind):
+            try:
+                items.append(_read(path, name, schema))
+            except DamagedFileError:
+                damaged.append(f"{kind}/{path.name}")
+        return items
+
+
+def _read_if_whole(path: Path) -> Record | None:
+    try:
+        return _read(path, RUN_FORMAT, Record)
+    except DamagedFileError:
+        return None
+
+
+def _read(path: Path, name: str, schema: type[T]) -> T:
+    try:
+        data = path.read_bytes()
+        header = msgspec.json.decode(data, type=_Header)
+        # A newer release's file is an error, not damage: it must never be overwritten.
+        with naming(path):
+            require_format(msgspec.structs.asdict(header), name, NEWEST_VERSION[name])
+        return msgspec.json.decode(data, type=schema)
+    except (OSError, msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise DamagedFileError(f"{path}: {error}") from None

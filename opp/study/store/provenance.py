@@ -1,0 +1,53 @@
+"""Where a run came from. It names no host, user or path."""
+
+import json
+import os
+import platform
+import subprocess
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from opp.study.store.fingerprint import package_version
+from opp.study.store.record import Provenance
+
+_PACKAGES = ("opp", "cplex", "docplex", "ortools", "numba", "numpy", "hydra-core")
+_ROOT = Path(__file__).parents[3]
+
+
+@cache
+def provenance() -> Provenance:
+    return Provenance(
+        packages={name: found for name in _PACKAGES if (found := package_version(name))},
+        python=platform.python_version(),
+        system=f"{platform.system()} {platform.machine()}",
+        commit=_commit(),
+        cpu=_cpu(),
+        cores=os.cpu_count() or 1,
+    )
+
+
+def _commit() -> str | None:
+    if (_ROOT / ".git").exists():
+        with suppress(OSError, subprocess.CalledProcessError):
+            changed = _git("status", "--porcelain", "--", "opp", "conf")
+            return _git("rev-parse", "HEAD") + ("+changes" if changed else "")
+    with suppress(metadata.PackageNotFoundError):
+        origin = json.loads(metadata.distribution("opp").read_text("direct_url.json") or "{}")
+        commit: str | None = origin.get("vcs_info", {}).get("commit_id")
+        return commit
+    return None
+
+
+def _git(*arguments: str) -> str:
+    command = ["git", "--no-optional-locks", "-C", str(_ROOT), *arguments]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+
+
+def _cpu() -> str:
+    with suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()
