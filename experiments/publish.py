@@ -14,8 +14,8 @@ from opp.formats.instance_json import encode_instance
 from opp.formats.schedule_json import encode_schedule
 from opp.problem.errors import InputError
 from opp.report.build import write_report
-from opp.report.evidence import Evidence, gather
-from opp.report.paper import INSTANCES
+from opp.report.paper.reported import INSTANCES
+from opp.report.runs.evidence import Evidence, gather
 
 _RESULTS = Path("results")
 _ARCHIVE = "records.tar.xz"

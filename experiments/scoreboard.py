@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from opp.report.figures.over_time import value_over_time
+from opp.report.compare.over_time import value_over_time
 from opp.report.figures.panels import add_legend, plain_log_ticks
 from opp.views.style import GREY, WIDTH, line_of, styled
 

@@ -135,6 +135,6 @@ def gantt(instance: Instance, schedule: Schedule) -> "Figure":
 
 def load_runs(*folders: PathLike) -> Any:
     """The run table of one or more results folders, as a pandas DataFrame."""
-    from opp.report.evidence import gather
+    from opp.report.runs.evidence import gather
 
     return gather([Path(folder) for folder in folders]).public_runs()

@@ -29,7 +29,7 @@ def publish(
 ) -> bool:
     """Write the report and print its answer. Returns whether no run has failed."""
     from opp.report.build import write_report
-    from opp.report.evidence import gather
+    from opp.report.runs.evidence import gather
 
     evidence = gather(folders, where, just_run)
     for warning in evidence.warnings:

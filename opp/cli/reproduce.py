@@ -26,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from opp.report.reference import compare, read_reference
+    from opp.report.runs.optima import compare, read_reference
     from opp.study.store.folder import Store
 
     reference = read_reference(options.reference) if options.reference else None

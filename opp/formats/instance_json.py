@@ -6,7 +6,7 @@ from typing import Any
 
 from msgspec import UNSET, Struct, UnsetType
 
-from opp.formats.document import (
+from opp.formats.strict_json import (
     convert,
     decode_flawless,
     encode_rows,

@@ -6,7 +6,7 @@ from typing import Any, Self, TypeVar
 import msgspec
 from msgspec import Struct, structs
 
-from opp.formats.document import convert, encode_rows, parse_json, refuse_newer, require_format
+from opp.formats.strict_json import convert, encode_rows, parse_json, refuse_newer, require_format
 from opp.problem.bulk import from_columns
 from opp.problem.result import Progress, Reading, Result, Status, Step
 from opp.problem.schedule import Container, Pick, Schedule, Visit

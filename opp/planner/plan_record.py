@@ -8,10 +8,10 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta, Struct
 
-from opp.formats.document import convert, parse_json, require_format
-from opp.formats.shifts import clock_text
+from opp.formats.strict_json import convert, parse_json, require_format
 from opp.formats.text import naming, read_text
-from opp.formats.warehouse import MAX_DECIMALS
+from opp.formats.warehouse.definition import MAX_DECIMALS
+from opp.formats.warehouse.shifts import clock_text
 from opp.planner.intake.reading import parse_start
 from opp.planner.planned_wave import PlannedWave
 from opp.planner.timescale import Timescale

@@ -8,9 +8,9 @@ from decimal import Decimal
 from fractions import Fraction
 
 from opp.formats.numbers import decimal_places
-from opp.formats.shifts import Shift, windows_after
 from opp.formats.text import naming
-from opp.formats.warehouse import SECONDS_IN, Warehouse
+from opp.formats.warehouse.definition import SECONDS_IN, Warehouse
+from opp.formats.warehouse.shifts import Shift, windows_after
 from opp.methods.common.collector import collector_paused
 from opp.planner.intake.inputs import Inputs
 from opp.planner.intake.lines import Intake

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, cached_property
 
-from opp.formats.shifts import SECONDS_PER_DAY
-from opp.formats.warehouse import SECONDS_IN
+from opp.formats.warehouse.definition import SECONDS_IN
+from opp.formats.warehouse.shifts import SECONDS_PER_DAY
 
 
 @dataclass(frozen=True)

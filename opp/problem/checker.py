@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from opp.problem.instance import Instance
-from opp.problem.rules import picking, shifts, traffic, trips
+from opp.problem.rules import picking, traffic, trips
+from opp.problem.rules import working_hours as shifts
 from opp.problem.rules.violation import Violation
 from opp.problem.schedule import Schedule
 

@@ -9,18 +9,18 @@ import pandas as pd
 
 from opp.formats.atomic import write_files
 from opp.formats.csv_text import encode_csv
-from opp.report.claims import Finding, judge
-from opp.report.document import Document, Picture, Table
-from opp.report.evidence import Evidence
-from opp.report.latex import to_latex
-from opp.report.outline import on_the_paper
-from opp.report.paper import CITATION
-from opp.report.rendering import render_all
-from opp.report.sections import records
-from opp.report.studies import study_of
+from opp.report.paper.claims import Finding, judge
+from opp.report.paper.outline import on_the_paper
+from opp.report.paper.reported import CITATION
+from opp.report.render.document import Document, Picture, Table
+from opp.report.render.latex import to_latex
+from opp.report.render.pictures import render_all
+from opp.report.runs import appendix as records
+from opp.report.runs.evidence import Evidence
+from opp.report.studies.recognise import study_of
 from opp.views.pages import fill
 
-_TEMPLATES = Path(__file__).parent / "templates"
+_TEMPLATES = Path(__file__).parent / "render" / "templates"
 # The figures and tables of the last report, so that the next removes those it no longer has.
 _MANIFEST = ".report-files.json"
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from msgspec import Struct, structs
 
-from opp.formats.document import convert
+from opp.formats.strict_json import convert
 from opp.formats.text import naming
 from opp.methods.common.options import Options
 from opp.methods.registry import choose_engine

@@ -5,8 +5,8 @@ from itertools import product
 from opp.formats.schedule_json import ScheduleDocument
 from opp.problem.generator import instance_name
 from opp.problem.result import Progress, Status, Step
-from opp.report.evidence import gather
-from opp.report.paper import paper_wins
+from opp.report.paper.reported import paper_wins
+from opp.report.runs.evidence import gather
 from opp.study.job import digest, file_safe
 from opp.study.store.folder import Store
 from opp.study.store.record import Provenance, Record

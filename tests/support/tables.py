@@ -10,7 +10,7 @@ from typing import NamedTuple
 import openpyxl
 
 from opp.formats.tables import read_table
-from opp.formats.warehouse import Warehouse
+from opp.formats.warehouse.definition import Warehouse
 from opp.planner.intake.lines import Intake, take_in
 from opp.planner.intake.reading import Reading
 from opp.planner.intake.rejections import describe_rejections

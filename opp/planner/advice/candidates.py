@@ -9,7 +9,7 @@ from itertools import count, pairwise
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from opp.formats.warehouse import Warehouse
+from opp.formats.warehouse.definition import Warehouse
 from opp.planner.advice.fluid import Question, Stretch, fastest_zones, runs_of
 from opp.planner.advice.trials import warehouse_of
 from opp.planner.advice.workload import Workload, Zone

@@ -3,8 +3,8 @@
 from decimal import Decimal
 
 from opp.formats.moments import parse_when
-from opp.formats.shifts import SECONDS_PER_DAY
-from opp.formats.warehouse import SECONDS_IN, parse_time
+from opp.formats.warehouse.definition import SECONDS_IN, parse_time
+from opp.formats.warehouse.shifts import SECONDS_PER_DAY
 from opp.planner.intake.inputs import Inputs
 from opp.problem.errors import InputError
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 
-from opp.formats.warehouse import Warehouse
+from opp.formats.warehouse.definition import Warehouse
 from opp.planner.advice.trials import Trials, score, warehouse_of
 from opp.planner.summary.measures import Summary
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from opp.formats.atomic import write_files
 from opp.formats.csv_text import encode_csv
-from opp.formats.warehouse_yaml import encode_warehouse
+from opp.formats.warehouse.yaml_reader import encode_warehouse
 from opp.planner.advice import words
 from opp.planner.advice.adviser import CHANGES, Advice
 from opp.planner.advice.trials import score, warehouse_of

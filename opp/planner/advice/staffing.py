@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from itertools import takewhile
 
-from opp.formats.warehouse import Warehouse
-from opp.formats.warehouse_yaml import MAX_PICKERS
+from opp.formats.warehouse.definition import Warehouse
+from opp.formats.warehouse.yaml_reader import MAX_PICKERS
 from opp.planner.advice.candidates import by_load, nearby
 from opp.planner.advice.fluid import Question
 from opp.planner.advice.trials import Trials, score, warehouse_of

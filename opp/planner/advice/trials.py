@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from opp.formats.warehouse import Warehouse
+from opp.formats.warehouse.definition import Warehouse
 from opp.methods.common.options import Options
 from opp.methods.registry import solve_checked
 from opp.planner.intake.inputs import Inputs

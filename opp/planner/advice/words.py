@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from opp.formats.shifts import shift_texts
-from opp.formats.warehouse import Warehouse
+from opp.formats.warehouse.definition import Warehouse
+from opp.formats.warehouse.shifts import shift_texts
 from opp.planner.advice.trials import score, warehouse_of
 from opp.planner.summary.measures import Summary
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from opp.formats.warehouse import SECONDS_IN
+from opp.formats.warehouse.definition import SECONDS_IN
 from opp.planner.summary.facts import facts
 from opp.planner.summary.measures import Summary
 from opp.planner.summary.occupancy import Occupancy

@@ -6,9 +6,9 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from opp.formats.shifts import SECONDS_PER_DAY, clock_text, windows_after
-from opp.formats.warehouse import Warehouse
-from opp.formats.warehouse_yaml import read_warehouse
+from opp.formats.warehouse.definition import Warehouse
+from opp.formats.warehouse.shifts import SECONDS_PER_DAY, clock_text, windows_after
+from opp.formats.warehouse.yaml_reader import read_warehouse
 from opp.methods.common.collector import collector_paused
 from opp.planner.intake.lines import Intake, take_in
 from opp.planner.intake.reading import Reading

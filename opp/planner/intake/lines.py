@@ -13,7 +13,7 @@ from opp.formats.numbers import parse_number
 from opp.formats.tables import read_table
 from opp.formats.tables.frame import frame_table
 from opp.formats.text import naming
-from opp.formats.warehouse import Warehouse, parse_time, unit_named
+from opp.formats.warehouse.definition import Warehouse, parse_time, unit_named
 from opp.planner.intake.columns import ORDER_FIELDS, STOCK_FIELDS, TIMES, Fields
 from opp.planner.intake.order_times import OrderTimes
 from opp.planner.intake.reading import Reading

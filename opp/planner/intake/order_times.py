@@ -9,7 +9,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from opp.formats.moments import When, parse_when
 from opp.formats.tables.cells import stored
-from opp.formats.warehouse import SECONDS_IN, parse_time, unit_named
+from opp.formats.warehouse.definition import SECONDS_IN, parse_time, unit_named
 from opp.planner.intake.reading import Reading
 from opp.planner.intake.rejections import BadRowError, first_few
 from opp.planner.intake.rows import Row

@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from opp.formats.numbers import decimal_places
-from opp.formats.warehouse import Warehouse
+from opp.formats.warehouse.definition import Warehouse
 from opp.methods.common.outcome import Clock
 from opp.methods.stock.allocation import allocate
 from opp.methods.stock.splitting import share_time, split_quantities

@@ -7,7 +7,7 @@ import re
 
 from opp.formats.moments import DATE_ORDERS, parse_when, proven_order
 from opp.formats.tables.cells import Unsaved, stored
-from opp.formats.warehouse import unit_named
+from opp.formats.warehouse.definition import unit_named
 from opp.planner.intake.columns import TIMES
 from opp.planner.intake.reading import Reading
 from opp.planner.intake.sheets import Sheet

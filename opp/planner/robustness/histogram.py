@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opp.formats.shifts import SECONDS_PER_DAY, clock_text
-from opp.formats.warehouse import SECONDS_IN
+from opp.formats.warehouse.definition import SECONDS_IN
+from opp.formats.warehouse.shifts import SECONDS_PER_DAY, clock_text
 from opp.planner.timescale import Timescale
 
 _BINS, _MAX_MARKS = 45, 5

@@ -13,8 +13,8 @@ from typing import TypeVar
 import msgspec
 
 from opp.formats.atomic import write_file
-from opp.formats.document import require_format
 from opp.formats.instance_json import encode_instance, parse_instance
+from opp.formats.strict_json import require_format
 from opp.formats.text import naming, read_text
 from opp.problem.errors import InputError
 from opp.problem.instance import Instance

@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from opp.formats.warehouse_yaml import read_warehouse
+from opp.formats.warehouse.yaml_reader import read_warehouse
 from opp.planner.intake.inputs import read_inputs
 from opp.planner.intake.reading import Reading
 

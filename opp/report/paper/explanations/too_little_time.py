@@ -1,0 +1,88 @@
+"""The Full model ran out of time before it had a good schedule."""
+
+from collections.abc import Iterator
+from statistics import median
+
+import pandas as pd
+
+from opp.problem.result import Progress
+from opp.report.paper import headline, measures
+from opp.report.paper.reported import INSTANCES, TIME_LIMIT, paper_totals
+from opp.report.paper.wording import counted, wins
+from opp.report.runs.evidence import Evidence
+from opp.report.runs.scenarios import Scenario
+from opp.report.runs.table import FULL_MODELS, HEURISTICS
+
+_SHORT_SECONDS = 1
+
+TITLE = "Too little time"
+PREDICTS = (
+    f"The paper stops the Full model after {TIME_LIMIT} s, on older hardware. If that were the "
+    "cause, the matheuristics would win only against unfinished runs, and more time would take "
+    "their wins away."
+)
+
+
+def weigh(evidence: Evidence) -> tuple[list[str], str]:
+    main = evidence.scenarios[0]
+    measured = [*_as_described(evidence)]
+    printed, described = main.winning_leads["printed"], main.winning_leads["described"]
+    lasting = _against_the_bound(main)
+    if printed.count():
+        measured.append(
+            f"As printed, {lasting.count()} of the {counted(printed.count(), 'win')} also hold "
+            "against the proven bound of printed_full, so no time limit or engine would undo those."
+        )
+    if not measured:
+        measured.append("The matheuristics have no win that more time could take away.")
+    unproven = INSTANCES - paper_totals()["full_optimal_n"]
+    theirs = f"The paper leaves {unproven:.0f} runs unproven, so time may have added to its lead."
+    if headline.comes_near(lasting):
+        return measured, f"A lead like the paper's arises without any lack of time. {theirs}"
+    if described.empty:
+        return measured, f"Not judged here. opp reproduce runs the problem as described. {theirs}"
+    return measured, f"{headline.account(described, 'the time limit')} {theirs}"
+
+
+def _as_described(evidence: Evidence) -> Iterator[str]:
+    main = evidence.scenarios[0]
+    for full in FULL_MODELS:
+        wide = measures.solved_by(main.on_paper_grid["described"], (full, *HEURISTICS))
+        if wide is None:
+            continue
+        seconds = wide["seconds", full][wide["proved", full] == 1]
+        slowest = f", the slowest in {seconds.max():.3g} s" if len(seconds) else ""
+        yield f"As described, {main.name_of(full)} proves {len(seconds)} of {len(wide)}{slowest}."
+        results = [evidence.records[int(row)].result for row in wide["row", full]]
+        traces = [[p for p in r.trace if p.makespan is not None] for r in results if r]
+        if all(traces):
+            yield _stopped_early(wide, full, traces)
+
+
+def _stopped_early(wide: pd.DataFrame, full: str, traces: list[list[Progress]]) -> str:
+    def wins_after(seconds: float) -> str:
+        """A run that has no schedule by then goes on to its first."""
+        reached = ([p for p in trace if p.seconds <= seconds] or trace[:1] for trace in traces)
+        makespans = pd.Series([trace[-1].makespan for trace in reached], wide.index, dtype=float)
+        return wins(measures.winning_leads(_replaced(wide, full, makespans), full))
+
+    first = median(trace[0].seconds for trace in traces)
+    return (
+        f"Stopped at its first schedule, after a median {first:.2g} s, it would lose to both on "
+        f"{wins_after(0)}; stopped after {_SHORT_SECONDS} s, on {wins_after(_SHORT_SECONDS)}."
+    )
+
+
+def _against_the_bound(scenario: Scenario) -> pd.Series:
+    """The winning leads if printed_full came down to its bound, the best that it could do."""
+    leads = scenario.winning_leads["printed"]
+    if leads.empty:
+        return leads
+    wide = scenario.tables["printed"].loc[leads.index]
+    return measures.winning_leads(_replaced(wide, "full", wide["lower_bound", "full"].fillna(0)))
+
+
+def _replaced(wide: pd.DataFrame, full: str, makespans: pd.Series) -> pd.DataFrame:
+    changed = wide.copy()
+    changed["makespan", full] = makespans
+    return changed

@@ -1,0 +1,1 @@
+"""This package takes the paper's measures of our runs, and returns matplotlib figures."""

@@ -1,0 +1,1 @@
+"""This package turns stored run records into one table, grouped into comparable scenarios."""

@@ -1,0 +1,32 @@
+import math
+
+import numpy as np
+import pytest
+
+from opp.report.compare.statistics import bootstrap_interval, holm, signed_rank_p
+
+
+def test_all_ties_are_no_test():
+    assert math.isnan(signed_rank_p(np.zeros(120)))
+
+
+def test_a_few_wins_among_many_ties_get_the_exact_p():
+    assert signed_rank_p(np.array([0] * 116 + [1, 2, 3, 4])) == pytest.approx(2 / 2**4)
+
+
+def test_many_wins_are_significant_and_a_balance_is_not():
+    wins = np.arange(1.0, 31)
+    assert signed_rank_p(wins) < 1e-5
+    assert signed_rank_p(np.concatenate([wins, -wins])) == pytest.approx(1)
+
+
+def test_holm_steps_down_and_skips_what_is_no_test():
+    adjusted = holm([0.04, math.nan, 0.01, 0.03])
+    assert adjusted == pytest.approx([0.06, math.nan, 0.03, 0.06], nan_ok=True)
+
+
+def test_the_interval_is_near_the_normal_one_and_repeats():
+    values = np.arange(100.0)
+    half = 1.96 * values.std() / 10
+    assert bootstrap_interval(values) == pytest.approx((49.5 - half, 49.5 + half), abs=0.3)
+    assert bootstrap_interval(values) == bootstrap_interval(values)

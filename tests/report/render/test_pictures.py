@@ -1,0 +1,38 @@
+import io
+
+import pytest
+from matplotlib.figure import Figure
+from PIL import Image
+
+from opp.report.render import pictures as rendering
+from opp.report.render.document import Picture
+
+
+def picture(words):
+    def draw():
+        figure = Figure(figsize=(2, 1))
+        figure.text(0.1, 0.5, words)
+        return figure
+
+    return Picture("name", "caption", draw)
+
+
+def test_workers_give_the_same_files_in_the_same_order(monkeypatch):
+    pictures = [picture(words) for words in ("one", "two", "three")]
+    monkeypatch.setattr(rendering, "_workers", lambda: 1)
+    alone = rendering.render_all(pictures)
+    monkeypatch.undo()
+    assert rendering.render_all(pictures) == alone
+    assert len(set(alone)) == 3
+    assert Image.open(io.BytesIO(alone[0].png)).size == (400, 200)
+    assert alone[0].pdf.startswith(b"%PDF")
+
+
+def test_letters_that_the_lean_font_lacks_are_still_drawn():
+    one, other = rendering.render_all([picture("Ż"), picture("Ж")])
+    assert one.png != other.png
+
+
+def test_a_fault_in_a_figure_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        rendering.render_all([picture("fine"), Picture("name", "caption", lambda: 1 / 0)])

@@ -1,0 +1,28 @@
+from opp.report.runs.optima import Known, compare
+from tests.support.records import record
+
+PROVED = record("L1", 5, 0, "full", 50, 50)
+
+
+def differences(run, optimum=50, sha256=PROVED.instance_hash):
+    return compare([run], {"I1": Known(sha256, optimum)})[0]
+
+
+def test_matching_runs_pass():
+    assert differences(PROVED) == differences(record("L1", 5, 0, "pickers", 60)) == []
+
+
+def test_each_kind_of_difference_is_found():
+    assert differences(PROVED, sha256="other") == ["I1 is not the reference's instance"]
+    assert "optimum is 49" in differences(PROVED, optimum=49)[0]
+    assert "optimum is 51" in differences(PROVED, optimum=51)[0]
+    assert "none of these" in differences(record("L1", 7, 0, "full", 50, 50))[0]
+
+
+def test_reproduce_fails_on_a_difference(tmp_path, cli):
+    (tmp_path / "optima.csv").write_text("instance,optimum,sha256\nI1,1,other\n")
+    one_run = "layout=L1", "orders=5", "seed=0", "method=auto", "jobs=1"
+    status, _, messages = cli(
+        "reproduce", *one_run, "--out", tmp_path, "--reference", tmp_path / "optima.csv"
+    )
+    assert status == 1 and "I1 is not the reference's instance" in messages
