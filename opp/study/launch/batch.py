@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
+from opp.problem.lifeline import follow_parent
 from opp.study.execute import describe, execute
 from opp.study.job import Job
 from opp.study.launch.backlog import Backlog
-from opp.study.launch.lifeline import follow_sweep
 from opp.study.store.folder import Store
 
 
@@ -35,7 +35,7 @@ class Batch:
     def __call__(self, _: DictConfig) -> dict[str, str]:
         """Returns, by key, the errors of the jobs that could not record their own."""
         if self.sweep is not None:
-            follow_sweep(self.sweep)
+            follow_parent(self.sweep)
         errors = {}
         for number, job in self.jobs(HydraConfig.get().job.num):
             try:

@@ -5,6 +5,7 @@ needs no lock: sweeps on any hosts may share it, and at worst two of them solve 
 """
 
 import hashlib
+import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -55,6 +56,15 @@ class Store:
 
     def instance_path(self, instance_hash: str) -> Path:
         return self.folder / "instances" / f"{instance_hash[:16]}.json"
+
+    def log_path(self, key: str) -> Path:
+        return self.folder / "logs" / f"{key}.log"
+
+    def repeat_command(self, key: str) -> str:
+        """Return the shell command that solves a stored run again, into another folder."""
+        has_failed = self.failure_path(key).exists() and not self.run_path(key).exists()
+        path = self.failure_path(key) if has_failed else self.run_path(key)
+        return shlex.join(["opp-run", "--repeat", path.as_posix(), "out=repeated"])
 
     def run_keys(self) -> list[str]:
         return [path.stem for path in self._files("runs")]
