@@ -19,7 +19,8 @@ from opp.problem.floor import Floor
 from opp.problem.frozen import thawed
 from opp.problem.instance import Instance, Line, Order, StockRule
 
-FORMAT, VERSION = "opp-instance", 2
+FORMAT, VERSION = "opp-instance", 3
+_VERSION_OF_FIELD = {"floor": 2, "shifts": 2, "release": 2, "due": 2, "stage": 2, "walk": 3}
 
 
 class _Line(Struct, forbid_unknown_fields=True, omit_defaults=True, gc=False):
@@ -57,6 +58,7 @@ class _Instance(Struct, forbid_unknown_fields=True, omit_defaults=True):
     stock_rule: StockRule | UnsetType = UNSET
     floor: _Floor | None = None
     shifts: dict[str, list[tuple[int, int]]] | None = None
+    walk: dict[str, dict[str, int]] | None = None
 
 
 def parse_instance(text: str) -> Instance:
@@ -65,7 +67,7 @@ def parse_instance(text: str) -> Instance:
         document = parse_json(text)
         require_format(document, FORMAT, VERSION)
         data = convert(document, _Instance)
-    refuse_newer(data.version, dict.fromkeys(_newer_fields(data), 2))
+    refuse_newer(data.version, {name: _VERSION_OF_FIELD[name] for name in _newer_fields(data)})
     return Instance(
         name=data.name,
         time_unit=Instance.time_unit if data.time_unit is UNSET else data.time_unit,
@@ -76,6 +78,7 @@ def parse_instance(text: str) -> Instance:
         stock=data.stock,
         floor=None if data.floor is None else _floor_from(data.floor),
         shifts=data.shifts or {},
+        walk=data.walk or {},
         orders=_orders_from(data.orders),
     )
 
@@ -83,7 +86,7 @@ def parse_instance(text: str) -> Instance:
 def encode_instance(instance: Instance) -> bytes:
     head: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION if instance.features else 1,
+        "version": max((_VERSION_OF_FIELD[name] for name in instance.features), default=1),
         "name": instance.name,
         "time_unit": instance.time_unit,
         "stock_rule": instance.stock_rule,
@@ -96,6 +99,8 @@ def encode_instance(instance: Instance) -> bytes:
         head["floor"] = _floor_row(instance.floor)
     if instance.shifts:
         head["shifts"] = dict(instance.shifts)
+    if instance.walk:
+        head["walk"] = thawed(instance.walk)
     return encode_rows(head, orders=[_order_row(order) for order in instance.orders])
 
 
@@ -111,6 +116,7 @@ def _newer_fields(data: _Instance) -> list[str]:
         "release": any(order.release is not None for order in data.orders),
         "due": any(order.due is not None for order in data.orders),
         "stage": any(line.stage is not None for order in data.orders for line in order.lines),
+        "walk": data.walk is not None,
     }
     return [name for name in used if used[name]]
 

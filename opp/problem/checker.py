@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from opp.problem.instance import Instance
-from opp.problem.rules import picking, traffic, trips
-from opp.problem.rules import working_hours as shifts
+from opp.problem.rules import picking, traffic, trips, working_hours
 from opp.problem.rules.violation import Violation
 from opp.problem.schedule import Schedule
 
@@ -26,7 +25,8 @@ def check(instance: Instance, schedule: Schedule) -> list[Violation]:
         *picking.containers_have_arrived(instance, schedule),
         *(() if has_trips else picking.lines_follow_in_sequence(instance, placed)),
         *picking.stock_is_shared(instance, short_of_stock),
-        *shifts.picks_lie_in_windows(instance, schedule),
+        *working_hours.picks_lie_in_windows(instance, schedule),
+        *working_hours.pickers_have_time_to_walk(instance, schedule),
         *traffic.one_container_per_order(instance, schedule.containers),
         *(_trips_and_traffic(instance, schedule, placed) if has_trips else ()),
     ]

@@ -87,9 +87,10 @@ class Instance:
     stock_rule: StockRule = "per_order"
     floor: Floor | None = None
     shifts: Mapping[str, Sequence[tuple[int, int]]] = field(default_factory=dict)
+    walk: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for name in ("depot_travel", "travel", "pickers", "stock"):
+        for name in ("depot_travel", "travel", "pickers", "stock", "walk"):
             object.__setattr__(self, name, frozen(getattr(self, name)))
         object.__setattr__(self, "orders", tuple(self.orders))
         object.__setattr__(self, "shifts", frozen(sorted_shifts(self.shifts, self.pickers)))
@@ -110,8 +111,9 @@ class Instance:
             "release": any(order.release for order in self.orders),
             "due": any(order.due is not None for order in self.orders),
             "stage": any(x.stage is not None for order in self.orders for x in order.lines),
+            "walk": bool(self.walk),
         }
-        return frozenset(name for name in FEATURES if used[name])
+        return frozenset(name for name in used if used[name])
 
     @cached_property
     def line_count(self) -> int:
@@ -132,6 +134,10 @@ class Instance:
             for buffer in served
             if held.get(buffer, 0) >= line.quantity
         )
+
+    def walk_time(self, origin: str, target: str) -> int:
+        """Return a picker's walk from one buffer to another, or 0 if the instance states none."""
+        return self.walk.get(origin, {}).get(target, 0)
 
     def __repr__(self) -> str:
         return (

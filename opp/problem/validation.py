@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import TYPE_CHECKING, Any
 
 from opp.problem.counts import MAX_VALUE, require_count
@@ -18,6 +18,7 @@ def validate(instance: Instance) -> None:
     _validate_conveyor(instance)
     _validate_floor(instance)
     _validate_pickers(instance)
+    _validate_walk(instance)
     _validate_stock(instance)
     _validate_orders(instance)
 
@@ -87,6 +88,26 @@ def _validate_pickers(instance: Instance) -> None:
             _require_buffer(instance, buffer, f"picker {picker}")
         if len(set(served)) < len(served):
             raise InputError(f"picker {picker} lists a buffer twice; list each once")
+
+
+def _validate_walk(instance: Instance) -> None:
+    if not isinstance(instance.walk, Mapping):
+        raise InputError(f"walk is {instance.walk!r:.60}; it must give times from buffer to buffer")
+    for origin, row in instance.walk.items():
+        _require_buffer(instance, str(origin), "walk")
+        if not isinstance(row, Mapping):
+            raise InputError(f"walk from {origin} is {row!r:.60}; it must give a time by buffer")
+        for target, time in row.items():
+            _require_buffer(instance, str(target), f"walk from {origin}")
+            if require_count(time, f"walk from {origin} to {target}") and origin == target:
+                raise InputError(f"walk from {origin} to itself is {time}; it must be 0")
+    for picker, served in instance.pickers.items() if instance.walk else ():
+        for origin, target in permutations(served, 2):
+            if target not in instance.walk.get(origin, {}):
+                raise InputError(
+                    f"walk from {origin} to {target} is missing, and picker {picker} serves "
+                    "both; add it"
+                )
 
 
 def _validate_stock(instance: Instance) -> None:

@@ -11,4 +11,5 @@ FEATURE_NAMES = {
     "release": "release times",
     "due": "due times",
     "stage": "lines in free sequence",
+    "walk": "walking times",
 }
