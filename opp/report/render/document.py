@@ -1,9 +1,11 @@
-"""A report's content, apart from how a page shows it."""
+"""These classes hold a report's content, apart from how a page shows it."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar
 
+import pandas as pd
 from matplotlib.figure import Figure
 
 _LONG_TABLE, _MAX_SHOWN = 40, 1200
@@ -11,84 +13,106 @@ _LONG_TABLE, _MAX_SHOWN = 40, 1200
 
 @dataclass(frozen=True)
 class Text:
+    """A text is one paragraph."""
+
     text: str
-    kind: str = "text"
+    kind: ClassVar[str] = "text"
 
 
 @dataclass(frozen=True)
 class Items:
+    """Items are shown as a list with bullets."""
+
     items: Sequence[str]
-    kind: str = "items"
+    kind: ClassVar[str] = "items"
 
 
 @dataclass(frozen=True)
 class Topic:
-    """A heading, and paragraphs that each have a label."""
+    """A topic is a heading, and paragraphs that each have a label."""
 
     title: str
     entries: Sequence[tuple[str, str]]
-    kind: str = "topic"
+    kind: ClassVar[str] = "topic"
 
 
 @dataclass(frozen=True)
-class Table:
-    """`name` is that of its LaTeX file."""
+class TextTable:
+    """A table of worded cells is shown on the pages, and written as `tables/NAME.tex`.
+
+    One that is `apart`, or has over 40 rows, leaves the Markdown page for `tables/NAME.md`.
+    """
 
     name: str
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
-    kind: str = "table"
+    apart: bool = False
+    kind: ClassVar[str] = "table"
 
     @property
     def is_long(self) -> bool:
-        return len(self.rows) > _LONG_TABLE
+        return self.apart or len(self.rows) > _LONG_TABLE
 
     @property
     def shown(self) -> Sequence[Sequence[str]]:
-        """The rows that a page can bear. The LaTeX file has them all."""
+        """Return the rows that the HTML page can bear. The table's own files have them all."""
         return self.rows[:_MAX_SHOWN]
 
     @property
     def page_caption(self) -> str:
-        rest = f" The first {_MAX_SHOWN:,} rows of {len(self.rows):,} are shown."
-        return self.caption + rest * (len(self.rows) > _MAX_SHOWN)
+        if len(self.rows) <= _MAX_SHOWN:
+            return self.caption
+        return f"{self.caption} The first {_MAX_SHOWN:,} rows of {len(self.rows):,} are shown."
+
+
+Table = TextTable
 
 
 @dataclass(frozen=True)
 class Picture:
-    """`name` is that of its PNG and PDF files."""
+    """A picture is written as `figures/NAME.png` and `.pdf`, and its `data` as `.csv`."""
 
     name: str
     caption: str
     draw: Callable[[], Figure]
-    kind: str = "picture"
+    data: pd.DataFrame | None = field(default=None, compare=False)
+    kind: ClassVar[str] = "picture"
 
 
-Block = Text | Items | Topic | Table | Picture
+Block = Text | Items | Topic | TextTable | Picture
 
 
 @dataclass(frozen=True)
 class Section:
+    """A section without blocks is left out. Its `files` are written like a document's."""
+
     title: str
     blocks: Sequence[Block]
+    files: Mapping[str, pd.DataFrame | bytes] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Document:
-    """The page opens with the sentences of `answer`, and then the blocks of `opening`.
+    """A document is a whole report.
 
-    The terminal shows the lines of `summary`, and then the answer.
+    Its page opens with `title`, `byline`, the sentences of `answer` and the blocks of `opening`.
+    The terminal shows the lines of `summary`, and then the answer. `files` are written into the
+    report's folder under their names, a DataFrame as CSV without its index.
     """
 
     answer: Sequence[str]
     sections: Sequence[Section] = ()
     opening: Sequence[Block] = ()
     summary: Sequence[str] = ()
+    files: Mapping[str, pd.DataFrame | bytes] = field(default_factory=dict)
+    title: str = "Order picking on a one-way conveyor: results"
+    byline: str = "Everything here is computed from the run records."
 
     def blocks(self) -> list[Block]:
         return [*self.opening, *(block for section in self.sections for block in section.blocks)]
 
 
 def number(value: float | None, pattern: str = ".2f") -> str:
+    """Return a value as a table's cell, with a dash where there is none."""
     return "–" if value is None or math.isnan(value) else format(value + 0.0, pattern)

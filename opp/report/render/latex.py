@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from opp.report.render.document import Table
+from opp.report.render.document import TextTable
 
 _ESCAPES = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
@@ -12,7 +12,7 @@ _ESCAPES = str.maketrans(
 _WRAP_FROM = 32
 
 
-def to_latex(table: Table) -> str:
+def to_latex(table: TextTable) -> str:
     widths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
     columns = "".join(r"p{0.25\linewidth}" if width > _WRAP_FROM else "l" for width in widths)
     lines = [

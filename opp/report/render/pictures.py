@@ -4,9 +4,7 @@ import gc
 import io
 import multiprocessing
 import os
-import signal
 import sys
-import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -15,6 +13,7 @@ from typing import NamedTuple
 
 from PIL import Image
 
+from opp.problem.lifeline import follow_parent
 from opp.report.render.document import Picture
 from opp.report.render.typeface import lean_font, use_font
 from opp.views.style import render
@@ -43,7 +42,8 @@ def _in_parallel(tasks: list[_Task]) -> list[Rendered]:
     workers = min(len(tasks), _workers())
     if workers < 2:
         return [task() for task in tasks]
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _start, (tasks,))
+    fork = multiprocessing.get_context("fork")
+    pool = ProcessPoolExecutor(workers, fork, _start, (tasks, os.getpid()))
     try:
         return list(pool.map(_run_inherited, range(len(tasks))))
     finally:
@@ -57,18 +57,11 @@ def _workers() -> int:
     return min(len(os.sched_getaffinity(0)), _MAX_WORKERS)
 
 
-def _start(tasks: list[_Task]) -> None:
+def _start(tasks: list[_Task], parent: int) -> None:
     _inherited.extend(tasks)
     # Else every collection would walk through all the records, and so copy their pages.
     gc.freeze()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+    follow_parent(parent)
 
 
 def _run_inherited(number: int) -> Rendered:

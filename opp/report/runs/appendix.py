@@ -3,7 +3,7 @@
 from collections import Counter
 
 from opp.report.paper.reported import CITATION
-from opp.report.render.document import Block, Items, Section, Table, Text, number
+from opp.report.render.document import Block, Items, Section, Text, TextTable, number
 from opp.report.runs.evidence import Evidence
 from opp.report.runs.scenarios import describe_settings
 
@@ -36,7 +36,7 @@ def runs(evidence: Evidence) -> Section:
     ]
     header += ["Objective", "Makespan", "Bound", "Gap (%)", "Time (s)", *varied]
     caption = "The runs, as in runs.csv. Status, bound and gap speak of the problem as described."
-    return Section("Runs", [Table("runs", caption, header, rows)] if rows else [])
+    return Section("Runs", [TextTable("runs", caption, header, rows, apart=True)] if rows else [])
 
 
 def problems(evidence: Evidence) -> Section:
@@ -44,7 +44,7 @@ def problems(evidence: Evidence) -> Section:
     rows += [[key, "missing", "asked for, but not finished"] for key in evidence.missing]
     rows += [[name, "damaged", "the file cannot be read"] for name in evidence.damaged]
     caption = "Running the sweep again retries these."
-    table = Table("problems", caption, ["Run", "State", "Cause"], rows)
+    table = TextTable("problems", caption, ["Run", "State", "Cause"], rows)
     return Section("Failed or missing runs", [table if rows else Text("None.")])
 
 
@@ -66,7 +66,7 @@ def origins(evidence: Evidence) -> Section:
         ranges = {name: "enough" if value is None else value for name, value in generator.items()}
         blocks += [
             Text(f"The generator's settings: {describe_settings(ranges)}."),
-            Table("provenance", "Where the runs were made.", header, rows),
+            TextTable("provenance", "Where the runs were made.", header, rows),
         ]
     credit = Text(f"The paper's numbers are from {CITATION}, published under CC BY 4.0.")
     return Section("Assumptions and provenance", [*blocks, credit])

@@ -12,22 +12,27 @@ from opp.problem.result import Status
 from opp.study.store.record import Record
 
 
-class Known(NamedTuple):
+class ReferenceOptimum(NamedTuple):
     sha256: str
     optimum: int
 
 
-def read_reference(path: Path) -> dict[str, Known]:
+def read_reference(path: Path) -> dict[str, ReferenceOptimum]:
     with naming(path):
         rows = csv.DictReader(io.StringIO(read_text(path)))
         try:
-            return {row["instance"]: Known(row["sha256"], int(row["optimum"])) for row in rows}
+            return {
+                row["instance"]: ReferenceOptimum(row["sha256"], int(row["optimum"]))
+                for row in rows
+            }
         except (KeyError, TypeError, ValueError, csv.Error):
             cause = "expected an instance, its sha256 and its optimum"
             raise InputError(f"line {rows.line_num}: {cause}") from None
 
 
-def compare(records: Iterable[Record], reference: dict[str, Known]) -> tuple[list[str], str]:
+def compare(
+    records: Iterable[Record], reference: dict[str, ReferenceOptimum]
+) -> tuple[list[str], str]:
     """The differences, and a line that says what was compared."""
     differences, seen, proved = [], set(), set()
     for record in records:

@@ -11,6 +11,7 @@ from opp.study.store.record import Record
 METHODS = ("full", "pairwise", "pickers", "buffers", "auto")
 HEURISTICS, FULL_MODELS = ("pickers", "buffers"), ("full", "pairwise")
 PRINTED = "printed_"
+THIS_RUN, PUBLISHED = "this run", "published"
 INSTANCE = ["layout", "orders", "seed"]
 
 _WHOLE_NUMBERS = [
@@ -19,10 +20,11 @@ _WHOLE_NUMBERS = [
 ]
 
 
-def run_table(records: Sequence[Record]) -> pd.DataFrame:
-    """One row per record, in the order given."""
+def run_table(records: Sequence[Record], source: str = THIS_RUN) -> pd.DataFrame:
+    """Return one row per record, in the order given."""
     table = pd.DataFrame([_row(record) for record in records])
-    return table.astype({**dict.fromkeys(_WHOLE_NUMBERS, "Int64"), "gap": float})
+    types = dict.fromkeys(_WHOLE_NUMBERS, "Int64") | {"gap": "float", "cpu_seconds": "float"}
+    return table.astype(types).assign(source=source)
 
 
 def method_order(name: str) -> tuple[bool, int, str]:
@@ -65,4 +67,5 @@ def _row(record: Record) -> dict[str, Any]:
         "reading": result.reading,
         "objective": result.objective,
         "objective_bound": result.objective_bound,
+        "cpu_seconds": record.cpu_seconds,
     }

@@ -1,11 +1,11 @@
-from opp.report.runs.optima import Known, compare
+from opp.report.runs.optima import ReferenceOptimum, compare
 from tests.support.records import record
 
 PROVED = record("L1", 5, 0, "full", 50, 50)
 
 
 def differences(run, optimum=50, sha256=PROVED.instance_hash):
-    return compare([run], {"I1": Known(sha256, optimum)})[0]
+    return compare([run], {"I1": ReferenceOptimum(sha256, optimum)})[0]
 
 
 def test_matching_runs_pass():

@@ -1,0 +1,68 @@
+"""This module writes a document into a folder, as pages, tables and figures."""
+
+import base64
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from opp.formats.atomic import write_files
+from opp.formats.csv_text import encode_csv
+from opp.report.render.document import Document, Picture, TextTable
+from opp.report.render.latex import to_latex
+from opp.report.render.pictures import render_all
+from opp.views.pages import fill
+
+_TEMPLATES = Path(__file__).parent / "templates"
+# The figures and tables of the last report, so that the next removes those it no longer has.
+_MANIFEST = ".report-files.json"
+
+_Files = dict[str, bytes | str]
+
+
+def write_document(document: Document, warnings: Sequence[str], out: Path) -> None:
+    """Write all of a document's files into `out`, and remove the last report's spare ones."""
+    blocks = document.blocks()
+    pictures = [block for block in blocks if isinstance(block, Picture)]
+    parts = _table_files([block for block in blocks if isinstance(block, TextTable)])
+    images = {}
+    for picture, (png, pdf) in zip(pictures, render_all(pictures), strict=True):
+        parts |= {f"figures/{picture.name}.png": png, f"figures/{picture.name}.pdf": pdf}
+        if picture.data is not None:
+            parts[f"figures/{picture.name}.csv"] = _csv(picture.data)
+        images[picture.name] = base64.b64encode(png).decode()
+    files = parts | {_MANIFEST: json.dumps(sorted(parts))}
+    for own in (*(section.files for section in document.sections), document.files):
+        for name, content in own.items():
+            files[name] = content if isinstance(content, bytes) else _csv(content)
+    page = {"document": document, "warnings": warnings}
+    files["report.html"] = fill(_TEMPLATES / "report.html", images=images, **page)
+    files["report.md"] = fill(_TEMPLATES / "report.md", **page)
+    outdated = [path for path in _last_report(out) if path.relative_to(out).as_posix() not in parts]
+    write_files({out / name: content for name, content in files.items()})
+    for path in outdated:
+        path.unlink(missing_ok=True)
+
+
+def _table_files(tables: Sequence[TextTable]) -> _Files:
+    files: _Files = {}
+    for table in tables:
+        files[f"tables/{table.name}.tex"] = to_latex(table)
+        if table.is_long:
+            files[f"tables/{table.name}.md"] = fill(_TEMPLATES / "table.md", block=table)
+    return files
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    plain = table.round(6).astype(object)
+    return encode_csv(list(table.columns), plain.where(table.notna(), "").itertuples(index=False))
+
+
+def _last_report(out: Path) -> list[Path]:
+    try:
+        names = json.loads((out / _MANIFEST).read_text())
+    except (OSError, ValueError):
+        return []
+    present = (path for folder in ("figures", "tables") for path in (out / folder).glob("*"))
+    return [path for path in present if path.relative_to(out).as_posix() in names]
