@@ -29,11 +29,11 @@ def load(instance: problem.Instance) -> None:
 def solve(instance: problem.Instance, options: Options) -> Result:
     load(instance)
     if instance.features:
-        from opp.methods.search.floor.stages import find_floor_schedule
+        from opp.methods.search.floor.solve import find_floor_schedule
 
         find, closing = find_floor_schedule, _CLOSING_SECONDS_PER_FLOOR_LINE
     else:
-        from opp.methods.search.stages import find_schedule
+        from opp.methods.search.solve import find_schedule
 
         find, closing = find_schedule, _CLOSING_SECONDS_PER_LINE
     clock = Clock(options.time_limit - closing * instance.line_count)

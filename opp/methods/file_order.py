@@ -12,7 +12,7 @@ FEATURES: Features = {"cpsat": problem.FEATURES}
 
 
 def solve(instance: problem.Instance, options: Options) -> Result:
-    from opp.methods.search.floor.baselines import run_baseline
+    from opp.methods.search.floor.construct.baselines import run_baseline
     from opp.methods.search.floor.warm_up import warm_up_policy
 
     warm_up_policy()

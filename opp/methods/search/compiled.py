@@ -9,7 +9,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from opp.methods.search.cache import ForgivingCache, edition
+from opp.methods.search.numba_internals import ForgivingCache, edition
 
 F = TypeVar("F", bound=Callable[..., Any])
 Ints = NDArray[np.int64]

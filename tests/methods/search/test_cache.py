@@ -4,7 +4,7 @@ import shutil
 import numba
 import pytest
 
-from opp.methods.search import cache
+from opp.methods.search import numba_internals as cache
 from opp.methods.search.compiled import hot
 
 

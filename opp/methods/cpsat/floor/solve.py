@@ -9,8 +9,8 @@ from typing import Any
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
 from opp.methods.common.tasks import Tasks
-from opp.methods.cpsat.floor.containers import ContainerModel
-from opp.methods.cpsat.floor.routes import RouteModel, safe_horizon
+from opp.methods.cpsat.floor.legs import RouteModel, safe_horizon
+from opp.methods.cpsat.floor.visits import ContainerModel
 from opp.methods.cpsat.runner import run
 from opp.methods.stock.allocation import allocate
 from opp.methods.stock.scarcity import scarce_products

@@ -15,7 +15,7 @@ from opp.methods.search.compiled import NEVER, Floats, Ints
 from opp.methods.search.flat import FlatInstance
 from opp.methods.search.improve.tabu import TabuSearch
 from opp.methods.search.incumbent import Incumbent
-from opp.methods.search.routes import routes_of
+from opp.methods.search.job_shop import routes_of
 
 _TURNS_PER_SEQUENCE = 5
 _PATIENCE, _PATIENCE_IN_THE_LEAD = 8, 100

@@ -7,13 +7,13 @@ import numpy as np
 from opp.methods.common.collector import collector_paused
 from opp.methods.search.compiled import Ints
 from opp.methods.search.flat import flatten
-from opp.methods.search.floor.conveyor import conveyor_of
-from opp.methods.search.floor.earliest import earliest_times
-from opp.methods.search.floor.plans import LaunchPlan, plan_of, schedule_of
-from opp.methods.search.floor.router import Router
-from opp.methods.search.floor.routes import Menu
-from opp.methods.search.floor.teams import teams_of
-from opp.methods.search.floor.workload import Workload
+from opp.methods.search.floor.bounds.earliest import earliest_times
+from opp.methods.search.floor.bounds.working_time import Workload
+from opp.methods.search.floor.model.arrays import conveyor_of
+from opp.methods.search.floor.model.menu import Menu
+from opp.methods.search.floor.model.router import Router
+from opp.methods.search.floor.model.teams import teams_of
+from opp.methods.search.floor.policy.plans import LaunchPlan, plan_of, schedule_of
 from opp.methods.stock.scarcity import ScarceProduct
 from opp.problem.instance import Instance
 from opp.problem.schedule import Schedule

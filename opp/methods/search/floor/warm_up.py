@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 
 from opp.methods.common.outcome import Clock
-from opp.methods.search.floor.best import Best
-from opp.methods.search.floor.budget import Budget
-from opp.methods.search.floor.plans import LaunchPlan
+from opp.methods.search.floor.construct.start import find_start
+from opp.methods.search.floor.improve.budget import Budget
+from opp.methods.search.floor.improve.searcher import Searcher
+from opp.methods.search.floor.incumbent import Best
+from opp.methods.search.floor.policy.plans import LaunchPlan
 from opp.methods.search.floor.problem import FloorProblem
-from opp.methods.search.floor.searcher import Searcher
-from opp.methods.search.floor.start import find_start
 from opp.problem.instance import Instance, Line, Order
 
 

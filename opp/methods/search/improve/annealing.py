@@ -8,7 +8,7 @@ from opp.methods.common.outcome import Clock
 from opp.methods.search.compiled import NEVER, Floats, Ints, RandomState
 from opp.methods.search.flat import FlatInstance, Plan, sequence_of
 from opp.methods.search.improve.sweep import SWEEPS_PER_ROUND, Weights, empty_workspace, sweep
-from opp.methods.search.routes import routes_of
+from opp.methods.search.job_shop import routes_of
 
 # From the start to the end of a run, in mean pick times.
 _SOFTNESS = 0.3, 0.1

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import Floats, Indices, Ints, RandomState, hot, inner, random_below
-from opp.methods.search.routes import Routes
+from opp.methods.search.job_shop import Routes
 
 SWEEPS_PER_ROUND = 4
 

@@ -8,10 +8,10 @@ at its release, and a picker takes the one that is first in the launch order.
 import numpy as np
 
 from opp.methods.search.compiled import NEVER, hot, inner
-from opp.methods.search.floor.conveyor import Conveyor, Records
-from opp.methods.search.floor.picking import call, call_staff, next_picker_chooses
-from opp.methods.search.floor.routes import DONE
-from opp.methods.search.floor.state import (
+from opp.methods.search.floor.model.arrays import Conveyor, Records
+from opp.methods.search.floor.model.menu import DONE
+from opp.methods.search.floor.policy.picking import call, call_staff, next_picker_chooses
+from opp.methods.search.floor.policy.state import (
     ARRIVES,
     EXITS,
     LEAVES,

@@ -5,10 +5,10 @@ import heapq
 import numpy as np
 
 from opp.methods.search.compiled import NEVER, Ints
-from opp.methods.search.floor.conveyor import Conveyor
+from opp.methods.search.floor.construct.weights import Weights
+from opp.methods.search.floor.model.arrays import Conveyor
+from opp.methods.search.floor.model.menu import DONE, Menu
 from opp.methods.search.floor.problem import FloorProblem
-from opp.methods.search.floor.routes import DONE, Menu
-from opp.methods.search.floor.weights import Weights
 
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 

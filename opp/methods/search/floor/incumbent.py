@@ -3,7 +3,7 @@
 import threading
 
 from opp.methods.common.outcome import Clock
-from opp.methods.search.floor.plans import LaunchPlan, Score
+from opp.methods.search.floor.policy.plans import LaunchPlan, Score
 from opp.problem.schedule import Schedule
 
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import NEVER, Ints, RandomState, hot, inner, random_below
-from opp.methods.search.floor.conveyor import Conveyor, Records
-from opp.methods.search.floor.draft import alike_together
+from opp.methods.search.floor.construct.draft import alike_together
+from opp.methods.search.floor.construct.weights import Weights
+from opp.methods.search.floor.model.arrays import Conveyor, Records
+from opp.methods.search.floor.model.menu import DONE, Menu
+from opp.methods.search.floor.model.teams import Teams
+from opp.methods.search.floor.policy.state import State
 from opp.methods.search.floor.problem import FloorProblem
-from opp.methods.search.floor.routes import DONE, Menu
-from opp.methods.search.floor.state import State
-from opp.methods.search.floor.teams import Teams
-from opp.methods.search.floor.weights import Weights
 
 _KINDS = 48
 _TEAM = np.dtype([(name, np.float64) for name in ("work", "time", "end", "earlier", "expected")])

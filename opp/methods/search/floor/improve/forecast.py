@@ -5,12 +5,12 @@ from math import exp, log
 import numpy as np
 
 from opp.methods.search.compiled import hot, inner
-from opp.methods.search.floor.conveyor import Conveyor
-from opp.methods.search.floor.policy import advance
-from opp.methods.search.floor.routes import DONE, Menu
-from opp.methods.search.floor.rule import Rule
-from opp.methods.search.floor.shifts import worked_by
-from opp.methods.search.floor.state import State
+from opp.methods.search.floor.improve.rule import Rule
+from opp.methods.search.floor.model.arrays import Conveyor
+from opp.methods.search.floor.model.menu import DONE, Menu
+from opp.methods.search.floor.model.windows import worked_by
+from opp.methods.search.floor.policy.events import advance
+from opp.methods.search.floor.policy.state import State
 
 _LOOKS = 6
 

@@ -1,10 +1,10 @@
 """The pickers' part of the floor's policy: who takes which container, and when."""
 
 from opp.methods.search.compiled import NEVER, inner
-from opp.methods.search.floor.conveyor import Conveyor, Records
-from opp.methods.search.floor.routes import DONE
-from opp.methods.search.floor.shifts import earliest_start, next_window
-from opp.methods.search.floor.state import LEAVES, WINDOW_OPENS, State, add_event, remove
+from opp.methods.search.floor.model.arrays import Conveyor, Records
+from opp.methods.search.floor.model.menu import DONE
+from opp.methods.search.floor.model.windows import earliest_start, next_window
+from opp.methods.search.floor.policy.state import LEAVES, WINDOW_OPENS, State, add_event, remove
 
 
 @inner

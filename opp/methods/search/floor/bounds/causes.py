@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from opp.methods.search.compiled import NEVER
-from opp.methods.search.floor.bounds import late_starters
-from opp.methods.search.floor.plans import LaunchPlan, timetable
+from opp.methods.search.floor.bounds.relaxations import late_starters
+from opp.methods.search.floor.model.menu import DONE
+from opp.methods.search.floor.policy.plans import LaunchPlan, timetable
 from opp.methods.search.floor.problem import FloorProblem
-from opp.methods.search.floor.routes import DONE
 
 
 def why_impossible(problem: FloorProblem) -> str:

@@ -1,7 +1,7 @@
 """Questions about a picker's working windows."""
 
 from opp.methods.search.compiled import NEVER, inner
-from opp.methods.search.floor.conveyor import Conveyor
+from opp.methods.search.floor.model.arrays import Conveyor
 
 
 @inner

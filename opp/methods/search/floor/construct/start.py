@@ -9,11 +9,11 @@ from opp.methods.search.bounds.relaxations import Margins
 from opp.methods.search.compiled import NEVER, Ints, new_random_state
 from opp.methods.search.construct.balance import balance, reserve
 from opp.methods.search.flat import Plan
-from opp.methods.search.floor.bounds import floor_bound
-from opp.methods.search.floor.causes import why_impossible
-from opp.methods.search.floor.plans import Score
+from opp.methods.search.floor.bounds.causes import why_impossible
+from opp.methods.search.floor.bounds.relaxations import floor_bound
+from opp.methods.search.floor.model.menu import Menu
+from opp.methods.search.floor.policy.plans import Score
 from opp.methods.search.floor.problem import FloorProblem
-from opp.methods.search.floor.routes import Menu
 from opp.methods.search.incumbent import Incumbent
 from opp.methods.stock.scarcity import ScarceProduct, scarce_products
 from opp.problem.instance import Instance

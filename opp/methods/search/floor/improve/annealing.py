@@ -5,11 +5,11 @@ from math import exp, log
 import numpy as np
 
 from opp.methods.search.compiled import Ints, RandomState, hot, inner, random_below
-from opp.methods.search.floor.budget import Budget
-from opp.methods.search.floor.conveyor import Conveyor
-from opp.methods.search.floor.plans import Score, at_start, run
-from opp.methods.search.floor.routes import Menu
-from opp.methods.search.floor.state import State, copy
+from opp.methods.search.floor.improve.budget import Budget
+from opp.methods.search.floor.model.arrays import Conveyor
+from opp.methods.search.floor.model.menu import Menu
+from opp.methods.search.floor.policy.plans import Score, at_start, run
+from opp.methods.search.floor.policy.state import State, copy
 
 _UNDONE_COST, _LATENESS_COST = 100.0, 4.0
 _CURRENT, _TRIAL, _BEST = range(3)

@@ -3,16 +3,16 @@
 import numpy as np
 
 from opp.methods.search.compiled import Ints, new_random_state
-from opp.methods.search.floor.anneal import anneal
-from opp.methods.search.floor.beam import beam_search
-from opp.methods.search.floor.best import Best
-from opp.methods.search.floor.budget import Budget
-from opp.methods.search.floor.draft import draft
-from opp.methods.search.floor.plans import LaunchPlan, Score, plan_of
+from opp.methods.search.floor.construct.draft import draft
+from opp.methods.search.floor.construct.weights import Weights
+from opp.methods.search.floor.improve.annealing import anneal
+from opp.methods.search.floor.improve.beam import beam_search
+from opp.methods.search.floor.improve.budget import Budget
+from opp.methods.search.floor.improve.rule import new_rule
+from opp.methods.search.floor.incumbent import Best
+from opp.methods.search.floor.model.menu import Menu
+from opp.methods.search.floor.policy.plans import LaunchPlan, Score, plan_of
 from opp.methods.search.floor.problem import FloorProblem
-from opp.methods.search.floor.routes import Menu
-from opp.methods.search.floor.rule import new_rule
-from opp.methods.search.floor.weights import Weights
 
 _SMALL, _SMALL_IF_LATE = 60, 300
 _ROUTES, _ROUTES_IF_SMALL = 4, 12

@@ -7,15 +7,15 @@ import numpy as np
 
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
-from opp.methods.search.floor.best import Best
-from opp.methods.search.floor.budget import Budget
-from opp.methods.search.floor.causes import what_is_left
-from opp.methods.search.floor.draft import draft
+from opp.methods.search.floor.bounds.causes import what_is_left
+from opp.methods.search.floor.bounds.proof import is_provable, try_to_prove
+from opp.methods.search.floor.construct.draft import draft
+from opp.methods.search.floor.construct.start import find_start
+from opp.methods.search.floor.construct.weights import Weights
+from opp.methods.search.floor.improve.budget import Budget
+from opp.methods.search.floor.improve.searcher import Searcher
+from opp.methods.search.floor.incumbent import Best
 from opp.methods.search.floor.problem import FloorProblem
-from opp.methods.search.floor.proof import is_provable, try_to_prove
-from opp.methods.search.floor.searcher import Searcher
-from opp.methods.search.floor.start import find_start
-from opp.methods.search.floor.weights import Weights
 from opp.problem.instance import Instance
 from opp.problem.result import Status
 from opp.problem.schedule import Schedule

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opp.methods.search.compiled import Ints, inner
-from opp.methods.search.floor.conveyor import Conveyor, Records, record
+from opp.methods.search.floor.model.arrays import Conveyor, Records, record
 
 # The events of one moment come in this order. Then the free pickers choose.
 LEAVES, EXITS, ARRIVES, WINDOW_OPENS = range(4)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import Ints
-from opp.methods.search.floor.conveyor import Conveyor, Records, record
+from opp.methods.search.floor.model.arrays import Conveyor, Records, record
 
 DONE = -1
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import NEVER, Ints
-from opp.methods.search.floor.conveyor import Conveyor, Records, record
+from opp.methods.search.floor.model.arrays import Conveyor, Records, record
 
 _MEMBER = record("team member")
 _MAX_UNIONS = 32

@@ -7,8 +7,8 @@ from ortools.graph.python import max_flow
 
 from opp.methods.search.compiled import NEVER, Ints
 from opp.methods.search.flat import FlatInstance
-from opp.methods.search.floor.conveyor import Conveyor
-from opp.methods.search.floor.earliest import Earliest
+from opp.methods.search.floor.bounds.earliest import Earliest
+from opp.methods.search.floor.model.arrays import Conveyor
 
 
 class Workload:

@@ -4,7 +4,7 @@ import numpy as np
 
 from opp.methods.search.bounds.relaxations import lower_bound
 from opp.methods.search.compiled import NEVER, Ints
-from opp.methods.search.floor.plans import Score
+from opp.methods.search.floor.policy.plans import Score
 from opp.methods.search.floor.problem import FloorProblem
 
 _THRESHOLDS = 12

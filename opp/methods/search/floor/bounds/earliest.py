@@ -6,9 +6,9 @@ import numpy as np
 
 from opp.methods.search.compiled import NEVER, Ints, hot, inner
 from opp.methods.search.flat import FlatInstance
-from opp.methods.search.floor.conveyor import Conveyor
-from opp.methods.search.floor.router import Router
-from opp.methods.search.floor.shifts import earliest_start
+from opp.methods.search.floor.model.arrays import Conveyor
+from opp.methods.search.floor.model.router import Router
+from opp.methods.search.floor.model.windows import earliest_start
 
 
 class Earliest(NamedTuple):

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opp.methods.search.compiled import Ints, RandomState, hot, random_below
-from opp.methods.search.floor.budget import Budget
-from opp.methods.search.floor.conveyor import Conveyor
-from opp.methods.search.floor.forecast import forecast, set_prices
-from opp.methods.search.floor.plans import at_start, run
-from opp.methods.search.floor.policy import launch
-from opp.methods.search.floor.routes import Menu
-from opp.methods.search.floor.rule import Rule, choose
-from opp.methods.search.floor.state import State, copy
+from opp.methods.search.floor.improve.budget import Budget
+from opp.methods.search.floor.improve.forecast import forecast, set_prices
+from opp.methods.search.floor.improve.rule import Rule, choose
+from opp.methods.search.floor.model.arrays import Conveyor
+from opp.methods.search.floor.model.menu import Menu
+from opp.methods.search.floor.policy.events import launch
+from opp.methods.search.floor.policy.plans import at_start, run
+from opp.methods.search.floor.policy.state import State, copy
 
 _MAX_BYTES = 100_000_000
 _CHOICE_COST = 3

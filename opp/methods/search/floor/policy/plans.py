@@ -7,10 +7,10 @@ import numpy as np
 from opp.methods.common.collector import collector_paused
 from opp.methods.search.compiled import Ints, hot
 from opp.methods.search.flat import FlatInstance, picks_of
-from opp.methods.search.floor.conveyor import Conveyor, Records
-from opp.methods.search.floor.policy import launch
-from opp.methods.search.floor.routes import DONE, Menu, Routes
-from opp.methods.search.floor.state import State, new_state
+from opp.methods.search.floor.model.arrays import Conveyor, Records
+from opp.methods.search.floor.model.menu import DONE, Menu, Routes
+from opp.methods.search.floor.policy.events import launch
+from opp.methods.search.floor.policy.state import State, new_state
 from opp.problem.bulk import from_columns
 from opp.problem.instance import Instance
 from opp.problem.schedule import Container, Schedule, Visit

@@ -7,7 +7,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from opp.methods.common.tasks import Task, Tasks
-from opp.methods.cpsat.floor.routes import RouteModel
+from opp.methods.cpsat.floor.legs import RouteModel
 from opp.problem.floor import Floor
 from opp.problem.instance import Order
 from opp.problem.schedule import Container, Schedule, Visit

@@ -4,8 +4,8 @@ import numpy as np
 
 from opp.methods.search.compiled import Ints, RandomState, hot, inner, random_below
 from opp.methods.search.flat import PLENTY, FlatInstance, stock_left
-from opp.methods.search.floor.conveyor import Conveyor, Records
-from opp.methods.search.floor.routes import DONE, STEP, Menu, Routes
+from opp.methods.search.floor.model.arrays import Conveyor, Records
+from opp.methods.search.floor.model.menu import DONE, STEP, Menu, Routes
 
 
 class Router:

@@ -2,8 +2,8 @@
 
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
-from opp.methods.search.floor.best import Best
-from opp.methods.search.floor.plans import Score
+from opp.methods.search.floor.incumbent import Best
+from opp.methods.search.floor.policy.plans import Score
 from opp.methods.search.floor.problem import FloorProblem
 from opp.problem.lateness import total_lateness
 from opp.problem.schedule import Schedule

@@ -1,0 +1,71 @@
+"""The floor without a search, to compare plans with."""
+
+from typing import Literal
+
+import numpy as np
+
+from opp.methods.common.outcome import Clock, Outcome
+from opp.methods.search.compiled import NEVER, Ints, hot
+from opp.methods.search.floor.bounds.causes import what_is_left
+from opp.methods.search.floor.construct.start import find_start
+from opp.methods.search.floor.model.arrays import Conveyor
+from opp.methods.search.floor.model.menu import Menu
+from opp.problem.instance import Instance
+from opp.problem.result import Status
+from opp.problem.schedule import Schedule
+
+Baseline = Literal["file order", "simple rule"]
+
+
+def run_baseline(instance: Instance, baseline: Baseline, clock: Clock) -> Outcome[Schedule]:
+    """Both take the balanced routes that `auto` starts from, so only the launch order differs."""
+    start = find_start(instance, clock)
+    if start.solution is None:
+        return Outcome(start.status, message=start.message)
+    problem, bound, menu = start.solution
+    orders = np.arange(len(instance.orders))
+    if baseline == "simple rule":
+        orders = _furthest_behind(problem.conveyor, menu)
+    plan = problem.plan(menu, orders)
+    if plan.score.undone:
+        message = f"the {baseline} {what_is_left(problem, plan)}; try the method auto"
+        return Outcome(Status.UNKNOWN, message=message)
+    schedule = problem.schedule(plan)
+    return Outcome(Status.FEASIBLE, schedule, bound=bound.makespan, lateness_bound=bound.lateness)
+
+
+def _furthest_behind(conveyor: Conveyor, menu: Menu) -> Ints:
+    """The simple rule: launch the next order in the file that has work for the buffer which has
+    been sent the smallest share of its work."""
+    steps, buffers = menu.steps[: menu.lines], len(conveyor.buffers)
+    by_buffer = np.argsort(steps["buffer"], kind="stable")
+    edges = np.searchsorted(steps["buffer"][by_buffer], np.arange(buffers + 1))
+    total = np.bincount(steps["buffer"], steps["duration"], buffers).astype(np.int64)
+    rank = np.full(len(conveyor.orders), NEVER)
+    wanted, sent = steps["order"][by_buffer], np.zeros_like(total)
+    _serve_laggards(conveyor, menu, wanted, edges[:-1].copy(), edges[1:], total, sent, rank)
+    return np.argsort(rank)
+
+
+@hot
+def _serve_laggards(
+    conveyor: Conveyor,
+    menu: Menu,
+    wanted: Ints,
+    head: Ints,
+    end: Ints,
+    total: Ints,
+    sent: Ints,
+    rank: Ints,
+) -> None:
+    for launched in range(len(rank)):
+        order, least = 0, np.inf
+        for buffer in range(len(total)):
+            while head[buffer] < end[buffer] and rank[wanted[head[buffer]]] != NEVER:
+                head[buffer] += 1
+            share = sent[buffer] / max(total[buffer], 1)
+            if head[buffer] < end[buffer] and share < least:
+                order, least = wanted[head[buffer]], share
+        rank[order] = launched
+        for step in menu.steps[conveyor.orders[order].first_line : conveyor.orders[order].end_line]:
+            sent[step.buffer] += step.duration
