@@ -36,7 +36,7 @@ def _trips_and_traffic(
     instance: Instance, schedule: Schedule, placed: picking.Placed
 ) -> Iterator[Violation]:
     containers = {container.order: container for container in schedule.containers}
-    stops: list[trips.Stop] = []
+    stops: list[trips.PickedVisit] = []
     remaining = iter(placed)
     for order in instance.orders:
         picks = list(filter(None, islice(remaining, len(order.lines))))

@@ -41,7 +41,7 @@ class FlatInstance(NamedTuple):
     travel: Ints
 
 
-class Plan(NamedTuple):
+class Timetable(NamedTuple):
     makespan: int
     mode: Ints
     start: Ints
@@ -86,7 +86,7 @@ def flatten(instance: Instance, scarce: Sequence[ScarceProduct]) -> FlatInstance
 
 
 @collector_paused()
-def schedule_of(instance: Instance, flat: FlatInstance, plan: Plan) -> Schedule:
+def schedule_of(instance: Instance, flat: FlatInstance, plan: Timetable) -> Schedule:
     picker, buffer = flat.picker[plan.mode], flat.buffer[plan.mode]
     return Schedule(picks_of(instance, flat, picker, buffer, plan.start))
 
@@ -110,12 +110,12 @@ def picks_of(
     )
 
 
-def midpoints(flat: FlatInstance, plan: Plan) -> Ints:
+def midpoints(flat: FlatInstance, plan: Timetable) -> Ints:
     """Doubled. Unlike the starts, they put a line of no length before its neighbour."""
     return 2 * plan.start + flat.duration[:-1]
 
 
-def sequence_of(flat: FlatInstance, plan: Plan) -> Ints:
+def sequence_of(flat: FlatInstance, plan: Timetable) -> Ints:
     """The lines in a turn that keeps every precedence of the plan."""
     return np.argsort(midpoints(flat, plan), kind="stable")
 

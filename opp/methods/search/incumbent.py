@@ -3,16 +3,16 @@
 import threading
 
 from opp.methods.common.outcome import Clock
-from opp.methods.search.flat import Plan
+from opp.methods.search.flat import Timetable
 
 
 class Incumbent:
-    def __init__(self, plan: Plan, bound: int, clock: Clock) -> None:
+    def __init__(self, plan: Timetable, bound: int, clock: Clock) -> None:
         self.plan, self.bound, self.clock = plan, bound, clock
         self._lock = threading.Lock()
         clock.note(plan.makespan, bound)
 
-    def offer(self, plan: Plan) -> None:
+    def offer(self, plan: Timetable) -> None:
         with self._lock:
             if plan.makespan < self.plan.makespan:
                 self.plan = plan

@@ -8,7 +8,7 @@ from opp.methods.search.compiled import Indices, Ints
 from opp.methods.search.flat import FlatInstance
 
 
-class Routes(NamedTuple):
+class JobShop(NamedTuple):
     """`lag_in` and `lag_out` are the rides to and from a line.
 
     Only an order's first line waits for the ride from the depot. Where a detour is quicker than
@@ -22,17 +22,17 @@ class Routes(NamedTuple):
     lag_in: Ints
     lag_out: Ints
 
-    def mirrored(self) -> "Routes":
+    def mirrored(self) -> "JobShop":
         """With time running backwards."""
         return self._replace(
             before=self.after, after=self.before, lag_in=self.lag_out, lag_out=self.lag_in
         )
 
 
-def routes_of(flat: FlatInstance, mode: Ints) -> Routes:
+def job_shop_of(flat: FlatInstance, mode: Ints) -> JobShop:
     buffer, first = flat.buffer[mode], flat.before[:-1] == flat.size
     lag_in = np.where(first, flat.arrival[buffer], flat.travel[np.roll(buffer, 1), buffer])
     lag_in = np.append(lag_in, 0)
-    return Routes(
+    return JobShop(
         flat.duration, flat.picker[mode], flat.before, flat.after, lag_in, lag_in[flat.after]
     )

@@ -11,7 +11,7 @@ from opp.methods.search.construct.dispatch import dispatch
 from opp.methods.search.flat import flatten
 from opp.methods.search.improve.annealing import Annealing
 from opp.methods.search.improve.population import Population
-from opp.methods.search.improve.tabu import Limits, TabuSearch
+from opp.methods.search.improve.tabu import TabuLimits, TabuSearch
 from opp.problem.instance import Instance, Line, Order
 
 
@@ -33,5 +33,5 @@ def warm_up() -> None:
     )
     plan = dispatch(flat, mode)
     start = Population(flat, plan, random).between(plan, plan)
-    TabuSearch(flat, new_random_state(random)).improve(*start, Limits(0, 1, 1, 1, 1))
+    TabuSearch(flat, new_random_state(random)).improve(*start, TabuLimits(0, 1, 1, 1, 1))
     Annealing(flat, plan, 1, new_random_state(random)).step()

@@ -8,7 +8,7 @@ from operator import attrgetter, itemgetter
 
 from opp.problem.floor import Floor
 from opp.problem.instance import Instance
-from opp.problem.rules.trips import Stop
+from opp.problem.rules.trips import PickedVisit
 from opp.problem.rules.violation import Violation, broken, broken_by_container
 from opp.problem.schedule import Container, Pick
 
@@ -57,7 +57,7 @@ def places_are_limited(floor: Floor, containers: Sequence[Container]) -> Iterato
             yield broken_by_container("places", order, time, detail)
 
 
-def visits_are_not_interrupted(stops: Iterable[Stop]) -> Iterator[Violation]:
+def visits_are_not_interrupted(stops: Iterable[PickedVisit]) -> Iterator[Violation]:
     spans: dict[str, list[_Timed]] = defaultdict(list)
     for _, picks in stops:
         spans[picks[0].picker].append((picks[0].start, picks[-1].end, picks[0]))
@@ -72,7 +72,7 @@ def visits_are_not_interrupted(stops: Iterable[Stop]) -> Iterator[Violation]:
                 until, busy = end, pick
 
 
-def first_come_first_served(stops: Iterable[Stop]) -> Iterator[Violation]:
+def first_come_first_served(stops: Iterable[PickedVisit]) -> Iterator[Violation]:
     queues: dict[str, list[_Timed]] = defaultdict(list)
     for visit, picks in stops:
         queues[visit.buffer].append((visit.enter, picks[0].start, picks[0]))

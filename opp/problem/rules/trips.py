@@ -14,7 +14,7 @@ _MAX_SEQUENCES = 5040
 _BUFFER = attrgetter("buffer")
 
 
-class Stop(NamedTuple):
+class PickedVisit(NamedTuple):
     """A visit, with the picks that are made during it."""
 
     visit: Visit
@@ -23,7 +23,7 @@ class Stop(NamedTuple):
 
 def follow(
     instance: Instance, order: Order, picks: Sequence[Pick], container: Container | None
-) -> tuple[list[Violation], list[Stop]]:
+) -> tuple[list[Violation], list[PickedVisit]]:
     """The order's violations and its stops. `picks` has one pick for each line, in their order.
 
     Picks that take no time can share an instant. Their sequence is then not written in the
@@ -55,7 +55,7 @@ def _other_sequences(
 
 def _follow_route(
     instance: Instance, order: Order, route: list[Pick], container: Container | None
-) -> tuple[list[Violation], list[Stop]]:
+) -> tuple[list[Violation], list[PickedVisit]]:
     faults = list(stages_follow_in_sequence(instance, route))
     if instance.floor is None or container is None:
         return [*faults, *first_pick_follows_release(instance, order, route[0])], []
@@ -63,7 +63,7 @@ def _follow_route(
     runs = [list(run) for _, run in groupby(route, _BUFFER)]
     if mismatch := list(visits_match_picks(container, runs)):
         return faults + mismatch, []
-    stops = list(map(Stop, container.visits, runs))
+    stops = list(map(PickedVisit, container.visits, runs))
     faults += nothing_stands_on_the_belt(instance, instance.floor, container)
     faults += exit_follows_last_visit(instance.floor, container)
     faults += one_picker_per_visit(stops)
@@ -122,14 +122,14 @@ def exit_follows_last_visit(floor: Floor, container: Container) -> Iterator[Viol
         yield broken_by_container("exit", container.order, container.exit, detail)
 
 
-def one_picker_per_visit(stops: list[Stop]) -> Iterator[Violation]:
+def one_picker_per_visit(stops: list[PickedVisit]) -> Iterator[Violation]:
     for _, picks in stops:
         for pick in picks:
             if pick.picker != picks[0].picker:
                 yield broken("visit_picker", pick, f"{picks[0].picker} began this visit")
 
 
-def picks_lie_in_their_visits(stops: list[Stop]) -> Iterator[Violation]:
+def picks_lie_in_their_visits(stops: list[PickedVisit]) -> Iterator[Violation]:
     for visit, picks in stops:
         if picks[0].start < visit.enter:
             detail = f"the container enters {visit.buffer} at {visit.enter}"

@@ -10,7 +10,7 @@ from opp.methods.search.bounds.exact_loads import balance_exactly
 from opp.methods.search.bounds.priced_stock import price_stock
 from opp.methods.search.bounds.relaxations import lower_bound
 from opp.methods.search.construct.dispatch import dispatch
-from opp.methods.search.flat import Plan, flatten, schedule_of
+from opp.methods.search.flat import Timetable, flatten, schedule_of
 from opp.methods.search.incumbent import Incumbent
 from opp.methods.stock.scarcity import scarce_products
 from opp.problem.generator import generate
@@ -27,7 +27,7 @@ def test_no_bound_exceeds_the_optimum(instance):
     bound, margins = lower_bound(flat)
     assert bound <= best
 
-    incumbent = Incumbent(Plan(999, np.empty(0), np.empty(0)), bound, Clock(60))
+    incumbent = Incumbent(Timetable(999, np.empty(0), np.empty(0)), bound, Clock(60))
     plan = balance_exactly(flat, margins, incumbent, Options(engine="cpsat", time_limit=60), 9)
     assert bound <= incumbent.bound <= best
     assert opp.check(instance, schedule_of(instance, flat, plan)) == []

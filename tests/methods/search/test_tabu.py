@@ -9,7 +9,7 @@ from opp.methods.search.construct.balance import balance, reserve
 from opp.methods.search.construct.dispatch import dispatch
 from opp.methods.search.flat import flatten, schedule_of
 from opp.methods.search.improve.population import Population
-from opp.methods.search.improve.tabu import Limits, TabuSearch
+from opp.methods.search.improve.tabu import TabuLimits, TabuSearch
 from opp.methods.stock.scarcity import scarce_products
 from tests.support.instances import tiny_instances
 
@@ -30,7 +30,7 @@ def test_every_plan_along_the_way_is_valid(instance):
         TabuSearch(flat, new_random_state(random)),
     )
     for _ in range(12):
-        plans.append(tabu.improve(*population.next_start(), Limits(-1, 200, 200, 2, 5))[0])
+        plans.append(tabu.improve(*population.next_start(), TabuLimits(-1, 200, 200, 2, 5))[0])
         population.add(plans[-1])
 
     assert plans[1].makespan <= plans[0].makespan

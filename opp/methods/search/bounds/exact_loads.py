@@ -12,7 +12,7 @@ from opp.methods.cpsat.runner import run
 from opp.methods.search.bounds.relaxations import Margins
 from opp.methods.search.compiled import Ints
 from opp.methods.search.construct.dispatch import dispatch
-from opp.methods.search.flat import PLENTY, FlatInstance, Plan, interchangeable
+from opp.methods.search.flat import PLENTY, FlatInstance, Timetable, interchangeable
 from opp.methods.search.incumbent import Incumbent
 
 _MAX_VARIABLES = 5000
@@ -20,7 +20,7 @@ _MAX_VARIABLES = 5000
 
 def balance_exactly(
     flat: FlatInstance, margins: Margins, incumbent: Incumbent, options: Options, effort: float
-) -> Plan | None:
+) -> Timetable | None:
     """Raise the bound, and dispatch the best modes found. Like lines are only counted."""
     groups = interchangeable(flat)
     if sum(flat.end_mode[g[0]] - flat.first_mode[g[0]] for g in groups) > _MAX_VARIABLES:

@@ -7,7 +7,7 @@ from opp.methods.common.outcome import Clock
 from opp.methods.common.tasks import Placement, Tasks
 from opp.methods.cpsat.intervals import IntervalModel
 from opp.methods.cpsat.runner import run
-from opp.methods.search.flat import FlatInstance, Plan
+from opp.methods.search.flat import FlatInstance, Timetable
 from opp.methods.search.incumbent import Incumbent
 from opp.problem.instance import Instance
 from opp.problem.result import Status
@@ -15,7 +15,7 @@ from opp.problem.result import Status
 
 def try_to_prove(
     instance: Instance, flat: FlatInstance, incumbent: Incumbent, options: Options, effort: float
-) -> Plan | None:
+) -> Timetable | None:
     """Returns a better plan if one turns up. `effort` is in CP-SAT's deterministic seconds."""
     makespan = incumbent.plan.makespan
     model = IntervalModel(Tasks.of(instance), horizon=makespan - 1)
@@ -40,10 +40,10 @@ def try_to_prove(
     return plan
 
 
-def _plan_of(instance: Instance, flat: FlatInstance, placements: list[Placement]) -> Plan:
+def _plan_of(instance: Instance, flat: FlatInstance, placements: list[Placement]) -> Timetable:
     pickers, buffers = list(instance.pickers), instance.buffers
     names = [(pickers[p], buffers[b]) for p, b in zip(flat.picker, flat.buffer, strict=True)]
     firsts = flat.first_mode.tolist()
     mode = [names.index(p.mode, first) for p, first in zip(placements, firsts, strict=True)]
     start = np.array([placement.start for placement in placements])
-    return Plan(int((start + flat.duration[:-1]).max()), np.array(mode), start)
+    return Timetable(int((start + flat.duration[:-1]).max()), np.array(mode), start)

@@ -5,13 +5,13 @@ import heapq
 import numpy as np
 
 from opp.methods.search.compiled import Ints, inner, kernel
-from opp.methods.search.flat import FlatInstance, Plan
+from opp.methods.search.flat import FlatInstance, Timetable
 
 # At one moment, containers arrive before pickers choose.
 _ARRIVES, _CHOOSES = 0, 1
 
 
-def dispatch(flat: FlatInstance, mode: Ints, noise: np.random.Generator | None = None) -> Plan:
+def dispatch(flat: FlatInstance, mode: Ints, noise: np.random.Generator | None = None) -> Timetable:
     """`noise` disturbs the priorities, to give the search varied starts."""
     done = np.cumsum(flat.duration[:-1])
     last_of_order = np.flatnonzero(flat.after[:-1] == flat.size)
@@ -20,7 +20,7 @@ def dispatch(flat: FlatInstance, mode: Ints, noise: np.random.Generator | None =
         priority = priority + noise.integers(priority.max() // 2 + 1, size=flat.size)
     mode = mode.copy()
     start = _simulate(flat, mode, priority)
-    return Plan(int((start + flat.duration[:-1]).max()), mode, start)
+    return Timetable(int((start + flat.duration[:-1]).max()), mode, start)
 
 
 @kernel

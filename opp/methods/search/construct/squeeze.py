@@ -15,7 +15,7 @@ from opp.methods.search.compiled import NEVER, Floats, Ints
 from opp.methods.search.flat import FlatInstance
 from opp.methods.search.improve.tabu import TabuSearch
 from opp.methods.search.incumbent import Incumbent
-from opp.methods.search.job_shop import routes_of
+from opp.methods.search.job_shop import job_shop_of
 
 _TURNS_PER_SEQUENCE = 5
 _PATIENCE, _PATIENCE_IN_THE_LEAD = 8, 100
@@ -38,8 +38,8 @@ def squeeze(flat: FlatInstance, incumbent: Incumbent, tabu: TabuSearch) -> None:
 
 def squeezed_sequences(flat: FlatInstance, mode: Ints, bound: int) -> Iterator[Ints]:
     """Ever new sequences of the lines, each of which keeps every order's lines in turn."""
-    routes = routes_of(flat, mode)
-    duration, lag, picker = flat.duration[:-1], routes.lag_in[:-1], routes.picker.astype(np.int64)
+    shop = job_shop_of(flat, mode)
+    duration, lag, picker = flat.duration[:-1], shop.lag_in[:-1], shop.picker.astype(np.int64)
     weight = (duration + 1).astype(np.float64)
     in_order, order_length = _running_totals(duration + lag, flat.order)
     horizon = max(bound, order_length.max(), np.bincount(picker, duration).max(), 1)

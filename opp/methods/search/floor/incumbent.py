@@ -3,17 +3,17 @@
 import threading
 
 from opp.methods.common.outcome import Clock
-from opp.methods.search.floor.policy.plans import LaunchPlan, Score
+from opp.methods.search.floor.policy.plans import FloorScore, LaunchPlan
 from opp.problem.schedule import Schedule
 
 
-class Best:
+class FloorIncumbent:
     """`plan` is the best under the floor's policy. `exact` is a better schedule, if one is known.
 
     `score` is that of the better of the two.
     """
 
-    def __init__(self, plan: LaunchPlan, bound: Score, clock: Clock) -> None:
+    def __init__(self, plan: LaunchPlan, bound: FloorScore, clock: Clock) -> None:
         self.plan, self.score, self.bound, self.clock = plan, plan.score, bound, clock
         self.exact: Schedule | None = None
         self.abandoned = False
@@ -28,13 +28,13 @@ class Best:
                 self.score, self.exact = plan.score, None
                 self._note()
 
-    def offer_exact(self, schedule: Schedule, score: Score) -> None:
+    def offer_exact(self, schedule: Schedule, score: FloorScore) -> None:
         if score < self.score:
             self.score, self.exact = score, schedule
             self._note()
 
     def raise_bound(self, lateness: int, makespan: int) -> None:
-        self.bound = Score(
+        self.bound = FloorScore(
             0, max(lateness, self.bound.lateness), max(makespan, self.bound.makespan)
         )
         self._note()

@@ -8,10 +8,9 @@ from opp.methods.common.collector import collector_paused
 from opp.methods.search.compiled import Ints
 from opp.methods.search.flat import flatten
 from opp.methods.search.floor.bounds.earliest import earliest_times
-from opp.methods.search.floor.bounds.working_time import Workload
+from opp.methods.search.floor.bounds.working_time import WorkingTime
 from opp.methods.search.floor.model.arrays import conveyor_of
-from opp.methods.search.floor.model.menu import Menu
-from opp.methods.search.floor.model.router import Router
+from opp.methods.search.floor.model.menu import Menu, Router
 from opp.methods.search.floor.model.teams import teams_of
 from opp.methods.search.floor.policy.plans import LaunchPlan, plan_of, schedule_of
 from opp.methods.stock.scarcity import ScarceProduct
@@ -30,7 +29,7 @@ class FloorProblem:
         self.router = Router(self.flat, self.conveyor, stage)
         self.teams = teams_of(self.conveyor)
         self.earliest = earliest_times(self.flat, self.conveyor, self.router)
-        self.workload = Workload(self.flat, self.conveyor, self.earliest)
+        self.working_time = WorkingTime(self.flat, self.conveyor, self.earliest)
 
     def plan(self, menu: Menu, orders: Ints) -> LaunchPlan:
         """The plan that launches these orders on their first routes."""

@@ -9,12 +9,11 @@ from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
 from opp.methods.search.floor.bounds.causes import what_is_left
 from opp.methods.search.floor.bounds.proof import is_provable, try_to_prove
-from opp.methods.search.floor.construct.draft import draft
+from opp.methods.search.floor.construct.draft import LaunchWeights, draft
 from opp.methods.search.floor.construct.start import find_start
-from opp.methods.search.floor.construct.weights import Weights
 from opp.methods.search.floor.improve.budget import Budget
 from opp.methods.search.floor.improve.searcher import Searcher
-from opp.methods.search.floor.incumbent import Best
+from opp.methods.search.floor.incumbent import FloorIncumbent
 from opp.methods.search.floor.problem import FloorProblem
 from opp.problem.instance import Instance
 from opp.problem.result import Status
@@ -32,7 +31,9 @@ def find_floor_schedule(instance: Instance, options: Options, clock: Clock) -> O
     if start.solution is None:
         return Outcome(start.status, message=start.message)
     problem, bound, menu = start.solution
-    best = Best(problem.plan(menu, draft(problem, menu, bound.makespan, Weights())), bound, clock)
+    best = FloorIncumbent(
+        problem.plan(menu, draft(problem, menu, bound.makespan, LaunchWeights())), bound, clock
+    )
     try:
         if not best.settled():
             best.offer(problem.plan(menu, np.arange(len(instance.orders))))
@@ -54,7 +55,7 @@ def find_floor_schedule(instance: Instance, options: Options, clock: Clock) -> O
     )
 
 
-def _search_and_prove(problem: FloorProblem, best: Best, options: Options) -> bool:
+def _search_and_prove(problem: FloorProblem, best: FloorIncumbent, options: Options) -> bool:
     """Ever longer rounds of search, in turns with CP-SAT. True if it proves that no plan exists."""
     seeds = np.random.default_rng(options.seed).spawn(options.workers)
     searchers = [Searcher(problem, best, random) for random in seeds]
@@ -80,7 +81,9 @@ def _search_and_prove(problem: FloorProblem, best: Best, options: Options) -> bo
     return False
 
 
-def _run_round(searchers: list[Searcher], best: Best, launches: float, seconds: float) -> None:
+def _run_round(
+    searchers: list[Searcher], best: FloorIncumbent, launches: float, seconds: float
+) -> None:
     """The calling thread only waits, so it is free to take Ctrl-C."""
     with ThreadPoolExecutor(len(searchers)) as pool:
         try:

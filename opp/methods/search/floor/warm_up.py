@@ -8,7 +8,7 @@ from opp.methods.common.outcome import Clock
 from opp.methods.search.floor.construct.start import find_start
 from opp.methods.search.floor.improve.budget import Budget
 from opp.methods.search.floor.improve.searcher import Searcher
-from opp.methods.search.floor.incumbent import Best
+from opp.methods.search.floor.incumbent import FloorIncumbent
 from opp.methods.search.floor.policy.plans import LaunchPlan
 from opp.methods.search.floor.problem import FloorProblem
 from opp.problem.instance import Instance, Line, Order
@@ -34,5 +34,5 @@ def warm_up_policy() -> tuple[FloorProblem, LaunchPlan]:
 def warm_up_search() -> None:
     """And those of the search, which a bound out of reach keeps going."""
     problem, plan = warm_up_policy()
-    best = Best(plan, plan.score._replace(makespan=0), Clock(0))
+    best = FloorIncumbent(plan, plan.score._replace(makespan=0), Clock(0))
     Searcher(problem, best, np.random.default_rng(0)).search(Budget(Budget.SLICE, lambda: False))

@@ -6,22 +6,22 @@ import numpy as np
 
 from opp.methods.common.outcome import Clock
 from opp.methods.search.compiled import NEVER, Floats, Ints, RandomState
-from opp.methods.search.flat import FlatInstance, Plan, sequence_of
-from opp.methods.search.improve.sweep import SWEEPS_PER_ROUND, Weights, empty_workspace, sweep
-from opp.methods.search.job_shop import routes_of
+from opp.methods.search.flat import FlatInstance, Timetable, sequence_of
+from opp.methods.search.improve.sweep import SWEEPS_PER_ROUND, PathWeights, empty_workspace, sweep
+from opp.methods.search.job_shop import job_shop_of
 
 # From the start to the end of a run, in mean pick times.
 _SOFTNESS = 0.3, 0.1
 _HEAT = 0.07, 0.015
 # Beyond this many lines, a schedule has so many ways to get longer that it needs less heat.
 _LINES_AT_FULL_HEAT, _HEAT_EXPONENT = 600, 0.5
-# Weights reach from exp(-_MAX_EXPONENT / 2) to its inverse, which a float can still hold.
+# PathWeights reach from exp(-_MAX_EXPONENT / 2) to its inverse, which a float can still hold.
 _MAX_EXPONENT = 1100
 _LEAST_STEPS, _LINE_SWEEPS_PER_STEP = 40, 300_000
 _EXPONENTIAL_QUANTILES = -np.log((np.arange(1024) + 0.5) / 1024)
 
 
-def can_anneal(flat: FlatInstance, plan: Plan) -> bool:
+def can_anneal(flat: FlatInstance, plan: Timetable) -> bool:
     """A schedule that is many hundreds of picks long would need too soft a maximum."""
     return bool(0 < plan.makespan <= _MAX_EXPONENT * _SOFTNESS[0] * flat.duration.mean())
 
@@ -30,7 +30,7 @@ class Annealing:
     def __init__(
         self,
         flat: FlatInstance,
-        start: Plan,
+        start: Timetable,
         sweeps: int,
         rng: RandomState,
         seconds: float = math.inf,
@@ -39,7 +39,7 @@ class Annealing:
         self._clock = Clock(seconds)
         self.mode, self.best = start.mode, NEVER
         self.progress = self._swept = 0.0
-        self._routes, self._rng = routes_of(flat, start.mode), rng
+        self._shop, self._rng = job_shop_of(flat, start.mode), rng
         self._space = empty_workspace(flat.size, flat.pickers)
         self._sequence = sequence_of(flat, start).astype(np.uint32)
         self._best_sequence = self._sequence.copy()
@@ -53,7 +53,7 @@ class Annealing:
     def step(self) -> int:
         """Sweep at the heat of `progress`, which runs from 0 to 1. Returns the sweeps made."""
         self._makespan, best = sweep(
-            self._routes,
+            self._shop,
             self._weights(),
             self._space,
             self._sequence,
@@ -65,7 +65,7 @@ class Annealing:
         if best < self.best:
             self.best, self._best_is_backwards = best, self._backwards
         # A sweep packs lines towards its start, so the steps take turns in direction.
-        self._routes, self._sequence = self._routes.mirrored(), self._sequence[::-1].copy()
+        self._shop, self._sequence = self._shop.mirrored(), self._sequence[::-1].copy()
         self._backwards = not self._backwards
         self._swept += self._stride
         self.progress = max(self._swept, self._clock.elapsed() / max(self._clock.limit, 1e-9))
@@ -74,8 +74,8 @@ class Annealing:
     def best_sequence(self) -> Ints:
         return self._best_sequence[:: -1 if self._best_is_backwards else 1].astype(np.int64)
 
-    def _weights(self) -> Weights:
-        routes = self._routes
+    def _weights(self) -> PathWeights:
+        shop = self._shop
         softness = max(self._mean * self._now(*_SOFTNESS), self._makespan / _MAX_EXPONENT)
         unit = math.exp(-self._makespan / softness / 2)
         self._space.from_start[-1] = unit
@@ -83,10 +83,10 @@ class Annealing:
         def weigh(times: Ints) -> Floats:
             return np.exp(np.minimum(times / softness, _MAX_EXPONENT / 2))
 
-        return Weights(
-            pick=weigh(routes.duration),
-            ride=weigh(routes.lag_out),
-            entry=weigh(routes.lag_in) * unit * (routes.before == len(self._sequence)),
+        return PathWeights(
+            pick=weigh(shop.duration),
+            ride=weigh(shop.lag_out),
+            entry=weigh(shop.lag_in) * unit * (shop.before == len(self._sequence)),
             tolerance=np.expm1(_EXPONENTIAL_QUANTILES * self._heat * self._now(*_HEAT) / softness),
         )
 

@@ -13,7 +13,7 @@ from opp.methods.search.compiled import NEVER, Ints, new_random_state
 from opp.methods.search.flat import FlatInstance
 from opp.methods.search.improve.annealing import Annealing
 from opp.methods.search.improve.population import Population
-from opp.methods.search.improve.tabu import BEST, STOP, Limits, TabuSearch
+from opp.methods.search.improve.tabu import BEST, STOP, TabuLimits, TabuSearch
 from opp.methods.search.incumbent import Incumbent
 
 _POLL_SECONDS = 0.02
@@ -137,7 +137,7 @@ class ParallelSearch:
         return done
 
     def _improve(self, tabu: TabuSearch, mode: Ints, sequence: Ints, iterations: int) -> int:
-        limits = Limits(self.incumbent.bound, iterations, self._patience, _TENURE, _SPREAD)
+        limits = TabuLimits(self.incumbent.bound, iterations, self._patience, _TENURE, _SPREAD)
         plan, made = tabu.improve(mode, sequence, limits)
         made = max(made, _LEAST_CHARGE)
         with self._lock:

@@ -7,7 +7,7 @@ from opp.methods.search.construct.dispatch import dispatch
 from opp.methods.search.construct.stagger import has_stages, staggered_sequence
 from opp.methods.search.flat import (
     FlatInstance,
-    Plan,
+    Timetable,
     has_stock,
     midpoints,
     move_stock,
@@ -23,16 +23,18 @@ _TWIN = 0.2
 class Population:
     """A few good, distinct plans. Once they stop improving, a larger set starts afresh."""
 
-    def __init__(self, flat: FlatInstance, seed_plan: Plan, random: np.random.Generator) -> None:
+    def __init__(
+        self, flat: FlatInstance, seed_plan: Timetable, random: np.random.Generator
+    ) -> None:
         self._flat, self._random = flat, random
         self._modes = seed_plan.mode
         self.is_staggered = has_stages(flat, seed_plan.mode)
         self._untried = [seed_plan]
-        self._members: list[Plan] = []
+        self._members: list[Timetable] = []
         self._size, self._stale = _FIRST_SIZE, 0
         self._twin_distance = _TWIN * float(flat.duration.mean())
 
-    def introduce(self, plan: Plan) -> None:
+    def introduce(self, plan: Timetable) -> None:
         """A plan from outside, from which the next run starts."""
         self._untried.append(plan)
 
@@ -56,7 +58,7 @@ class Population:
         one, other = self._random.choice(len(self._members), 2, replace=False)
         return self.between(self._members[one], self._members[other])
 
-    def add(self, plan: Plan) -> None:
+    def add(self, plan: Timetable) -> None:
         members = self._members
         if len(members) < self._size:
             members.append(plan)
@@ -71,10 +73,10 @@ class Population:
         if self._stale > _STALE_ROUNDS * self._size:
             self._members, self._size, self._stale = [], self._size * 3 // 2, 0
 
-    def _as_start(self, plan: Plan) -> tuple[Ints, Ints]:
+    def _as_start(self, plan: Timetable) -> tuple[Ints, Ints]:
         return plan.mode, sequence_of(self._flat, plan)
 
-    def between(self, one: Plan, other: Plan) -> tuple[Ints, Ints]:
+    def between(self, one: Timetable, other: Timetable) -> tuple[Ints, Ints]:
         """Averaging two plans' times keeps every precedence on which they agree."""
         mode = one.mode.copy()
         lines = np.flatnonzero((mode != other.mode) & (self._random.random(len(mode)) < 0.5))

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import Floats, Indices, Ints, RandomState, hot, inner, random_below
-from opp.methods.search.job_shop import Routes
+from opp.methods.search.job_shop import JobShop
 
 SWEEPS_PER_ROUND = 4
 
 
-class Weights(NamedTuple):
+class PathWeights(NamedTuple):
     """Of a line's pick, of its ride out, and of the path from the depot if it is a first line.
     `tolerance` holds equally likely shares by which a swap may raise the total."""
 
@@ -48,8 +48,8 @@ def empty_workspace(size: int, pickers: int) -> Workspace:
 
 @hot
 def sweep(
-    routes: Routes,
-    weights: Weights,
+    shop: JobShop,
+    weights: PathWeights,
     space: Workspace,
     sequence: Indices,
     rounds: int,
@@ -60,9 +60,9 @@ def sweep(
     """Change `sequence`, and copy it wherever it beats `best`. Returns the last makespan and the
     best."""
     size = len(sequence)
-    _link(routes, space, sequence)
+    _link(shop, space, sequence)
     while True:
-        makespan = _measure(routes, space, sequence)
+        makespan = _measure(shop, space, sequence)
         if makespan < best:
             best = makespan
             for rank in range(size):
@@ -72,28 +72,28 @@ def sweep(
         rounds -= 1
         _sort_by_end(space, sequence, makespan)
         for _ in range(SWEEPS_PER_ROUND):
-            total = _weigh_backwards(routes, weights, space, sequence)
-            _swap_forwards(routes, weights, space, sequence, total, rng)
+            total = _weigh_backwards(shop, weights, space, sequence)
+            _swap_forwards(shop, weights, space, sequence, total, rng)
 
 
 @inner
-def _link(routes: Routes, space: Workspace, sequence: Indices) -> None:
+def _link(shop: JobShop, space: Workspace, sequence: Indices) -> None:
     none, last = len(sequence), space.tally
     for picker in range(len(last)):
         last[picker] = none
     for line in sequence:
-        previous = last[routes.picker[line]]
+        previous = last[shop.picker[line]]
         space.previous[line], space.following[line] = previous, none
-        space.following[previous] = last[routes.picker[line]] = line
+        space.following[previous] = last[shop.picker[line]] = line
 
 
 @inner
-def _measure(routes: Routes, space: Workspace, sequence: Indices) -> int:
+def _measure(shop: JobShop, space: Workspace, sequence: Indices) -> int:
     end, makespan = space.end, 0
     for line in sequence:
-        start = max(end[routes.before[line]] + routes.lag_in[line], end[space.previous[line]])
-        end[line] = start + routes.duration[line]
-        makespan = max(makespan, end[line] + routes.lag_out[line])
+        start = max(end[shop.before[line]] + shop.lag_in[line], end[space.previous[line]])
+        end[line] = start + shop.duration[line]
+        makespan = max(makespan, end[line] + shop.lag_out[line])
     return makespan
 
 
@@ -116,12 +116,12 @@ def _sort_by_end(space: Workspace, sequence: Indices, makespan: int) -> None:
 
 @inner
 def _weigh_backwards(
-    routes: Routes, weights: Weights, space: Workspace, sequence: Indices
+    shop: JobShop, weights: PathWeights, space: Workspace, sequence: Indices
 ) -> float:
     from_start, total = space.from_start, 0.0
     for rank in range(len(sequence) - 1, -1, -1):
         line = space.pending[np.uint32(rank)] = sequence[np.uint32(rank)]
-        onward = space.from_end[line] = weights.ride[line] * from_start[routes.after[line]]
+        onward = space.from_end[line] = weights.ride[line] * from_start[shop.after[line]]
         weight = weights.pick[line] * (onward + from_start[space.following[line]])
         from_start[line], space.passed[line] = weight, 0
         space.to_start[line] = weights.entry[line]
@@ -131,8 +131,8 @@ def _weigh_backwards(
 
 @inner
 def _swap_forwards(
-    routes: Routes,
-    weights: Weights,
+    shop: JobShop,
+    weights: PathWeights,
     space: Workspace,
     sequence: Indices,
     total: float,
@@ -164,17 +164,17 @@ def _swap_forwards(
             space.following[previous], space.previous[rival] = rival, previous
             space.following[rival], space.previous[line] = line, rival
             space.following[line], space.previous[following] = following, line
-            _pass(routes, weights, space, rival, rival_to_end)
+            _pass(shop, weights, space, rival, rival_to_end)
             sequence[rank] = rival
             rank = np.uint32(rank + 1)
             previous, rival, queued, to_end = rival, following, rival_to_end, later_to_end
-        _pass(routes, weights, space, line, to_end)
+        _pass(shop, weights, space, line, to_end)
         sequence[rank] = line
         rank = np.uint32(rank + 1)
 
 
 @inner
-def _pass(routes: Routes, weights: Weights, space: Workspace, line: int, to_end: float) -> None:
+def _pass(shop: JobShop, weights: PathWeights, space: Workspace, line: int, to_end: float) -> None:
     space.passed[line], space.to_end[line] = 1, to_end
-    space.to_start[routes.after[line]] = to_end * weights.ride[line]
+    space.to_start[shop.after[line]] = to_end * weights.ride[line]
     space.to_start[len(space.to_start) - 1] = 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import Ints, RandomState, hot, inner, random_below, unshared
-from opp.methods.search.flat import FlatInstance, Plan
+from opp.methods.search.flat import FlatInstance, Timetable
 from opp.methods.search.improve.graph import Graph, build, empty_graph, relocate
 from opp.methods.search.improve.memory import LINE, MODE, SLOT, Memory, empty_memory, forbid_return
 from opp.methods.search.improve.moves import choose_move
@@ -16,7 +16,7 @@ STOP, BEST = range(2)
 _MAX_ITERATIONS = 2**31
 
 
-class Limits(NamedTuple):
+class TabuLimits(NamedTuple):
     """A run ends at `target`, after `iterations`, or after `patience` without a better plan."""
 
     target: int
@@ -34,7 +34,7 @@ class TabuSearch:
         self._graph, self._memory = empty_graph(flat), empty_memory(flat, rng)
         self.signals = unshared(2)
 
-    def improve(self, mode: Ints, sequence: Ints, limits: Limits) -> tuple[Plan, int]:
+    def improve(self, mode: Ints, sequence: Ints, limits: TabuLimits) -> tuple[Timetable, int]:
         """The best plan found from these modes and this sequence, and the iterations it took."""
         mode, start = mode.copy(), np.empty_like(mode)
         self._memory.expiry.fill(0)
@@ -42,11 +42,11 @@ class TabuSearch:
         makespan, iterations = _search(
             self._flat, self._graph, self._memory, mode, sequence, start, limits, self.signals
         )
-        return Plan(makespan, mode, start), iterations
+        return Timetable(makespan, mode, start), iterations
 
-    def timed(self, mode: Ints, sequence: Ints) -> Plan:
+    def timed(self, mode: Ints, sequence: Ints) -> Timetable:
         """The plan in which every picker takes the lines as they come in `sequence`."""
-        return self.improve(mode, sequence, Limits(0, 0, 0, 0, 0))[0]
+        return self.improve(mode, sequence, TabuLimits(0, 0, 0, 0, 0))[0]
 
 
 @hot
@@ -57,7 +57,7 @@ def _search(
     mode: Ints,
     sequence: Ints,
     start: Ints,
-    limits: Limits,
+    limits: TabuLimits,
     signals: Ints,
 ) -> tuple[int, int]:
     makespan = best = signals[BEST] = build(flat, graph, mode, sequence)

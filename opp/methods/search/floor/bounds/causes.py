@@ -21,8 +21,8 @@ def why_impossible(problem: FloorProblem) -> str:
             "there; lengthen a shift or remove the order"
         )
     late = late_starters(problem)
-    lines = next(some for some in late if problem.workload.finish(some, 0) >= NEVER)
-    pickers, work, time = problem.workload.overload(lines)
+    lines = next(some for some in late if problem.working_time.finish(some, 0) >= NEVER)
+    pickers, work, time = problem.working_time.overload(lines)
     release = problem.conveyor.orders["release"][problem.flat.order[lines]].min()
     which = "" if lines is late[0] else f" in the orders released from {release} {unit} on"
     return (

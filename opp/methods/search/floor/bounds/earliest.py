@@ -6,9 +6,8 @@ import numpy as np
 
 from opp.methods.search.compiled import NEVER, Ints, hot, inner
 from opp.methods.search.flat import FlatInstance
-from opp.methods.search.floor.model.arrays import Conveyor
-from opp.methods.search.floor.model.router import Router
-from opp.methods.search.floor.model.windows import earliest_start
+from opp.methods.search.floor.model.arrays import Conveyor, earliest_start
+from opp.methods.search.floor.model.menu import Router
 
 
 class Earliest(NamedTuple):

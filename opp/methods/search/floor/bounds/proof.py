@@ -2,8 +2,8 @@
 
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
-from opp.methods.search.floor.incumbent import Best
-from opp.methods.search.floor.policy.plans import Score
+from opp.methods.search.floor.incumbent import FloorIncumbent
+from opp.methods.search.floor.policy.plans import FloorScore
 from opp.methods.search.floor.problem import FloorProblem
 from opp.problem.lateness import total_lateness
 from opp.problem.schedule import Schedule
@@ -13,14 +13,14 @@ from opp.problem.schedule import Schedule
 _MAX_LINES_ON_A_FLOOR, _MAX_LINES, _MAX_LINES_TO_RESCUE = 50, 300, 1000
 
 
-def is_provable(problem: FloorProblem, best: Best) -> bool:
+def is_provable(problem: FloorProblem, best: FloorIncumbent) -> bool:
     if best.plan.score.undone:
         return problem.flat.size <= _MAX_LINES_TO_RESCUE
     return problem.flat.size <= (_MAX_LINES_ON_A_FLOOR if problem.instance.floor else _MAX_LINES)
 
 
 def try_to_prove(
-    problem: FloorProblem, best: Best, options: Options, effort: float
+    problem: FloorProblem, best: FloorIncumbent, options: Options, effort: float
 ) -> Outcome[Schedule]:
     """`effort` is in CP-SAT's deterministic seconds."""
     from opp.methods.cpsat.floor import solve_floor
@@ -30,7 +30,9 @@ def try_to_prove(
     clock = Clock(best.clock.remaining())
     outcome = solve_floor(instance, options, clock, hint, best.bound.makespan, effort=effort)
     if outcome.solution is not None:
-        found = Score(0, total_lateness(instance, outcome.solution) or 0, outcome.solution.makespan)
+        found = FloorScore(
+            0, total_lateness(instance, outcome.solution) or 0, outcome.solution.makespan
+        )
         if not (options.followable and instance.floor) or best.plan.score.undone:
             best.offer_exact(outcome.solution, found)
         # Its bound on the makespan holds only for what is at most as late as its own schedule.

@@ -4,13 +4,13 @@ import numpy as np
 
 from opp.methods.search.bounds.relaxations import lower_bound
 from opp.methods.search.compiled import NEVER, Ints
-from opp.methods.search.floor.policy.plans import Score
+from opp.methods.search.floor.policy.plans import FloorScore
 from opp.methods.search.floor.problem import FloorProblem
 
 _THRESHOLDS = 12
 
 
-def floor_bound(problem: FloorProblem) -> Score | None:
+def floor_bound(problem: FloorProblem) -> FloorScore | None:
     """None if the shifts cannot hold the work."""
     makespan = int(problem.earliest.finish.max())
     if makespan >= NEVER:
@@ -20,8 +20,8 @@ def floor_bound(problem: FloorProblem) -> Score | None:
     if problem.instance.floor:
         makespan = max(makespan, _launch_bound(problem), _places_bound(problem))
     for lines in late_starters(problem):
-        makespan = problem.workload.finish(lines, makespan)
-    return None if makespan >= NEVER else Score(0, _lateness_bound(problem), makespan)
+        makespan = problem.working_time.finish(lines, makespan)
+    return None if makespan >= NEVER else FloorScore(0, _lateness_bound(problem), makespan)
 
 
 def late_starters(problem: FloorProblem) -> list[Ints]:
@@ -36,7 +36,7 @@ def _lateness_bound(problem: FloorProblem) -> int:
     alone = np.maximum(problem.earliest.finish - due, 0)
     bound = sum(alone.tolist())
     for time in _thresholds(due[due < NEVER]):
-        last = problem.workload.finish(np.flatnonzero(due[problem.flat.order] <= time), time)
+        last = problem.working_time.finish(np.flatnonzero(due[problem.flat.order] <= time), time)
         bound = max(bound, last - time + sum(alone[due > time].tolist()))
     return int(bound)
 

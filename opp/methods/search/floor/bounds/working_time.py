@@ -11,7 +11,7 @@ from opp.methods.search.floor.bounds.earliest import Earliest
 from opp.methods.search.floor.model.arrays import Conveyor
 
 
-class Workload:
+class WorkingTime:
     """A flow from groups of lines to the pickers. A picker's load is a multiple of `grain`."""
 
     def __init__(self, flat: FlatInstance, conveyor: Conveyor, earliest: Earliest) -> None:

@@ -1,14 +1,37 @@
 """A launch order that needs no simulation. It is the first plan, and it guides the rule."""
 
 import heapq
+from typing import NamedTuple
 
 import numpy as np
 
 from opp.methods.search.compiled import NEVER, Ints
-from opp.methods.search.floor.construct.weights import Weights
 from opp.methods.search.floor.model.arrays import Conveyor
 from opp.methods.search.floor.model.menu import DONE, Menu
 from opp.methods.search.floor.problem import FloorProblem
+
+
+class LaunchWeights(NamedTuple):
+    """The defaults were fitted on generated waves. All are above 0."""
+
+    # The draft
+    lead: float = 2.5  # An order should go this many times its length before it must be done.
+    haste: float = 4.0  # The odds by which due times count for more than an even mix.
+    # The rule
+    draft: float = 0.4  # Keeping to the draft's order.
+    urgency: float = 0.5  # Launching what is nearly due.
+    focus: float = 1.4  # Giving busy teams more than their share of the work in hand,
+    boost: float = 1.0  # and more again to the one that will finish last.
+    later_visits: float = 0.25  # What a visit counts for, against the one before it.
+    later_work: float = 0.15  # What work in hand counts for if it is not a container's next.
+    relief: float = 2.0  # Choosing routes that relieve the teams that will finish last.
+    detour: float = 0.1  # Avoiding longer routes.
+    noise: float = 1.5
+    # The forecast
+    spread: float = 0.6  # How far behind the last team another one still matters.
+    fading: float = 0.8  # In visits, how long the threat of idle time counts.
+    thrift: float = 0.12  # Credit for getting the long rides done.
+
 
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
@@ -20,7 +43,7 @@ def alike_together(conveyor: Conveyor, menu: Menu) -> Ints:
     return np.lexsort((first["rest"], second, first["buffer"]))
 
 
-def draft(problem: FloorProblem, menu: Menu, makespan: int, weights: Weights) -> Ints:
+def draft(problem: FloorProblem, menu: Menu, makespan: int, weights: LaunchWeights) -> Ints:
     """An even mix of orders over the wave, as far as releases, due times and shifts allow."""
     conveyor, orders = problem.conveyor, problem.conveyor.orders
     release, length = orders["release"], menu.steps["rest"][orders["first_line"]]

@@ -8,11 +8,11 @@ from opp.methods.common.outcome import Clock, Outcome
 from opp.methods.search.bounds.relaxations import Margins
 from opp.methods.search.compiled import NEVER, Ints, new_random_state
 from opp.methods.search.construct.balance import balance, reserve
-from opp.methods.search.flat import Plan
+from opp.methods.search.flat import Timetable
 from opp.methods.search.floor.bounds.causes import why_impossible
 from opp.methods.search.floor.bounds.relaxations import floor_bound
 from opp.methods.search.floor.model.menu import Menu
-from opp.methods.search.floor.policy.plans import Score
+from opp.methods.search.floor.policy.plans import FloorScore
 from opp.methods.search.floor.problem import FloorProblem
 from opp.methods.search.incumbent import Incumbent
 from opp.methods.stock.scarcity import ScarceProduct, scarce_products
@@ -24,7 +24,7 @@ _MIN_LINES_TO_PRICE = 150
 
 class Start(NamedTuple):
     problem: FloorProblem
-    bound: Score
+    bound: FloorScore
     menu: Menu
 
 
@@ -38,11 +38,13 @@ def find_start(instance: Instance, clock: Clock) -> Outcome[Start]:
     if (bound := floor_bound(problem)) is None:
         return Outcome(Status.INFEASIBLE, message=why_impossible(problem))
     flat, rng = problem.flat, new_random_state(np.random.default_rng(0))
-    mode, fits = balance(flat, problem.workload.capacity(bound.makespan), reserved.solution, rng)
+    mode, fits = balance(
+        flat, problem.working_time.capacity(bound.makespan), reserved.solution, rng
+    )
     if scarce and not fits and flat.size >= _MIN_LINES_TO_PRICE and clock.remaining():
         mode, makespan = _by_prices(problem, scarce, mode, bound.makespan, clock)
         buffers, bound = flat.buffer[mode].astype(np.int64), bound._replace(makespan=makespan)
-        mode, _ = balance(flat, problem.workload.capacity(makespan), buffers, rng)
+        mode, _ = balance(flat, problem.working_time.capacity(makespan), buffers, rng)
     menu = problem.router.only(problem.router.along_the_ring(mode))
     return Outcome(Status.FEASIBLE, Start(problem, bound, menu))
 
@@ -54,6 +56,6 @@ def _by_prices(
     from opp.methods.search.bounds.priced_stock import price_stock
 
     lost = np.minimum(problem.earliest.first, bound) + np.minimum(problem.earliest.last, bound)
-    untimed = Incumbent(Plan(NEVER, mode, mode), bound, Clock(clock.remaining()))
-    priced = price_stock(problem.flat, Margins(lost, problem.workload.grain), scarce, untimed)
+    untimed = Incumbent(Timetable(NEVER, mode, mode), bound, Clock(clock.remaining()))
+    priced = price_stock(problem.flat, Margins(lost, problem.working_time.grain), scarce, untimed)
     return mode if priced is None else priced, untimed.bound

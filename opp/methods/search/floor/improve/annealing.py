@@ -8,7 +8,7 @@ from opp.methods.search.compiled import Ints, RandomState, hot, inner, random_be
 from opp.methods.search.floor.improve.budget import Budget
 from opp.methods.search.floor.model.arrays import Conveyor
 from opp.methods.search.floor.model.menu import Menu
-from opp.methods.search.floor.policy.plans import Score, at_start, run
+from opp.methods.search.floor.policy.plans import FloorScore, at_start, run
 from opp.methods.search.floor.policy.state import State, copy
 
 _UNDONE_COST, _LATENESS_COST = 100.0, 4.0
@@ -23,7 +23,7 @@ def anneal(
     menu: Menu,
     launches: Ints,
     first: int,
-    bound: Score,
+    bound: FloorScore,
     budget: Budget,
     rng: RandomState,
 ) -> Ints:

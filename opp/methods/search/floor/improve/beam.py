@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 from opp.methods.search.compiled import Ints, RandomState, hot, random_below
 from opp.methods.search.floor.improve.budget import Budget
-from opp.methods.search.floor.improve.forecast import forecast, set_prices
-from opp.methods.search.floor.improve.rule import Rule, choose
+from opp.methods.search.floor.improve.rule import Rule, choose, forecast, set_prices
 from opp.methods.search.floor.model.arrays import Conveyor
 from opp.methods.search.floor.model.menu import Menu
 from opp.methods.search.floor.policy.events import launch

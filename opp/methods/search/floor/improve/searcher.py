@@ -3,15 +3,14 @@
 import numpy as np
 
 from opp.methods.search.compiled import Ints, new_random_state
-from opp.methods.search.floor.construct.draft import draft
-from opp.methods.search.floor.construct.weights import Weights
+from opp.methods.search.floor.construct.draft import LaunchWeights, draft
 from opp.methods.search.floor.improve.annealing import anneal
 from opp.methods.search.floor.improve.beam import beam_search
 from opp.methods.search.floor.improve.budget import Budget
 from opp.methods.search.floor.improve.rule import new_rule
-from opp.methods.search.floor.incumbent import Best
+from opp.methods.search.floor.incumbent import FloorIncumbent
 from opp.methods.search.floor.model.menu import Menu
-from opp.methods.search.floor.policy.plans import LaunchPlan, Score, plan_of
+from opp.methods.search.floor.policy.plans import FloorScore, LaunchPlan, plan_of
 from opp.methods.search.floor.problem import FloorProblem
 
 _SMALL, _SMALL_IF_LATE = 60, 300
@@ -27,11 +26,13 @@ _OVERHEAD = 1500
 
 
 class Searcher:
-    def __init__(self, problem: FloorProblem, best: Best, random: np.random.Generator) -> None:
+    def __init__(
+        self, problem: FloorProblem, best: FloorIncumbent, random: np.random.Generator
+    ) -> None:
         self._problem, self._conveyor, self._best = problem, problem.conveyor, best
         self._random, self._rng = random, new_random_state(random)
         self._orders = len(problem.conveyor.orders)
-        self._elite: list[tuple[Score, Weights]] = []
+        self._elite: list[tuple[FloorScore, LaunchWeights]] = []
 
     def search(self, budget: Budget) -> None:
         conveyor = self._conveyor
@@ -62,11 +63,11 @@ class Searcher:
                 return
             self._elite = sorted([*self._elite, (plan.score, weights)])[:_ELITE]
 
-    def _fitted(self) -> Weights:
-        tried = [weights for _, weights in self._elite] or [Weights()]
-        return Weights(*np.exp(np.log(tried).mean(axis=0)).tolist())
+    def _fitted(self) -> LaunchWeights:
+        tried = [weights for _, weights in self._elite] or [LaunchWeights()]
+        return LaunchWeights(*np.exp(np.log(tried).mean(axis=0)).tolist())
 
-    def _run_beam(self, weights: Weights, budget: Budget, widest: int) -> LaunchPlan | None:
+    def _run_beam(self, weights: LaunchWeights, budget: Budget, widest: int) -> LaunchPlan | None:
         if budget.launches_left() < self._orders:
             return None
         problem, best = self._problem, self._best

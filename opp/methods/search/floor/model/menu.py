@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opp.methods.search.compiled import Ints
+from opp.methods.search.compiled import Ints, RandomState, hot, inner, random_below
+from opp.methods.search.flat import PLENTY, FlatInstance, stock_left
 from opp.methods.search.floor.model.arrays import Conveyor, Records, record
 
 DONE = -1
@@ -47,3 +48,163 @@ class Menu(NamedTuple):
         shift[self.steps["order"][launches]] = launches - launches % self.lines
         chosen = np.arange(self.lines) + np.repeat(shift, lengths)
         return Routes(self.steps["line"][chosen], self.steps["mode"][chosen])
+
+
+class Router:
+    """Its routes keep to the stages and the stock."""
+
+    def __init__(self, flat: FlatInstance, conveyor: Conveyor, stage: Ints) -> None:
+        self._flat, self._conveyor = flat, conveyor
+        self.by_stage = np.lexsort((stage, flat.order))
+        changes = np.diff(stage[self.by_stage]).astype(bool) | np.diff(flat.order).astype(bool)
+        ends = np.append(np.flatnonzero(changes) + 1, flat.size)
+        # For each place in `by_stage`, the place at which the next stage begins.
+        self.stage_end = np.repeat(ends, np.diff(ends, prepend=0))
+
+    def along_the_ring(self, mode: Ints) -> Routes:
+        """Within a stage, a container takes its buffers as it comes to them."""
+        routes = Routes(self.by_stage.copy(), mode[self.by_stage])
+        _sort_all(self._flat, self._conveyor, self.stage_end, *routes)
+        return routes
+
+    def only(self, routes: Routes) -> Menu:
+        """A menu that leaves no choice."""
+        return self.menu(routes, 1, np.zeros(1, np.uint64))
+
+    def menu(self, routes: Routes, choices: int, rng: RandomState) -> Menu:
+        """Each order's own route first, then random variations. Any mix has enough stock."""
+        flat = self._flat
+        mode_by_line = np.empty_like(routes.mode)
+        mode_by_line[routes.line] = routes.mode
+        spare = stock_left(flat, mode_by_line)
+        line, mode = np.tile(routes.line, (choices, 1)), np.tile(routes.mode, (choices, 1))
+        count = np.ones(len(self._conveyor.orders), np.int64)
+        menu = Menu(flat.size, np.zeros(choices * flat.size, STEP), count)
+        _fill_menu(flat, self._conveyor, self.stage_end, line, mode, spare, menu, rng)
+        return menu
+
+
+@hot
+def _sort_all(
+    flat: FlatInstance, conveyor: Conveyor, stage_end: Ints, line: Ints, mode: Ints
+) -> None:
+    for order in conveyor.orders:
+        _sort(flat, stage_end, line, mode, order.first_line, order.end_line)
+
+
+@hot
+def _sort(
+    flat: FlatInstance, stage_end: Ints, line: Ints, mode: Ints, first: int, end: int
+) -> None:
+    begin = first
+    while begin < end:
+        origin = flat.buffer[mode[begin - 1]] if begin > first else -1
+        for place in range(begin + 1, stage_end[begin]):
+            while place > begin and _distance(flat, origin, mode[place]) < _distance(
+                flat, origin, mode[place - 1]
+            ):
+                _swap(line, mode, place, place - 1)
+                place -= 1
+        begin = stage_end[begin]
+
+
+@inner
+def _distance(flat: FlatInstance, origin: int, mode: int) -> int:
+    """The travel time, made distinct for each buffer so that its lines stay together."""
+    buffer = np.int64(flat.buffer[mode])
+    time = flat.arrival[buffer] if origin < 0 else flat.travel[origin, buffer]
+    return -1 if buffer == origin else int(time * len(flat.arrival) + buffer)
+
+
+@inner
+def _swap(line: Ints, mode: Ints, one: int, other: int) -> None:
+    line[one], line[other] = line[other], line[one]
+    mode[one], mode[other] = mode[other], mode[one]
+
+
+@hot
+def _fill_menu(
+    flat: FlatInstance,
+    conveyor: Conveyor,
+    stage_end: Ints,
+    lines: Ints,
+    modes: Ints,
+    spare: Ints,
+    menu: Menu,
+    rng: RandomState,
+) -> None:
+    orders, offset = len(conveyor.orders), random_below(rng, len(conveyor.orders))
+    for turn in range(orders):  # Those who come first get the spare stock.
+        order = (turn + offset) % orders
+        first, end = conveyor.orders[order].first_line, conveyor.orders[order].end_line
+        for _ in range(3 * (len(lines) - 1)):
+            row = menu.choices[order]
+            if row == len(lines):
+                break
+            source = random_below(rng, row)
+            for place in range(first, end):
+                lines[row, place], modes[row, place] = lines[source, place], modes[source, place]
+            _vary(flat, stage_end, lines[row], modes[row], first, end, spare, rng)
+            menu.choices[order] += _is_new(flat, lines, modes, row, first, end)
+        for row in range(menu.choices[order]):
+            _write_steps(flat, lines[row], modes[row], first, end, menu.steps, row * flat.size)
+            route, last = menu.steps[row * flat.size + first], menu.steps[row * flat.size + end - 1]
+            route.ride += (
+                conveyor.buffers[route.buffer].arrival + conveyor.buffers[last.buffer].exit
+            )
+
+
+@inner
+def _vary(
+    flat: FlatInstance,
+    stage_end: Ints,
+    line: Ints,
+    mode: Ints,
+    first: int,
+    end: int,
+    spare: Ints,
+    rng: RandomState,
+) -> None:
+    """Send a line to another buffer, or put it off to the end of its stage."""
+    place = first + random_below(rng, end - first)
+    own = line[place]
+    new = flat.first_mode[own] + random_below(rng, flat.end_mode[own] - flat.first_mode[own])
+    if flat.buffer[new] == flat.buffer[mode[place]]:
+        for later in range(place + 1, stage_end[place]):
+            _swap(line, mode, later - 1, later)
+    elif flat.shelf[new] == PLENTY or spare[flat.shelf[new]] >= flat.quantity[own]:
+        spare[flat.shelf[new]] -= flat.quantity[own]
+        mode[place] = new
+        _sort(flat, stage_end, line, mode, first, end)
+
+
+@inner
+def _is_new(flat: FlatInstance, lines: Ints, modes: Ints, row: int, first: int, end: int) -> bool:
+    for other in range(row):
+        same = True
+        for place in range(first, end):
+            same &= lines[row, place] == lines[other, place]
+            same &= flat.buffer[modes[row, place]] == flat.buffer[modes[other, place]]
+        if same:
+            return False
+    return True
+
+
+@inner
+def _write_steps(
+    flat: FlatInstance, line: Ints, mode: Ints, first: int, end: int, steps: Records, offset: int
+) -> None:
+    for place in range(end - 1, first - 1, -1):
+        step = steps[offset + place]
+        step.line, step.mode, step.order = line[place], mode[place], flat.order[line[place]]
+        step.buffer = flat.buffer[mode[place]]
+        step.duration = step.span = step.rest = flat.duration[line[place]]
+        step.end, step.onward = offset + place + 1, DONE
+        if place + 1 < end:
+            later = steps[offset + place + 1]
+            gap = flat.travel[step.buffer, later.buffer]
+            step.rest += gap + later.rest
+            step.ride, step.onward = gap + later.ride, step.end
+            if later.buffer == step.buffer:
+                step.span += gap + later.span
+                step.end, step.onward = later.end, later.onward

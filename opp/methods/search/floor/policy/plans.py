@@ -16,7 +16,7 @@ from opp.problem.instance import Instance
 from opp.problem.schedule import Container, Schedule, Visit
 
 
-class Score(NamedTuple):
+class FloorScore(NamedTuple):
     """Less is better. `undone` counts the orders and the work that the shifts leave over."""
 
     undone: int
@@ -25,7 +25,7 @@ class Score(NamedTuple):
 
 
 class LaunchPlan(NamedTuple):
-    score: Score
+    score: FloorScore
     orders: Ints
     routes: Routes
 
@@ -42,7 +42,7 @@ def at_start(conveyor: Conveyor, menu: Menu, kinds: int = 0, logged: bool = Fals
 def plan_of(conveyor: Conveyor, menu: Menu, launches: Ints) -> LaunchPlan:
     """The plan that launches these routes of the menu, in this order."""
     state = at_start(conveyor, menu)
-    score = Score(*run(conveyor, menu.steps, state, launches))
+    score = FloorScore(*run(conveyor, menu.steps, state, launches))
     return LaunchPlan(score, menu.steps["order"][launches], menu.routes(conveyor, launches))
 
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from opp import Instance, Line, Order
-from opp.problem.limits import unmeetable_limit
+from opp.problem.infeasibility import unmeetable_limit
 
 INSTANCE = Instance(
     name="one buffer",
