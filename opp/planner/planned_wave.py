@@ -14,12 +14,13 @@ from opp.formats.warehouse.shifts import Shift, windows_after
 from opp.methods.common.collector import collector_paused
 from opp.planner.intake.inputs import Inputs
 from opp.planner.intake.lines import Intake
-from opp.planner.intake.supply import OrderLine
+from opp.planner.intake.supply import OrderLine, choose_bins
 from opp.planner.timescale import Timescale
 from opp.problem.errors import InputError
 from opp.problem.floor import Floor
 from opp.problem.instance import MAX_VALUE, Instance, Line, Order
 from opp.problem.layout import Layout
+from opp.problem.schedule import Schedule
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,15 @@ class PlannedWave:
     start_date: date | None
     lines: dict[str, list[OrderLine]]
     ring: Floor | None
+
+    def bins(self, schedule: Schedule) -> dict[tuple[str, int], str]:
+        """Return the bin of each pick by its order and line, or nothing if no file names bins."""
+        if not self.intake.bins:
+            return {}
+        picks = sorted(schedule.picks, key=lambda pick: pick.start)
+        visits = [(self.lines[pick.order][pick.line - 1], pick.buffer) for pick in picks]
+        names = choose_bins(visits, self.intake.bins)
+        return {(pick.order, pick.line): name for pick, name in zip(picks, names, strict=True)}
 
 
 @collector_paused()
@@ -60,6 +70,7 @@ def build_wave(inputs: Inputs, warehouse: Warehouse | None = None) -> PlannedWav
             pickers=layout.pickers,
             stock=intake.stock,
             orders=[_order(lines, scale, stage) for lines in orders.values()],
+            walk=warehouse.walk(scale),
             floor=_floor(warehouse, layout, scale),
             shifts={name: _windows(shift, timescale) for name, shift in warehouse.shifts.items()},
         )
@@ -71,17 +82,19 @@ def _timescale(intake: Intake, start: int | None) -> Timescale:
     """The coarsest that counts every time in whole ticks."""
     warehouse, lines = intake.warehouse, intake.lines
     given = {*warehouse.segments, sum(warehouse.segments, Decimal(0)), warehouse.launch_interval}
+    given |= {*(warehouse.walk_times or ()), sum(warehouse.walk_times or (), Decimal(0))}
     given |= {x.pick_time for x in lines} | {x.release for x in lines} | {x.due for x in lines}
     times = {time for time in given if time is not None}
     # Ten minutes are no decimal fraction of an hour: such times are kept to under a second.
     seconds = SECONDS_IN[warehouse.time_unit]
+    day = intake.start.day if intake.start else None
     times |= {
         round(Decimal(edge) / seconds, len(str(seconds)))
         for shift in warehouse.shifts.values()
         for window in windows_after(shift, start or 0)
         for edge in window
     }
-    timescale = Timescale(warehouse.time_unit, max(map(decimal_places, times)), start)
+    timescale = Timescale(warehouse.time_unit, max(map(decimal_places, times)), start, day)
     if max(times) * timescale.scale > MAX_VALUE:
         raise InputError(
             f"{max(times)} is too long to count in steps of {timescale.tick}; round the times"

@@ -1,50 +1,62 @@
-"""From an instance's whole ticks to the planner's unit and clock."""
+"""This module turns an instance's whole ticks into the planner's unit and clock."""
 
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from functools import cache, cached_property
 
+from opp.formats.clock import SECONDS_PER_DAY
 from opp.formats.warehouse.definition import SECONDS_IN
-from opp.formats.warehouse.shifts import SECONDS_PER_DAY
+from opp.planner.intake.start import Start, named_zone
 
 
 @dataclass(frozen=True)
 class Timescale:
     """An instance counts whole ticks, of which `10 ** decimals` make one `unit`.
 
-    `start` is the time of day of tick 0 in seconds, if the plan has a clock.
+    `start` is the time of day of tick 0 in seconds, if the plan has a clock. With its `day` and
+    the name of its `zone`, such as Europe/Warsaw, the clock follows a change to summer time.
     """
 
     unit: str
     decimals: int
     start: int | None
+    day: date | None = None
+    zone: str | None = None
 
     @cached_property
     def scale(self) -> int:
+        """The number of ticks in one `unit`."""
         return int(10**self.decimals)
 
     @property
     def tick(self) -> str:
-        """The instance's `time_unit`."""
+        """The length of one tick, as the instance's `time_unit` gives it."""
         return f"{self.amount(1):f} {self.unit}" if self.decimals else self.unit
 
     def amount(self, ticks: int) -> Decimal:
+        """Return the ticks as an exact number in `unit`."""
         whole, part = divmod(ticks, self.scale)
         return Decimal(f"{whole}.{part:0{self.decimals}}".rstrip("0") if part else whole)
 
     def duration(self, ticks: int) -> str:
+        """Return the ticks as text with the unit, and from an hour on in hours and minutes."""
         hours, minutes = divmod(self._seconds(ticks) // 60, 60)
         exact = f"{self.amount(ticks):,f} {self.unit}"
         return f"{exact} ({hours} h {minutes:02} min)" if hours and self.unit != "h" else exact
 
     def clock(self, ticks: int) -> str:
-        """The time of day, to the second that has begun."""
-        days, seconds = divmod((self.start or 0) + self._seconds(ticks), SECONDS_PER_DAY)
+        """Return the time of day after so many ticks, to the second that has begun."""
+        days, seconds = divmod(self._start.reading(self._seconds(ticks)), SECONDS_PER_DAY)
         return f"{_time_of_day(seconds)} +{days}d" if days else _time_of_day(seconds)
 
     def moment(self, ticks: int) -> str:
-        """On the clock if there is one, and else as the time since the start."""
+        """Return the time of day if the plan has a clock, and else the time since the start."""
         return self.duration(ticks) if self.start is None else self.clock(ticks)
+
+    @cached_property
+    def _start(self) -> Start:
+        return Start(self.start or 0, self.day, named_zone(self.zone) if self.zone else None)
 
     def _seconds(self, ticks: int) -> int:
         return ticks * SECONDS_IN[self.unit] // self.scale

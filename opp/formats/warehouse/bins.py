@@ -1,4 +1,4 @@
-"""Which buffer a bin belongs to."""
+"""This module finds the buffer that a bin belongs to."""
 
 import fnmatch
 import re
@@ -11,9 +11,10 @@ _WILDCARD = re.compile(r"[*?]|\[[^\]]+\]")
 
 
 class BinFinder:
-    """An entry of `bins` is a prefix or, if it has `*`, `?` or `[...]`, a pattern for whole names.
+    """A finder matches the names of bins with the entries that `bins` gives each buffer.
 
-    Where several match, the one that fixes the most characters wins.
+    An entry is a prefix or, if it has `*`, `?` or `[...]`, a pattern for whole names. Where
+    several match, the one that fixes the most characters wins.
     """
 
     def __init__(self, buffers: Sequence[str], bins: Mapping[str, Sequence[str]]) -> None:
@@ -24,10 +25,11 @@ class BinFinder:
         for buffer, entries in bins.items():
             for entry in map(_spaced, entries):
                 head = _WILDCARD.split(entry)[0]
-                fixed = len(_WILDCARD.sub(lambda found: "." * (found[0][0] == "["), entry))
+                fixed = len(_WILDCARD.sub(lambda found: "." if "[" in found[0] else "", entry))
                 self._by_head.setdefault(head, []).append((fixed, entry, buffer))
 
     def buffer_of(self, location: str) -> str | None:
+        """Return the buffer that has this name or this bin, or None if there is none."""
         if location not in self._known:
             name = _spaced(location)
             self._known[location] = self._known.get(name) or self._best_match(name)
@@ -52,5 +54,5 @@ class BinFinder:
 
 
 def _spaced(name: str) -> str:
-    """A no-break space looks like any other."""
+    """Return the name with plain spaces, since a no-break space looks like any other."""
     return re.sub(r"\s", " ", name)

@@ -1,8 +1,10 @@
-"""A planner's warehouse, and its times."""
+"""This module defines a planner's warehouse, and the units and numbers of its times."""
 
+import re
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
+from itertools import accumulate
 
 from opp.formats.numbers import decimal_places, parse_number
 from opp.formats.warehouse.bins import BinFinder
@@ -15,18 +17,19 @@ SECONDS_IN = {"s": 1, "min": 60, "h": 3600}
 MAX_DECIMALS = 6
 
 _SPELLINGS = {
-    "s": ("s", "sec", "secs", "second", "seconds"),
-    "min": ("min", "mins", "minute", "minutes"),
-    "h": ("h", "hr", "hrs", "hour", "hours"),
+    "s": r"s|se[ckg]s?|se[ckg][ou]nd(?:[aeiosy]|e[ns]|os)?",
+    "min": r"mins?|minu(?:t[aeioy]?|te[ns]|tos|ut)",
+    "h": r"h|hrs?|hours?|std|stunden?|heures?|horas?|or[ae]|uur|uren|godz(?:in[ay]?)?",
 }
 
 
 @dataclass(frozen=True, kw_only=True)
 class Warehouse:
-    """Times are exact decimals in `time_unit`. `pick_time` is per line and per unit.
+    """A conveyor with its buffers and pickers, whose times are exact decimals in `time_unit`.
 
-    A buffer that `places` leaves out has no limit, and a picker whom `shifts` leaves out is
-    always there.
+    `pick_time` is the time per line and per unit, and `walk_times` holds a picker's walk from each
+    buffer to the next. A buffer that `places` leaves out has no limit, and a picker whom `shifts`
+    leaves out is always there.
     """
 
     time_unit: str
@@ -40,19 +43,28 @@ class Warehouse:
     free_sequence: bool = False
     shifts: dict[str, Shift] = field(default_factory=dict)
     bins: dict[str, list[str]] = field(default_factory=dict)
+    walk_times: list[Decimal] | None = None
 
     @property
     def has_limits(self) -> bool:
-        """Whether its plans follow the floor's rules."""
+        """Whether the warehouse limits its containers, so that plans follow the floor's rules."""
         return bool(self.places or self.max_containers) or self.launch_interval is not None
 
     def layout(self, scale: int) -> Layout:
-        """With all times multiplied by `scale`, which must make them whole."""
+        """Return the ring with its times multiplied by `scale`, which must make them whole."""
         segments = [int(time * scale) for time in self.segments]
         return Layout(name="", buffers=self.buffers, pickers=self.pickers, segment_time=segments)
 
+    def walk(self, scale: int) -> dict[str, dict[str, int]]:
+        """Return the walks between all buffers times `scale`, or nothing if they take no time."""
+        if not (self.walk_times and any(self.walk_times)):
+            return {}
+        distances = accumulate((int(time * scale) for time in self.walk_times), initial=0)
+        at = dict(zip(self.buffers, distances, strict=True))
+        return {origin: {target: abs(at[target] - at[origin]) for target in at} for origin in at}
+
     def buffer_of(self, location: str) -> str | None:
-        """The buffer of this name, or the one to which `bins` gives this bin."""
+        """Return the buffer of this name, or the one to which `bins` gives this bin."""
         return self._bin_finder.buffer_of(location)
 
     @cached_property
@@ -61,10 +73,13 @@ class Warehouse:
 
 
 def unit_named(text: str) -> str | None:
-    return next((unit for unit, words in _SPELLINGS.items() if text.lower() in words), None)
+    """Return the key in `SECONDS_IN` of a unit as people spell it, or None if it is none."""
+    word = text.lower().removeprefix("in ").removesuffix(".")
+    return next((unit for unit, words in _SPELLINGS.items() if re.fullmatch(words, word)), None)
 
 
 def parse_time(text: str, mark: str | None) -> Decimal:
+    """Return a length of time. An error's message goes on from the name of the value."""
     if ":" in text:
         raise InputError("is written as a clock time; give a number in the warehouse's time_unit")
     time = parse_number(text, mark)

@@ -1,4 +1,4 @@
-"""The warehouse file."""
+"""This module reads and writes the warehouse file."""
 
 import re
 from collections.abc import Collection
@@ -16,6 +16,7 @@ from opp.formats.warehouse.definition import SECONDS_IN, Warehouse, parse_time, 
 from opp.formats.warehouse.shifts import Shift, parse_shift, shift_texts
 from opp.problem.errors import InputError, unknown
 from opp.problem.instance import MAX_VALUE
+from opp.problem.wording import counted
 
 MAX_BUFFERS, MAX_PICKERS = 500, 500
 
@@ -38,10 +39,12 @@ class _Warehouse(Struct, forbid_unknown_fields=True):
     launch_interval: str = ""
     sequence: str = "fixed"
     shifts: Any = ""
+    walk_time: Any = ""
     bins: dict[str, str | list[str]] = {}
 
 
 def read_warehouse(path: Path, encoding: str | None = None) -> Warehouse:
+    """Return the warehouse of a YAML file, or raise an error that names the file and the key."""
     with naming(path):
         warehouse = _warehouse(convert(parse_yaml(read_text(path, encoding)), _Warehouse))
         warehouse.layout(10 ** max(map(decimal_places, warehouse.segments), default=0))
@@ -51,15 +54,15 @@ def read_warehouse(path: Path, encoding: str | None = None) -> Warehouse:
 
 
 def encode_warehouse(warehouse: Warehouse) -> str:
-    """A file that `read_warehouse` reads as this warehouse."""
+    """Return the text of a file that `read_warehouse` reads as this warehouse."""
     rule, interval = warehouse.pick_time, warehouse.launch_interval
-    segments = [f"{time:f}" for time in warehouse.segments]
     places = {buffer: str(count) for buffer, count in warehouse.places.items()}
     shifts = {picker: shift_texts(shift) for picker, shift in warehouse.shifts.items()}
     document = {
         "time_unit": warehouse.time_unit,
         "buffers": list(warehouse.buffers),
-        "segment_time": segments[0] if len(set(segments)) == 1 else segments,
+        "segment_time": _time_texts(warehouse.segments),
+        "walk_time": _time_texts(warehouse.walk_times or []),
         "pick_time": rule and {"per_line": f"{rule[0]:f}", "per_unit": f"{rule[1]:f}"},
         "places": _once_if_alike(places, warehouse.buffers),
         "max_containers": str(warehouse.max_containers or ""),
@@ -70,6 +73,11 @@ def encode_warehouse(warehouse: Warehouse) -> str:
         "bins": {buffer: list(entries) for buffer, entries in warehouse.bins.items()},
     }
     return encode_yaml({key: value for key, value in document.items() if value})
+
+
+def _time_texts(times: list[Decimal]) -> str | list[str]:
+    texts = [f"{time:f}" for time in times]
+    return texts[0] if len(set(texts)) == 1 else texts
 
 
 def _once_if_alike(values: dict[str, Any], names: Collection[str]) -> Any:
@@ -105,7 +113,24 @@ def _warehouse(data: _Warehouse) -> Warehouse:
         free_sequence=data.sequence.lower() == "free",
         shifts=_shifts(data.shifts, data.pickers),
         bins=_bins(data.bins, buffers),
+        walk_times=_walk_times(data.walk_time, len(buffers)),
     )
+
+
+def _walk_times(given: object, buffers: int) -> list[Decimal] | None:
+    walks = buffers - 1
+    if isinstance(given, str):
+        return None if given in _NOTHING else [_time(given, "walk_time")] * walks
+    if not isinstance(given, list) or not all(isinstance(time, str) for time in given):
+        raise InputError(
+            "walk_time must be one time, or a list with the time from each buffer to the next"
+        )
+    if len(given) != walks:
+        raise InputError(
+            f"walk_time lists {counted(len(given), 'time')}, but needs {walks} for "
+            f"{counted(buffers, 'buffer')}: one from each to the next, and none past the depots"
+        )
+    return [_time(time, "walk_time") for time in given]
 
 
 def _places(places: str | dict[str, str], buffers: list[str]) -> dict[str, int]:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
@@ -21,7 +21,8 @@ from opp.planner.intake.rejections import BadRowError, Rejection
 from opp.planner.intake.rows import Row
 from opp.planner.intake.selection import picks_a_wave, several_waves
 from opp.planner.intake.sheets import Sheet
-from opp.planner.intake.supply import OrderLine, Place, Stock, keep_supplied, pin, stock_of
+from opp.planner.intake.start import Start
+from opp.planner.intake.supply import Bins, OrderLine, Place, Stock, keep_supplied, pin, stock_of
 from opp.problem.errors import InputError
 from opp.problem.instance import MAX_VALUE, StockRule
 
@@ -40,6 +41,8 @@ class Intake:
     stock_rule: StockRule
     rejections: list[Rejection]
     carried: tuple[str, ...] = ()
+    bins: Bins = field(default_factory=dict)
+    start: Start | None = None
 
 
 def take_in(
@@ -60,8 +63,10 @@ def take_in(
 
     places: list[Place] = [(line.product, line.buffer, None) for line in lines]
     rule: StockRule = "per_order"
+    located_rows = sheet
     if stock is not None:
         shelves = _open_stock(stock, sheet, reading, tell)
+        located_rows = shelves
         places = shelves.parse(lambda row: _place(row, warehouse), rejections)
         rule = "shared" if "quantity" in shelves.columns else rule
     held = stock_of(places, lines)
@@ -69,7 +74,12 @@ def take_in(
         lines, held = pin(lines, held)
     lines = keep_supplied(lines, held, warehouse, sheet.path, rejections, reading.split_lines)
     rejections.sort(key=lambda rejection: (rejection.file != sheet.path, rejection.row))
-    return Intake(sheet.path, warehouse, lines, held, rule, rejections, sheet.carried)
+    bins: Bins = {}
+    for product, name in zip(*map(located_rows.column, ("product", "buffer")), strict=True):
+        if (buffer := _buffer_if_known(name, warehouse)) and buffer != name:
+            bins.setdefault((str(product), buffer), {})[str(name)] = None
+    start = None if reading.start is None else Start(reading.start, reading.start_date)
+    return Intake(sheet.path, warehouse, lines, held, rule, rejections, sheet.carried, bins, start)
 
 
 def _open(

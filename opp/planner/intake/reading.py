@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 from opp.problem.errors import InputError
 
@@ -36,6 +37,29 @@ class Reading:
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in (None, *choices):
                 raise InputError(f"{name} is {value!r}; choose {choices[0]!r} or {choices[1]!r}")
+
+
+def reading_of(
+    *,
+    start: object = None,
+    where: Mapping[str, object] | None = None,
+    carry: str | Sequence[str] = (),
+    **others: Any,
+) -> Reading:
+    """Return the reading for arguments as `opp.plan` takes them. None stands for the default."""
+    conditions = [
+        (column, str(value))
+        for column, values in (where or {}).items()
+        for value in (values if isinstance(values, list | tuple | set) else [values])
+    ]
+    seconds, day = (None, None) if start is None else parse_start(str(start).partition(".")[0])
+    return Reading(
+        start=seconds,
+        start_date=day,
+        where=conditions,
+        carry=[carry] if isinstance(carry, str) else list(carry),
+        **{name: value for name, value in others.items() if value is not None},
+    )
 
 
 def parse_start(text: str) -> tuple[int, date | None]:

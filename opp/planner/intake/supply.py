@@ -17,6 +17,7 @@ from opp.problem.instance import MAX_VALUE
 Stock = dict[str, dict[str, int]]
 # A product, a buffer that has it, and how many if that is known.
 Place = tuple[str, str, int | None]
+Bins = dict[tuple[str, str], dict[str, int | None]]
 
 _PACKING_SECONDS = 5
 
@@ -41,11 +42,26 @@ class OrderLine:
     due: Decimal | None = None
     part: tuple[int, int] | None = None
     pinned: bool = False
+    bin: str = ""
+
+    @property
+    def amount(self) -> int | Decimal:
+        """The quantity as the user wrote it."""
+        return self.quantity
 
     @property
     def item(self) -> str:
         """The product's name in the instance. Only its own buffer holds that of a pinned line."""
         return f"{self.product} @ {self.buffer}" if self.pinned else self.product
+
+
+def choose_bins(visits: list[tuple[OrderLine, str]], bins: Bins) -> list[str]:
+    """Return the bin for each line in the buffer where it is picked."""
+    names = [bins.get((line.product, buffer), {"": None}) for line, buffer in visits]
+    return [
+        x.bin if x.bin in own else next(iter(own))
+        for (x, _), own in zip(visits, names, strict=True)
+    ]
 
 
 def stock_of(places: list[Place], lines: list[OrderLine]) -> Stock:

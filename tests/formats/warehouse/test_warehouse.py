@@ -14,6 +14,7 @@ pick_time: {per_line: 2, per_unit: 0.5}
 places: {007: 010, NO: 2, Zone 1: }
 max_containers: 010
 launch_interval: 0
+walk_time: [2, 0, 1.5]
 sequence: Free
 pickers:
   1: [007, NO]
@@ -59,6 +60,17 @@ def test_a_written_warehouse_reads_back_the_same(read, text):
     assert read(encode_warehouse(read(text))) == read(text)
 
 
+def test_a_walk_adds_up_along_the_buffers_and_is_the_same_both_ways(read):
+    assert read(GOOD + "walk_time: [1.5, 2]").walk(10) == {
+        "007": {"007": 0, "NO": 15, "é": 35},
+        "NO": {"007": 15, "NO": 0, "é": 20},
+        "é": {"007": 35, "NO": 20, "é": 0},
+    }
+    assert read(GOOD + "walk_time: 4").walk_times == [4, 4]
+    assert read(GOOD).walk_times is None
+    assert read(GOOD).walk(1) == read(GOOD + "walk_time: 0").walk(1) == {}
+
+
 def test_no_break_spaces_change_nothing(read):
     text = FULL.replace("Zone 1", "Zone").replace("a: b", "ab")
     assert read(text.replace(" ", "\u00a0"), "cp1252") == read(text)
@@ -96,8 +108,15 @@ def test_names_keep_their_spelling_in_any_encoding(tmp_path, encoding):
         (GOOD + "bins: {H-06: NO}", r"bins: the buffer comes first; write `NO: \[H-06\]`"),
         (GOOD + "bins: {NO: }", "bins: NO has an empty entry"),
         (GOOD.replace("1.5", "0") + "places: 1", "limits need a ring that takes time"),
+        (GOOD + "walk_time: -5", "walk_time '-5' is negative"),
+        (GOOD + "walk_time: [1, -5]", "walk_time '-5' is negative"),
+        (GOOD + "walk_time: fast", "walk_time 'fast' is not a number"),
+        (GOOD + "walk_time: [1, 2, 3]", "walk_time lists 3 times, but needs 2 for 3 buffers"),
+        (GOOD + "walk_time: []", "walk_time lists 0 times"),
+        (GOOD + "walk_time: [[1], [2]]", "walk_time must be one time, or a list"),
+        (GOOD + "walk_time: {NO: 2}", "walk_time must be one time, or a list"),
     ],
-    ids=range(21),
+    ids=range(28),
 )
 def test_a_bad_file_is_refused_with_its_cause(tmp_path, text, message):
     (tmp_path / "w.yaml").write_text(text, "utf-8")

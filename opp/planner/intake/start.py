@@ -1,0 +1,95 @@
+"""This module reads the start of a wave, and relates the clock on the wall to the time since."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from opp.formats.clock import SECONDS_PER_DAY, parse_clock
+from opp.formats.moments import parse_when
+from opp.problem.errors import InputError
+
+_ZONE_NAME = re.compile(r"(.*?)[ \[]+([A-Za-z]{2,}/[\w/+-]+|[A-Z]{3,4})\]?")
+_FORMS = "such as 08:00, '2026-03-02 08:00+01:00' or '2026-03-02 08:00 Europe/Warsaw'"
+
+
+@dataclass(frozen=True)
+class Start:
+    """The moment at which a wave starts: `seconds` after midnight, on a day and in a zone if known.
+
+    A clock's reading is counted in seconds from that midnight, so 01:00 of the next day is 90,000.
+    """
+
+    seconds: int
+    day: date | None = None
+    zone: tzinfo | None = None
+
+    def elapsed(self, reading: float, offset: int | None = None) -> float:
+        """Return the seconds until the clock shows `reading`, or one at `offset` from UTC does."""
+        if offset is None:
+            offset = self.offset_at(reading)
+        return reading - offset - (self.seconds - self.offset_at(self.seconds))
+
+    def reading(self, elapsed: int) -> int:
+        """Return what the clock shows so many seconds after the start."""
+        if self.day is None or not isinstance(self.zone, ZoneInfo):
+            return self.seconds + elapsed
+        midnight = datetime.combine(self.day, time())
+        since = timedelta(seconds=self.seconds - self.offset_at(self.seconds) + elapsed)
+        there = (midnight + since).replace(tzinfo=UTC).astimezone(self.zone)
+        return int((there.replace(tzinfo=None) - midnight).total_seconds())
+
+    def offset_at(self, reading: float) -> int:
+        """Return how many seconds the clock is ahead of UTC when it shows `reading`."""
+        if self.zone is None:
+            return 0
+        moment = None
+        if self.day and isinstance(self.zone, ZoneInfo):
+            moment = datetime.combine(self.day, time()) + timedelta(seconds=reading)
+        return int((self.zone.utcoffset(moment) or timedelta()).total_seconds())
+
+
+def parse_start(given: object) -> Start:
+    """Return the start that a text, a `time` or a `datetime` gives."""
+    text = str(given).strip()
+    if isinstance(given, datetime) and "/" in str(given.tzinfo) and not given.fold:
+        text = f"{given:%Y-%m-%d %H:%M:%S} {given.tzinfo}"
+    named = _ZONE_NAME.fullmatch(text)
+    if named and named[2] in ("UTC", "GMT", "UHR"):
+        named = None
+    moment = named[1] if named else text
+    try:
+        when = parse_when(moment, None)
+    except InputError:
+        raise InputError(
+            f"{text!r} could have the day or the month first; write 2026-03-02"
+        ) from None
+    day, seconds, offset = when[:3] if when else (None, None, None)
+    if day is None and (clock := parse_clock(moment, expected=True)) and not clock.days:
+        seconds, offset = clock.seconds, clock.offset
+    if seconds is None or seconds >= SECONDS_PER_DAY:
+        raise InputError(f"{text!r} is not a time of day on a real date, {_FORMS}")
+    if not named:
+        return Start(int(seconds), day, None if offset is None else fixed_zone(offset))
+    if day is None:
+        raise InputError(f"{text!r} names a zone, so it needs a date, {_FORMS}")
+    start = Start(int(seconds), day, named_zone(named[2]))
+    if start.reading(0) != start.seconds:
+        raise InputError(f"there is no {text!r}: the clocks go forward then")
+    # An offset beside the name tells the two passes of a repeated hour apart.
+    if offset not in (None, start.offset_at(seconds)):
+        return Start(start.seconds, day, fixed_zone(offset or 0))
+    return start
+
+
+def fixed_zone(offset: int) -> tzinfo:
+    """Return the zone that is always so many seconds ahead of UTC."""
+    return timezone(timedelta(seconds=offset))
+
+
+def named_zone(name: str) -> tzinfo:
+    """Return the zone of a name such as Europe/Warsaw."""
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"unknown time zone {name!r}; name one as in Europe/Warsaw") from None
