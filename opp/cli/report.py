@@ -36,6 +36,8 @@ def publish(
         say(f"warning: {warning}")
     say(f"Reporting on {len(evidence.runs)} runs")
     document = write_report(evidence, out)
+    for warning in document.warnings:
+        say(f"warning: {warning}")
     print(*document.summary, *document.answer, sep="\n")
     print(f"Figures: {out / 'figures'}\nReport:  {out / 'report.html'}")
     return not evidence.failed

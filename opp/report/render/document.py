@@ -96,9 +96,9 @@ class Section:
 class Document:
     """A document is a whole report.
 
-    Its page opens with `title`, `byline`, the sentences of `answer` and the blocks of `opening`.
-    The terminal shows the lines of `summary`, and then the answer. `files` are written into the
-    report's folder under their names, a DataFrame as CSV without its index.
+    Its page opens with `title`, `byline`, `warnings`, the sentences of `answer` and the blocks of
+    `opening`. The terminal shows the lines of `summary`, and then the answer. `files` are written
+    into the report's folder under their names, a DataFrame as CSV without its index.
     """
 
     answer: Sequence[str]
@@ -106,6 +106,7 @@ class Document:
     opening: Sequence[Block] = ()
     summary: Sequence[str] = ()
     files: Mapping[str, pd.DataFrame | bytes] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
     title: str = "Order picking on a one-way conveyor: results"
     byline: str = "Everything here is computed from the run records."
 

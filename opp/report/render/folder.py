@@ -36,7 +36,7 @@ def write_document(document: Document, warnings: Sequence[str], out: Path) -> No
     for own in (*(section.files for section in document.sections), document.files):
         for name, content in own.items():
             files[name] = content if isinstance(content, bytes) else _csv(content)
-    page = {"document": document, "warnings": warnings}
+    page = {"document": document, "warnings": [*warnings, *document.warnings]}
     files["report.html"] = fill(_TEMPLATES / "report.html", images=images, **page)
     files["report.md"] = fill(_TEMPLATES / "report.md", **page)
     outdated = [path for path in _last_report(out) if path.relative_to(out).as_posix() not in parts]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -17,7 +17,7 @@ from opp.report.runs.scenarios import (
     main_first,
     varied_settings,
 )
-from opp.report.runs.table import PUBLISHED, reading_order, run_table
+from opp.report.runs.table import reading_order, run_table
 from opp.study.store.folder import Contents, Store
 from opp.study.store.record import Record
 
@@ -45,47 +45,6 @@ class Evidence:
         varied.columns = [f"config.{key}" if key in self.runs else key for key in varied.columns]
         labels = [describe_settings(own) for own in self.settings]
         return self.runs.assign(scenario=labels).join(varied)
-
-    def including(self, published: Sequence[Record]) -> "Evidence":
-        """Return this evidence with verified records of another origin after its own.
-
-        Such a record joins each scenario that has its instance, by hash, and no run of its method
-        on it. One that joins no scenario is left out.
-        """
-        joined: dict[int, list[int]] = defaultdict(list)
-        added: list[Record] = []
-        held = [
-            {self.records[row].instance_hash for row in scenario.runs.index}
-            for scenario in self.scenarios
-        ]
-        taken = [
-            set(zip(s.runs["instance"], s.runs["method"], strict=True)) for s in self.scenarios
-        ]
-        for record in sorted(published, key=reading_order):
-            cell = record.instance, record.config["method"]["name"]
-            places = [
-                place
-                for place, hashes in enumerate(held)
-                if record.instance_hash in hashes and cell not in taken[place]
-            ]
-            for place in places:
-                taken[place].add(cell)
-                joined[place].append(len(self.records) + len(added))
-            if places:
-                added.append(record)
-        if not added:
-            return self
-        runs = pd.concat([self.runs, run_table(added, PUBLISHED)], ignore_index=True)
-        return replace(
-            self,
-            records=[*self.records, *added],
-            runs=runs,
-            settings=[*self.settings, *({} for _ in added)],
-            scenarios=[
-                Scenario(scenario.settings, runs.loc[[*scenario.runs.index, *joined[place]]])
-                for place, scenario in enumerate(self.scenarios)
-            ],
-        )
 
     def segment_time(self, scenario: Scenario) -> int | None:
         """That of all its runs, or None if they have several."""

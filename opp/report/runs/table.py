@@ -11,7 +11,6 @@ from opp.study.store.record import Record
 METHODS = ("full", "pairwise", "pickers", "buffers", "auto")
 HEURISTICS, FULL_MODELS = ("pickers", "buffers"), ("full", "pairwise")
 PRINTED = "printed_"
-THIS_RUN, PUBLISHED = "this run", "published"
 INSTANCE = ["layout", "orders", "seed"]
 
 _WHOLE_NUMBERS = [
@@ -20,11 +19,11 @@ _WHOLE_NUMBERS = [
 ]
 
 
-def run_table(records: Sequence[Record], source: str = THIS_RUN) -> pd.DataFrame:
+def run_table(records: Sequence[Record]) -> pd.DataFrame:
     """Return one row per record, in the order given."""
     table = pd.DataFrame([_row(record) for record in records])
     types = dict.fromkeys(_WHOLE_NUMBERS, "Int64") | {"gap": "float", "cpu_seconds": "float"}
-    return table.astype(types).assign(source=source)
+    return table.astype(types)
 
 
 def method_order(name: str) -> tuple[bool, int, str]:

@@ -39,13 +39,3 @@ def test_folders_merge_with_a_warning_for_mixed_cpus(tmp_path):
     other = stored(tmp_path / "other", [record("L1", 5, 3, "full", 9, cpu="B")])
     assert (len(opp.load_runs(one, same)), gather([one, same]).warnings) == (3, [])
     assert gather([one, other]).warnings == ["times from different CPUs are mixed: A; B"]
-
-
-def test_published_runs_fill_the_gaps_of_a_scenario_and_replace_nothing(tmp_path):
-    own = [record("L1", 5, seed, "full", 9) for seed in (0, 1)]
-    own.append(record("L1", 5, 0, "pairwise", 10, time_limit=2))
-    published = [record("L1", 5, seed, "pairwise", 20 + seed, cpu="B") for seed in (0, 1, 2)]
-    evidence = evidence_of(tmp_path, own).including(published)
-    assert makespans(evidence) == {"": [9, 9, 10, 21]} and evidence.warnings == []
-    assert list(evidence.public_runs()["source"]) == ["this run"] * 3 + ["published"]
-    assert evidence.records[3] == published[1]
