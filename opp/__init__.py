@@ -3,14 +3,20 @@
 The names below are the public interface; every module is internal.
 """
 
+from typing import TYPE_CHECKING, Any
+
 from opp.api import gantt, generate, load_runs, read, read_schedule, simulate, solve, write
+from opp.methods.common.options import Options
 from opp.planner.api import Plan, plan
 from opp.problem.checker import Violation, check
-from opp.problem.errors import InputError, OppError
+from opp.problem.errors import InputError, OppError, SolverError
 from opp.problem.floor import Floor
 from opp.problem.instance import Instance, Line, Order
 from opp.problem.result import Interrupted, Result, Status
 from opp.problem.schedule import Container, Pick, Schedule, Visit
+
+if TYPE_CHECKING:
+    from opp.simulation.experiment import Simulation
 
 __all__ = [
     "Container",
@@ -20,11 +26,14 @@ __all__ = [
     "Interrupted",
     "Line",
     "OppError",
+    "Options",
     "Order",
     "Pick",
     "Plan",
     "Result",
     "Schedule",
+    "Simulation",
+    "SolverError",
     "Status",
     "Violation",
     "Visit",
@@ -39,3 +48,12 @@ __all__ = [
     "solve",
     "write",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """Import `Simulation` on first use, since its libraries would slow every command's start."""
+    if name != "Simulation":
+        raise AttributeError(f"module 'opp' has no attribute {name!r}")
+    from opp.simulation.experiment import Simulation
+
+    return Simulation

@@ -1,10 +1,12 @@
 """The functions of the public interface. Each imports the heavy libraries only when called."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from opp.methods.common.options import Options
 from opp.planner.api import Plan
 from opp.problem.errors import InputError
 from opp.problem.instance import Instance
@@ -66,13 +68,17 @@ def generate(
 
 def solve(
     instance: Instance,
-    method: str = "auto",
+    method: str | Callable[..., Schedule | Result] = "auto",
     *,
+    params: Mapping[str, Any] | None = None,
     engine: str | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     workers: int | None = None,
     seed: int = 0,
     iterations: int | None = None,
+    solver_params: Mapping[str, Any] | None = None,
+    log: PathLike | None = None,
+    export: PathLike | None = None,
 ) -> Result:
     """A result whose schedule, if it has one, has passed the checker.
 
@@ -81,7 +87,6 @@ def solve(
     `workers` defaults to the cores, up to 16. Ctrl-C raises `Interrupted` with the best so far.
     """
     from opp.methods.common.cores import default_workers
-    from opp.methods.common.options import Options
     from opp.methods.registry import choose_engine, solve_checked
 
     options = Options(
@@ -90,8 +95,25 @@ def solve(
         workers=default_workers() if workers is None else workers,
         seed=seed,
         iterations=iterations,
+        solver_params={} if solver_params is None else solver_params,
+        log=None if log is None else Path(log),
+        export=None if export is None else _model_writer(Path(export), method),
     )
-    return solve_checked(instance, method, options)
+    if options.log is not None:
+        from opp.formats.atomic import write_file
+
+        write_file(options.log, b"")
+    return solve_checked(instance, method, options, params)
+
+
+def _model_writer(path: Path, method: object) -> Callable[[str], None]:
+    """Return a function that writes the first model to `path`, the next to NAME-2, and so on."""
+    from opp.formats.atomic import write_file
+
+    if method in ("auto", "file_order") or callable(method):
+        raise InputError("this method has no single model to export; use one such as full")
+    paths = chain([path], (path.with_stem(f"{path.stem}-{number}") for number in count(2)))
+    return lambda model: write_file(next(paths), model.encode())
 
 
 def simulate(

@@ -1,18 +1,20 @@
-"""Finding a method by name, and running it under the checker."""
+"""The registry finds a method by its name, checks its settings, and runs it under the checker."""
 
 import math
 import pkgutil
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Protocol, cast
+from typing import Any, Protocol, cast
 
 from opp.methods.common.collector import collector_paused
-from opp.methods.common.engines import ENGINES
+from opp.methods.common.engines import ENGINES, load_engine
 from opp.methods.common.features import FEATURE_NAMES, Features
-from opp.methods.common.options import Options
+from opp.methods.common.options import NO_ENGINE, Options, require_names
 from opp.methods.common.outcome import Clock, Outcome, conclude
+from opp.methods.common.own import OwnMethod, name_of, require_arguments, run_own
 from opp.problem.checker import check
 from opp.problem.errors import InputError, SolverError, unknown
 from opp.problem.instance import Instance
@@ -21,7 +23,11 @@ from opp.problem.result import Interrupted, Reading, Result, Status
 
 
 class Method(Protocol):
-    """A module of `opp.methods`. It may also declare `MAX_LINES`, past which it is not run."""
+    """A built-in method is a module of `opp.methods` with these names.
+
+    It may also declare `MAX_LINES`, past which it is not run, and `PARTS`, the names of what an
+    ablation can switch off.
+    """
 
     __name__: str
     ENGINES: tuple[str, ...]
@@ -33,37 +39,79 @@ class Method(Protocol):
 
 @cache
 def method_names() -> tuple[str, ...]:
+    """Return the names of the built-in methods."""
     modules = pkgutil.iter_modules([str(Path(__file__).parent)])
     return tuple(sorted(m.name for m in modules if not m.ispkg and m.name != "registry"))
 
 
 def load_method(name: str) -> Method:
+    """Return the module of a built-in method."""
     if name not in method_names():
-        raise InputError(unknown("method", name, method_names()))
+        raise InputError(unknown("method", str(name), method_names()))
     return cast(Method, import_module(f"opp.methods.{name}"))
 
 
-def choose_engine(name: str, engine: str | None, features: frozenset[str] = frozenset()) -> str:
-    """The engine that was asked for, never another; or the method's first that has `features`."""
-    method = load_method(name)
-    supported = method.ENGINES
+def method_parts(name: str) -> tuple[str, ...]:
+    """Return the parts of a built-in method that a parameter of `False` switches off."""
+    return getattr(load_method(name), "PARTS", ())
+
+
+def choose_engine(
+    method: str | OwnMethod, engine: str | None, features: frozenset[str] = frozenset()
+) -> str:
+    """Return the engine that was asked for, or else the method's first that has `features`.
+
+    An own method takes any engine, and has none unless one is asked for.
+    """
+    if callable(method) and engine in (None, NO_ENGINE):
+        return NO_ENGINE
+    supported = ENGINES if callable(method) else load_method(method).ENGINES
     if engine is None:
-        return next(iter(_engines_with(features, method)), supported[0])
+        return next(iter(_engines_with(features, str(method))), supported[0])
     if engine not in ENGINES:
-        raise InputError(unknown("engine", engine, ENGINES))
+        raise InputError(unknown("engine", str(engine), ENGINES))
     if engine not in supported:
         raise InputError(
-            f"the method {name} does not run on {engine}; leave the engine out, or choose "
+            f"the method {method} does not run on {engine}; leave the engine out, or choose "
             "another method such as full"
         )
     return engine
 
 
-def solve_checked(instance: Instance, name: str, options: Options) -> Result:
-    """Solve, and let no schedule out unchecked, not even after Ctrl-C.
+def require_settings(method: str | OwnMethod, options: Options, params: Mapping[str, Any]) -> None:
+    """Raise an `InputError` for a parameter that the method or its engine would not take."""
+    require_names(params, "params")
+    if callable(method):
+        require_arguments(method, params)
+    else:
+        _require_parts(method, params)
+    if options.solver_params and options.engine != NO_ENGINE:
+        load_engine(options.engine).require_parameters(options.solver_params)
 
-    One that the checker rejects is withheld, unless a printed model made it.
+
+def solve_checked(
+    instance: Instance,
+    method: str | OwnMethod,
+    options: Options,
+    params: Mapping[str, Any] | None = None,
+    *,
+    name: str | None = None,
+) -> Result:
+    """Run a built-in or an own method, and let no schedule out unchecked, not even after Ctrl-C.
+
+    A schedule that the checker rejects raises a `SolverError`, unless a printed model made it.
+    `name` labels the result of an own method, in place of the function's name.
     """
+    params = {} if params is None else params
+    require_settings(method, options, params)
+    if callable(method):
+        result = run_own(method, name or name_of(method), instance, options, params)
+        return _checked(instance, result, "described")
+    off = {part for part, is_on in params.items() if not is_on}
+    return _solve_built_in(instance, method, replace(options, without=options.without | off))
+
+
+def _solve_built_in(instance: Instance, name: str, options: Options) -> Result:
     method = load_method(name)
     _require_features(instance, name, options.engine)
     if refusal := _refusal(instance, name):
@@ -75,23 +123,35 @@ def solve_checked(instance: Instance, name: str, options: Options) -> Result:
         raise Interrupted(_checked(instance, stop.result, method.READING)) from None
 
 
-def _engines_with(features: frozenset[str], method: Method) -> list[str]:
+def _require_parts(name: str, params: Mapping[str, Any]) -> None:
+    parts = method_parts(name)
+    for part, is_on in params.items():
+        if not parts:
+            raise InputError(f"the method {name} takes no parameters, but was given {part!r}")
+        if part not in parts:
+            raise InputError(f"{name}: {unknown('parameter', part, parts)}")
+        if not isinstance(is_on, bool):
+            raise InputError(f"{name}: the parameter {part} is {is_on!r}; give true or false")
+
+
+def _engines_with(features: frozenset[str], name: str) -> list[str]:
+    method = load_method(name)
     return [e for e in method.ENGINES if features <= method.FEATURES.get(e, frozenset())]
 
 
 def _require_features(instance: Instance, name: str, engine: str) -> None:
-    method = load_method(name)
-    if engine in (able := _engines_with(instance.features, method)):
+    if engine in (able := _engines_with(instance.features, name)):
         return
-    lacking = instance.features - method.FEATURES.get(engine, frozenset())
+    lacking = instance.features - load_method(name).FEATURES.get(engine, frozenset())
     what = " or ".join(FEATURE_NAMES[feature] for feature in sorted(lacking))
     if able:
         raise InputError(f"on {engine}, {name} cannot plan with {what}; use the engine {able[0]}")
-    raise InputError(f"{name} cannot plan with {what}; use the method auto, or full on cpsat")
+    exact = ", or full on cpsat" if _engines_with(instance.features, "full") else ""
+    raise InputError(f"{name} cannot plan with {what}; use the method auto{exact}")
 
 
 def _refusal(instance: Instance, name: str) -> Outcome[None] | None:
-    """Why there is no point in starting the method, if that is so."""
+    """Return why there is no point in starting the method, if that is so."""
     if instance.line_count > (most := getattr(load_method(name), "MAX_LINES", math.inf)):
         message = f"{name} takes up to {most:,} lines; use the method full or auto"
         return Outcome(Status.SIZE_LIMIT, message=message)
@@ -112,7 +172,10 @@ def _checked(instance: Instance, result: Result, reading: Reading) -> Result:
     if (result.lower_bound or 0) > result.schedule.makespan:
         faults.append(f"its bound {result.lower_bound} is above its makespan {result.makespan}")
     if faults:
-        raise SolverError(f"{result.method} has a bug, so its result is withheld: {faults[0]}")
+        more = f" (and {len(faults) - 1:,} more)" if len(faults) > 1 else ""
+        raise SolverError(
+            f"{result.method} has a bug, so its invalid result is withheld: {faults[0]}{more}"
+        )
     return result
 
 
@@ -121,4 +184,5 @@ def _why_no_schedule(instance: Instance, result: Result) -> str:
         from opp.methods.stock.shortage import describe_shortage
 
         return describe_shortage(instance)
-    return "no schedule was found in time; raise the time limit or use the method auto"
+    other = "" if result.method == "auto" else " or use the method auto"
+    return f"no schedule was found in time; raise the time limit{other}"

@@ -52,13 +52,13 @@ class Result:
     schedule that is no later than this one, and `optimal` says that both are proved least.
     """
 
-    instance: str
-    method: str
-    engine: str
-    status: Status
+    instance: str = ""
+    method: str = ""
+    engine: str = ""
+    status: Status = Status.UNKNOWN
     schedule: Schedule | None
-    lower_bound: int | None
-    seconds: float
+    lower_bound: int | None = None
+    seconds: float = 0.0
     steps: tuple[Step, ...] = ()
     trace: tuple[Progress, ...] = field(default=(), repr=False)
     solver: str = ""

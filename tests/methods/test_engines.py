@@ -96,7 +96,7 @@ def test_a_cpo_config_in_the_working_folder_is_not_executed(cpo, tmp_path):
 @pytest.mark.skipif(os.name != "posix", reason="the stand-in is a shell script")
 def test_a_slow_start_is_waited_for(cpo, tmp_path, monkeypatch):
     slow = tmp_path / "cpoptimizer"
-    slow.write_text(f'#!/bin/sh\nsleep 5.5\nexec "{runner._executable()}" "$@"\n')
+    slow.write_text(f'#!/bin/sh\nsleep 5.5\nexec "{runner.executable()}" "$@"\n')
     slow.chmod(0o755)
     monkeypatch.setenv(runner.SETTING, str(slow))
     assert opp.solve(opp.generate(), "full", time_limit=5).status == "optimal"

@@ -1,11 +1,15 @@
 """The models that every engine provides, and how to load them."""
 
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from importlib import import_module
-from typing import Protocol, cast
+from pathlib import Path
+from typing import Any, Protocol, TextIO, cast
 
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
 from opp.methods.common.tasks import Placement, Tasks
+from opp.problem.errors import InputError, unknown
 from opp.problem.instance import Mode
 
 ENGINES = ("cpo", "cpsat")
@@ -16,6 +20,9 @@ class Engine(Protocol):
 
     def require(self) -> None:
         """Raise `EngineUnavailableError` unless the solver can be started."""
+
+    def require_parameters(self, parameters: Mapping[str, Any]) -> None:
+        """Raise an `InputError` for a name or a value that the solver would not take."""
 
     def solve_intervals(
         self, tasks: Tasks, options: Options, clock: Clock
@@ -47,5 +54,26 @@ class Engine(Protocol):
         """Minimise the free time of every "picker" or every "buffer"."""
 
 
+def require_parameter_name(
+    name: str, solver: str, known: Iterable[str], taken: Mapping[str, str]
+) -> None:
+    """Refuse a parameter that is not `known` to the solver, or is `taken` by one of our options."""
+    if name in taken:
+        raise InputError(f"solver_params: {name} is set by {taken[name]}; use that instead")
+    if name not in known:
+        raise InputError(f"solver_params: {unknown(f'{solver} parameter', name, sorted(known))}")
+
+
+@contextmanager
+def opened_log(path: Path | None) -> Iterator[TextIO | None]:
+    """Open the log for adding to it, line by line, so that a run that is killed leaves its log."""
+    if path is None:
+        yield None
+        return
+    with path.open("a", buffering=1, encoding="utf-8") as log:
+        yield log
+
+
 def load_engine(name: str) -> Engine:
+    """Import the engine's package, which takes about a second the first time."""
     return cast(Engine, import_module(f"opp.methods.{name}"))

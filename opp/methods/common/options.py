@@ -1,42 +1,80 @@
-"""The options that every method takes."""
+"""Every method takes these options."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from numbers import Real
+from pathlib import Path
+from typing import Any
 
-from opp.problem.counts import require_count
+from opp.problem.counts import plain, require_count
 from opp.problem.errors import InputError
 
 MAX_WORKERS = 256
+NO_ENGINE = "none"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """`iterations` bounds the search of `auto` by work instead of time, so that runs repeat.
+    """The options tell a method how long and with what it may work.
 
-    `followable` keeps `auto` to plans that a floor can follow from the launch order and routes.
+    Attributes:
+        engine: "cpo" or "cpsat", or "none" for an own method that was given no engine.
+        time_limit: The seconds that the method may take, model building included.
+        workers: The number of threads or processes that it may use.
+        seed: The seed for all of its random choices.
+        iterations: A budget of work in place of time, so that runs of `auto` repeat.
+        followable: Whether `auto` keeps to plans that a floor can follow from the launch order
+            and the routes.
+        solver_params: The engine's own parameters, by the names in its manual.
+        log: The file to which the engine's log is added. An own method may write there too.
+        export: A function that is given the text of each model, before the engine solves it.
+        without: The parts of a built-in method that are switched off.
+
+    Raises:
+        InputError: A number is out of range, or `solver_params` is not a mapping.
+
+    Example:
+        >>> import opp
+        >>> opp.Options(time_limit=10, seed=3).workers
+        1
     """
 
-    engine: str
+    engine: str = NO_ENGINE
     time_limit: float
     workers: int = 1
     seed: int = 0
     iterations: int | None = None
     followable: bool = False
+    solver_params: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    log: Path | None = None
+    export: Callable[[str], None] | None = None
+    without: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         limit: object = self.time_limit
         if not isinstance(limit, Real) or not 0 < float(limit) < math.inf:
             raise InputError(f"time_limit is {limit!r}; give seconds above 0")
         # The solvers and the JSON writer take only Python's own numbers, not NumPy's.
-        plain: dict[str, float] = {
+        settled: dict[str, object] = {
             "time_limit": self.time_limit if type(self.time_limit) is int else float(limit),
             "workers": require_count(self.workers, "workers", minimum=1),
             "seed": require_count(self.seed, "the solver's seed"),
+            "solver_params": {
+                name: plain(value)
+                for name, value in require_names(self.solver_params, "solver_params").items()
+            },
         }
         if self.iterations is not None:
-            plain["iterations"] = require_count(self.iterations, "iterations")
+            settled["iterations"] = require_count(self.iterations, "iterations")
         if self.workers > MAX_WORKERS:
             raise InputError(f"workers is {self.workers}; the limit is {MAX_WORKERS}")
-        for name, value in plain.items():
+        for name, value in settled.items():
             object.__setattr__(self, name, value)
+
+
+def require_names(values: object, place: str) -> Mapping[str, Any]:
+    """Return `values` if it maps names to values, and else raise an `InputError`."""
+    if not isinstance(values, Mapping) or not all(isinstance(name, str) for name in values):
+        raise InputError(f"{place} is {values!r}; it must give a value for each name")
+    return values

@@ -22,22 +22,29 @@ class Clock:
         self.limit = limit
         self.trace: list[Progress] = []
         self._started = time.perf_counter()
+        self._stopped: float | None = None
 
     def elapsed(self) -> float:
-        return time.perf_counter() - self._started
+        return (self._stopped or time.perf_counter()) - self._started
+
+    def stop(self) -> None:
+        """Stop the clock, so that what the harness does next is not charged to the method."""
+        self._stopped = time.perf_counter()
 
     def remaining(self) -> float:
         return max(0.0, self.limit - self.elapsed())
 
-    def note(self, makespan: int | None = None, bound: int | None = None) -> None:
-        """Extend the trace if either value is better than the last."""
+    def note(
+        self, makespan: int | None = None, bound: int | None = None, at: float | None = None
+    ) -> None:
+        """Extend the trace if either value is better than the last. `at` defaults to now."""
         last = self.trace[-1][1:] if self.trace else (None, None)
         best = (
             min((value for value in (makespan, last[0]) if value is not None), default=None),
             max((value for value in (bound, last[1]) if value is not None), default=None),
         )
         if best != last:
-            self.trace.append(Progress(round(self.elapsed(), 4), *best))
+            self.trace.append(Progress(round(self.elapsed() if at is None else at, 4), *best))
 
     def forget_makespans_below(self, makespan: int) -> None:
         """With due dates, a schedule can give way to a longer one that is less late."""

@@ -9,10 +9,11 @@ from opp.methods.cpo.assignment import solve_assignment
 from opp.methods.cpo.disjunctions import solve_disjunctions
 from opp.methods.cpo.every_copy import solve_every_copy
 from opp.methods.cpo.intervals import solve_intervals, solve_within_buffers
-from opp.methods.cpo.runner import require
+from opp.methods.cpo.runner import require, require_parameters
 
 __all__ = [
     "require",
+    "require_parameters",
     "solve_assignment",
     "solve_disjunctions",
     "solve_every_copy",

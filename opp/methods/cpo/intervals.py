@@ -17,7 +17,8 @@ from opp.problem.instance import Mode
 
 def solve_intervals(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[Placement]]:
     model = _IntervalModel(tasks, tasks.by_resource("picker").values())
-    model.bound_by_load()
+    if "load_bounds" not in options.without:
+        model.bound_by_load()
     return run(model.cpo, model.read, options, clock)
 
 

@@ -1,22 +1,25 @@
-"""Finding `cpoptimizer`, running one model on it, and leaving no process behind."""
+"""The runner finds `cpoptimizer`, solves one model on it, and leaves no process behind."""
 
 import math
 import os
 import shutil
 import sys
 import sysconfig
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TextIO, TypeVar
 
 from docplex.cp.model import CpoModel
+from docplex.cp.parameters import PUBLIC_PARAMETER_NAMES, CpoParameters
 from docplex.cp.solver.cpo_callback import CpoCallback
 from docplex.cp.solver.solver import CpoSolver
 from docplex.cp.utils import CpoException
 
+from opp.methods.common.engines import opened_log, require_parameter_name
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
-from opp.problem.errors import EngineUnavailableError, SolverError
+from opp.problem.errors import EngineUnavailableError, InputError, SolverError
 from opp.problem.result import Status
 
 T = TypeVar("T")
@@ -34,23 +37,51 @@ _STATUSES = {
     "Feasible": Status.FEASIBLE,
     "Infeasible": Status.INFEASIBLE,
 }
+_TAKEN_PARAMETERS = {
+    "TimeLimit": "time_limit",
+    "TimeMode": "time_limit",
+    "Workers": "workers",
+    "RandomSeed": "the solver's seed",
+}
 
 
 def require() -> None:
-    _executable()
+    """Raise an `EngineUnavailableError` unless `cpoptimizer` can be found."""
+    executable()
+
+
+def require_parameters(parameters: Mapping[str, Any]) -> None:
+    """Raise an `InputError` for a name or a value that CP Optimizer would not take."""
+    for name, value in parameters.items():
+        require_parameter_name(name, "CP Optimizer", PUBLIC_PARAMETER_NAMES, _TAKEN_PARAMETERS)
+        try:
+            CpoParameters(**{name: _as_word(value)})
+        except AssertionError as error:
+            raise InputError(f"solver_params: {name} is {value!r}. {error}") from None
 
 
 def run(model: CpoModel, read: Callable[[Any], T], options: Options, clock: Clock) -> Outcome[T]:
     """Solve `model` in what is left on `clock`; `read` turns docplex's solution into ours."""
-    watcher = _Watcher(clock)
+    if options.export is not None:
+        parameters = _parameters(options, options.time_limit)
+        options.export(model.get_cpo_string(add_source_location=False, **parameters))
+    with opened_log(options.log) as log:
+        return _solve(model, read, options, clock, log)
+
+
+def _solve(
+    model: CpoModel, read: Callable[[Any], T], options: Options, clock: Clock, log: TextIO | None
+) -> Outcome[T]:
+    tolerances = ("OptimalityTolerance", "RelativeOptimalityTolerance")
+    watcher = _Watcher(clock, exact=not any(map(options.solver_params.get, tolerances)))
     solver = None
     try:
         limit = max(clock.remaining(), 0.001)
-        solver = CpoSolver(model, execfile=_executable(), **_parameters(options, limit))
+        solver = _start(model, _parameters(options, limit), log)
         watcher.search_clock = Clock(limit)
         solver.add_callback(watcher)
         final = solver.solve()
-        watcher.accept(_bound(final))
+        watcher.accept(_bound(final, watcher.exact))
     except KeyboardInterrupt:
         # docplex loses its incumbent here, but the watcher has kept it.
         return _outcome(watcher.incumbent, read, watcher.bound, interrupted=True)
@@ -66,16 +97,37 @@ def run(model: CpoModel, read: Callable[[Any], T], options: Options, clock: Cloc
     return _outcome(final, read, watcher.bound, interrupted=False)
 
 
+def _start(model: CpoModel, parameters: dict[str, Any], log: TextIO | None) -> CpoSolver:
+    if log is None:
+        parameters = parameters | {"LogVerbosity": "Quiet"}
+    earlier = set(threading.enumerate())
+    try:
+        return CpoSolver(
+            model,
+            execfile=executable(),
+            process_start_timeout=_START_SECONDS,
+            log_output=log,
+            trace_log=log is not None,
+            **parameters,
+        )
+    finally:
+        # After a failed start docplex leaves its timer running, and Python would wait for it.
+        for thread in set(threading.enumerate()) - earlier:
+            if isinstance(thread, threading.Timer) and thread.interval == _START_SECONDS:
+                thread.cancel()
+
+
 class _Watcher(CpoCallback):  # type: ignore[misc]
-    """Keeps the trace. Its messages also end a `cpoptimizer` whose parent was killed.
+    """The watcher keeps the trace. Its messages also end a `cpoptimizer` whose parent was killed.
 
     When the limit ends a search, version 22.2 may announce a last, large rise of the bound that it
     has not proved: 280 on an instance whose optimum is 273. Its limit starts after `search_clock`,
     so such a bound always arrives late. No late bound counts; a late schedule does, being checked.
     """
 
-    def __init__(self, clock: Clock) -> None:
+    def __init__(self, clock: Clock, exact: bool) -> None:
         self.clock = self.search_clock = clock
+        self.exact = exact
         self.incumbent: Any = None
         self.bound: int | None = None
 
@@ -84,7 +136,7 @@ class _Watcher(CpoCallback):  # type: ignore[misc]
             self.incumbent = state
             self.clock.note(makespan=round(state.get_objective_value()))
         if event in ("Solution", "ObjBound"):
-            self.accept(_bound(state))
+            self.accept(_bound(state, self.exact))
 
     def accept(self, bound: int | None) -> None:
         if bound is not None and bound >= (self.bound or 0) and self.search_clock.remaining() > 0:
@@ -92,7 +144,8 @@ class _Watcher(CpoCallback):  # type: ignore[misc]
             self.clock.note(bound=bound)
 
 
-def _executable() -> str:
+def executable() -> str:
+    """Return the path of the `cpoptimizer` that a solve would start."""
     if chosen := os.environ.get(SETTING):
         found = shutil.which(chosen)
         remedy = f"{SETTING} does not name an executable file; correct or unset it"
@@ -116,15 +169,20 @@ def _parameters(options: Options, limit: float) -> dict[str, Any]:
         "TemporalRelaxation": "Off",
         "Workers": options.workers,
         "RandomSeed": options.seed,
-        "LogVerbosity": "Quiet",
         "WarningLevel": 0,
-        "log_output": None,
-        "process_start_timeout": _START_SECONDS,
-    }
+    } | {name: _as_word(value) for name, value in options.solver_params.items()}
 
 
-def _bound(state: Any) -> int | None:
-    if state.get_solve_status() == "Optimal":
+def _as_word(value: Any) -> Any:
+    """Return "On" or "Off" for a boolean, which is what YAML makes of those words."""
+    if isinstance(value, bool):
+        return "On" if value else "Off"
+    return value
+
+
+def _bound(state: Any, exact: bool) -> int | None:
+    """Return the proved bound. Unless the solve is `exact`, "optimal" allows for a tolerance."""
+    if exact and state.get_solve_status() == "Optimal":
         return round(float(state.get_objective_value()))
     bounds = state.get_objective_bounds()
     return max(0, math.ceil(bounds[0])) if bounds and math.isfinite(bounds[0]) else None

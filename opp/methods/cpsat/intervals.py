@@ -11,15 +11,16 @@ from opp.problem.instance import Mode
 
 
 def solve_intervals(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[Placement]]:
-    model = IntervalModel(tasks)
+    model = IntervalModel(tasks, load_bounds="load_bounds" not in options.without)
     return run(model.sat, model.read, options, clock)
 
 
 class IntervalModel(RoutingModel):
-    def __init__(self, tasks: Tasks, horizon: int | None = None) -> None:
+    def __init__(self, tasks: Tasks, horizon: int | None = None, load_bounds: bool = True) -> None:
         super().__init__(tasks, horizon)
         self.one_line_at_a_time()
-        self.bound_by_load()
+        if load_bounds:
+            self.bound_by_load()
 
     def one_line_at_a_time(self) -> None:
         """Equations (8) to (12), and (23) to (27)."""

@@ -1,16 +1,19 @@
-"""Running one model on CP-SAT, with a trace and a clean Ctrl-C."""
+"""The runner solves one model on CP-SAT, keeps its trace and log, and stops for signals."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from importlib import metadata
 from typing import Any, TypeVar
 
+from google.protobuf import json_format, text_format
 from ortools.sat.python import cp_model
+from ortools.sat.sat_parameters_pb2 import SatParameters
 
+from opp.methods.common.engines import opened_log, require_parameter_name
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
-from opp.problem.errors import SolverError
+from opp.problem.errors import InputError, SolverError
 from opp.problem.result import Status
 
 T = TypeVar("T")
@@ -24,10 +27,32 @@ _STATUSES = {
 _SOLVER = f"CP-SAT {metadata.version('ortools')}"
 _POLL_SECONDS = 0.05
 _FINE_GRAINED, _CONFLICTS_PER_BISECTION = 20_000, 20
+_TAKEN_PARAMETERS = {
+    "max_time_in_seconds": "time_limit",
+    "num_workers": "workers",
+    "num_search_workers": "workers",
+    "random_seed": "the solver's seed",
+    "log_search_progress": "log",
+    "log_to_stdout": "log",
+}
 
 
 def require() -> None:
     """CP-SAT is part of every installation."""
+
+
+def require_parameters(parameters: Mapping[str, Any]) -> None:
+    """Raise an `InputError` for a name or a value that CP-SAT would not take."""
+    known = set(SatParameters.DESCRIPTOR.fields_by_name) - {"catch_sigint_signal"}
+    for name in parameters:
+        require_parameter_name(name, "CP-SAT", known, _TAKEN_PARAMETERS)
+    # Only the solver itself knows the ranges, and it tests them before any model.
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.merge_text_format(_as_text(parameters))
+    if solver.solve(cp_model.CpModel()) == cp_model.MODEL_INVALID:
+        raise InputError(f"solver_params: CP-SAT says: {solver.solution_info()}")
 
 
 def run(
@@ -40,8 +65,10 @@ def run(
 ) -> Outcome[T]:
     """Solve `model` in what is left on `clock`, or until that is `needless`.
 
-    `read` turns CP-SAT's solution into ours.
+    `read` turns CP-SAT's solution into ours. The user's `solver_params` win over `parameters`.
     """
+    if options.export is not None:
+        options.export(str(model.proto))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = clock.remaining()
     solver.parameters.num_workers = options.workers
@@ -53,8 +80,14 @@ def run(
         solver.parameters.binary_search_num_conflicts = _CONFLICTS_PER_BISECTION
     for name, value in parameters.items():
         setattr(solver.parameters, name, value)
+    solver.parameters.merge_text_format(_as_text(options.solver_params))
     solver.best_bound_callback = lambda bound: clock.note(bound=_whole(bound))
-    code, interrupted = _solve_interruptibly(solver, model, _Watcher(clock), needless)
+    with opened_log(options.log) as log:
+        if log is not None:
+            solver.parameters.log_search_progress = True
+            solver.parameters.log_to_stdout = False
+            solver.log_callback = lambda line: print(line, file=log)
+        code, interrupted = _solve_interruptibly(solver, model, _Watcher(clock), needless)
     if code not in _STATUSES:
         cause = model.validate().partition("\n")[0]
         raise SolverError(f"CP-SAT refused the model ({cause}); try a coarser time unit")
@@ -63,6 +96,8 @@ def run(
     if status not in (Status.OPTIMAL, Status.FEASIBLE):
         return Outcome(status, bound=bound, solver=_SOLVER, interrupted=interrupted)
     objective = round(solver.objective_value)
+    if model.has_objective() and (bound or 0) < objective:
+        status = Status.FEASIBLE  # CP-SAT also says optimal within a gap limit of the user's.
     return Outcome(status, read(solver), objective, bound, _SOLVER, interrupted=interrupted)
 
 
@@ -73,6 +108,25 @@ class _Watcher(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         self._clock.note(round(self.objective_value), _whole(self.best_objective_bound))
+
+
+def _as_text(parameters: Mapping[str, Any]) -> str:
+    """Return the parameters in protobuf's text format, with their types checked."""
+    message = SatParameters()
+    for name, value in parameters.items():
+        try:
+            json_format.ParseDict({name: value}, message)
+        except json_format.ParseError:
+            wanted = _wanted(SatParameters.DESCRIPTOR.fields_by_name[name])
+            raise InputError(f"solver_params: {name} is {value!r}; give {wanted}") from None
+    return str(text_format.MessageToString(message))
+
+
+def _wanted(field: Any) -> str:
+    if field.enum_type is not None:
+        return f"one of {', '.join(field.enum_type.values_by_name)}"
+    kinds = {bool: "true or false", int: "a whole number", float: "a number", str: "a text"}
+    return kinds.get(type(field.default_value), "a list")
 
 
 def _widest_objective_term(model: cp_model.CpModel) -> int:
@@ -92,15 +146,21 @@ def _solve_interruptibly(
     watcher: _Watcher,
     needless: Callable[[], bool],
 ) -> tuple[Any, bool]:
-    """Solve on another thread, since Python handles signals only while its main one is free."""
-    interrupted = False
+    """Return CP-SAT's status, and whether Ctrl-C ended the search.
+
+    It solves on another thread, since Python handles signals only while its main one is free.
+    What any other handler raises, as for Slurm's warning, stops the search and passes on.
+    """
+    raised: BaseException | None = None
     with ThreadPoolExecutor(1) as pool:
         solving = pool.submit(solver.solve, model, watcher)
         while not solving.done():
             try:
-                if interrupted or needless():  # Repeated, in case the search had not begun.
+                if raised or needless():  # Repeated, in case the search had not begun.
                     solver.stop_search()
                 wait([solving], _POLL_SECONDS)
-            except KeyboardInterrupt:
-                interrupted = True
-    return solving.result(), interrupted
+            except BaseException as error:
+                raised = raised or error
+    if raised is not None and not isinstance(raised, KeyboardInterrupt):
+        raise raised
+    return solving.result(), raised is not None
