@@ -12,7 +12,7 @@ import opp
 from experiments.measuring import measure
 from experiments.processes import outcome
 from opp.methods.common.outcome import Clock
-from opp.methods.search.floor.baselines import run_baseline
+from opp.methods.search.floor.construct.baselines import run_baseline
 from opp.problem.errors import SolverError
 
 _WAREHOUSE = Path(__file__).with_name("aisles.yaml")

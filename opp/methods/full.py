@@ -5,12 +5,13 @@ from opp.methods.common.features import Features
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, conclude, solve_exactly
 from opp.problem.errors import InputError
+from opp.problem.instance import FEATURES as ALL_FEATURES
 from opp.problem.instance import Instance
 from opp.problem.result import Result
 
 ENGINES = ("cpo", "cpsat")
 READING = "described"
-FEATURES: Features = {"cpsat": frozenset({"floor", "shifts", "release", "due", "stage"})}
+FEATURES: Features = {"cpsat": ALL_FEATURES}
 PARTS = ("load_bounds",)
 
 

@@ -17,8 +17,8 @@ from opp.methods.common.outcome import Clock, Outcome, conclude
 from opp.methods.common.own import OwnMethod, name_of, require_arguments, run_own
 from opp.problem.checker import check
 from opp.problem.errors import InputError, SolverError, unknown
+from opp.problem.infeasibility import unmeetable_limit
 from opp.problem.instance import Instance
-from opp.problem.limits import unmeetable_limit
 from opp.problem.result import Interrupted, Reading, Result, Status
 
 

@@ -45,7 +45,7 @@ def test_any_encoding_gives_the_same_instance(tmp_path, encoding):
         (TINY.replace("pick_time", "picktime", 1), r"orders\[0\].lines\[0\].*mean 'pick_time'"),
         (TINY.replace('"pick_time": 4', '"pick_time": 4.5'), r"lines\[0\].pick_time: expected"),
         (TINY.replace('"B2": 12', '"B2": null'), r"stock\['thread'\]\['B2'\]: expected 'int'"),
-        (TINY.replace('"version": 1', '"version": 3'), "upgrade opp"),
+        (TINY.replace('"version": 1', '"version": 99'), "upgrade opp"),
         (TINY.replace("opp-instance", "opp-schedule"), "not an opp-instance file"),
     ],
     ids=range(9),

@@ -26,7 +26,7 @@ def solve(engine, method="full", instance=INSTANCE, **settings):
         ("cpsat", {"linearization_level": 1.5}, "a whole number"),
         ("cpsat", {"cp_model_presolve": "maybe"}, "true or false"),
         ("cpsat", {"search_branching": "FIXED"}, "FIXED_SEARCH"),
-        ("cpsat", {"relative_gap_limit": -1}, "relative_gap_limit"),
+        ("cpsat", {"glucose_max_decay": 7}, "glucose_max_decay"),
         ("cpsat", {"subsolvers": ["nonesuch"]}, "nonesuch"),
         ("cpsat", {"num_workers": 8}, "set by workers"),
         ("cpo", {"Searchtype": "Restart"}, "did you mean 'SearchType'"),
