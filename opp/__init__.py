@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from opp.api import gantt, generate, load_runs, read, read_schedule, simulate, solve, write
 from opp.methods.common.options import Options
+from opp.methods.own.priority import schedule_in_order
 from opp.planner.api import Plan, plan
 from opp.problem.checker import Violation, check
 from opp.problem.errors import InputError, OppError, SolverError
@@ -44,6 +45,7 @@ __all__ = [
     "plan",
     "read",
     "read_schedule",
+    "schedule_in_order",
     "simulate",
     "solve",
     "write",

@@ -14,7 +14,7 @@ from opp.methods.common.engines import ENGINES, load_engine
 from opp.methods.common.features import FEATURE_NAMES, Features
 from opp.methods.common.options import NO_ENGINE, Options, require_names
 from opp.methods.common.outcome import Clock, Outcome, conclude
-from opp.methods.common.own import OwnMethod, name_of, require_arguments, run_own
+from opp.methods.own.calling import OwnMethod, name_of, require_arguments, run_own
 from opp.problem.checker import check
 from opp.problem.errors import InputError, SolverError, unknown
 from opp.problem.infeasibility import unmeetable_limit

@@ -26,7 +26,7 @@ def solve(engine, method="full", instance=INSTANCE, **settings):
         ("cpsat", {"linearization_level": 1.5}, "a whole number"),
         ("cpsat", {"cp_model_presolve": "maybe"}, "true or false"),
         ("cpsat", {"search_branching": "FIXED"}, "FIXED_SEARCH"),
-        ("cpsat", {"glucose_max_decay": 7}, "glucose_max_decay"),
+        ("cpsat", {"max_deterministic_time": -1}, "must be non-negative"),
         ("cpsat", {"subsolvers": ["nonesuch"]}, "nonesuch"),
         ("cpsat", {"num_workers": 8}, "set by workers"),
         ("cpo", {"Searchtype": "Restart"}, "did you mean 'SearchType'"),

@@ -1,0 +1,193 @@
+"""A priority list of orders becomes a schedule by placing each order as early as it fits."""
+
+import math
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from operator import attrgetter
+from typing import NamedTuple
+
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock
+from opp.methods.stock.allocation import allocate
+from opp.methods.stock.scarcity import scarce_products
+from opp.problem.errors import InputError, SolverError
+from opp.problem.instance import Instance, Line, Mode, Order
+from opp.problem.schedule import Pick, Schedule
+from opp.problem.wording import counted
+
+# The limit for sharing out scarce stock, which only a hard packing of it comes near.
+_STOCK_SECONDS = 60
+_CLOSES = attrgetter("closes")
+
+
+def schedule_in_order(instance: Instance, orders: Iterable[Order | str]) -> Schedule:
+    """Turn a priority list of orders into a valid schedule.
+
+    The orders are placed one after another, so none waits for one that is later in the list. Each
+    line goes to the picker and buffer that can finish it first, into a gap between earlier picks
+    if one is long enough. Travel, stock, stages, release times, shifts and walks are kept.
+
+    On an instance with a `floor`, the list is the launch order, and the floor does the rest as in
+    the method `file_order`.
+
+    Args:
+        instance: The instance to schedule.
+        orders: Each of its orders once, as an `Order` or by its ID, the most urgent first.
+
+    Returns:
+        The schedule. The same list always gives the same one.
+
+    Raises:
+        InputError: The list leaves out an order, repeats one, or has one of another instance.
+        SolverError: The stock is short, or in this order the work does not fit the shifts.
+
+    Example:
+        >>> import opp
+        >>> instance = opp.generate("L1", orders=10)
+        >>> longest_first = sorted(instance.orders, key=lambda order: -len(order.lines))
+        >>> opp.check(instance, opp.schedule_in_order(instance, longest_first))
+        []
+    """
+    ranked = _ranked(instance, orders)
+    if instance.floor is not None:
+        return _launched_in_order(replace(instance, orders=ranked))
+    timetable = _Timetable(instance)
+    picks = {order.id: sorted(timetable.place(order), key=attrgetter("line")) for order in ranked}
+    return Schedule(tuple(pick for order in instance.orders for pick in picks[order.id]))
+
+
+def _ranked(instance: Instance, orders: Iterable[Order | str]) -> list[Order]:
+    by_id = {order.id: order for order in instance.orders}
+    ids = [order.id if isinstance(order, Order) else order for order in orders]
+    if strangers := [each for each in ids if not isinstance(each, str) or each not in by_id]:
+        raise InputError(f"orders: {strangers[0]!r} is not an order of {instance.name} or its ID")
+    if repeated := [each for each, count in Counter(ids).items() if count > 1]:
+        raise InputError(f"orders: {repeated[0]} is listed more than once")
+    if missing := sorted(by_id.keys() - set(ids)):
+        raise InputError(
+            f"orders: the list lacks {counted(len(missing), 'order')}, first {missing[0]}"
+        )
+    return [by_id[each] for each in ids]
+
+
+def _launched_in_order(instance: Instance) -> Schedule:
+    from opp.methods.registry import solve_checked
+
+    options = Options(engine="cpsat", time_limit=_STOCK_SECONDS)
+    result = solve_checked(instance, "file_order", options)
+    if result.schedule is None:
+        raise SolverError(f"launching in this order gives no schedule: {result.message}")
+    return result.schedule
+
+
+class _Gap(NamedTuple):
+    """A picker is free for this time, between picks in the buffers `origin` and `target`.
+
+    A buffer is None at the edge of a working window, where no walk is needed.
+    """
+
+    opens: int
+    closes: float
+    origin: str | None = None
+    target: str | None = None
+
+
+class _Timetable:
+    """The timetable holds each picker's gaps, and fills them order by order."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._stock = _ScarceStock(instance)
+        self._shortest = min(line.pick_time for _, _, line in instance.lines())
+        self._modes: dict[tuple[str, int], tuple[Mode, ...]] = {}
+        self._gaps = {
+            picker: [_Gap(*window) for window in instance.shifts.get(picker, [(0, math.inf)])]
+            for picker in instance.pickers
+        }
+
+    def place(self, order: Order) -> Iterator[Pick]:
+        """Place the order's lines by their stages, and yield the picks."""
+        free_at, travel = order.release, self._instance.depot_travel
+        for _, number in sorted(zip(order.stages, range(1, len(order.lines) + 1), strict=True)):
+            line = order.lines[number - 1]
+            slots = [
+                (*slot, mode)
+                for mode in self._modes_of(line)
+                if self._stock.allows(order.id, number, mode.buffer)
+                and (slot := self._first_slot(mode, free_at + travel[mode.buffer], line.pick_time))
+            ]
+            if not slots:
+                raise SolverError(
+                    f"in this order, line {number} of order {order.id} fits no working window"
+                )
+            start, position, mode = min(slots, key=lambda slot: slot[0])
+            free_at, travel = start + line.pick_time, self._instance.travel[mode.buffer]
+            self._occupy(mode, position, start, free_at)
+            self._stock.take(order.id, number, mode.buffer)
+            yield Pick(order.id, number, line.product, line.quantity, *mode, start, free_at)
+
+    def _modes_of(self, line: Line) -> tuple[Mode, ...]:
+        if (key := (line.product, line.quantity)) not in self._modes:
+            self._modes[key] = self._instance.modes(line)
+        return self._modes[key]
+
+    def _first_slot(self, mode: Mode, ready: int, duration: int) -> tuple[int, int] | None:
+        """Return the earliest start in the mode, and the position of the gap that it lies in."""
+        gaps = self._gaps[mode.picker]
+        ready = max(ready, self._instance.depot_travel[mode.buffer])
+        for position in range(bisect_left(gaps, ready + duration, key=_CLOSES), len(gaps)):
+            opens, closes, origin, target = gaps[position]
+            if closes - opens >= duration:
+                start = max(ready, opens + self._walk(origin, mode.buffer))
+                if start + duration + self._walk(mode.buffer, target) <= closes:
+                    return start, position
+        return None
+
+    def _walk(self, origin: str | None, target: str | None) -> int:
+        return 0 if origin is None or target is None else self._instance.walk_time(origin, target)
+
+    def _occupy(self, mode: Mode, position: int, start: int, end: int) -> None:
+        gaps = self._gaps[mode.picker]
+        opens, closes, origin, target = gaps[position]
+        parts = _Gap(opens, start, origin, mode.buffer), _Gap(end, closes, mode.buffer, target)
+        gaps[position : position + 1] = [p for p in parts if p.closes - p.opens >= self._shortest]
+
+
+class _Claim(NamedTuple):
+    """A line's quantity is set aside in a buffer. The lines of one product share `spare`."""
+
+    buffer: str
+    quantity: int
+    spare: Counter[str]
+
+
+class _ScarceStock:
+    """Scarce stock is set aside for every line, so that an early order cannot starve a late one.
+
+    A line may still take another buffer, from what no line has a claim on.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self._claims: dict[tuple[str, int], _Claim] = {}
+        lines = [(order.id, number) for order, number, _ in instance.lines()]
+        for scarce in scarce_products(instance):
+            buffers = allocate(scarce.quantities, scarce.held, Clock(_STOCK_SECONDS)).solution
+            if buffers is None:
+                raise SolverError(f"the stock of {scarce.product} is too short for all its lines")
+            spare = Counter(scarce.held)
+            for line, buffer, quantity in zip(
+                scarce.lines, buffers, scarce.quantities, strict=True
+            ):
+                spare[buffer] -= quantity
+                self._claims[lines[line]] = _Claim(buffer, quantity, spare)
+
+    def allows(self, order: str, number: int, buffer: str) -> bool:
+        claim = self._claims.get((order, number))
+        return claim is None or buffer == claim.buffer or claim.spare[buffer] >= claim.quantity
+
+    def take(self, order: str, number: int, buffer: str) -> None:
+        if claim := self._claims.get((order, number)):
+            claim.spare[claim.buffer] += claim.quantity
+            claim.spare[buffer] -= claim.quantity
