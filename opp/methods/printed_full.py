@@ -3,7 +3,7 @@
 from opp.methods.common.features import Features
 from opp.methods.common.options import Options
 from opp.methods.common.printed import solve_with_copies
-from opp.methods.cpsat.printed.stages import solve_reduced
+from opp.methods.cpsat.reduced_copies import solve_reduced
 from opp.problem.instance import Instance
 from opp.problem.result import Result
 

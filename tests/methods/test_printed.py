@@ -9,7 +9,7 @@ import opp
 from opp.formats.files import read_schedule
 from opp.formats.schedule_json import encode_schedule
 from opp.methods.common.tasks import Tasks
-from opp.methods.cpsat.printed.reduced import ReducedModel
+from opp.methods.cpsat.reduced_copies import ReducedModel
 from opp.problem.generator import generate
 from tests.support.instances import ring, tiny_instances
 

@@ -2,9 +2,8 @@
 
 from opp.methods.cpsat.assignment import solve_assignment
 from opp.methods.cpsat.disjunctions import solve_disjunctions
-from opp.methods.cpsat.intervals import solve_intervals
-from opp.methods.cpsat.printed.every_copy import solve_every_copy
-from opp.methods.cpsat.printed.second_step import solve_within_buffers
+from opp.methods.cpsat.every_copy import solve_every_copy
+from opp.methods.cpsat.intervals import solve_intervals, solve_within_buffers
 from opp.methods.cpsat.runner import require, require_parameters
 
 __all__ = [

@@ -1,9 +1,10 @@
-"""The Full model with interval variables; with the modes fixed, step 2 of the matheuristics."""
+"""This is the Full model with interval variables. With the modes fixed, it is step 2."""
 
 from collections.abc import Iterable
 
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
+from opp.methods.common.printed import by_mode
 from opp.methods.common.tasks import Placement, Task, Tasks
 from opp.methods.cpsat.routing import RoutingModel
 from opp.methods.cpsat.runner import run
@@ -42,3 +43,10 @@ def keep_apart(model: RoutingModel, choices: Iterable[tuple[Task, Mode]]) -> Non
         )
         for task, mode in choices
     )
+
+
+def solve_within_buffers(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[Placement]]:
+    model = RoutingModel(tasks)
+    for choices in by_mode(tasks):
+        keep_apart(model, choices)
+    return run(model.sat, model.read, options, clock)

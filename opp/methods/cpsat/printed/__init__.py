@@ -1,1 +1,0 @@
-"""The paper's equations as printed, on CP-SAT."""

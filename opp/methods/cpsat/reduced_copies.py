@@ -1,0 +1,276 @@
+"""`printed_full` solves the printed Full model without its redundant copies, in three stages.
+
+`LoadModel` is a relaxation that gives a bound, `BlockModel` a restriction that gives a schedule,
+and `ReducedModel` searches between the two.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import combinations, product
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock, Outcome
+from opp.methods.common.printed import copy_horizon, earliest_start, may_overlap, served_copies
+from opp.methods.common.tasks import Choice, Placement, Task, Tasks
+from opp.methods.cpsat.modes import ModeLiterals
+from opp.methods.cpsat.runner import run
+from opp.problem.instance import Mode
+from opp.problem.result import Status
+
+# On these models, the linear relaxation and probing cost more than they bring.
+_LEAN: dict[str, Any] = {
+    "linearization_level": 0,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+}
+_BOUND_SHARE, _BLOCK_SHARE = 0.25, 0.5
+# A group's subsets are many, so a larger one is offered only as a whole.
+_MAX_DIVIDED_GROUP = 4
+
+
+class _StageClock(Clock):
+    """The clock of one stage, which passes on what also holds for the whole model.
+
+    The schedules of a relaxation do not. The bounds of a restriction hold up to `valid_up_to`.
+    """
+
+    def __init__(
+        self, whole: Clock, share: float = 1, relaxed: bool = False, valid_up_to: int | None = None
+    ) -> None:
+        super().__init__(share * whole.remaining())
+        self._whole, self._relaxed, self._valid_up_to = whole, relaxed, valid_up_to
+
+    def note(self, makespan: int | None = None, bound: int | None = None) -> None:
+        if bound is not None and self._valid_up_to is not None:
+            bound = min(bound, self._valid_up_to)
+        self._whole.note(None if self._relaxed else makespan, bound)
+
+
+def solve_reduced(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[Placement]]:
+    def solve(model: WindowModel, bound: int, stage: Clock) -> Outcome[list[Placement]]:
+        clock.note(bound=bound)
+        model.sat.add(model.makespan >= bound)
+        return run(model.sat, model.read, options, stage, **_LEAN)
+
+    # With one buffer to each picker no copies overlap, and the model needs no help.
+    if all(len(served) < 2 for served in tasks.instance.pickers.values()):
+        return solve(ReducedModel(tasks), 0, clock)
+    relaxed = solve(LoadModel(tasks), 0, _StageClock(clock, _BOUND_SHARE, relaxed=True))
+    if relaxed.bound is None or relaxed.interrupted:
+        return replace(relaxed, status=_without_schedule(relaxed), solution=None, objective=None)
+    best = solve(BlockModel(tasks), relaxed.bound, _StageClock(clock, _BLOCK_SHARE, valid_up_to=0))
+    if best.objective == relaxed.bound or best.interrupted:
+        return _with_bound(best, relaxed.bound)
+    if best.objective is None:
+        return solve(ReducedModel(tasks), relaxed.bound, clock)
+    shorter = ReducedModel(tasks, horizon=best.objective - 1)
+    better = solve(shorter, relaxed.bound, _StageClock(clock, valid_up_to=best.objective))
+    bound = best.objective if better.bound is None else max(better.bound, relaxed.bound)
+    best = replace(best, interrupted=better.interrupted) if better.solution is None else better
+    return _with_bound(best, bound)
+
+
+def _without_schedule(outcome: Outcome[list[Placement]]) -> Status:
+    return Status.INFEASIBLE if outcome.status is Status.INFEASIBLE else Status.UNKNOWN
+
+
+def _with_bound(outcome: Outcome[list[Placement]], bound: int) -> Outcome[list[Placement]]:
+    if outcome.objective is None:
+        return replace(outcome, bound=bound)
+    status = Status.OPTIMAL if outcome.objective <= bound else Status.FEASIBLE
+    return replace(outcome, status=status, bound=min(bound, outcome.objective))
+
+
+class WindowModel:
+    """By (15), all copies of a line lie in one window, which ends before the next line's begins.
+
+    A copy in a buffer that its picker does not serve occupies no one, so it needs no variable.
+    """
+
+    def __init__(self, tasks: Tasks, horizon: int | None = None) -> None:
+        self.tasks, self.instance = tasks, tasks.instance
+        self.horizon = copy_horizon(tasks) if horizon is None else horizon
+        self.sat = cp_model.CpModel()
+        self.modes = ModeLiterals(self.sat, tasks)
+        self.copies = served_copies(self.instance)
+        self.x = {
+            (task.index, copy): self.new_time(earliest_start(self.instance, task, copy.buffer))
+            for task in tasks
+            for copy in self.copies
+        }
+        self.makespan = self.new_time()
+        self.closes = [self.makespan for _ in tasks]
+        self.opens: list[Any] = [0 for _ in tasks]
+        for before, after in tasks.successive():
+            self.closes[before.index] = self.opens[after.index] = self.new_time()
+        self.stay_in_the_window()
+        self.travel_between_lines()
+        self.sat.minimize(self.makespan)
+
+    def new_time(self, earliest: int = 0) -> Any:
+        return self.sat.new_int_var(earliest, max(earliest, self.horizon), "")
+
+    def interval(self, task: Task, copy: Mode, present: Any = True) -> Any:
+        start = self.x[task.index, copy]
+        return self.sat.new_optional_fixed_size_interval_var(start, task.duration, present, "")
+
+    def stay_in_the_window(self) -> None:
+        """Equations (1), (15) and (16), and (13) for the copies that have no variable."""
+        for task in self.tasks:
+            arrival = max(earliest_start(self.instance, task, b) for b in self.instance.buffers)
+            self.sat.add(self.closes[task.index] >= arrival + task.duration)
+            for copy in self.copies:
+                self.sat.add(self.opens[task.index] <= self.x[task.index, copy])
+                self.sat.add(self.x[task.index, copy] + task.duration <= self.closes[task.index])
+
+    def travel_between_lines(self) -> None:
+        """Equation (14). Between copies that are not both chosen it is implied by (15)."""
+        for before, after in self.tasks.successive():
+            for origin, target in product(before.modes, after.modes):
+                ready = self.x[before.index, origin] + before.duration
+                ready += self.tasks.travel(origin, target)
+                self.sat.add(ready <= self.x[after.index, target]).only_enforce_if(
+                    self.modes.conditions((before, origin), (after, target))
+                )
+
+    def read(self, solver: cp_model.CpSolver) -> list[Placement]:
+        chosen = [self.modes.read(solver, task) for task in self.tasks]
+        return [Placement(mode, solver.value(self.x[n, mode])) for n, mode in enumerate(chosen)]
+
+
+def by_product(tasks: Tasks) -> list[list[Task]]:
+    """The lines of each product, longest first. Only copies within such a group may overlap."""
+    groups = defaultdict(list)
+    for task in sorted(tasks, key=lambda task: -task.duration):
+        groups[task.line.product].append(task)
+    return list(groups.values())
+
+
+def least_span(group: list[Task], buffers: int) -> int:
+    """A picker's copies of one product form an open shop, with a machine for each buffer."""
+    return max(total_time(group), buffers * group[0].duration)
+
+
+def total_time(tasks: Iterable[Task]) -> int:
+    return sum(task.duration for task in tasks)
+
+
+class LoadModel(WindowModel):
+    def __init__(self, tasks: Tasks, horizon: int | None = None) -> None:
+        super().__init__(tasks, horizon)
+        self.groups = by_product(tasks)
+        self.bound_by_load(max(map(len, self.instance.pickers.values())))
+
+    def bound_by_load(self, buffers: int) -> None:
+        """The picker with the most buffers spends time on each product in turn."""
+        self.sat.add(self.makespan >= sum(self.span(group, buffers) for group in self.groups))
+
+    def span(self, group: list[Task], buffers: int) -> Any:
+        """Two lines save time only if their windows meet, which the sequences may forbid."""
+        if len(group) == 1 or buffers == 1:
+            return least_span(group, buffers)
+        separate = buffers * total_time(group)
+        span = self.sat.new_int_var(least_span(group, buffers), separate, "")
+        saved = []
+        for longer, shorter in combinations(group, 2):
+            meet = self.meet(longer, shorter)
+            saved.append(buffers * shorter.duration * meet)
+            self.sat.add(span >= buffers * total_time([longer, shorter])).only_enforce_if(~meet)
+        self.sat.add(span >= separate - sum(saved))
+        return span
+
+    def meet(self, one: Task, other: Task) -> Any:
+        literal = self.sat.new_bool_var("")
+        for a, b in ((one, other), (other, one)):
+            self.sat.add(self.opens[a.index] < self.closes[b.index]).only_enforce_if(literal)
+        return literal
+
+
+class ReducedModel(LoadModel):
+    """Has the same optimum as the model with every copy."""
+
+    def __init__(self, tasks: Tasks, horizon: int | None = None) -> None:
+        super().__init__(tasks, horizon)
+        for picker, served in self.instance.pickers.items():
+            self.one_copy_at_a_time([Mode(picker, buffer) for buffer in served])
+
+    def one_copy_at_a_time(self, copies: list[Mode]) -> None:
+        """Equations (8) to (12): large sets of copies that cannot overlap, then the pairs left."""
+        own = {Choice(*pair): self.interval(*pair) for pair in product(self.tasks, copies)}
+        alone = {group[0] for group in self.groups if len(group) == 1}
+        for copy in copies:
+            self.sat.add_no_overlap(own[c] for c in own if c.mode == copy or c.task in alone)
+        if len(copies) == 1:
+            return
+        longest = {group[0] for group in self.groups}
+        self.sat.add_no_overlap(own[c] for c in own if c.task in longest)
+        for one, other in combinations([c for c in own if c.task not in alone], 2):
+            covered = one.mode == other.mode or {one.task, other.task} <= longest
+            if not covered and not may_overlap(one, other):
+                self.sat.add_no_overlap([own[one], own[other]])
+
+
+class BlockModel(WindowModel):
+    """The copies of a product's lines either do not overlap, or interlock in a block of least span.
+
+    Each picker is then a plain machine. Only those with two buffers have blocks.
+    """
+
+    def __init__(self, tasks: Tasks) -> None:
+        super().__init__(tasks)
+        self.blocks = [(lines, self.sat.new_bool_var("")) for lines in _possible_blocks(tasks)]
+        self.separate: dict[Task, Any] = dict.fromkeys(tasks, True)
+        self.join_one_block_at_most()
+        self.try_the_largest_blocks_first()
+        for picker, served in self.instance.pickers.items():
+            self.one_piece_at_a_time([Mode(picker, buffer) for buffer in served])
+
+    def join_one_block_at_most(self) -> None:
+        for task in self.tasks:
+            if joined := [used for lines, used in self.blocks if task in lines]:
+                self.separate[task] = self.sat.new_bool_var("")
+                self.sat.add_exactly_one([self.separate[task], *joined])
+
+    def try_the_largest_blocks_first(self) -> None:
+        taken: set[Task] = set()
+        for lines, used in self.blocks:
+            free = taken.isdisjoint(lines)
+            self.sat.add_hint(used, free)
+            taken.update(lines if free else ())
+
+    def one_piece_at_a_time(self, copies: list[Mode]) -> None:
+        blocks = self.blocks if len(copies) == 2 else []
+        pieces = [
+            self.interval(task, copy, self.separate[task] if blocks else True)
+            for task, copy in product(self.tasks, copies)
+        ]
+        self.sat.add_no_overlap(
+            pieces + [self.block(lines, copies, used) for lines, used in blocks]
+        )
+        saved = [(2 * total_time(lines) - least_span(lines, 2)) * used for lines, used in blocks]
+        self.sat.add(self.makespan >= len(copies) * total_time(self.tasks) - sum(saved))
+
+    def block(self, group: list[Task], copies: list[Mode], present: Any) -> Any:
+        """One buffer takes the longest line first, and the other takes it last."""
+        (longest, *others), (first, second) = group, copies
+        start, span = self.x[longest.index, first], least_span(group, 2)
+        offsets, done = {(longest.index, second): span - longest.duration}, 0
+        for task in others:
+            offsets |= {(task.index, first): longest.duration + done, (task.index, second): done}
+            done += task.duration
+        for key, offset in offsets.items():
+            self.sat.add(self.x[key] == start + offset).only_enforce_if(present)
+        return self.sat.new_optional_fixed_size_interval_var(start, span, present, "")
+
+
+def _possible_blocks(tasks: Tasks) -> Iterator[list[Task]]:
+    for group in by_product(tasks):
+        smallest = 2 if len(group) <= _MAX_DIVIDED_GROUP else len(group)
+        for size in range(len(group), smallest - 1, -1):
+            for lines in combinations(group, size):
+                if len({task.order for task in lines}) == size:
+                    yield list(lines)
