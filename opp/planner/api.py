@@ -10,10 +10,12 @@ from opp.problem.errors import InputError
 from opp.problem.instance import Instance
 from opp.problem.result import Result
 from opp.problem.schedule import Schedule
+from opp.simulation.settings import Settings
 
 if TYPE_CHECKING:
     from opp.planner.summary.measures import Summary
     from opp.planner.timescale import Timescale
+    from opp.simulation.experiment import Simulation
 
 PathLike = str | os.PathLike[str]
 
@@ -105,6 +107,7 @@ def plan(
     skip_invalid: bool = False,
     hidden_rows: str | None = None,
     sheet: str | None = None,
+    stock_sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
@@ -120,7 +123,7 @@ def plan(
     from opp.formats.atomic import protect_inputs, require_writable
     from opp.planner.export.plan_files import FILES
     from opp.planner.intake.inputs import read_inputs
-    from opp.planner.intake.reading import Reading, parse_start
+    from opp.planner.intake.reading import reading_of
     from opp.planner.planned_wave import build_wave
     from opp.planner.solving import auto_options, finish_without_limits, solve_wave
     from opp.planner.summary.measures import summarise
@@ -133,22 +136,21 @@ def plan(
     outputs = [] if out is None else [Path(out) / name for name in FILES]
     protect_inputs(files, outputs)
     require_writable(outputs)
-    seconds, day = (None, None) if start is None else parse_start(str(start).partition(".")[0])
-    reading = Reading(
-        columns=columns or {},
-        stock_columns=stock_columns or {},
-        where=[(column, str(value)) for column, value in (where or {}).items()],
-        carry=[carry] if isinstance(carry, str) else list(carry),
+    reading = reading_of(
+        start=start,
+        columns=columns,
+        stock_columns=stock_columns,
+        where=where,
+        carry=carry,
         keep_buffers=keep_buffers,
         split_lines=split_lines,
         fill_down=fill_down,
         hidden_rows=hidden_rows,
         sheet=sheet,
+        stock_sheet=stock_sheet,
         encoding=encoding,
         decimal=decimal,
         date_order=date_order,
-        start=seconds,
-        start_date=day,
     )
     notes: list[str] = []
     try:
@@ -163,6 +165,35 @@ def plan(
     if out is not None:
         planned.write(out)
     return planned
+
+
+def simulate(
+    plan: Plan | PathLike,
+    *,
+    cv: float = Settings.cv,
+    runs: int = Settings.runs,
+    seed: int = Settings.seed,
+    workers: int | None = None,
+    out: PathLike | None = None,
+    progress: bool = False,
+) -> "Simulation":
+    """How a plan, or that in a folder, fares if pick times vary. Files are written only with `out`.
+
+    The result is in the warehouse's time unit, and repeats from its seed on any number of cores.
+    """
+    from opp.planner.robustness.folder import StoredPlan
+    from opp.planner.robustness.run import forecast
+
+    settings, folder = Settings(cv=cv, runs=runs, seed=seed), None if out is None else Path(out)
+    source: Path | StoredPlan
+    if isinstance(plan, Plan):
+        source = StoredPlan(plan.instance, plan.schedule, plan.timescale)
+    elif isinstance(plan, str | os.PathLike):
+        source = Path(plan)
+    else:
+        raise InputError(f"plan must be a folder or a Plan, not a {type(plan).__name__}")
+    outlook = forecast(source, settings, workers, folder, progress)
+    return outlook.simulation.divided(outlook.plan.timescale.scale)
 
 
 def _table(source: Any, name: str) -> Any:

@@ -9,8 +9,8 @@ from opp.methods.common.options import Options
 from opp.methods.registry import choose_engine, solve_checked
 from opp.planner.planned_wave import PlannedWave
 from opp.problem.errors import InputError, SolverError
+from opp.problem.infeasibility import unmeetable_limit
 from opp.problem.instance import Instance
-from opp.problem.limits import unmeetable_limit
 from opp.problem.result import Result
 
 _METHOD = "auto"
