@@ -18,9 +18,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    from opp.planner.advice.advice_files import FILES, PAGE, write_advice
     from opp.planner.advice.adviser import Adviser
     from opp.planner.advice.deadline import parse_deadline
-    from opp.planner.advice.outputs import FILES, PAGE, write_advice
     from opp.planner.advice.trials import Trials
     from opp.planner.planned_wave import build_wave
 

@@ -24,7 +24,7 @@ def run(options: Namespace) -> int:
     from opp.planner.planned_wave import build_wave
     from opp.planner.solving import finish_without_limits, solve_wave
     from opp.planner.summary.facts import facts, sentences
-    from opp.planner.summary.measures import summarise
+    from opp.planner.summary.plan_summary import summarise
 
     solver = options_from(options)
     wave = build_wave(inputs_from(options, [options.out / name for name in FILES]))

@@ -19,8 +19,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from opp.planner.robustness.outputs import PAGE
     from opp.planner.robustness.run import forecast
+    from opp.planner.robustness.simulation_files import PAGE
 
     settings = Settings(cv=options.cv, runs=options.runs, seed=options.seed)
     out = options.out or options.plan

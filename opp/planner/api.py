@@ -13,7 +13,7 @@ from opp.problem.schedule import Schedule
 from opp.simulation.settings import Settings
 
 if TYPE_CHECKING:
-    from opp.planner.summary.measures import Summary
+    from opp.planner.summary.plan_summary import Summary
     from opp.planner.timescale import Timescale
     from opp.simulation.experiment import Simulation
 
@@ -126,7 +126,7 @@ def plan(
     from opp.planner.intake.reading import reading_of
     from opp.planner.planned_wave import build_wave
     from opp.planner.solving import auto_options, finish_without_limits, solve_wave
-    from opp.planner.summary.measures import summarise
+    from opp.planner.summary.plan_summary import summarise
 
     options = auto_options(time_limit, workers, seed, iterations)
     if not isinstance(warehouse, str | os.PathLike):

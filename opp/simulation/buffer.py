@@ -6,8 +6,8 @@ from heapq import heappop, heappush
 
 from simpy import Environment, Event
 
-from opp.simulation.moments import wake
-from opp.simulation.trips import Stay
+from opp.simulation.stays import Stay
+from opp.simulation.timeline import wake
 
 
 class Buffer:

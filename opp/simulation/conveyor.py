@@ -7,11 +7,11 @@ from simpy import Environment
 from simpy.events import ProcessGenerator
 
 from opp.simulation.buffer import Buffer
-from opp.simulation.moments import Moment
+from opp.simulation.itineraries import Route
 from opp.simulation.picker import Picker
-from opp.simulation.routes import Route
 from opp.simulation.site import Site
-from opp.simulation.trips import Stay, Trip
+from opp.simulation.stays import Stay, Trip
+from opp.simulation.timeline import Moment
 
 
 def run_policy(site: Site, routes: Sequence[Route], pick_times: Sequence[float]) -> list[Trip]:

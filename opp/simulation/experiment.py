@@ -14,13 +14,13 @@ from opp.problem.instance import Instance
 from opp.problem.schedule import Schedule
 from opp.simulation.chance import draw_pick_times
 from opp.simulation.conveyor import run_policy
+from opp.simulation.itineraries import in_file_order, lists_of, routes_of
 from opp.simulation.pick_lists import run_lists
 from opp.simulation.replay import schedule_of
-from opp.simulation.routes import in_file_order, lists_of, routes_of
 from opp.simulation.settings import Settings
 from opp.simulation.site import Site
+from opp.simulation.stays import Trip
 from opp.simulation.tally import Run, Spread, Tally, measure
-from opp.simulation.trips import Trip
 from opp.simulation.workers import map_in_order
 
 # A batch takes about a second: long against sending it the wave, short against a progress bar.

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from simpy import Environment, Event
 from simpy.events import ProcessGenerator
 
-from opp.simulation.routes import Route
+from opp.simulation.itineraries import Route
 from opp.simulation.site import Site
-from opp.simulation.trips import Stay, Trip
+from opp.simulation.stays import Stay, Trip
 
 
 def run_lists(

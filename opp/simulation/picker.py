@@ -7,9 +7,9 @@ from simpy import Environment, Event
 from simpy.events import ProcessGenerator
 
 from opp.simulation.buffer import Buffer
-from opp.simulation.moments import FIRST, Moment, wake
 from opp.simulation.site import Site
-from opp.simulation.trips import Stay
+from opp.simulation.stays import Stay
+from opp.simulation.timeline import FIRST, Moment, wake
 
 
 class _Way(Enum):

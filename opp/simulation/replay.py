@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from opp.problem.instance import Instance
 from opp.problem.schedule import Container, Pick, Schedule, Visit
-from opp.simulation.trips import Trip
+from opp.simulation.stays import Trip
 
 
 def schedule_of(instance: Instance, trips: Sequence[Trip]) -> Schedule | None:

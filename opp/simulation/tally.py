@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opp.simulation.site import Site
-from opp.simulation.trips import Stay, Trip
+from opp.simulation.stays import Stay, Trip
 
 Floats = NDArray[np.float64]
 

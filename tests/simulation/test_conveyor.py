@@ -3,7 +3,7 @@
 from opp.problem.instance import Instance, Line, Order
 from opp.problem.layout import Layout
 from opp.simulation.conveyor import run_policy
-from opp.simulation.routes import Route, Stop
+from opp.simulation.itineraries import Route, Stop
 from opp.simulation.site import Site
 from opp.simulation.tally import measure
 

@@ -10,7 +10,7 @@ from opp.simulation import experiment
 from opp.simulation.chance import draw_pick_times
 from opp.simulation.conveyor import run_policy
 from opp.simulation.experiment import run_experiment
-from opp.simulation.routes import routes_of
+from opp.simulation.itineraries import routes_of
 from opp.simulation.settings import Settings
 from opp.simulation.site import Site
 from tests.support.instances import random_floor_instance

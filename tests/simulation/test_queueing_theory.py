@@ -8,7 +8,7 @@ from opp.problem.instance import Instance, Line, Order
 from opp.problem.layout import Layout
 from opp.simulation.chance import draw_pick_times
 from opp.simulation.conveyor import run_policy
-from opp.simulation.routes import Route, Stop
+from opp.simulation.itineraries import Route, Stop
 from opp.simulation.site import Site
 
 BATCHES = 20

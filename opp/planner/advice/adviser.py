@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from opp.planner.advice import words
-from opp.planner.advice.limits import ALLOWANCE, leanest
+from opp.planner.advice.leanest import ALLOWANCE, leanest
 from opp.planner.advice.staffing import Staffing
 from opp.planner.advice.trials import Trials, score
 from opp.planner.planned_wave import PlannedWave
-from opp.planner.summary.measures import Summary
+from opp.planner.summary.plan_summary import Summary
 
 # The change that each piece of advice makes, by the name of its files.
 CHANGES = {

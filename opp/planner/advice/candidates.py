@@ -13,7 +13,7 @@ from opp.formats.warehouse.definition import Warehouse
 from opp.planner.advice.fluid import Question, Stretch, fastest_zones, runs_of
 from opp.planner.advice.trials import warehouse_of
 from opp.planner.advice.workload import Workload, Zone
-from opp.planner.summary.measures import Summary
+from opp.planner.summary.plan_summary import Summary
 
 _RELUCTANCE, _TIE_BREAK = 0.02, 0.003
 # How far the mix of work swings, and the reluctance to leave today's zones.

@@ -14,7 +14,7 @@ from opp.planner.advice.fluid import Question
 from opp.planner.advice.trials import Trials, score, warehouse_of
 from opp.planner.advice.workload import Workload
 from opp.planner.planned_wave import PlannedWave
-from opp.planner.summary.measures import Summary
+from opp.planner.summary.plan_summary import Summary
 from opp.problem.result import Status
 
 _TRIAL_EFFORT = 0.2

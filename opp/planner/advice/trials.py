@@ -10,7 +10,7 @@ from opp.methods.common.options import Options
 from opp.methods.registry import solve_checked
 from opp.planner.intake.inputs import Inputs
 from opp.planner.planned_wave import build_wave
-from opp.planner.summary.measures import Summary, summarise
+from opp.planner.summary.plan_summary import Summary, summarise
 from opp.problem.instance import Instance
 
 

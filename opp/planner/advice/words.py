@@ -6,7 +6,7 @@ from itertools import groupby
 from opp.formats.warehouse.definition import Warehouse
 from opp.formats.warehouse.shifts import shift_texts
 from opp.planner.advice.trials import score, warehouse_of
-from opp.planner.summary.measures import Summary
+from opp.planner.summary.plan_summary import Summary
 
 _MAX_NAMED = 12
 

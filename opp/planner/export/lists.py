@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from opp.planner.intake.rejections import Rejection
-from opp.planner.summary.measures import Summary
+from opp.planner.summary.plan_summary import Summary
 from opp.planner.timescale import Timescale
 
 Columns = dict[str, list[Any]]

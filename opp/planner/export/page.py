@@ -5,8 +5,8 @@ from typing import Any
 
 from opp.formats.warehouse.definition import SECONDS_IN
 from opp.planner.summary.facts import facts
-from opp.planner.summary.measures import Summary
 from opp.planner.summary.occupancy import Occupancy
+from opp.planner.summary.plan_summary import Summary
 from opp.views.absences import absences
 from opp.views.pages import fill
 

@@ -12,7 +12,7 @@ from opp.planner.export.lists import Columns, launch_columns, pick_columns, reje
 from opp.planner.export.page import plan_page
 from opp.planner.export.workbooks import encode_workbook
 from opp.planner.plan_record import RECORD, encode_record
-from opp.planner.summary.measures import Summary
+from opp.planner.summary.plan_summary import Summary
 
 PAGE, REJECTED = "plan.html", "rejected.csv"
 FILES = (

@@ -6,7 +6,7 @@ from opp.formats.atomic import protect_inputs, require_writable
 from opp.methods.common.cores import available_cores
 from opp.planner.robustness.folder import INPUTS, StoredPlan, read_plan
 from opp.planner.robustness.outlook import Outlook
-from opp.planner.robustness.outputs import FILES, write_outlook
+from opp.planner.robustness.simulation_files import FILES, write_outlook
 from opp.simulation.experiment import run_experiment
 from opp.simulation.settings import Settings
 

@@ -1,6 +1,6 @@
 """A plan's summary in words, for the terminal, the page and Python."""
 
-from opp.planner.summary.measures import Summary
+from opp.planner.summary.plan_summary import Summary
 from opp.problem.result import Status
 
 # Pickers this close to the largest load share the bottleneck.

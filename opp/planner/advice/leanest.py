@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from opp.formats.warehouse.definition import Warehouse
 from opp.planner.advice.trials import Trials, score, warehouse_of
-from opp.planner.summary.measures import Summary
+from opp.planner.summary.plan_summary import Summary
 
 ALLOWANCE = Decimal("0.01")
 

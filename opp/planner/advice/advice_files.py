@@ -12,7 +12,7 @@ from opp.planner.advice.adviser import CHANGES, Advice
 from opp.planner.advice.trials import score, warehouse_of
 from opp.planner.export import plan_files
 from opp.planner.planned_wave import PlannedWave
-from opp.planner.summary.measures import Summary
+from opp.planner.summary.plan_summary import Summary
 from opp.views.pages import fill
 
 TABLE, PAGE = "advice.csv", "advice.html"
