@@ -1,4 +1,4 @@
-"""The Buffers matheuristic: step 1 minimises the buffers' free time, equation (20)."""
+"""`buffers` is the matheuristic whose step 1 minimises the buffers' free time, equation (20)."""
 
 from opp.methods.common.features import Features
 from opp.methods.common.options import Options

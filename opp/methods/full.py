@@ -1,4 +1,4 @@
-"""The Full model, with interval variables and redundant picker-load bounds."""
+"""`full` is the paper's Full model, with interval variables and redundant picker-load bounds."""
 
 from opp.methods.common.engines import load_engine
 from opp.methods.common.features import Features

@@ -1,4 +1,4 @@
-"""The control: the Full model in the paper's encoding, with nothing added to help it."""
+"""`pairwise` is a control: the Full model in the paper's encoding, with nothing added to help."""
 
 from opp.methods.common.engines import load_engine
 from opp.methods.common.features import Features

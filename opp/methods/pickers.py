@@ -1,4 +1,4 @@
-"""The Pickers matheuristic: step 1 minimises the pickers' free time, equation (19)."""
+"""`pickers` is the matheuristic whose step 1 minimises the pickers' free time, equation (19)."""
 
 from opp.methods.common.features import Features
 from opp.methods.common.options import Options

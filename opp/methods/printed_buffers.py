@@ -1,4 +1,4 @@
-"""The Buffers matheuristic with its second step as printed."""
+"""`printed_buffers` is the Buffers matheuristic with its second step as printed."""
 
 from opp.methods.common.engines import load_engine
 from opp.methods.common.features import Features

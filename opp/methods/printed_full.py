@@ -1,4 +1,4 @@
-"""The Full model as printed: equations (8) to (16) bind every copy of a line, chosen or not."""
+"""`printed_full` is the Full model as printed: (8) to (16) bind every copy of a line."""
 
 from opp.methods.common.features import Features
 from opp.methods.common.options import Options

@@ -1,4 +1,4 @@
-"""The control: the printed Full model in the paper's encoding, with nothing added to help it."""
+"""`printed_pairwise` is a control: the printed Full model in the paper's own encoding."""
 
 from opp.methods.common.engines import load_engine
 from opp.methods.common.features import Features

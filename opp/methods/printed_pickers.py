@@ -1,4 +1,4 @@
-"""The Pickers matheuristic with its second step as printed."""
+"""`printed_pickers` is the Pickers matheuristic with its second step as printed."""
 
 from opp.methods.common.engines import load_engine
 from opp.methods.common.features import Features

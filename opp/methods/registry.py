@@ -21,6 +21,8 @@ from opp.problem.infeasibility import unmeetable_limit
 from opp.problem.instance import Instance
 from opp.problem.result import Interrupted, Reading, Result, Status
 
+_LEAST_SECONDS = 1e-6
+
 
 class Method(Protocol):
     """A built-in method is a module of `opp.methods` with these names.
@@ -114,13 +116,21 @@ def solve_checked(
 def _solve_built_in(instance: Instance, name: str, options: Options) -> Result:
     method = load_method(name)
     _require_features(instance, name, options.engine)
+    clock = Clock(options.time_limit)
     if refusal := _refusal(instance, name):
-        result = conclude(name, instance, options, Clock(0), refusal, None, None)
+        result = conclude(name, instance, options, clock, refusal, None, None)
         return replace(result, reading=method.READING)
+    clock.stop()
+    options = replace(options, time_limit=max(clock.remaining(), _LEAST_SECONDS))
+
+    def finished(result: Result) -> Result:
+        result = replace(result, seconds=round(result.seconds + clock.elapsed(), 4))
+        return _checked(instance, result, method.READING)
+
     try:
-        return _checked(instance, method.solve(instance, options), method.READING)
+        return finished(method.solve(instance, options))
     except Interrupted as stop:
-        raise Interrupted(_checked(instance, stop.result, method.READING)) from None
+        raise Interrupted(finished(stop.result)) from None
 
 
 def _require_parts(name: str, params: Mapping[str, Any]) -> None:

@@ -70,7 +70,7 @@ def test_a_bound_after_the_limit_proves_nothing(cpo, monkeypatch, late, status, 
     """The time runs out, or not, between a first bound and the announcement of a proof."""
     from docplex.cp.model import CpoModel
 
-    accept = runner._Watcher.accept
+    accept = runner._CpoWatcher.accept
 
     def with_a_first_bound(watcher, announced):
         accept(watcher, 1)
@@ -78,7 +78,7 @@ def test_a_bound_after_the_limit_proves_nothing(cpo, monkeypatch, late, status, 
             watcher.search_clock = Clock(0)
         accept(watcher, announced)
 
-    monkeypatch.setattr(runner._Watcher, "accept", with_a_first_bound)
+    monkeypatch.setattr(runner._CpoWatcher, "accept", with_a_first_bound)
     model, clock = CpoModel(), Clock(60)
     model.minimize(model.integer_var(7, 9))
     outcome = runner.run(model, lambda _: "found", Options(engine=cpo, time_limit=60), clock)

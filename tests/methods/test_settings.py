@@ -119,3 +119,23 @@ def test_what_a_signal_handler_raises_stops_the_search(engine, monkeypatch):
             solve(engine, "pairwise", opp.read(DATA / "L1-20.json"), time_limit=10**6)
     finally:
         signal.signal(signal.SIGUSR2, before)
+
+
+@pytest.mark.parametrize("method", ["full", "pairwise", "pickers", "printed_pairwise"])
+def test_building_a_model_stops_at_the_limit(engine, method, monkeypatch, tmp_path):
+    """The clock runs out after more and more looks at it, until the engine is reached."""
+    tiny, log = opp.read(DATA / "tiny.json"), tmp_path / "log"
+    for looks in (2**n for n in range(3, 20)):
+        left = iter(range(looks, 0, -1))
+        monkeypatch.setattr(Clock, "remaining", lambda _, left=left: next(left, 0))
+        result = solve(engine, method, tiny, log=log)
+        if log.read_text():
+            break
+        assert (result.status, result.schedule) == ("unknown", None)
+        assert "while the model was built" in result.message
+    assert looks > 8
+
+
+def test_a_model_is_exported_however_short_the_limit(engine, tmp_path):
+    solve(engine, time_limit=1e-6, export=tmp_path / "model")
+    assert "minimize" in (text := (tmp_path / "model").read_text()) or "objective" in text

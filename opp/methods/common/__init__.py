@@ -1,1 +1,1 @@
-"""What the methods share, whatever the engine."""
+"""The methods share these parts, whatever their engine: options go in, and outcomes come out."""

@@ -1,4 +1,4 @@
-"""Keeping Python's cycle collector out of bulk work."""
+"""Bulk work is faster while Python's cycle collector is paused."""
 
 import gc
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """It would scan a large wave's million objects again and again, and find no cycle."""
+    """Pause the collector, which would scan a large wave's million objects and find no cycle."""
     enabled = gc.isenabled()
     gc.disable()
     try:

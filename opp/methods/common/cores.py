@@ -1,4 +1,4 @@
-"""How many cores this process may use."""
+"""These functions count the cores that this process may use."""
 
 import os
 

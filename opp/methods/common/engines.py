@@ -1,4 +1,4 @@
-"""The models that every engine provides, and how to load them."""
+"""Every engine provides the same models, and is imported only when it is used."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -16,7 +16,7 @@ ENGINES = ("cpo", "cpsat")
 
 
 class Engine(Protocol):
-    """The package `opp.methods.<engine>`."""
+    """An engine is a package of `opp.methods` with these functions."""
 
     def require(self) -> None:
         """Raise `EngineUnavailableError` unless the solver can be started."""
@@ -42,7 +42,7 @@ class Engine(Protocol):
     def solve_within_buffers(
         self, tasks: Tasks, options: Options, clock: Clock
     ) -> Outcome[list[Placement]]:
-        """Step 2 as printed: (23), (24) and (26) keep a picker's lines apart within one buffer.
+        """Solve step 2 as printed: (23), (24) and (26) keep a picker's lines apart in one buffer.
 
         Across buffers, (25) and (27) apply only to a line with a quantity in two of them, which
         (4) forbids. So they add nothing, and a picker may be in two buffers at once.

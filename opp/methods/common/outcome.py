@@ -1,13 +1,13 @@
-"""What passes between a method and an engine: a clock in, an outcome out."""
+"""A method gives its engine a clock, gets an outcome back, and concludes with a result."""
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar, cast
 
 from opp.methods.common.options import Options
-from opp.methods.common.tasks import Placement, Tasks
-from opp.problem.instance import Instance
+from opp.methods.common.tasks import OutOfTimeError, Placement, Tasks
+from opp.problem.instance import Instance, Mode
 from opp.problem.lateness import total_lateness
 from opp.problem.result import Interrupted, Progress, Result, Status, Step
 from opp.problem.schedule import Schedule
@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 
 class Clock:
-    """Wall time against a limit, and the best makespan and bound over that time."""
+    """A clock measures wall time against a limit, and traces the best makespan and bound."""
 
     def __init__(self, limit: float) -> None:
         self.limit = limit
@@ -47,13 +47,13 @@ class Clock:
             self.trace.append(Progress(round(self.elapsed() if at is None else at, 4), *best))
 
     def forget_makespans_below(self, makespan: int) -> None:
-        """With due dates, a schedule can give way to a longer one that is less late."""
+        """Drop the schedules that gave way to a longer one, which was less late."""
         self.trace = [p for p in self.trace if p.makespan is None or p.makespan >= makespan]
 
 
 @dataclass(frozen=True)
 class Outcome(Generic[T]):
-    """How the solve of one model ended. The status and the bound speak of that model."""
+    """An outcome says how the solve of one model ended. Its status and bound are that model's."""
 
     status: Status
     solution: T | None = None
@@ -67,14 +67,39 @@ class Outcome(Generic[T]):
 
 Scheduler = Callable[[Tasks, Options, Clock], Outcome[list[Placement]]]
 
+NOT_BUILT: Outcome[Any] = Outcome(
+    Status.UNKNOWN,
+    message="the time ran out while the model was built; raise the limit or use the method auto",
+)
+
 
 def solve_exactly(name: str, model: Scheduler, instance: Instance, options: Options) -> Result:
     """Run a model of the whole problem, whose status and bound are therefore the result's."""
     clock = Clock(options.time_limit)
-    tasks = Tasks.of(instance)
-    outcome = model(tasks, options, clock)
+    outcome = schedule_with(model, instance, options, clock)
+    return conclude(name, instance, options, clock, outcome, outcome.solution, outcome.bound)
+
+
+def schedule_with(
+    model: Scheduler,
+    instance: Instance,
+    options: Options,
+    clock: Clock,
+    modes: Sequence[Mode] | None = None,
+) -> Outcome[Schedule]:
+    """Build and solve a model in what is left on `clock`, with the lines fixed to any `modes`."""
+    try:
+        tasks = timed_tasks(instance, options, clock)
+        outcome = model(tasks if modes is None else tasks.fixed_to(modes), options, clock)
+    except OutOfTimeError:
+        return NOT_BUILT
     schedule = None if outcome.solution is None else tasks.schedule(outcome.solution)
-    return conclude(name, instance, options, clock, outcome, schedule, outcome.bound)
+    return replace(cast(Outcome[Any], outcome), solution=schedule)
+
+
+def timed_tasks(instance: Instance, options: Options, clock: Clock) -> Tasks:
+    """Return tasks that cut a model's building short at the limit, unless it is to be exported."""
+    return Tasks.of(instance) if options.export else Tasks.of(instance, clock.remaining)
 
 
 def conclude(

@@ -9,29 +9,28 @@ from dataclasses import replace
 from itertools import combinations, product
 
 from opp.methods.common.options import Options
-from opp.methods.common.outcome import Clock, Scheduler, conclude
+from opp.methods.common.outcome import Clock, Scheduler, conclude, schedule_with
 from opp.methods.common.tasks import Choice, Task, Tasks
 from opp.problem.instance import Instance, Mode
 from opp.problem.result import Result, Step
 
 
 def solve_with_copies(name: str, model: Scheduler, instance: Instance, options: Options) -> Result:
-    """The schedule holds the chosen copies. The step holds objective (1), over all copies."""
-    clock, tasks = Clock(options.time_limit), Tasks.of(instance)
+    """Run a printed Full model. The schedule holds the chosen copies, and the step (1) over all."""
+    clock = Clock(options.time_limit)
     # On a clock of its own, whose trace is of the objective and not of the makespan.
     objective_clock = Clock(clock.remaining())
-    outcome = model(tasks, options, objective_clock)
+    outcome = schedule_with(model, instance, options, objective_clock)
     objective_clock.note(outcome.objective, outcome.bound)
-    schedule = None if outcome.solution is None else tasks.schedule(outcome.solution)
     step = Step("printed", outcome.status, outcome.objective, round(clock.elapsed(), 4))
-    result = conclude(name, instance, options, clock, outcome, schedule, None, [step])
+    result = conclude(name, instance, options, clock, outcome, outcome.solution, None, [step])
     return replace(
         result, objective_bound=outcome.bound, objective_trace=tuple(objective_clock.trace)
     )
 
 
 def by_mode(tasks: Tasks) -> list[list[Choice]]:
-    """The choices of each picker in each buffer, which is all that step 2 keeps apart."""
+    """Return the choices of each picker in each buffer, which is all that step 2 keeps apart."""
     groups = defaultdict(list)
     for choice in tasks.choices():
         groups[choice.mode].append(choice)
@@ -43,17 +42,17 @@ def all_copies(instance: Instance) -> list[Mode]:
 
 
 def served_copies(instance: Instance) -> list[Mode]:
-    """Those with v = 1, which occupy their picker."""
+    """Return the copies with v = 1, which occupy their picker."""
     return [Mode(p, buffer) for p, served in instance.pickers.items() for buffer in served]
 
 
 def earliest_start(instance: Instance, task: Task, buffer: str) -> int:
-    """Equation (13) binds the copies in each buffer that holds the product."""
+    """Return when a copy may start: (13) binds those in each buffer that holds the product."""
     return instance.depot_travel[buffer] if instance.stock[task.line.product].get(buffer) else 0
 
 
 def may_overlap(one: Choice, other: Choice) -> bool:
-    """Of one picker's copies, (8) to (12) leave out one product in two orders and two buffers."""
+    """Tell whether (8) to (12) let two copies overlap: one product, two orders, two buffers."""
     return (
         one.task.line.product == other.task.line.product
         and one.task.order != other.task.order
@@ -62,20 +61,20 @@ def may_overlap(one: Choice, other: Choice) -> bool:
 
 
 def disjoint_pairs(tasks: Tasks) -> Iterator[tuple[Choice, Choice]]:
-    """Equations (8) to (12), which ask only that the picker serves the buffer.
+    """Yield the copies that (8) to (12) keep apart, whether they are chosen or not.
 
     Two lines of one order are left out, as (15) keeps them apart.
     """
     for picker, served in tasks.instance.pickers.items():
         own = [Choice(task, Mode(picker, buffer)) for task in tasks for buffer in served]
-        for one, other in combinations(own, 2):
+        for one, other in tasks.in_time(combinations(own, 2)):
             in_sequence = one.task.order == other.task.order and one.task is not other.task
             if not in_sequence and not may_overlap(one, other):
                 yield one, other
 
 
 def copy_horizon(tasks: Tasks) -> int:
-    """A time by which all copies can be finished, one line after another."""
+    """Return a time by which all copies can be finished, one line after another."""
     widest = max(map(len, tasks.instance.pickers.values()))
     extra_copies = (widest - 1) * sum(task.duration for task in tasks)
     return max(tasks.instance.depot_travel.values()) + tasks.horizon() + extra_copies

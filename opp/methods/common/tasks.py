@@ -1,18 +1,24 @@
-"""An instance as the constraint models see it: a flat list of lines with their modes."""
+"""The constraint models see an instance as a flat list of lines with their modes."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from opp.problem.instance import Instance, Line, Mode
 from opp.problem.schedule import Pick, Schedule
 
+T = TypeVar("T")
+
+
+class OutOfTimeError(Exception):
+    """The time limit passed while a model was being built."""
+
 
 @dataclass(frozen=True, slots=True)
 class Task:
-    """Line `number` of `order`, at position `index` of the flat list."""
+    """A task is line `number` of `order`, at position `index` of the flat list."""
 
     index: int
     order: str
@@ -26,50 +32,67 @@ class Task:
 
 
 class Choice(NamedTuple):
-    """A task in one of its modes."""
+    """A choice is a task in one of its modes."""
 
     task: Task
     mode: Mode
 
 
 class Placement(NamedTuple):
+    """A placement is what a model decides for one task: its mode and its start."""
+
     mode: Mode
     start: int
 
 
 @dataclass(frozen=True)
 class Tasks:
+    """The tasks are an instance's lines, in the order of the file.
+
+    Every model is built by going through them. So that raises an `OutOfTimeError` once `has_time`
+    says no, and what reads a solution afterwards goes through `items`.
+    """
+
     instance: Instance
     items: tuple[Task, ...]
+    has_time: Callable[[], object] = lambda: True
 
     @staticmethod
-    def of(instance: Instance) -> "Tasks":
+    def of(instance: Instance, has_time: Callable[[], object] = lambda: True) -> "Tasks":
+        empty = Tasks(instance, (), has_time)
         items = [
             Task(index, order.id, number, line, instance.modes(line))
-            for index, (order, number, line) in enumerate(instance.lines())
+            for index, (order, number, line) in enumerate(empty.in_time(instance.lines()))
         ]
-        return Tasks(instance, tuple(items))
+        return replace(empty, items=tuple(items))
 
     def __iter__(self) -> Iterator[Task]:
-        return iter(self.items)
+        return self.in_time(self.items)
+
+    def in_time(self, steps: Iterable[T]) -> Iterator[T]:
+        """Yield the steps of building a model, and raise an `OutOfTimeError` if time runs out."""
+        for step in steps:
+            if not self.has_time():
+                raise OutOfTimeError
+            yield step
 
     def fixed_to(self, modes: Sequence[Mode]) -> "Tasks":
-        """The same tasks with no choice left: equation (22)."""
+        """Return the same tasks with no choice left, as in equation (22)."""
         items = [replace(task, modes=(mode,)) for task, mode in zip(self, modes, strict=True)]
-        return Tasks(self.instance, tuple(items))
+        return replace(self, items=tuple(items))
 
     def choices(self) -> Iterator[Choice]:
         return (Choice(task, mode) for task in self for mode in task.modes)
 
     def successive(self) -> Iterator[tuple[Task, Task]]:
-        """Each line with the next one of its order."""
+        """Yield each line with the next one of its order."""
         return ((before, after) for before, after in pairwise(self) if after.number > 1)
 
     def last_lines(self) -> list[Task]:
         return list({task.order: task for task in self}.values())
 
     def by_resource(self, kind: str) -> dict[str, list[Choice]]:
-        """The choices of each "picker" or each "buffer" that has any."""
+        """Return the choices of each "picker" or each "buffer" that has any."""
         groups: dict[str, list[Choice]] = defaultdict(list)
         for choice in self.choices():
             groups[getattr(choice.mode, kind)].append(choice)
@@ -85,7 +108,7 @@ class Tasks:
         return [self.travel(origin, target) for origin in before.modes for target in after.modes]
 
     def horizon(self) -> int:
-        """A time by which any assignment can be finished, one line after another."""
+        """Return a time by which any assignment can be finished, one line after another."""
         return (
             max(self.arrival(choice.mode) for choice in self.choices())
             + sum(task.duration for task in self)
@@ -93,7 +116,7 @@ class Tasks:
         )
 
     def first_arrivals(self) -> dict[str, int]:
-        """For each picker, a time `a` such that makespan >= a + load, even with no load."""
+        """Return for each picker a time `a` such that makespan >= a + load, even with no load."""
         floor = max(min(map(self.arrival, task.modes)) + task.duration for task in self)
         return {
             picker: min(floor, *(self.arrival(choice.mode) for choice in choices))
@@ -101,7 +124,7 @@ class Tasks:
         }
 
     def stock_limits(self) -> list[tuple[list[Choice], int]]:
-        """The groups of choices that could overdraw a location, with what it holds."""
+        """Return the groups of choices that could overdraw a location, with what it holds."""
         shared = self.instance.stock_rule == "shared"
         groups: dict[tuple[str, str, str], list[Choice]] = defaultdict(list)
         for choice in self.choices():
@@ -117,6 +140,6 @@ class Tasks:
     def schedule(self, placements: Sequence[Placement]) -> Schedule:
         picks = [
             Pick(t.order, t.number, t.line.product, t.line.quantity, *mode, at, at + t.duration)
-            for t, (mode, at) in zip(self, placements, strict=True)
+            for t, (mode, at) in zip(self.items, placements, strict=True)
         ]
         return Schedule(tuple(picks))

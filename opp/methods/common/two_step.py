@@ -1,9 +1,16 @@
-"""The paper's two-step scheme: assign the lines, then schedule that assignment."""
+"""The paper's matheuristics assign the lines in one step, and schedule them in a second."""
 
 from opp.methods.common.engines import load_engine
 from opp.methods.common.options import Options
-from opp.methods.common.outcome import Clock, Scheduler, conclude
-from opp.methods.common.tasks import Tasks
+from opp.methods.common.outcome import (
+    NOT_BUILT,
+    Clock,
+    Scheduler,
+    conclude,
+    schedule_with,
+    timed_tasks,
+)
+from opp.methods.common.tasks import OutOfTimeError
 from opp.problem.instance import Instance
 from opp.problem.result import Result, Step
 
@@ -18,19 +25,21 @@ def solve_in_two_steps(
     options: Options,
     scheduler: Scheduler | None = None,
 ) -> Result:
-    """Step 2 bounds only its own assignment, so the result never has a lower bound."""
+    """Run both steps. The result has no lower bound, as step 2 bounds only its own assignment."""
     engine = load_engine(options.engine)
     clock = Clock(options.time_limit)
     assignment_clock = Clock(options.time_limit * _ASSIGNMENT_SHARE)
-    tasks = Tasks.of(instance)
-    first = engine.solve_assignment(tasks, resource, options, assignment_clock)
+    try:
+        tasks = timed_tasks(instance, options, assignment_clock)
+        first = engine.solve_assignment(tasks, resource, options, assignment_clock)
+    except OutOfTimeError:
+        first = NOT_BUILT
     steps = [Step("assign", first.status, first.objective, round(clock.elapsed(), 4))]
     if first.solution is None or first.interrupted:
         return conclude(name, instance, options, clock, first, None, None, steps)
 
-    tasks = tasks.fixed_to(first.solution)
-    second = (scheduler or engine.solve_intervals)(tasks, options, clock)
-    schedule = None if second.solution is None else tasks.schedule(second.solution)
+    scheduler = scheduler or engine.solve_intervals
+    second = schedule_with(scheduler, instance, options, clock, first.solution)
     seconds = round(clock.elapsed() - steps[0].seconds, 4)
     steps.append(Step("schedule", second.status, second.objective, seconds))
-    return conclude(name, instance, options, clock, second, schedule, None, steps)
+    return conclude(name, instance, options, clock, second, second.solution, None, steps)

@@ -1,7 +1,7 @@
-"""The models on IBM CP Optimizer, through docplex. See `common.engines.Engine`."""
+"""These models take tasks to IBM CP Optimizer and return outcomes. See `common.engines.Engine`."""
 
 # ruff: noqa: E402
-from opp.methods.cpo.safe_import import import_without_config_files
+from opp.methods.cpo.workarounds import import_without_config_files
 
 import_without_config_files()
 

@@ -1,4 +1,4 @@
-"""Step 1 of the matheuristics."""
+"""Step 1 of the matheuristics assigns each line a picker and a buffer."""
 
 from docplex.cp.model import CpoModel
 
@@ -13,7 +13,7 @@ from opp.problem.instance import Mode
 def solve_assignment(
     tasks: Tasks, resource: str, options: Options, clock: Clock
 ) -> Outcome[list[Mode]]:
-    """Equation (19) or (20), with no tie-break.
+    """Minimise the free time of equation (19) or (20), with no tie-break.
 
     The loads add up to a constant, so the free time is `count * largest load - total`.
     """
@@ -28,4 +28,6 @@ def solve_assignment(
     ]
     model.add(largest == model.max(loads))
     model.minimize(count * largest - total)
-    return run(model, lambda found: [modes.read(found, task) for task in tasks], options, clock)
+    return run(
+        model, lambda found: [modes.read(found, task) for task in tasks.items], options, clock
+    )

@@ -1,4 +1,4 @@
-"""The Full model as the paper encodes it: integer starts, pairwise disjunctions, no more."""
+"""This is the Full model as the paper encodes it: integer starts and pairwise disjunctions."""
 
 from itertools import combinations
 from typing import Any
@@ -13,12 +13,12 @@ from opp.methods.cpo.runner import run
 
 
 def solve_disjunctions(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[Placement]]:
-    model = _PairwiseModel(tasks)
+    model = _CpoPairwiseModel(tasks)
     return run(model.cpo, model.read, options, clock)
 
 
-class _PairwiseModel:
-    """One start per line. The paper's start per (line, picker, buffer) is past the size limit."""
+class _CpoPairwiseModel:
+    """This model has one start per line, as the paper's one per copy is past the size limit."""
 
     def __init__(self, tasks: Tasks) -> None:
         self.tasks = tasks
@@ -35,11 +35,11 @@ class _PairwiseModel:
         return self.start[task.index] + task.duration
 
     def one_line_at_a_time(self) -> None:
-        """Equations (8) to (12). Two lines of one order are kept apart by their sequence."""
+        """Add equations (8) to (12). The sequence keeps two lines of one order apart."""
         number = {picker: n for n, picker in enumerate(self.tasks.instance.pickers)}
         able = [[number[mode.picker] for mode in task.modes] for task in self.tasks]
         picker = [self.modes.lookup(task, able[task.index]) for task in self.tasks]
-        for a, b in combinations(self.tasks, 2):
+        for a, b in self.tasks.in_time(combinations(self.tasks, 2)):
             if a.order == b.order or set(able[a.index]).isdisjoint(able[b.index]):
                 continue
             apart = (self.end(a) <= self.start[b.index]) | (self.end(b) <= self.start[a.index])
@@ -48,13 +48,13 @@ class _PairwiseModel:
             self.cpo.add(apart)
 
     def wait_for_arrival(self) -> None:
-        """Equation (13)."""
+        """Add equation (13)."""
         for task in self.tasks:
             arrival = self.modes.lookup(task, [self.tasks.arrival(mode) for mode in task.modes])
             self.cpo.add(self.start[task.index] >= arrival)
 
     def follow_sequence(self) -> None:
-        """Equations (14) to (16)."""
+        """Add equations (14) to (16)."""
         for before, after in self.tasks.successive():
             times = self.tasks.travel_times(before, after)
             travel: Any = times[0]
@@ -66,5 +66,5 @@ class _PairwiseModel:
     def read(self, solution: Any) -> list[Placement]:
         return [
             Placement(self.modes.read(solution, task), solution[self.start[task.index]])
-            for task in self.tasks
+            for task in self.tasks.items
         ]

@@ -1,4 +1,4 @@
-"""The printed Full model as the paper encodes it."""
+"""This is the printed Full model in the paper's encoding: a start for every copy of a line."""
 
 from itertools import product
 from typing import Any
@@ -14,12 +14,12 @@ from opp.methods.cpo.runner import run
 
 
 def solve_every_copy(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[Placement]]:
-    model = _CopyModel(tasks)
+    model = _CpoCopyModel(tasks)
     return run(model.cpo, model.read, options, clock)
 
 
-class _CopyModel:
-    """The Full model with an integer start for every copy, kept apart in pairs.
+class _CpoCopyModel:
+    """This model has an integer start for every copy, and keeps the copies apart in pairs.
 
     A copy that occupies no picker only has to wait for its buffer, (13). It has no variable, which
     changes no optimum and keeps about 15 lines within the Community Edition's limit.
@@ -50,13 +50,13 @@ class _CopyModel:
         return self.cpo.max([arrival, *self.starts(task)]) + task.duration
 
     def one_copy_at_a_time(self) -> None:
-        """Equations (8) to (12)."""
+        """Add equations (8) to (12)."""
         for (a, a_copy), (b, b_copy) in disjoint_pairs(self.tasks):
             x_a, x_b = self.x[a.index, a_copy], self.x[b.index, b_copy]
             self.cpo.add((x_a + a.duration <= x_b) | (x_b + b.duration <= x_a))
 
     def travel_between_lines(self) -> None:
-        """Equation (14). Between copies that are not both chosen it is implied by (15)."""
+        """Add equation (14), which (15) implies between copies that are not both chosen."""
         for before, after in self.tasks.successive():
             for origin, target in product(before.modes, after.modes):
                 both = self.modes.chosen(before, origin) * self.modes.chosen(after, target)
@@ -65,10 +65,10 @@ class _CopyModel:
                 self.cpo.add(ready <= self.x[after.index, target])
 
     def finish_all_copies_first(self) -> None:
-        """Equation (15), of whose two sides (16) leaves one."""
+        """Add equation (15), of whose two sides (16) leaves one."""
         for before, after in self.tasks.successive():
             self.cpo.add(self.last_end(before) <= self.cpo.min(self.starts(after)))
 
     def read(self, solution: Any) -> list[Placement]:
-        chosen = [self.modes.read(solution, task) for task in self.tasks]
+        chosen = [self.modes.read(solution, task) for task in self.tasks.items]
         return [Placement(mode, solution[self.x[n, mode]]) for n, mode in enumerate(chosen)]

@@ -1,4 +1,4 @@
-"""The Full model with interval variables; with the modes fixed, step 2 of the matheuristics."""
+"""This is the Full model with interval variables. With the modes fixed, it is step 2."""
 
 from collections.abc import Iterable
 from itertools import product
@@ -16,19 +16,19 @@ from opp.problem.instance import Mode
 
 
 def solve_intervals(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[Placement]]:
-    model = _IntervalModel(tasks, tasks.by_resource("picker").values())
+    model = _CpoIntervalModel(tasks, tasks.by_resource("picker").values())
     if "load_bounds" not in options.without:
         model.bound_by_load()
     return run(model.cpo, model.read, options, clock)
 
 
 def solve_within_buffers(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[Placement]]:
-    model = _IntervalModel(tasks, by_mode(tasks))
+    model = _CpoIntervalModel(tasks, by_mode(tasks))
     return run(model.cpo, model.read, options, clock)
 
 
-class _IntervalModel:
-    """One interval per line, and optional ones only where there is a choice.
+class _CpoIntervalModel:
+    """This model has one interval per line, and optional ones only where there is a choice.
 
     That economy keeps the paper's instances within the Community Edition's limit.
     """
@@ -52,7 +52,7 @@ class _IntervalModel:
         return 1 if len(task.modes) == 1 else self.cpo.presence_of(self.copy[task.index, mode])
 
     def choose_one_mode(self) -> None:
-        """Equations (2) to (4) and (6)."""
+        """Add equations (2) to (4) and (6)."""
         for task in self.tasks:
             copies = [self.line[task.index]]
             if len(task.modes) > 1:
@@ -64,19 +64,19 @@ class _IntervalModel:
                 self.copy[task.index, mode] = copy
 
     def one_line_at_a_time(self, disjoint: Iterable[list[Choice]]) -> None:
-        """Equations (8) to (12), and (23) to (27)."""
+        """Add equations (8) to (12), and (23) to (27)."""
         for choices in disjoint:
             if len(choices) > 1:
                 copies = [self.copy[task.index, mode] for task, mode in choices]
                 self.cpo.add(self.cpo.no_overlap(copies))
 
     def wait_for_arrival(self) -> None:
-        """Equations (13) and (28)."""
+        """Add equations (13) and (28)."""
         for task, mode in self.tasks.choices():
             self.copy[task.index, mode].set_start_min(self.tasks.arrival(mode))
 
     def follow_sequence(self) -> None:
-        """Equations (14) to (16), and (29) to (31)."""
+        """Add equations (14) to (16), and (29) to (31)."""
         precedes = self.cpo.end_before_start
         for before, after in self.tasks.successive():
             shortest = min(self.tasks.travel_times(before, after))
@@ -87,7 +87,7 @@ class _IntervalModel:
                     self.cpo.add(precedes(*pair, travel))
 
     def bound_by_load(self) -> None:
-        """Redundant and not in the paper: no picker ends before first arrival plus load."""
+        """Add a bound that the paper lacks: no picker ends before first arrival plus load."""
         arrivals = self.tasks.first_arrivals()
         for picker, choices in self.tasks.by_resource("picker").items():
             load = self.cpo.sum([task.duration * self.chosen(task, mode) for task, mode in choices])
@@ -96,6 +96,7 @@ class _IntervalModel:
     def read(self, solution: Any) -> list[Placement]:
         return [
             Placement(mode, interval.get_start())
-            for task, mode in self.tasks.choices()
+            for task in self.tasks.items
+            for mode in task.modes
             if (interval := solution.get_var_solution(self.copy[task.index, mode])).is_present()
         ]

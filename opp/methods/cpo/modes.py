@@ -1,4 +1,4 @@
-"""The choice of picker and buffer as one integer variable per line."""
+"""The choice of picker and buffer is one integer variable per line."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,7 +10,7 @@ from opp.problem.instance import Mode
 
 
 class ModeVariables:
-    """Equations (2) to (4) and (6): each line takes exactly one of its modes."""
+    """These variables give each line exactly one of its modes: equations (2) to (4) and (6)."""
 
     def __init__(self, model: CpoModel, tasks: Tasks) -> None:
         self._model = model
@@ -29,7 +29,7 @@ class ModeVariables:
         return self.position[task.index] == task.modes.index(mode)
 
     def lookup(self, task: Task, values: list[int]) -> Any:
-        """The entry of `values` that belongs to the chosen mode."""
+        """Return the entry of `values` that belongs to the chosen mode."""
         if len(set(values)) == 1:
             return values[0]
         return self._model.element(values, self.position[task.index])
@@ -39,7 +39,7 @@ class ModeVariables:
 
 
 def limit_stock(model: CpoModel, tasks: Tasks, chosen: Callable[[Task, Mode], Any]) -> None:
-    """Equation (5), over one order or over all of them as the stock rule says."""
+    """Add equation (5), over one order or over all of them as the stock rule says."""
     for choices, held in tasks.stock_limits():
         taken = [task.line.quantity * chosen(task, mode) for task, mode in choices]
         model.add(model.sum(taken) <= held)

@@ -5,7 +5,6 @@ import os
 import shutil
 import sys
 import sysconfig
-import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TextIO, TypeVar
@@ -19,6 +18,7 @@ from docplex.cp.utils import CpoException
 from opp.methods.common.engines import opened_log, require_parameter_name
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
+from opp.methods.cpo.workarounds import start_timer_cancelled
 from opp.problem.errors import EngineUnavailableError, InputError, SolverError
 from opp.problem.result import Status
 
@@ -73,7 +73,7 @@ def _solve(
     model: CpoModel, read: Callable[[Any], T], options: Options, clock: Clock, log: TextIO | None
 ) -> Outcome[T]:
     tolerances = ("OptimalityTolerance", "RelativeOptimalityTolerance")
-    watcher = _Watcher(clock, exact=not any(map(options.solver_params.get, tolerances)))
+    watcher = _CpoWatcher(clock, exact=not any(map(options.solver_params.get, tolerances)))
     solver = None
     try:
         limit = max(clock.remaining(), 0.001)
@@ -100,8 +100,7 @@ def _solve(
 def _start(model: CpoModel, parameters: dict[str, Any], log: TextIO | None) -> CpoSolver:
     if log is None:
         parameters = parameters | {"LogVerbosity": "Quiet"}
-    earlier = set(threading.enumerate())
-    try:
+    with start_timer_cancelled(_START_SECONDS):
         return CpoSolver(
             model,
             execfile=executable(),
@@ -110,14 +109,9 @@ def _start(model: CpoModel, parameters: dict[str, Any], log: TextIO | None) -> C
             trace_log=log is not None,
             **parameters,
         )
-    finally:
-        # After a failed start docplex leaves its timer running, and Python would wait for it.
-        for thread in set(threading.enumerate()) - earlier:
-            if isinstance(thread, threading.Timer) and thread.interval == _START_SECONDS:
-                thread.cancel()
 
 
-class _Watcher(CpoCallback):  # type: ignore[misc]
+class _CpoWatcher(CpoCallback):  # type: ignore[misc]
     """The watcher keeps the trace. Its messages also end a `cpoptimizer` whose parent was killed.
 
     When the limit ends a search, version 22.2 may announce a last, large rise of the bound that it

@@ -1,4 +1,4 @@
-"""Step 1 of the matheuristics."""
+"""Step 1 of the matheuristics assigns each line a picker and a buffer."""
 
 from ortools.sat.python import cp_model
 
@@ -13,7 +13,7 @@ from opp.problem.instance import Mode
 def solve_assignment(
     tasks: Tasks, resource: str, options: Options, clock: Clock
 ) -> Outcome[list[Mode]]:
-    """Equation (19) or (20), with no tie-break.
+    """Minimise the free time of equation (19) or (20), with no tie-break.
 
     The loads add up to a constant, so the free time is `count * largest load - total`.
     """
@@ -24,4 +24,6 @@ def solve_assignment(
     largest = model.new_int_var(-(-total // count), total, "")
     model.add_max_equality(largest, map(modes.load, tasks.by_resource(resource).values()))
     model.minimize(count * largest - total)
-    return run(model, lambda found: [modes.read(found, task) for task in tasks], options, clock)
+    return run(
+        model, lambda found: [modes.read(found, task) for task in tasks.items], options, clock
+    )

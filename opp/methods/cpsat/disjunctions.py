@@ -1,4 +1,4 @@
-"""The Full model as the paper encodes it: integer starts, pairwise disjunctions, no more."""
+"""This is the Full model as the paper encodes it: integer starts and pairwise disjunctions."""
 
 from itertools import combinations
 
@@ -10,19 +10,19 @@ from opp.methods.cpsat.runner import run
 
 
 def solve_disjunctions(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[Placement]]:
-    model = _PairwiseModel(tasks)
+    model = _SatPairwiseModel(tasks)
     return run(model.sat, model.read, options, clock)
 
 
-class _PairwiseModel(RoutingModel):
+class _SatPairwiseModel(RoutingModel):
     def __init__(self, tasks: Tasks) -> None:
         super().__init__(tasks)
         self.one_line_at_a_time()
 
     def one_line_at_a_time(self) -> None:
-        """Equations (8) to (12). Two lines of one order are kept apart by their sequence."""
+        """Add equations (8) to (12). The sequence keeps two lines of one order apart."""
         for choices in self.tasks.by_resource("picker").values():
-            for one, other in combinations(choices, 2):
+            for one, other in self.tasks.in_time(combinations(choices, 2)):
                 a, b = one.task, other.task
                 if a.order == b.order:
                     continue

@@ -1,4 +1,4 @@
-"""The printed Full model as the paper encodes it: a start for every copy, kept apart in pairs."""
+"""This is the printed Full model in the paper's encoding: a start for every copy of a line."""
 
 from itertools import product
 from typing import Any
@@ -14,11 +14,11 @@ from opp.methods.cpsat.runner import run
 
 
 def solve_every_copy(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[Placement]]:
-    model = _CopyModel(tasks)
+    model = _SatCopyModel(tasks)
     return run(model.sat, model.read, options, clock)
 
 
-class _CopyModel:
+class _SatCopyModel:
     def __init__(self, tasks: Tasks) -> None:
         self.tasks, self.horizon = tasks, copy_horizon(tasks)
         self.sat = cp_model.CpModel()
@@ -40,7 +40,7 @@ class _CopyModel:
         return [self.x[task.index, copy] for copy in self.copies]
 
     def one_copy_at_a_time(self) -> None:
-        """Equations (8) to (12)."""
+        """Add equations (8) to (12)."""
         for (a, a_copy), (b, b_copy) in disjoint_pairs(self.tasks):
             x_a, x_b = self.x[a.index, a_copy], self.x[b.index, b_copy]
             a_first = self.sat.new_bool_var("")
@@ -48,7 +48,7 @@ class _CopyModel:
             self.sat.add(x_b + b.duration <= x_a).only_enforce_if(~a_first)
 
     def travel_between_lines(self) -> None:
-        """Equation (14). Between copies that are not both chosen it is implied by (15)."""
+        """Add equation (14), which (15) implies between copies that are not both chosen."""
         for before, after in self.tasks.successive():
             for origin, target in product(before.modes, after.modes):
                 ready = self.x[before.index, origin] + before.duration
@@ -58,7 +58,7 @@ class _CopyModel:
                 )
 
     def finish_all_copies_first(self) -> None:
-        """Equation (15), of whose two sides (16) leaves one."""
+        """Add equation (15), of whose two sides (16) leaves one."""
         for before, after in self.tasks.successive():
             handover = self.new_time()
             for start in self.starts(before):
@@ -67,12 +67,12 @@ class _CopyModel:
                 self.sat.add(handover <= start)
 
     def minimise_last_copy(self) -> None:
-        """Equation (1)."""
+        """Add equation (1)."""
         makespan = self.new_time()
         ends = [x + task.duration for task in self.tasks.last_lines() for x in self.starts(task)]
         self.sat.add_max_equality(makespan, ends)
         self.sat.minimize(makespan)
 
     def read(self, solver: cp_model.CpSolver) -> list[Placement]:
-        chosen = [self.modes.read(solver, task) for task in self.tasks]
+        chosen = [self.modes.read(solver, task) for task in self.tasks.items]
         return [Placement(mode, solver.value(self.x[n, mode])) for n, mode in enumerate(chosen)]

@@ -24,24 +24,24 @@ class IntervalModel(RoutingModel):
             self.bound_by_load()
 
     def one_line_at_a_time(self) -> None:
-        """Equations (8) to (12), and (23) to (27)."""
+        """Add equations (8) to (12), and (23) to (27)."""
         for choices in self.tasks.by_resource("picker").values():
             keep_apart(self, choices)
 
     def bound_by_load(self) -> None:
-        """Redundant and not in the paper: no picker ends before first arrival plus load."""
+        """Add a bound that the paper lacks: no picker ends before first arrival plus load."""
         arrivals = self.tasks.first_arrivals()
         for picker, choices in self.tasks.by_resource("picker").items():
             self.sat.add(self.makespan >= arrivals[picker] + self.modes.load(choices))
 
 
 def keep_apart(model: RoutingModel, choices: Iterable[tuple[Task, Mode]]) -> None:
-    """Those of `choices` that are made never overlap."""
+    """Require that those of `choices` that are made never overlap."""
     model.sat.add_no_overlap(
         model.sat.new_optional_fixed_size_interval_var(
             model.start[task.index], task.duration, model.modes.chosen(task, mode), ""
         )
-        for task, mode in choices
+        for task, mode in model.tasks.in_time(choices)
     )
 
 

@@ -1,4 +1,4 @@
-"""The choice of picker and buffer as one literal per mode."""
+"""The choice of picker and buffer is one literal per mode."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -10,6 +10,8 @@ from opp.problem.instance import Mode
 
 
 class ModeLiterals:
+    """These literals give each line exactly one mode, within the stock."""
+
     def __init__(self, model: cp_model.CpModel, tasks: Tasks) -> None:
         self._model, self._tasks = model, tasks
         self.literal: dict[tuple[int, Mode], Any] = {}
@@ -17,7 +19,7 @@ class ModeLiterals:
         self.limit_stock()
 
     def choose_one_mode(self) -> None:
-        """Equations (2) to (4) and (6)."""
+        """Add equations (2) to (4) and (6)."""
         for task in self._tasks:
             if len(task.modes) > 1:
                 literals = {(task.index, mode): self._model.new_bool_var("") for mode in task.modes}
@@ -25,7 +27,7 @@ class ModeLiterals:
                 self.literal |= literals
 
     def limit_stock(self) -> None:
-        """Equation (5), over one order or over all of them as the stock rule says."""
+        """Add equation (5), over one order or over all of them as the stock rule says."""
         for choices, held in self._tasks.stock_limits():
             taken = [task.line.quantity * self.chosen(task, mode) for task, mode in choices]
             self._model.add(sum(taken) <= held)
@@ -34,7 +36,7 @@ class ModeLiterals:
         return self.literal.get((task.index, mode), 1)
 
     def conditions(self, *choices: tuple[Task, Mode]) -> list[Any]:
-        """The literals that are all true when all of `choices` are made."""
+        """Return the literals that are all true when all of `choices` are made."""
         return [self.literal[task.index, mode] for task, mode in choices if len(task.modes) > 1]
 
     def load(self, choices: Iterable[Choice]) -> Any:

@@ -15,7 +15,7 @@ from ortools.sat.python import cp_model
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
 from opp.methods.common.printed import copy_horizon, earliest_start, may_overlap, served_copies
-from opp.methods.common.tasks import Choice, Placement, Task, Tasks
+from opp.methods.common.tasks import Choice, OutOfTimeError, Placement, Task, Tasks
 from opp.methods.cpsat.modes import ModeLiterals
 from opp.methods.cpsat.runner import run
 from opp.problem.instance import Mode
@@ -33,7 +33,7 @@ _MAX_DIVIDED_GROUP = 4
 
 
 class _StageClock(Clock):
-    """The clock of one stage, which passes on what also holds for the whole model.
+    """The clock of one stage passes on what also holds for the whole model.
 
     The schedules of a relaxation do not. The bounds of a restriction hold up to `valid_up_to`.
     """
@@ -44,13 +44,17 @@ class _StageClock(Clock):
         super().__init__(share * whole.remaining())
         self._whole, self._relaxed, self._valid_up_to = whole, relaxed, valid_up_to
 
-    def note(self, makespan: int | None = None, bound: int | None = None) -> None:
+    def note(
+        self, makespan: int | None = None, bound: int | None = None, at: float | None = None
+    ) -> None:
         if bound is not None and self._valid_up_to is not None:
             bound = min(bound, self._valid_up_to)
         self._whole.note(None if self._relaxed else makespan, bound)
 
 
 def solve_reduced(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[Placement]]:
+    """Minimise objective (1) as printed: find a bound, then a schedule, then close the gap."""
+
     def solve(model: WindowModel, bound: int, stage: Clock) -> Outcome[list[Placement]]:
         clock.note(bound=bound)
         model.sat.add(model.makespan >= bound)
@@ -67,7 +71,10 @@ def solve_reduced(tasks: Tasks, options: Options, clock: Clock) -> Outcome[list[
         return _with_bound(best, relaxed.bound)
     if best.objective is None:
         return solve(ReducedModel(tasks), relaxed.bound, clock)
-    shorter = ReducedModel(tasks, horizon=best.objective - 1)
+    try:
+        shorter = ReducedModel(tasks, horizon=best.objective - 1)
+    except OutOfTimeError:
+        return _with_bound(best, relaxed.bound)
     better = solve(shorter, relaxed.bound, _StageClock(clock, valid_up_to=best.objective))
     bound = best.objective if better.bound is None else max(better.bound, relaxed.bound)
     best = replace(best, interrupted=better.interrupted) if better.solution is None else better
@@ -119,7 +126,7 @@ class WindowModel:
         return self.sat.new_optional_fixed_size_interval_var(start, task.duration, present, "")
 
     def stay_in_the_window(self) -> None:
-        """Equations (1), (15) and (16), and (13) for the copies that have no variable."""
+        """Add equations (1), (15) and (16), and (13) for the copies that have no variable."""
         for task in self.tasks:
             arrival = max(earliest_start(self.instance, task, b) for b in self.instance.buffers)
             self.sat.add(self.closes[task.index] >= arrival + task.duration)
@@ -128,7 +135,7 @@ class WindowModel:
                 self.sat.add(self.x[task.index, copy] + task.duration <= self.closes[task.index])
 
     def travel_between_lines(self) -> None:
-        """Equation (14). Between copies that are not both chosen it is implied by (15)."""
+        """Add equation (14), which (15) implies between copies that are not both chosen."""
         for before, after in self.tasks.successive():
             for origin, target in product(before.modes, after.modes):
                 ready = self.x[before.index, origin] + before.duration
@@ -138,12 +145,12 @@ class WindowModel:
                 )
 
     def read(self, solver: cp_model.CpSolver) -> list[Placement]:
-        chosen = [self.modes.read(solver, task) for task in self.tasks]
+        chosen = [self.modes.read(solver, task) for task in self.tasks.items]
         return [Placement(mode, solver.value(self.x[n, mode])) for n, mode in enumerate(chosen)]
 
 
 def by_product(tasks: Tasks) -> list[list[Task]]:
-    """The lines of each product, longest first. Only copies within such a group may overlap."""
+    """Return the lines of each product, longest first. Only copies within a group may overlap."""
     groups = defaultdict(list)
     for task in sorted(tasks, key=lambda task: -task.duration):
         groups[task.line.product].append(task)
@@ -151,7 +158,7 @@ def by_product(tasks: Tasks) -> list[list[Task]]:
 
 
 def least_span(group: list[Task], buffers: int) -> int:
-    """A picker's copies of one product form an open shop, with a machine for each buffer."""
+    """Return the least time for a picker's copies of a product: an open shop of the buffers."""
     return max(total_time(group), buffers * group[0].duration)
 
 
@@ -160,23 +167,25 @@ def total_time(tasks: Iterable[Task]) -> int:
 
 
 class LoadModel(WindowModel):
+    """This relaxation counts each picker's load, but does not keep the copies apart."""
+
     def __init__(self, tasks: Tasks, horizon: int | None = None) -> None:
         super().__init__(tasks, horizon)
         self.groups = by_product(tasks)
         self.bound_by_load(max(map(len, self.instance.pickers.values())))
 
     def bound_by_load(self, buffers: int) -> None:
-        """The picker with the most buffers spends time on each product in turn."""
+        """Bound the objective by the load of the picker with the most buffers."""
         self.sat.add(self.makespan >= sum(self.span(group, buffers) for group in self.groups))
 
     def span(self, group: list[Task], buffers: int) -> Any:
-        """Two lines save time only if their windows meet, which the sequences may forbid."""
+        """Return the time spent on a product. Two lines save some if their windows meet."""
         if len(group) == 1 or buffers == 1:
             return least_span(group, buffers)
         separate = buffers * total_time(group)
         span = self.sat.new_int_var(least_span(group, buffers), separate, "")
         saved = []
-        for longer, shorter in combinations(group, 2):
+        for longer, shorter in self.tasks.in_time(combinations(group, 2)):
             meet = self.meet(longer, shorter)
             saved.append(buffers * shorter.duration * meet)
             self.sat.add(span >= buffers * total_time([longer, shorter])).only_enforce_if(~meet)
@@ -191,7 +200,7 @@ class LoadModel(WindowModel):
 
 
 class ReducedModel(LoadModel):
-    """Has the same optimum as the model with every copy."""
+    """This model has the same optimum as the one with every copy."""
 
     def __init__(self, tasks: Tasks, horizon: int | None = None) -> None:
         super().__init__(tasks, horizon)
@@ -199,7 +208,7 @@ class ReducedModel(LoadModel):
             self.one_copy_at_a_time([Mode(picker, buffer) for buffer in served])
 
     def one_copy_at_a_time(self, copies: list[Mode]) -> None:
-        """Equations (8) to (12): large sets of copies that cannot overlap, then the pairs left."""
+        """Add (8) to (12), as large sets of copies that cannot overlap and then the pairs left."""
         own = {Choice(*pair): self.interval(*pair) for pair in product(self.tasks, copies)}
         alone = {group[0] for group in self.groups if len(group) == 1}
         for copy in copies:
@@ -208,7 +217,8 @@ class ReducedModel(LoadModel):
             return
         longest = {group[0] for group in self.groups}
         self.sat.add_no_overlap(own[c] for c in own if c.task in longest)
-        for one, other in combinations([c for c in own if c.task not in alone], 2):
+        pairs = combinations([c for c in own if c.task not in alone], 2)
+        for one, other in self.tasks.in_time(pairs):
             covered = one.mode == other.mode or {one.task, other.task} <= longest
             if not covered and not may_overlap(one, other):
                 self.sat.add_no_overlap([own[one], own[other]])
@@ -255,7 +265,7 @@ class BlockModel(WindowModel):
         self.sat.add(self.makespan >= len(copies) * total_time(self.tasks) - sum(saved))
 
     def block(self, group: list[Task], copies: list[Mode], present: Any) -> Any:
-        """One buffer takes the longest line first, and the other takes it last."""
+        """Return a block's interval. One buffer takes the longest line first, the other last."""
         (longest, *others), (first, second) = group, copies
         start, span = self.x[longest.index, first], least_span(group, 2)
         offsets, done = {(longest.index, second): span - longest.duration}, 0

@@ -1,4 +1,4 @@
-"""The part of the Full model that follows the containers. Subclasses keep the pickers apart."""
+"""This part of the Full model follows the containers. Subclasses keep each picker's lines apart."""
 
 from itertools import product
 from typing import Any
@@ -25,13 +25,13 @@ class RoutingModel:
         return self.start[task.index] + task.duration
 
     def wait_for_arrival(self) -> None:
-        """Equations (13) and (28)."""
+        """Add equations (13) and (28)."""
         for task in self.tasks:
             arrival = sum(self.tasks.arrival(m) * self.modes.chosen(task, m) for m in task.modes)
             self.sat.add(self.start[task.index] >= arrival)
 
     def follow_sequence(self) -> None:
-        """Equations (14) to (16), and (29) to (31)."""
+        """Add equations (14) to (16), and (29) to (31)."""
         for before, after in self.tasks.successive():
             shortest = min(self.tasks.travel_times(before, after))
             self.sat.add(self.end(before) + shortest <= self.start[after.index])
@@ -41,12 +41,12 @@ class RoutingModel:
                     delay.only_enforce_if(self.modes.conditions((before, origin), (after, target)))
 
     def minimise_makespan(self) -> None:
-        """Equation (1)."""
+        """Add equation (1)."""
         self.sat.add_max_equality(self.makespan, map(self.end, self.tasks.last_lines()))
         self.sat.minimize(self.makespan)
 
     def read(self, solver: cp_model.CpSolver) -> list[Placement]:
         return [
             Placement(self.modes.read(solver, task), solver.value(self.start[task.index]))
-            for task in self.tasks
+            for task in self.tasks.items
         ]

@@ -87,7 +87,7 @@ def run(
             solver.parameters.log_search_progress = True
             solver.parameters.log_to_stdout = False
             solver.log_callback = lambda line: print(line, file=log)
-        code, interrupted = _solve_interruptibly(solver, model, _Watcher(clock), needless)
+        code, interrupted = _solve_interruptibly(solver, model, _SatWatcher(clock), needless)
     if code not in _STATUSES:
         cause = model.validate().partition("\n")[0]
         raise SolverError(f"CP-SAT refused the model ({cause}); try a coarser time unit")
@@ -101,7 +101,7 @@ def run(
     return Outcome(status, read(solver), objective, bound, _SOLVER, interrupted=interrupted)
 
 
-class _Watcher(cp_model.CpSolverSolutionCallback):
+class _SatWatcher(cp_model.CpSolverSolutionCallback):
     def __init__(self, clock: Clock) -> None:
         super().__init__()
         self._clock = clock
@@ -136,14 +136,14 @@ def _widest_objective_term(model: cp_model.CpModel) -> int:
 
 
 def _whole(bound: float) -> int:
-    """Objectives are whole numbers, but CP-SAT reports their bounds as doubles."""
+    """Round up a bound, which CP-SAT reports as a double though objectives are whole."""
     return max(0, math.ceil(bound - 1e-6)) if math.isfinite(bound) else 0
 
 
 def _solve_interruptibly(
     solver: cp_model.CpSolver,
     model: cp_model.CpModel,
-    watcher: _Watcher,
+    watcher: _SatWatcher,
     needless: Callable[[], bool],
 ) -> tuple[Any, bool]:
     """Return CP-SAT's status, and whether Ctrl-C ended the search.
