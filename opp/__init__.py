@@ -1,14 +1,14 @@
-"""Order picking on a one-way conveyor with buffers.
+"""`opp` schedules order picking on a one-way conveyor with buffers.
 
 The names below are the public interface; every module is internal.
 """
 
 from typing import TYPE_CHECKING, Any
 
-from opp.api import gantt, generate, load_runs, read, read_schedule, simulate, solve, write
+from opp.api import gantt, generate, load_runs, read, read_schedule, solve, write
 from opp.methods.common.options import Options
 from opp.methods.own.priority import schedule_in_order
-from opp.planner.api import Plan, plan
+from opp.planner.api import Plan, plan, simulate
 from opp.problem.checker import Violation, check
 from opp.problem.errors import InputError, OppError, SolverError
 from opp.problem.floor import Floor

@@ -1,4 +1,4 @@
-"""The functions of the public interface. Each imports the heavy libraries only when called."""
+"""These functions of the public interface import the heavy libraries only when they are called."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -7,17 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from opp.methods.common.options import Options
-from opp.planner.api import Plan
 from opp.problem.errors import InputError
 from opp.problem.instance import Instance
 from opp.problem.result import Result
 from opp.problem.schedule import Schedule
-from opp.simulation.settings import Settings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from opp.simulation.experiment import Simulation
 
 PathLike = str | os.PathLike[str]
 
@@ -25,9 +21,25 @@ DEFAULT_TIME_LIMIT = 60.0
 
 
 def read(path: PathLike, *, format: str | None = None) -> Instance:
-    """An instance from an `opp-instance`, a job-shop or a flexible job-shop file.
+    r"""Read an instance from an `opp-instance`, a job-shop or a flexible job-shop file.
 
-    The content tells which. If two readings fit, `format` is "job-shop" or "flexible".
+    Args:
+        path: The file. Its content tells its format.
+        format: "json", "job-shop" or "flexible", for a file whose content fits two readings.
+
+    Returns:
+        The instance. One from a shop file is named by the file's stem.
+
+    Raises:
+        InputError: The file cannot be read, or is not a valid instance.
+
+    Example:
+        >>> import opp, pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "shop.txt")
+        ...     _ = path.write_text("2 2\n0 3 1 2\n1 4 0 1\n")
+        ...     opp.read(path)
+        <Instance shop: 2 orders, 4 lines, 2 pickers, 2 buffers>
     """
     from opp.formats.files import read_instance
 
@@ -35,20 +47,59 @@ def read(path: PathLike, *, format: str | None = None) -> Instance:
 
 
 def read_schedule(path: PathLike) -> Schedule:
-    """The picks of an `opp-schedule` file, unchecked."""
+    """Read the schedule in an `opp-schedule` file, without checking it.
+
+    Args:
+        path: The file, as `write` or `opp solve --out` stores it.
+
+    Returns:
+        Its picks and containers. `check` tells whether they are valid for an instance.
+
+    Raises:
+        InputError: The file cannot be read, or is not an `opp-schedule` file.
+
+    Example:
+        >>> import opp, tempfile
+        >>> result = opp.solve(opp.generate(), "full", engine="cpsat")
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     opp.write(result, f"{folder}/schedule.json")
+        ...     opp.read_schedule(f"{folder}/schedule.json") == result.schedule
+        True
+    """
     from opp.formats import files
 
     return files.read_schedule(Path(path)).schedule()
 
 
 def write(item: Instance | Result, path: PathLike) -> None:
-    """Store an instance or a result as JSON, atomically."""
+    """Store an instance or a result as JSON. The file is written whole or not at all.
+
+    Args:
+        item: An instance, for an `opp-instance` file, or a result, for an `opp-schedule` file.
+        path: The file. One that exists is replaced, and a missing folder is made.
+
+    Raises:
+        InputError: The item is neither an instance nor a result.
+        OppError: The file cannot be written.
+
+    Example:
+        >>> import opp, tempfile
+        >>> instance = opp.generate()
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     opp.write(instance, f"{folder}/instance.json")
+        ...     opp.read(f"{folder}/instance.json") == instance
+        True
+    """
     from opp.formats.atomic import write_file
     from opp.formats.instance_json import encode_instance
     from opp.formats.schedule_json import encode_schedule
 
-    data = encode_instance(item) if isinstance(item, Instance) else encode_schedule(item)
-    write_file(Path(path), data)
+    if isinstance(item, Instance):
+        write_file(Path(path), encode_instance(item))
+    elif isinstance(item, Result):
+        write_file(Path(path), encode_schedule(item))
+    else:
+        raise InputError(f"item must be an Instance or a Result, not a {type(item).__name__}")
 
 
 def generate(
@@ -59,7 +110,26 @@ def generate(
     overrides: Sequence[str] = (),
     config_dir: PathLike | None = None,
 ) -> Instance:
-    """The instance that a sweep would build. `overrides` are as for `opp-run`."""
+    """Generate the random instance that a sweep would build from the same values.
+
+    Args:
+        layout: "L1", "L2", "L3", or the name of a layout in `config_dir`.
+        orders: The number of orders.
+        seed: The seed. The same values give the same instance on every platform.
+        overrides: Other config values, as for `opp-run`, such as "generator.max_lines=3".
+        config_dir: A folder with config files of your own.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: The layout or a config key is unknown, or a value is out of range.
+
+    Example:
+        >>> import opp
+        >>> opp.generate("L2", orders=20)
+        <Instance I71: 20 orders, 57 lines, 4 pickers, 6 buffers>
+    """
     from opp.study.hydra.configs import compose_job, quoted
 
     settings = [f"layout={quoted(layout)}", f"orders={orders}", f"seed={seed}", *overrides]
@@ -80,11 +150,44 @@ def solve(
     log: PathLike | None = None,
     export: PathLike | None = None,
 ) -> Result:
-    """A result whose schedule, if it has one, has passed the checker.
+    """Solve an instance with a built-in method or with your own, and check the schedule.
 
-    Only a printed model may return one that has not, with the status `invalid` and `violations`.
+    Args:
+        instance: The instance to solve.
+        method: The name of a built-in method, or a function `f(instance, options, **params)`
+            that returns a `Schedule` or a `Result`. The function runs in this process, and what
+            it raises passes through.
+        params: The keyword arguments of such a function. For `full` and `auto`, the parts to
+            switch off, as in `{"load_bounds": False}`.
+        engine: "cpo" or "cpsat". The default is the method's first that can plan the instance.
+        time_limit: The seconds that the method may take, model building included.
+        workers: The number of threads. The default is the number of cores, up to 16.
+        seed: The seed of the method's random choices.
+        iterations: A budget of work for `auto`, so that its runs repeat.
+        solver_params: The engine's own parameters, by the names in its manual.
+        log: A file for the engine's log.
+        export: A file for the model, which is written before it is solved: in the CPO format on
+            "cpo", and as protobuf text on "cpsat". Further models go to NAME-2, NAME-3 and so on.
 
-    `workers` defaults to the cores, up to 16. Ctrl-C raises `Interrupted` with the best so far.
+    Returns:
+        The result, with no schedule if none was found. A schedule has passed the checker, except
+        that a printed model may return one with the status `invalid` and its `violations`.
+
+    Raises:
+        InputError: A name or a value is wrong, or the method cannot plan this instance.
+        SolverError: The engine failed, or the method returned an invalid schedule or bound.
+        Interrupted: Ctrl-C ended a built-in method. Its `result` holds the best so far.
+        OppError: The engine is not installed, or `log` or `export` cannot be written.
+
+    Example:
+        >>> import opp
+        >>> instance = opp.generate("L2", orders=5)
+        >>> best = opp.solve(instance, "full", engine="cpsat")
+        >>> def as_listed(instance, options):
+        ...     return opp.schedule_in_order(instance, instance.orders)
+        >>> ours = opp.solve(instance, as_listed)
+        >>> print(best.status, ours.status, best.makespan <= ours.makespan)
+        optimal feasible True
     """
     from opp.methods.common.cores import default_workers
     from opp.methods.registry import choose_engine, solve_checked
@@ -111,42 +214,32 @@ def _model_writer(path: Path, method: object) -> Callable[[str], None]:
     from opp.formats.atomic import write_file
 
     if method in ("auto", "file_order") or callable(method):
-        raise InputError("this method has no single model to export; use one such as full")
+        name = "an own method" if callable(method) else f"the method {method}"
+        raise InputError(f"{name} has no model to export; choose one that has, such as full")
     paths = chain([path], (path.with_stem(f"{path.stem}-{number}") for number in count(2)))
-    return lambda model: write_file(next(paths), model.encode())
-
-
-def simulate(
-    plan: Plan | PathLike,
-    *,
-    cv: float = Settings.cv,
-    runs: int = Settings.runs,
-    seed: int = Settings.seed,
-    workers: int | None = None,
-    out: PathLike | None = None,
-    progress: bool = False,
-) -> "Simulation":
-    """How a plan, or that in a folder, fares if pick times vary. Files are written only with `out`.
-
-    The result is in the warehouse's time unit, and repeats from its seed on any number of cores.
-    """
-    from opp.planner.robustness.folder import StoredPlan
-    from opp.planner.robustness.run import forecast
-
-    settings, folder = Settings(cv=cv, runs=runs, seed=seed), None if out is None else Path(out)
-    source: Path | StoredPlan
-    if isinstance(plan, Plan):
-        source = StoredPlan(plan.instance, plan.schedule, plan.timescale)
-    elif isinstance(plan, str | os.PathLike):
-        source = Path(plan)
-    else:
-        raise InputError(f"plan must be a folder or a Plan, not a {type(plan).__name__}")
-    outlook = forecast(source, settings, workers, folder, progress)
-    return outlook.simulation.divided(outlook.plan.timescale.scale)
+    return lambda model: write_file(next(paths), model)
 
 
 def gantt(instance: Instance, schedule: Schedule) -> "Figure":
-    """A matplotlib chart of a valid schedule, with one row per picker."""
+    """Draw a valid schedule as a Gantt chart, with one row per picker.
+
+    Args:
+        instance: The instance that was scheduled.
+        schedule: The schedule to draw.
+
+    Returns:
+        A matplotlib figure, which a notebook shows and `savefig` stores.
+
+    Raises:
+        InputError: The checker rejects the schedule.
+
+    Example:
+        >>> import opp
+        >>> instance = opp.generate("L2")
+        >>> figure = opp.gantt(instance, opp.schedule_in_order(instance, instance.orders))
+        >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
+        ['P1', 'P2', 'P3', 'P4']
+    """
     from opp.problem.checker import check
     from opp.views.gantt import draw_gantt
 
@@ -156,7 +249,23 @@ def gantt(instance: Instance, schedule: Schedule) -> "Figure":
 
 
 def load_runs(*folders: PathLike) -> Any:
-    """The run table of one or more results folders, as a pandas DataFrame."""
+    """Load the runs in one or more results folders as a table. No method is imported.
+
+    Args:
+        *folders: The folders that sweeps wrote, as `out=` names them.
+
+    Returns:
+        A pandas DataFrame with a row for each run, and the columns of a report's `runs.csv`.
+
+    Raises:
+        InputError: A folder does not exist or holds no runs.
+
+    Example:
+        >>> import opp
+        >>> runs = opp.load_runs("tests/data/stored")
+        >>> sorted(runs["method"])
+        ['full', 'pickers']
+    """
     from opp.report.runs.evidence import gather
 
     return gather([Path(folder) for folder in folders]).public_runs()

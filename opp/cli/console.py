@@ -1,4 +1,4 @@
-"""Messages and exit statuses."""
+"""Every command ends with one of these statuses, and says why in one line."""
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""`opp`: one subcommand per module of this package."""
+"""The command `opp` has one subcommand for each of these modules."""
 
 import argparse
 import atexit

@@ -1,38 +1,59 @@
 """`opp solve`: schedule one instance."""
 
+import json
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import opp
 from opp.api import DEFAULT_TIME_LIMIT
 from opp.cli.console import FAILURE, SUCCESS, say
-from opp.cli.solving import add_solver_arguments, solve_until_stopped
+from opp.cli.solving import add_solver_arguments, load_compiled_code, until_stopped
 from opp.formats.files import FORMATS
+from opp.problem.wording import counted
 
 _CHART_FORMATS = (".png", ".pdf", ".svg")
 _MAX_PRINTED_PICKS = 100
+_OUTPUT_FLAGS = ("out", "gantt", "log", "export")
+_PASSED_FLAGS = ("engine", "time_limit", "workers", "seed", "iterations", "log", "export")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("instance", type=Path, help="an opp instance, or a (flexible) job shop")
-    parser.add_argument("--format", choices=FORMATS, help="only if the content fits two readings")
-    parser.add_argument(
+    add = parser.add_argument
+    add("instance", type=Path, help="an opp instance, or a (flexible) job shop")
+    add("--format", choices=FORMATS, help="only if the content fits two readings")
+    add(
         "--method",
         default="auto",
         help="auto (default), full, pairwise, pickers or buffers; "
         "with printed_ before any but auto, the paper's equations as printed",
     )
-    parser.add_argument("--engine", help="cpo or cpsat; default: cpo, if it can run the method")
+    add("--engine", help="cpo or cpsat; default: cpo, if it can run the method")
     add_solver_arguments(parser, DEFAULT_TIME_LIMIT)
-    parser.add_argument("--out", type=Path, metavar="FILE", help="write the schedule as JSON")
-    parser.add_argument("--gantt", type=Path, metavar="FILE", help="draw it as PNG, PDF or SVG")
+    add(
+        "--solver-param",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="one of the engine's own parameters; may be repeated",
+    )
+    add("--out", type=Path, metavar="FILE", help="write the schedule as JSON")
+    add("--gantt", type=Path, metavar="FILE", help="draw it as PNG, PDF or SVG")
+    add("--log", type=Path, metavar="FILE", help="write the engine's log")
+    add("--export", type=Path, metavar="FILE", help="write the model, as .cpo or CP-SAT's text")
 
 
 def run(options: Namespace) -> int:
-    _require_usable_outputs(options)
+    require_usable_outputs(options, [options.instance])
     instance = opp.read(options.instance, format=options.format)
-    result = solve_until_stopped(instance, options, options.method, options.engine)
+    settings = {name: getattr(options, name) for name in _PASSED_FLAGS}
+    settings["solver_params"] = dict(map(_name_and_value, options.solver_param))
+    if options.export and options.export.suffix.lower() == ".cpo":
+        _require_cpo(options, instance)
+    if options.method == "auto" and not options.export:
+        load_compiled_code(instance)
+    result, _ = until_stopped(lambda: opp.solve(instance, options.method, **settings))
     if result.schedule is None:
         say(f"error: {options.instance}: no schedule ({result.status}): {result.message}")
         return FAILURE
@@ -43,31 +64,60 @@ def run(options: Namespace) -> int:
     else:
         _print_picks(result.schedule)
     if options.gantt:
-        from opp.formats.atomic import write_file
-        from opp.views.gantt import draw_gantt
-        from opp.views.style import render
-
-        if result.reading == "printed":
-            # A row for each picker and buffer, since the picker's picks may overlap.
-            named = replace(instance, name=f"{instance.name[:25]}, as printed, {result.status}")
-            chart = draw_gantt(named, result.schedule, faults=())
-        else:
-            chart = draw_gantt(instance, result.schedule)
-        write_file(options.gantt, render(chart, options.gantt.suffix[1:].lower()))
+        write_chart(options.gantt, instance, result)
     return SUCCESS
 
 
-def _require_usable_outputs(options: Namespace) -> None:
-    """Before the solve, so that its result is not lost."""
+def require_usable_outputs(options: Namespace, inputs: list[Path]) -> None:
+    """Refuse the files that could not be written, before any work is done and lost."""
     from opp.formats.atomic import protect_inputs, require_writable
 
     if options.gantt and options.gantt.suffix.lower() not in _CHART_FORMATS:
         raise opp.InputError(f"{options.gantt}: a chart's name ends in {', '.join(_CHART_FORMATS)}")
-    if options.gantt and options.out and options.gantt.resolve() == options.out.resolve():
-        raise opp.InputError(f"{options.out}: --out and --gantt need different files")
-    outputs = [path for path in (options.out, options.gantt) if path]
-    protect_inputs([options.instance], outputs)
-    require_writable(outputs)
+    outputs = {flag: path for flag in _OUTPUT_FLAGS if (path := getattr(options, flag, None))}
+    first_flags: dict[Path, str] = {}
+    for flag, path in outputs.items():
+        if (first := first_flags.setdefault(path.resolve(), flag)) != flag:
+            raise opp.InputError(f"{path}: --{first} and --{flag} need different files")
+    protect_inputs(inputs, list(outputs.values()))
+    require_writable(outputs.values())
+
+
+def write_chart(path: Path, instance: opp.Instance, result: opp.Result) -> None:
+    """Draw the result's schedule as a Gantt chart, in the format that the file's name ends in."""
+    from opp.formats.atomic import write_file
+    from opp.views.gantt import draw_gantt
+    from opp.views.style import render
+
+    assert result.schedule is not None
+    if result.reading == "printed":
+        # A row for each picker and buffer, since the picker's picks may overlap.
+        named = replace(instance, name=f"{instance.name[:25]}, as printed, {result.status}")
+        chart = draw_gantt(named, result.schedule, faults=())
+    else:
+        chart = draw_gantt(instance, result.schedule)
+    write_file(path, render(chart, path.suffix[1:].lower()))
+
+
+def _name_and_value(setting: str) -> tuple[str, Any]:
+    """Split NAME=VALUE. A value that is no JSON, such as FIXED_SEARCH, stays a word."""
+    name, equals, text = setting.partition("=")
+    if not equals:
+        raise opp.InputError(f"--solver-param {setting}: give it as NAME=VALUE")
+    try:
+        return name, json.loads(text.lower() if text in ("True", "False") else text)
+    except ValueError:
+        return name, text
+
+
+def _require_cpo(options: Namespace, instance: opp.Instance) -> None:
+    from opp.methods.registry import choose_engine
+
+    if choose_engine(options.method, options.engine, instance.features) != "cpo":
+        raise opp.InputError(
+            f"{options.export}: a .cpo file needs a method on the engine cpo, such as "
+            "--method full; CP-SAT's text goes to a name such as model.pb.txt"
+        )
 
 
 def _summary(result: opp.Result, unit: str) -> str:
@@ -84,7 +134,7 @@ def _summary(result: opp.Result, unit: str) -> str:
 def _summary_as_printed(result: opp.Result, unit: str) -> str:
     proved = all(step.status is opp.Status.OPTIMAL for step in result.steps)
     count = len(result.violations)
-    verdict = f"rejects this schedule, with {count:,} violation{'s' * (count > 1)}:"
+    verdict = f"rejects this schedule, with {counted(count, 'violation')}:"
     lines = [
         f"{result.instance}: {result.status}, objective {result.objective} {unit}, last pick at "
         f"{result.makespan} {unit} ({result.method} on {result.engine}, {result.seconds:.2f} s)",

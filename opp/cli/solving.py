@@ -1,4 +1,4 @@
-"""What the commands that solve share: the solver's flags, and a solve that Ctrl-C cuts short."""
+"""The commands that solve share the solver's flags, and a solve that Ctrl-C cuts short."""
 
 import threading
 from argparse import ArgumentParser, Namespace
@@ -11,15 +11,13 @@ from opp.cli.console import say
 if TYPE_CHECKING:
     from opp.methods.common.options import Options
 
-_PATIENCE_SECONDS = 3
-
 
 def add_solver_arguments(parser: ArgumentParser, time_limit: float) -> None:
     add = parser.add_argument
     add("--time-limit", type=float, default=time_limit, metavar="S", help="default: %(default)g")
     add("--workers", type=int, metavar="N", help="default: the cores, up to 16")
     add("--seed", type=int, default=0, metavar="N", help="the solver's seed; default: 0")
-    add("--iterations", type=int, metavar="N", help="a budget for auto's search, so runs repeat")
+    add("--iterations", type=int, metavar="N", help="a budget of work, so that runs repeat")
 
 
 def options_from(options: Namespace) -> "Options":
@@ -28,19 +26,8 @@ def options_from(options: Namespace) -> "Options":
     return auto_options(options.time_limit, options.workers, options.seed, options.iterations)
 
 
-def solve_until_stopped(
-    instance: opp.Instance, options: Namespace, method: str, engine: str | None
-) -> opp.Result:
-    if method == "auto":
-        load_compiled_code(instance)
-    flags = {
-        name: getattr(options, name) for name in ("time_limit", "workers", "seed", "iterations")
-    }
-    return until_stopped(lambda: opp.solve(instance, method, engine=engine, **flags))[0]
-
-
 def until_stopped(solve: Callable[[], opp.Result]) -> tuple[opp.Result, bool]:
-    """The result, and whether Ctrl-C cut the solve short."""
+    """Return the result, and whether Ctrl-C cut the solve short."""
     try:
         return solve(), False
     except opp.Interrupted as stop:
@@ -51,9 +38,10 @@ def until_stopped(solve: Callable[[], opp.Result]) -> tuple[opp.Result, bool]:
 
 
 def load_compiled_code(instance: opp.Instance) -> None:
+    """Load the search before the solve, and say so if it has to be compiled."""
     from opp.methods.auto import load
 
-    notice = threading.Timer(_PATIENCE_SECONDS, say, ["compiling the search; this happens once"])
+    notice = threading.Timer(3, say, ["compiling the search; this happens once"])
     notice.start()
     try:
         load(instance)

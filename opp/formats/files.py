@@ -1,4 +1,4 @@
-"""Reading instances and schedules from paths, in whichever format they have."""
+"""These functions read an instance or a schedule from a path, in whichever format it has."""
 
 import re
 from pathlib import Path
@@ -18,7 +18,7 @@ _SPREADSHEET = "this is not an instance; `opp plan` reads spreadsheets of orders
 
 
 def read_instance(path: Path, format: str | None = None) -> Instance:
-    """Without a `format`, the content tells which it is."""
+    """Read an instance. Without a `format`, the content tells which it is."""
     if format is not None and format not in FORMATS:
         raise InputError(unknown("format", format, FORMATS))
     with naming(path):
@@ -32,7 +32,7 @@ def read_instance(path: Path, format: str | None = None) -> Instance:
 
 
 def _is_json(text: str, suffix: str) -> bool:
-    """Or else a shop file."""
+    """Tell JSON from a shop file, and refuse what looks like a table of orders."""
     line = found[1] if (found := _FIRST_LINE.search(text)) else ""
     if line.startswith(("{", "[")):
         return True

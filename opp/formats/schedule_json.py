@@ -1,4 +1,4 @@
-"""The `opp-schedule` format: a result with its picks."""
+"""The `opp-schedule` format stores a result with its picks."""
 
 from operator import attrgetter
 from typing import Any, Self, TypeVar
@@ -44,7 +44,7 @@ class _Container(Struct, forbid_unknown_fields=True, gc=False):
 
 
 class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
-    """What a schedule file says, which the checker may yet contradict."""
+    """A document is what a schedule file says, which the checker may yet contradict."""
 
     format: str = FORMAT
     version: int = 1

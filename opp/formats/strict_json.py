@@ -1,4 +1,4 @@
-"""Strict JSON: no duplicate key, no misspelt field, a known format and version."""
+"""Strict JSON has no duplicate key, no misspelt field, and a known format and version."""
 
 import json
 import re
@@ -18,7 +18,7 @@ _ROWS_PER_CHUNK = 10_000
 
 
 def _plain_text(value: object) -> str:
-    """Names taken from a NumPy array are of a subclass of `str`, which msgspec does not know."""
+    """Return a name from a NumPy array as a plain `str`, as msgspec does not know its subclass."""
     if isinstance(value, str):
         return str(value)
     raise InputError(f"{value!r:.60} cannot be stored; use text and plain numbers")
@@ -45,7 +45,7 @@ def parse_json(text: str) -> Any:
 
 
 def decode_flawless(text: str, schema: type[T]) -> T | None:
-    """A quick reading, or None if the file needs the closer look of `parse_json` and `convert`.
+    """Read a file quickly, or return None if it needs `parse_json` and `convert` to look closer.
 
     msgspec lets a repeated key pass. Each key brings a colon, so a file has none if what was
     read has as many colons. For that, `schema` must leave out every field that the file does.
@@ -90,7 +90,7 @@ def convert(document: Any, schema: type[T]) -> T:
 
 
 def encode_rows(head: dict[str, Any], **tables: Sequence[Any]) -> bytes:
-    """JSON with one field of `head` per line, then one row of a table per line: it diffs well."""
+    """Return JSON with a line per field of `head` and per row of a table, which diffs well."""
     fields = [b' "%b": %b' % (name.encode(), _encoded(value)) for name, value in head.items()]
     parts = [b"{\n", b",\n".join(fields)]
     for name, rows in tables.items():
@@ -99,7 +99,7 @@ def encode_rows(head: dict[str, Any], **tables: Sequence[Any]) -> bytes:
 
 
 def _row_lines(rows: Sequence[Any]) -> Iterator[bytes]:
-    """In chunks, so that a large table is held twice at most."""
+    """Yield the rows in chunks, so that a large table is held twice at most."""
     for first in range(0, len(rows), _ROWS_PER_CHUNK):
         yield b",\n  " if first else b"\n  "
         lines = _encoded(rows[first : first + _ROWS_PER_CHUNK], _ENCODER.encode_lines)
@@ -126,7 +126,7 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _with_keys(message: str, document: Any, schema: type) -> str:
-    """msgspec writes `[...]` for the key of a mapping, so find the entry that it means."""
+    """Return the message with the faulty key of a mapping, where msgspec writes only `[...]`."""
     if not (path := re.search(r"`\$\.([\w.]+)\[\.\.\.\]", message)):
         return message
     value, kind = document, schema

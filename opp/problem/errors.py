@@ -1,11 +1,11 @@
-"""The errors that are a user's to fix. The commands print them without a traceback."""
+"""These errors are a user's to fix, so the commands print them without a traceback."""
 
 import difflib
 from collections.abc import Iterable
 
 
 class OppError(Exception):
-    """Base of every error that `opp` raises on purpose."""
+    """Every error that `opp` raises on purpose is an `OppError`."""
 
 
 class InputError(OppError, ValueError):

@@ -1,4 +1,4 @@
-"""What a method returns."""
+"""A method returns a result: a schedule if it found one, and what is known about it."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -12,7 +12,7 @@ Reading = Literal["described", "printed"]
 
 
 class Status(StrEnum):
-    """How a solve ended. On a result it speaks of the whole problem, on a step of that step."""
+    """A status says how a solve ended: for the whole problem on a result, and else for one step."""
 
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
@@ -24,7 +24,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """One phase of a method, with its own objective."""
+    """A step is one phase of a method, with its own objective."""
 
     name: str
     status: Status
@@ -33,7 +33,7 @@ class Step:
 
 
 class Progress(NamedTuple):
-    """The best makespan and bound known at some moment of a solve."""
+    """A point of a trace holds the best makespan and bound known at some moment of a solve."""
 
     seconds: float
     makespan: int | None
@@ -42,14 +42,37 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A schedule if one was found, and what is known about it.
+    """A result holds a schedule if one was found, and what is known about it.
 
-    `status` and `lower_bound` always speak of the problem as described. A result of the printed
-    `reading` lists the checker's `violations`. Its steps, `objective_bound` and `objective_trace`
-    speak of its own model: that trace holds the model's objective in place of the makespan.
+    An own method that returns one need give only `schedule`, and may add `lower_bound`, `trace`,
+    `solver` and `message`. The harness sets the rest.
 
-    With due dates, the total `lateness` is minimised first. `lower_bound` then holds for every
-    schedule that is no later than this one, and `optimal` says that both are proved least.
+    Attributes:
+        instance: The instance's name.
+        method: The method's name.
+        engine: The engine's name.
+        status: How the solve ended, for the problem as described. With due times, `optimal` says
+            that both the lateness and the makespan are proved least.
+        schedule: The best schedule found, or None.
+        lower_bound: A makespan that no schedule beats. With due times, it holds for every
+            schedule that is no later than this one.
+        seconds: The wall time of the solve.
+        steps: The phases of a method that has several, each with its own objective.
+        trace: The best `(seconds, makespan, lower_bound)` over time.
+        solver: The solver's name and version.
+        message: Why there is no schedule.
+        reading: "described", or "printed" for the paper's equations as printed.
+        violations: What the checker finds in the schedule of a printed model.
+        objective_bound: A bound on a printed model's own objective.
+        lateness: The total lateness, which is minimised before the makespan, or None.
+        objective_trace: The trace of a printed model's own objective.
+
+    Example:
+        >>> import opp
+        >>> pick = opp.Pick("O1", 1, "tea", 2, "P1", "B1", start=3, end=10)
+        >>> result = opp.Result(schedule=opp.Schedule([pick]), lower_bound=8)
+        >>> result.makespan, result.gap
+        (10, 0.2)
     """
 
     instance: str = ""
@@ -79,14 +102,14 @@ class Result:
 
     @property
     def objective(self) -> int | None:
-        """What the method minimised. The printed Full models count copies that are not chosen."""
+        """The objective is what was minimised. The printed Full models count unchosen copies."""
         if self.reading == "printed" and self.schedule is not None and self.steps:
             return self.steps[-1].objective
         return self.makespan
 
     @property
     def gap(self) -> float | None:
-        """The distance to the lower bound, as a fraction of the makespan."""
+        """The gap is the distance to the lower bound, as a fraction of the makespan."""
         return relative_gap(self.makespan, self.lower_bound)
 
 

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 import opp
+from opp.methods import auto
 from tests.support.instances import DATA, hard_instance
 from tests.support.processes import busy, members, press_ctrl_c, started, wait_for
 
@@ -34,6 +35,10 @@ def test_generate_solve_and_check(tmp_path, cli):
         (["solve", DATA / "tiny.json", "--method", "ful"], "did you mean 'full'"),
         (["solve", DATA / "tiny.json", "--gantt", "chart.gif"], "ends in .png"),
         (["solve", DATA / "tiny.json", "--out", DATA], "it is a folder"),
+        (["solve", DATA / "tiny.json", "--export", "m.txt"], "auto has no model to export"),
+        (["solve", DATA / "tiny.json", "--export", "m.cpo"], "needs a method on the engine cpo"),
+        (["solve", DATA / "tiny.json", "--log", "a", "--out", "a"], "--out and --log need"),
+        (["solve", DATA / "tiny.json", "--solver-param", "x"], "give it as NAME=VALUE"),
         (["reproduce", "papers"], "unknown experiment 'papers'"),
     ],
 )
@@ -45,14 +50,18 @@ def test_bad_input_gets_one_line(cli, arguments, message):
 
 def test_no_schedule_is_status_one(tmp_path, cli, cpo):
     opp.write(hard_instance(), tmp_path / "i.json")
-    status, _, message = cli("solve", tmp_path / "i.json", "--method", "full")
+    flags = "--method", "full", "--export", tmp_path / "model.cpo"
+    status, _, message = cli("solve", tmp_path / "i.json", *flags)
+    assert "noOverlap" in (tmp_path / "model.cpo").read_text()
     assert status == 1 and "Community Edition; use CP-SAT" in message
 
 
 @pytest.mark.parametrize("method", ["auto", "pairwise"])
 def test_ctrl_c_gives_the_best_schedule_so_far(tmp_path, method, request):
     instance, worker = hard_instance(), ("", 4)
-    if method == "pairwise":
+    if method == "auto":
+        auto.load(instance)  # Or Ctrl-C could come while the command compiles the search.
+    else:
         request.getfixturevalue("cpo")
         instance, worker = opp.generate("L2", 20), ("cpoptimizer", 1)
     opp.write(instance, tmp_path / "i.json")
@@ -72,3 +81,14 @@ def test_help_imports_no_heavy_library():
     ).stdout.split()
     assert "opp.cli.plan" in loaded
     assert not {"numpy", "pandas", "hydra", "ortools", "docplex", "matplotlib"} & set(loaded)
+
+
+def test_solve_exports_logs_and_sets_the_engine(tmp_path, cli):
+    settings = ["search_branching=FIXED_SEARCH", "cp_model_presolve=False", "symmetry_level=0"]
+    flags = ["--method", "pickers", "--engine", "cpsat", "--workers", 1]
+    flags += ["--export", tmp_path / "model.txt", "--log", tmp_path / "log"]
+    flags += [f"--solver-param={setting}" for setting in settings]
+    assert cli("solve", DATA / "tiny.json", *flags)[0] == 0
+    assert {path.name for path in tmp_path.iterdir()} == {"model.txt", "model-2.txt", "log"}
+    log = (tmp_path / "log").read_text()
+    assert log.count("search_branching: FIXED_SEARCH") == log.count("presolve: false") == 2
