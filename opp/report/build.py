@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from opp.formats.csv_text import encode_csv
+from opp.report.compare.section import on_any_runs
 from opp.report.paper.claims import Finding, judge
 from opp.report.paper.outline import on_the_paper
 from opp.report.paper.reported import CITATION
@@ -14,10 +15,16 @@ from opp.report.runs.evidence import Evidence
 from opp.report.studies.recognise import study_of
 
 
-def write_report(evidence: Evidence, out: Path) -> Document:
-    """Write the report on `evidence` into the folder `out`, and return its content."""
-    evidence, document = _compose(evidence)
-    closing = appendix.runs(evidence), appendix.problems(evidence), appendix.origins(evidence)
+def write_report(evidence: Evidence, out: Path, *, linked: bool = True) -> Document:
+    """Write the report on `evidence` into the folder `out`, and return its content.
+
+    Its rows link to their records, unless `linked` is false, as for a report that travels alone.
+    """
+    if any("layout" not in r.config or "_target_" in r.config["method"] for r in evidence.records):
+        document = on_any_runs(evidence)
+    else:
+        evidence, document = _compose(evidence)
+    closing = appendix.closing_sections(evidence, out if linked else None)
     document = replace(
         document,
         sections=[*document.sections, *closing],

@@ -34,7 +34,7 @@ def test_a_partial_sweep_gives_the_figures_that_it_allows(tmp_path, cli):
     ]
     page = (tmp_path / "report.html").read_text()
     assert page.count("data:image/png") == 9
-    assert not re.search(r'(src|href)="(?!data:|#)', page)
+    assert not re.search(r'(src|href)="(?!data:|#|runs/)', page)
 
 
 def test_the_audit_shows_a_double_booking_and_ranks_no_reading_against_the_other(tmp_path, cli):

@@ -1,56 +1,207 @@
-"""The statistics, and the figures that go beyond the paper's."""
+"""This module composes a comparison: as a whole report, or as one section of another."""
 
+from collections.abc import Iterator, Sequence
 from functools import partial
 
-from opp.problem.generator import PAPER_ORDER_COUNTS
-from opp.report.compare import over_time
-from opp.report.compare.statistics import EXACT_UP_TO, RESAMPLES, paired_tests
-from opp.report.render.document import Block, Picture, Section, Table, Text, number
-from opp.report.runs.evidence import Evidence
-from opp.report.runs.scenarios import Scenario
+import pandas as pd
 
+from opp.problem.wording import counted
+from opp.report.compare import charts, tables
+from opp.report.compare.comparison import Comparison, comparisons, paired_tests
+from opp.report.compare.statistics import EXACT_UP_TO, RESAMPLES
+from opp.report.render.document import Block, Document, Picture, Section, Text
+from opp.report.runs.evidence import Evidence
+
+_TITLE = "Results of the experiment"
+_LEVEL = 0.05
+_MAX_RIVALS = 3
+# Time and gap are drawn against the number of orders if the instances go beyond this size.
+_SCALE_FROM = 20
 _METHOD = (
-    "The test is Wilcoxon's two-sided signed-rank test on the percentages, paired by instance. "
-    "Ties are counted, ranked and then dropped (Pratt's method); where all instances tie there is "
-    f"no test. With up to {EXACT_UP_TO} instances that differ, p is exact. Holm's correction is "
-    f"over the tests of this table. The interval is a 95% percentile bootstrap of {RESAMPLES:,} "
-    "resamples of the instances."
+    "Each instance counts once, with a variant's mean over its solver seeds. The variant with the "
+    "larger share of runs that failed or found no schedule loses the instance outright, and with "
+    "due dates so does the later one. On the other instances, a lead is a percentage of the longer "
+    "makespan. The test is Wilcoxon's two-sided signed-rank test on the leads, with an outright "
+    "win as the largest. Ties are ranked and then dropped (Pratt's method); where all instances "
+    f"tie there is no test. With up to {EXACT_UP_TO} instances that differ, p is exact. Holm's "
+    "correction is over all pairs in comparison.csv. The interval of the mean lead is a 95% "
+    f"percentile bootstrap of {RESAMPLES:,} resamples of the instances."
 )
 
 
 def section(evidence: Evidence) -> Section:
-    scenario = evidence.scenarios[0]
-    runs, blocks = scenario.compared, _tests(scenario)
-    if runs["orders"].nunique() > 1 and runs["orders"].max() > max(PAPER_ORDER_COUNTS):
+    """Return the paired tests and the curves, for a report that presents the methods itself."""
+    parts = comparisons(evidence.outcomes)
+    tests = paired_tests(parts)
+    blocks = _tests(parts, tests)
+    for part in parts:
+        if part.reading == "described":
+            summary = tables.variants_table(part, _reference(evidence, part))
+            blocks = [summary, *blocks, *_curves(evidence, part)]
+    return Section("Statistics", blocks, _files(tests))
+
+
+def on_any_runs(evidence: Evidence) -> Document:
+    """Return the report on runs that belong to no study: it compares their variants."""
+    parts = comparisons(evidence.outcomes)
+    tests = paired_tests(parts)
+    if not parts:
+        return Document(["No run has finished."], files=_files(tests), title=_TITLE)
+    opening: list[Block] = []
+    sections = [Section("Paired tests", _tests(parts, tests))]
+    for part in parts:
+        opening.append(tables.variants_table(part, _reference(evidence, part)))
+        if part.reading == "described":
+            opening += _excess(evidence, part)
+            by_instance = tables.instances_table(part, evidence.has_best_known)
+            sections.append(Section("Each instance", [by_instance]))
+            sections.append(Section("Quality and time", list(_curves(evidence, part))))
+    return Document(
+        answer=[_scope(evidence, parts), *(line for p in parts for line in _verdicts(p, tests))],
+        sections=[*sections, _scenarios(evidence)],
+        opening=opening,
+        summary=[line for part in parts for line in _summary(evidence, part)],
+        files=_files(tests),
+        title=_TITLE,
+    )
+
+
+def _files(tests: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Return comparison.csv, with each p as text so that a small one is not rounded to 0."""
+    worded = {p: tests[p].map("{:.6g}".format, na_action="ignore") for p in ("p", "p_uncorrected")}
+    return {"comparison.csv": tests.assign(**worded)}
+
+
+def _reference(evidence: Evidence, comparison: Comparison) -> str:
+    """Return the name of what the excess is measured against."""
+    if comparison.reading != "described":
+        return "least objective of any printed model"
+    return "best known makespan" if evidence.has_best_known else "best makespan found"
+
+
+def _scope(evidence: Evidence, parts: Sequence[Comparison]) -> str:
+    runs = pd.concat([part.runs for part in parts])
+    sentence = (
+        f"{counted(runs['variant'].nunique(), 'variant')} ran on "
+        f"{counted(runs['problem'].nunique(), 'instance')}"
+    )
+    repetitions = runs.groupby(["variant", "problem"]).size()
+    if repetitions.max() > 1:
+        up_to = "up to " if repetitions.min() < repetitions.max() else ""
+        sentence += f", with {up_to}{repetitions.max()} solver seeds each"
+    if scenario := max(runs["scenario"], key=len):
+        sentence += f", in the scenario {scenario}"
+    if others := len(evidence.outcomes) - len(runs):
+        sentence += f". The comparison leaves out {counted(others, 'other run')}"
+    return f"{sentence}."
+
+
+def _verdicts(comparison: Comparison, tests: pd.DataFrame) -> Iterator[str]:
+    """Yield a sentence on the best variant against each of the next."""
+    best, *rivals = comparison.ranked
+    by_pair = {(test.a, test.b): test for test in tests.itertuples()}
+    for rival in rivals[:_MAX_RIVALS]:
+        test = by_pair.get((best, rival)) or by_pair[rival, best]
+        wins, losses = (test.wins, test.losses) if test.a == best else (test.losses, test.wins)
+        first, second = comparison.labels[best], comparison.labels[rival]
+        if not test.instances:
+            yield f"{first} and {second} ran on no common instance."
+        elif test.ties == test.instances:
+            yield f"{first} and {second} tie on every instance that both ran."
+        else:
+            verdict = "The difference is significant"
+            if test.p >= _LEVEL:
+                verdict = "These runs cannot tell them apart"
+            yield (
+                f"{first} is better than {second} on {wins} of "
+                f"{counted(test.instances, 'instance')}, and worse on {losses}. "
+                f"{verdict} (p = {test.p:.2g})."
+            )
+    if comparison.runs["lateness"].notna().any():
+        yield "Where orders have due dates, the lateness decides first. The excess ignores it."
+
+
+def _summary(evidence: Evidence, comparison: Comparison) -> Iterator[str]:
+    """Yield the terminal's line on each of the best variants."""
+    for row in tables.standings(comparison).head(tables.MAX_SHOWN).itertuples():
+        facts = []
+        if row.measured:
+            facts.append(f"{row.excess:.2f}% above the {_reference(evidence, comparison)}")
+            if row.measured < row.instances:
+                facts[-1] += f" on {row.measured} of {row.instances} instances"
+        if row.proved:
+            facts.append(f"proved optimal on {row.proved} of {counted(row.runs, 'run')}")
+        if row.solved < row.runs:
+            facts.append(f"no schedule in {row.runs - row.solved} of {counted(row.runs, 'run')}")
+        if pd.notna(row.seconds):
+            facts.append(f"{tables.duration(row.seconds)} s on average")
+        yield f"{comparison.labels[row.Index]}: {', '.join(facts)}."
+
+
+def _tests(parts: Sequence[Comparison], tests: pd.DataFrame) -> list[Block]:
+    table = tables.tests_table(parts, tests)
+    if not table.rows:
+        return []
+    notes = [_METHOD]
+    if any(part.reading == "printed" for part in parts):
+        notes.append("A printed model meets only other printed models, by their own objectives.")
+    if any(len(part.variants) > tables.MAX_SHOWN for part in parts):
+        notes.append(f"The pairs and instances are shown for the best {tables.MAX_SHOWN} variants.")
+    return [table, Text(" ".join(notes))]
+
+
+def _excess(evidence: Evidence, comparison: Comparison) -> list[Block]:
+    if comparison.runs["excess"].isna().all():
+        return []
+    reference = _reference(evidence, comparison)
+    caption = f"How far each variant ends above the {reference}."
+    if comparison.has_repetitions:
+        caption += " A mark is the mean over the solver seeds, and its line their range."
+    draw = partial(charts.draw_excess, comparison, reference)
+    return [Picture("excess", caption + _which(comparison), draw)]
+
+
+def _curves(evidence: Evidence, comparison: Comparison) -> Iterator[Block]:
+    runs, which = comparison.runs, _which(comparison)
+    drawn = runs[runs["variant"].isin(comparison.ranked[: charts.MAX_DRAWN])]
+    sizes = drawn["orders"][drawn["seconds"] > 0].dropna()
+    if sizes.nunique() > 1 and sizes.max() > _SCALE_FROM:
         caption = "Time and gap against the number of orders, as means over layouts and seeds."
-        blocks.insert(0, Picture("scale", caption, partial(over_time.draw_scale, scenario)))
-    if len(scenario.methods) > 1 and runs["makespan"].notna().any():
-        caption = "The share of instances on which a method is within a ratio of the best makespan."
-        blocks.append(Picture("profile", caption, partial(over_time.draw_profile, scenario)))
-    if (runs["status"] == "optimal").any():
-        caption = "Instances proved optimal within a time. Each curve ends at its method's limit."
-        blocks.append(Picture("proved", caption, partial(over_time.draw_proofs, scenario)))
-    if runs["makespan"].notna().any():
+        yield Picture("scale", caption + which, partial(charts.draw_scale, comparison))
+    if len(comparison.variants) > 1 and drawn["value"].notna().any():
         caption = (
-            "The incumbent and the bound over time, as means over the instances with a schedule. "
-            "A curve starts when every run of its method has a value."
+            "The share of instances on which a variant is within a ratio of the best makespan "
+            "found. A run without a schedule is within none."
         )
-        draw = partial(over_time.draw_convergence, scenario, evidence.records)
-        blocks.append(Picture("convergence", caption, draw))
-    return Section("Statistics", blocks)
+        yield Picture("profile", caption + which, partial(charts.draw_profile, comparison))
+    if ((drawn["status"] == "optimal") & drawn["lower_bound"].notna()).any():
+        caption = "Instances proved optimal within a time. Each curve ends at its variant's limit."
+        yield Picture("proved", caption + which, partial(charts.draw_proofs, comparison))
+    if drawn["excess"].notna().any():
+        caption = (
+            "The incumbent and the bound over time, as means over the runs with a schedule. "
+            "A curve starts when every run of its variant has a value."
+        )
+        reference = _reference(evidence, comparison)
+        draw = partial(charts.draw_convergence, comparison, evidence.records, reference)
+        yield Picture("convergence", caption + which, draw)
 
 
-def _tests(scenario: Scenario) -> list[Block]:
-    rows = [
-        [
-            *map(str, (test.a, test.b, test.wins, test.ties, test.losses)),
-            number(test.mean),
-            f"{number(test.low)} to {number(test.high)}",
-            number(test.p, ".2g"),
-            number(test.holm, ".2g"),
-        ]
-        for test in paired_tests(scenario).itertuples()
-    ]
-    header = ["A", "B", "A better", "Ties", "B better", "A's mean lead (%)", "95% interval", "p"]
-    table = Table("tests", "Paired comparisons of the makespan.", [*header, "Holm's p"], rows)
-    return [table, Text(_METHOD)] if rows else []
+def _which(comparison: Comparison) -> str:
+    """Return what a caption must add if its figure leaves out variants."""
+    count = len(comparison.variants)
+    if count <= charts.MAX_DRAWN:
+        return ""
+    return f" The best {charts.MAX_DRAWN} of the {count} variants are drawn."
+
+
+def _scenarios(evidence: Evidence) -> Section:
+    outcomes = evidence.outcomes
+    varied = outcomes["scenario"][outcomes["scenario"] != ""]
+    if varied.nunique() < 2:
+        return Section("Scenarios", [])
+    note = (
+        "The runs vary settings that change the instances, and such runs are never pooled. "
+        "opp report --where KEY=VALUE compares the variants in another scenario."
+    )
+    return Section("Scenarios", [Text(note), tables.scenarios_table(outcomes)])

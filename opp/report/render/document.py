@@ -1,14 +1,17 @@
 """These classes hold a report's content, apart from how a page shows it."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 _LONG_TABLE, _MAX_SHOWN = 40, 1200
+_NUMBER = re.compile(r"(–|[+-]?\d[\d,.]*(e[+-]\d+)?%?)( ± [\d.]+)?( \(\d+ of \d+\))?")
 
 
 @dataclass(frozen=True)
@@ -37,10 +40,23 @@ class Topic:
 
 
 @dataclass(frozen=True)
+class RunLinks:
+    """These lead from a table's row to its run.
+
+    `record` and `log` are URLs relative to the report's folder. `command` repeats the run.
+    """
+
+    record: str
+    log: str | None
+    command: str
+
+
+@dataclass(frozen=True)
 class TextTable:
     """A table of worded cells is shown on the pages, and written as `tables/NAME.tex`.
 
     One that is `apart`, or has over 40 rows, leaves the Markdown page for `tables/NAME.md`.
+    `bold` holds the (row, column) of the cells to stress, and `links` is by row.
     """
 
     name: str
@@ -48,11 +64,19 @@ class TextTable:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     apart: bool = False
+    bold: Collection[tuple[int, int]] = ()
+    links: Mapping[int, RunLinks] = field(default_factory=dict)
     kind: ClassVar[str] = "table"
 
     @property
     def is_long(self) -> bool:
         return self.apart or len(self.rows) > _LONG_TABLE
+
+    @cached_property
+    def numeric_columns(self) -> set[int]:
+        """Return the columns that hold only numbers, which line up on the right."""
+        columns = enumerate(zip(*self.rows, strict=True))
+        return {at for at, cells in columns if at and all(map(_NUMBER.fullmatch, set(cells)))}
 
     @property
     def shown(self) -> Sequence[Sequence[str]]:

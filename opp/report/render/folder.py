@@ -15,8 +15,9 @@ from opp.report.render.pictures import render_all
 from opp.views.pages import fill
 
 _TEMPLATES = Path(__file__).parent / "templates"
-# The figures and tables of the last report, so that the next removes those it no longer has.
+# This lists the files of the last report, so that the next removes those it no longer has.
 _MANIFEST = ".report-files.json"
+_OWN_FILES = ("figures/*", "tables/*", "comparison.csv")
 
 _Files = dict[str, bytes | str]
 
@@ -32,13 +33,13 @@ def write_document(document: Document, warnings: Sequence[str], out: Path) -> No
         if picture.data is not None:
             parts[f"figures/{picture.name}.csv"] = _csv(picture.data)
         images[picture.name] = base64.b64encode(png).decode()
-    files = parts | {_MANIFEST: json.dumps(sorted(parts))}
     for own in (*(section.files for section in document.sections), document.files):
         for name, content in own.items():
-            files[name] = content if isinstance(content, bytes) else _csv(content)
+            parts[name] = content if isinstance(content, bytes) else _csv(content)
+    files = parts | {_MANIFEST: json.dumps(sorted(parts))}
     page = {"document": document, "warnings": [*warnings, *document.warnings]}
     files["report.html"] = fill(_TEMPLATES / "report.html", images=images, **page)
-    files["report.md"] = fill(_TEMPLATES / "report.md", **page)
+    files["report.md"] = fill(_TEMPLATES / "report.md", root="", **page)
     outdated = [path for path in _last_report(out) if path.relative_to(out).as_posix() not in parts]
     write_files({out / name: content for name, content in files.items()})
     for path in outdated:
@@ -50,7 +51,9 @@ def _table_files(tables: Sequence[TextTable]) -> _Files:
     for table in tables:
         files[f"tables/{table.name}.tex"] = to_latex(table)
         if table.is_long:
-            files[f"tables/{table.name}.md"] = fill(_TEMPLATES / "table.md", block=table)
+            files[f"tables/{table.name}.md"] = fill(
+                _TEMPLATES / "table.md", block=table, root="../"
+            )
     return files
 
 
@@ -64,5 +67,9 @@ def _last_report(out: Path) -> list[Path]:
         names = json.loads((out / _MANIFEST).read_text())
     except (OSError, ValueError):
         return []
-    present = (path for folder in ("figures", "tables") for path in (out / folder).glob("*"))
-    return [path for path in present if path.relative_to(out).as_posix() in names]
+    if not isinstance(names, list):
+        return []
+    # Only a report's kinds of file can go, whatever a stranger's list names.
+    present = [path for pattern in _OWN_FILES for path in out.glob(pattern) if path.is_file()]
+    inside = [path for path in present if path.resolve().is_relative_to(out.resolve())]
+    return [path for path in inside if path.relative_to(out).as_posix() in names]

@@ -1,22 +1,20 @@
-"""All that one or more results folders hold."""
+"""This module gathers all that one or more results folders hold."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import msgspec
 import pandas as pd
 
 from opp.problem.errors import InputError
 from opp.problem.instance import Instance
-from opp.report.runs.scenarios import (
-    Scenario,
-    Settings,
-    describe_settings,
-    group,
-    main_first,
-    varied_settings,
-)
+from opp.problem.wording import counted
+from opp.report.runs.best_known import read_best_known
+from opp.report.runs.outcomes import contradictions, outcome_table, with_excess
+from opp.report.runs.scenarios import Scenario, group, main_first
+from opp.report.runs.settings import Settings, describe_settings, is_generated, varied_settings
 from opp.report.runs.table import reading_order, run_table
 from opp.study.store.folder import Contents, Store
 from opp.study.store.record import Record
@@ -26,41 +24,53 @@ _ANY_BELT = {"layout.segment_time": "any"}
 
 @dataclass(frozen=True)
 class Evidence:
-    """Row n of `runs` is `records[n]`. `scenarios[0]` is the one that the figures show."""
+    """The evidence is the runs of some folders, as records and as tables.
+
+    Row n of `runs`, `settings` and `outcomes` belongs to `records[n]`. `outcomes` goes on with the
+    `failed` runs, and each of the `contradictions` names one of its rows. `scenarios[0]` is the
+    scenario that the figures show.
+    """
 
     stores: list[Store]
     records: list[Record]
     runs: pd.DataFrame
     settings: list[Settings]
     scenarios: list[Scenario]
+    outcomes: pd.DataFrame
+    has_best_known: bool
+    contradictions: list[tuple[int, str]]
     failed: list[Record]
     missing: list[str]
     damaged: list[str]
     warnings: list[str]
 
     def public_runs(self) -> pd.DataFrame:
-        """The run table, with a column for each config value that the runs vary."""
-        varied = pd.DataFrame(self.settings, index=self.runs.index)
-        varied = varied.drop(columns=["engine", "time_limit"], errors="ignore")
-        varied.columns = [f"config.{key}" if key in self.runs else key for key in varied.columns]
+        """Return the table of runs.csv, with a column for each config value that the runs vary."""
         labels = [describe_settings(own) for own in self.settings]
-        return self.runs.assign(scenario=labels).join(varied)
+        runs = self.runs.assign(scenario=labels).join(self.outcomes[["variant", "excess"]])
+        varied = pd.DataFrame(self.settings, index=runs.index)
+        varied = varied.drop(columns=["engine", "time_limit"], errors="ignore")
+        varied.columns = [f"config.{key}" if key in runs else key for key in varied.columns]
+        return runs.join(varied)
 
     def segment_time(self, scenario: Scenario) -> int | None:
-        """That of all its runs, or None if they have several."""
-        layouts = (self.records[row].config["layout"] for row in scenario.runs.index)
-        times = [layout.get("segment_time", 1) for layout in layouts]
+        """Return the segment time of all of a scenario's runs, or None if they share none."""
+        records = [self.records[row] for row in scenario.runs.index]
+        if not all(map(is_generated, records)):
+            return None
+        times = [record.config["layout"].get("segment_time", 1) for record in records]
         first = times[0]
         return first if isinstance(first, int) and times.count(first) == len(times) else None
 
     def segment_scan(self) -> dict[int, Scenario]:
-        """By segment time, the scenarios that differ from the main one in nothing else."""
+        """Return, by segment time, the scenarios that differ from the main one in nothing else."""
         main = self.scenarios[0].settings
         alike = [s for s in self.scenarios if s.settings | _ANY_BELT == main | _ANY_BELT]
         times = {time: s for s in alike if (time := self.segment_time(s)) is not None}
         return dict(sorted(times.items()))
 
     def instance(self, record: Record) -> Instance | None:
+        """Return the instance that a run solved, or None if no folder has a readable copy."""
         for store in self.stores:
             try:
                 return store.instance(record.instance_hash)
@@ -70,35 +80,89 @@ class Evidence:
 
 
 def gather(
-    folders: Sequence[Path], where: Sequence[str] = (), just_run: Sequence[str] = ()
+    folders: Sequence[Path],
+    where: Sequence[str] = (),
+    just_run: Sequence[str] = (),
+    best_known: Path | None = None,
 ) -> Evidence:
+    """Read and merge results folders. Of a run that several hold, the latest counts.
+
+    The main scenario has each KEY=VALUE of `where`, and as many as it can of the keys `just_run`.
+    `best_known` is a table of bounds to set the runs against.
+    """
     stores = [Store(folder) for folder in folders]
     contents = [_contents(store) for store in stores]
     every_run = sorted((run for part in contents for run in part.runs), key=lambda r: r.finished)
     latest = {record.key: record for record in every_run}
-    failed = {r.key: r for part in contents for r in part.failures if r.key not in latest}
-    missing = sorted({key for part in contents for key in part.missing}.difference(latest, failed))
+    failures = {r.key: r for part in contents for r in part.failures if r.key not in latest}
+    missing = sorted(
+        {key for part in contents for key in part.missing}.difference(latest, failures)
+    )
     damaged = [name for part in contents for name in part.damaged]
     records = sorted(latest.values(), key=reading_order)
+    failed = sorted(failures.values(), key=reading_order)
     settings = varied_settings(records)
-    runs = run_table(records) if records else pd.DataFrame()
-    warnings = _mixtures(records)
+    warnings = list(_mixtures(records))
     if outdone := [r for r in every_run if r.result != latest[r.key].result]:
         warnings.append(
             f"{len(outdone)} runs are also in another folder; the latest of each counts"
         )
+    runs, outcomes = pd.DataFrame(), pd.DataFrame(columns=["variant", "excess"])
+    scenarios, denied = [], []
+    if records:
+        runs = run_table(records)
+        scenarios = main_first(group(runs, settings), where, set(just_run))
+        outcomes = outcome_table([*records, *failed], scenarios[0].runs.index, where)
+        names = set(outcomes["instance"][outcomes["compared"]])
+        outcomes = with_excess(outcomes, read_best_known(best_known, names) if best_known else None)
+        denied = list(contradictions(outcomes))
+        warnings += _doubts_about_instances(outcomes, best_known)
     for items, what in (
         (failed, "runs failed"),
         (missing, "runs missing"),
         (damaged, "files damaged"),
+        (denied, "results that contradict what is known"),
     ):
         if items:
             warnings.append(f"{what}: {len(items)}; the report lists them")
-    scenarios = main_first(group(runs, settings), where, set(just_run)) if records else []
-    failures = sorted(failed.values(), key=reading_order)
     return Evidence(
-        stores, records, runs, settings, scenarios, failures, missing, damaged, warnings
+        stores=stores,
+        records=records,
+        runs=runs,
+        settings=settings,
+        scenarios=scenarios,
+        outcomes=outcomes,
+        has_best_known=best_known is not None,
+        contradictions=denied,
+        failed=failed,
+        missing=missing,
+        damaged=damaged,
+        warnings=warnings,
     )
+
+
+class _Method(msgspec.Struct):
+    name: str
+
+
+class _Layout(msgspec.Struct):
+    name: str
+    pickers: dict[str, list[str]] = {}
+
+
+class _Config(msgspec.Struct):
+    """These are the config values that the report reads from every record."""
+
+    method: _Method
+    engine: str | None
+    time_limit: float
+    solver_seed: int = 0
+
+
+class _GeneratedConfig(_Config, kw_only=True):
+    layout: _Layout
+    orders: int
+    seed: int
 
 
 def _contents(store: Store) -> Contents:
@@ -106,17 +170,51 @@ def _contents(store: Store) -> Contents:
     if contents == Contents():
         cause = "it holds no runs" if store.folder.is_dir() else "no such folder"
         raise InputError(f"{store.folder}: {cause}; name the folder that a sweep wrote to")
+    for kind, records in (("runs", contents.runs), ("failed", contents.failures)):
+        sound = []
+        for record in records:
+            if _has_usable_config(record) and (kind == "failed" or record.result is not None):
+                sound.append(record)
+            else:
+                contents.damaged.append(f"{kind}/{record.key}.json")
+        records[:] = sound
     return contents
 
 
-def _mixtures(records: Sequence[Record]) -> list[str]:
-    warnings = []
+def _has_usable_config(record: Record) -> bool:
+    try:
+        config = msgspec.convert(
+            record.config, _GeneratedConfig if is_generated(record) else _Config
+        )
+    except msgspec.ValidationError:
+        return False
+    return config.time_limit >= 0
+
+
+def _mixtures(records: Sequence[Record]) -> Iterator[str]:
     if len(cpus := sorted({record.provenance.cpu for record in records})) > 1:
-        warnings.append(f"times from different CPUs are mixed: {'; '.join(cpus)}")
+        yield f"times from different CPUs are mixed: {'; '.join(cpus)}"
     editions = defaultdict(set)
     for record in records:
-        editions[record.config["method"]["name"], record.config["engine"]].add(record.method_hash)
-    for (method, _), hashes in sorted(editions.items()):
+        method = record.config["method"]
+        code = method["name"], str(method.get("_target_")), record.config["engine"] or ""
+        editions[code].add(record.method_hash)
+    for (name, *_), hashes in sorted(editions.items()):
         if len(hashes) > 1:
-            warnings.append(f"the runs of {method} come from {len(hashes)} versions of its code")
-    return warnings
+            yield f"the runs of {name} come from {len(hashes)} versions of its code"
+
+
+def _doubts_about_instances(outcomes: pd.DataFrame, best_known: Path | None) -> Iterator[str]:
+    compared = outcomes[outcomes["compared"]]
+    versions = compared.groupby("instance")["problem"].nunique()
+    if len(doubled := versions.index[versions > 1]):
+        yield (
+            f"{counted(len(doubled), 'name')}, such as {doubled[0]}, stood for different instances "
+            "in different runs; only runs on the same instance are paired"
+        )
+    unlisted = compared["instance"][compared["best"].isna() & (compared["reading"] == "described")]
+    if best_known is not None and len(unlisted):
+        yield (
+            f"{best_known.name} has no upper value for {counted(unlisted.nunique(), 'instance')}, "
+            f"such as {unlisted.iloc[0]}; those runs have no excess"
+        )

@@ -1,12 +1,9 @@
-"""Grouping runs by every config value that they vary, so that unlike runs are never averaged."""
+"""This module groups runs by the values that they vary, so that unlike runs are never averaged."""
 
-import json
-import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
@@ -15,20 +12,17 @@ from opp.problem.result import Reading
 from opp.report.paper.measures import winning_leads
 from opp.report.paper.readings import READINGS, wide_table
 from opp.report.paper.reported import on_paper_grid
-from opp.report.runs.table import method_order
-from opp.study.job import UNUSED_SECTIONS
-from opp.study.store.record import Record
+from opp.report.runs.settings import Settings, describe_settings
+from opp.report.runs.table import method_order, natural_order
 
-Settings = dict[str, str]
-
-_IDENTITY = ("layout.name", "orders", "seed", "method.name")
-_OF_A_METHOD = ("method", "engine", "time_limit", "workers", "solver_seed", "iterations")
 _ENGINES = {"cpo": "CP Optimizer", "cpsat": "CP-SAT"}
+
+__all__ = ["Scenario", "describe_settings", "group", "main_first"]
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """Runs that can be compared: at most one for each instance and method."""
+    """A scenario holds runs of equal settings, and at most one for each instance and method."""
 
     settings: Settings
     runs: pd.DataFrame
@@ -81,26 +75,8 @@ class Scenario:
         return f"{_ENGINES.get(engine, engine)}, {limit:g} s"
 
 
-def describe_settings(settings: Settings) -> str:
-    return ", ".join(f"{key}={value}" for key, value in settings.items())
-
-
-def varied_settings(records: Sequence[Record]) -> list[Settings]:
-    """For each run, the values that set it apart from other runs of its layout or its method."""
-    configs = [dict(_flatten(UNUSED_SECTIONS | record.config)) for record in records]
-    keys = sorted({key for config in configs for key in config}.difference(_IDENTITY))
-    seen = defaultdict(set)
-    for config in configs:
-        for key in keys:
-            seen[key, _scope(config, key)].add(config.get(key, "unset"))
-    return [
-        {key: config.get(key, "unset") for key in keys if len(seen[key, _scope(config, key)]) > 1}
-        for config in configs
-    ]
-
-
 def group(runs: pd.DataFrame, settings: list[Settings]) -> list[Scenario]:
-    """A run joins every scenario that it does not contradict."""
+    """Return the scenarios, given each run's settings. A run joins all that it agrees with."""
     rows: dict[frozenset[tuple[str, str]], list[int]] = defaultdict(list)
     for row, own in enumerate(settings):
         rows[frozenset(own.items())].append(row)
@@ -120,7 +96,11 @@ def group(runs: pd.DataFrame, settings: list[Settings]) -> list[Scenario]:
 def main_first(
     scenarios: list[Scenario], where: Sequence[str], just_run: Collection[str]
 ) -> list[Scenario]:
-    """That of the keys just run; the largest; the base of the others; that with most time."""
+    """Return the scenarios with the main one first, which has each KEY=VALUE of `where`.
+
+    Of several, it is that of the keys `just_run`; else the largest; else that from which the others
+    vary; else that with the most time.
+    """
     usage = Counter(item for scenario in scenarios for item in scenario.settings.items())
     wanted = [s for s in scenarios if set(where) <= {f"{k}={v}" for k, v in s.settings.items()}]
     if not wanted:
@@ -136,30 +116,9 @@ def main_first(
             scenario.runs["time_limit"].sum(),
         ),
     )
-    others = (scenario for scenario in scenarios if scenario is not main)
-    return [main, *sorted(others, key=lambda scenario: _natural_order(scenario, main))]
 
+    def by_difference(scenario: Scenario) -> list[str | int]:
+        difference = dict(sorted(scenario.settings.items() - main.settings.items()))
+        return natural_order(describe_settings(difference))
 
-def _natural_order(scenario: Scenario, main: Scenario) -> list[str | int]:
-    """By what differs from `main`, and so that 5 comes before 10."""
-    own = dict(sorted(scenario.settings.items() - main.settings.items()))
-    parts = re.split(r"([0-9]+)", describe_settings(own))
-    return [int(part) if at % 2 else part for at, part in enumerate(parts)]
-
-
-def _scope(config: Settings, key: str) -> str | None:
-    section = key.partition(".")[0]
-    if section == "layout":
-        return config["layout.name"]
-    return config["method.name"] if section in _OF_A_METHOD else None
-
-
-def _flatten(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    for name, value in config.items():
-        key = f"{prefix}{name}"
-        if key == "layout.pickers":
-            yield key, " ".join(f"{picker}:{'+'.join(served)}" for picker, served in value.items())
-        elif isinstance(value, Mapping):
-            yield from _flatten(value, f"{key}.")
-        else:
-            yield key, value if isinstance(value, str) else json.dumps(value).removesuffix(".0")
+    return [main, *sorted((one for one in scenarios if one is not main), key=by_difference)]

@@ -1,9 +1,10 @@
-"""Experiments that ask a question of their own, and so get a report of their own."""
+"""This module recognises the experiments that ask a question of their own."""
 
 from collections.abc import Callable
 
 from opp.report.render.document import Document
 from opp.report.runs.evidence import Evidence
+from opp.report.runs.settings import is_generated
 from opp.report.studies.calibration import study as calibration
 from opp.report.studies.extensions import floor, splitting, storage
 
@@ -14,6 +15,7 @@ STUDIES: tuple[Study, ...] = (calibration.report, storage.report, splitting.repo
 
 
 def study_of(evidence: Evidence) -> Document | None:
-    """The report of the first study that recognises the runs. It replaces that on the paper."""
-    documents = (study(evidence) for study in STUDIES if evidence.records)
-    return next(filter(None, documents), None)
+    """Return the report of the first study that recognises the runs, if one does."""
+    if not evidence.records or not all(map(is_generated, evidence.records)):
+        return None
+    return next(filter(None, (study(evidence) for study in STUDIES)), None)

@@ -1,9 +1,13 @@
 import math
+from itertools import product
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
 
-from opp.report.compare.statistics import bootstrap_interval, holm, signed_rank_p
+from opp.report.compare.statistics import EXACT_UP_TO, bootstrap_interval, holm, signed_rank_p
 
 
 def test_all_ties_are_no_test():
@@ -30,3 +34,18 @@ def test_the_interval_is_near_the_normal_one_and_repeats():
     half = 1.96 * values.std() / 10
     assert bootstrap_interval(values) == pytest.approx((49.5 - half, 49.5 + half), abs=0.3)
     assert bootstrap_interval(values) == bootstrap_interval(values)
+
+
+@given(st.lists(st.integers(-3, 3), min_size=1, max_size=9).filter(any))
+def test_the_exact_p_counts_every_choice_of_signs(differences):
+    ranks = stats.rankdata(np.abs(differences)) * np.sign(differences)
+    sums = [np.dot(signs, ranks) for signs in product((-1, 1), repeat=len(ranks))]
+    as_extreme = np.mean(np.abs(sums) >= abs(ranks.sum()))
+    assert signed_rank_p(np.array(differences, float)) == pytest.approx(as_extreme)
+
+
+@pytest.mark.parametrize("count", [EXACT_UP_TO, EXACT_UP_TO + 1])
+def test_p_agrees_with_scipy_on_both_sides_of_the_exact_limit(count):
+    differences = np.random.default_rng(0).normal(0.1, 1, count)
+    expected = stats.wilcoxon(differences, method="exact").pvalue
+    assert signed_rank_p(differences) == pytest.approx(expected, rel=0.03)

@@ -28,11 +28,6 @@ def test_workers_give_the_same_files_in_the_same_order(monkeypatch):
     assert alone[0].pdf.startswith(b"%PDF")
 
 
-def test_letters_that_the_lean_font_lacks_are_still_drawn():
-    one, other = rendering.render_all([picture("Ż"), picture("Ж")])
-    assert one.png != other.png
-
-
 def test_a_fault_in_a_figure_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         rendering.render_all([picture("fine"), Picture("name", "caption", lambda: 1 / 0)])

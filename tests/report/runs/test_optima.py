@@ -21,7 +21,7 @@ def test_each_kind_of_difference_is_found():
 
 def test_reproduce_fails_on_a_difference(tmp_path, cli):
     (tmp_path / "optima.csv").write_text("instance,optimum,sha256\nI1,1,other\n")
-    one_run = "layout=L1", "orders=5", "seed=0", "method=auto", "jobs=1"
+    one_run = "layout=L1", "orders=5", "seed=0", "method=full", "engine=cpsat", "jobs=1"
     status, _, messages = cli(
         "reproduce", *one_run, "--out", tmp_path, "--reference", tmp_path / "optima.csv"
     )

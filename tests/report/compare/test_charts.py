@@ -1,0 +1,44 @@
+import pytest
+
+from opp.problem.result import Progress
+from opp.report.compare import charts
+from opp.report.compare.comparison import comparisons
+from opp.report.runs.evidence import gather
+from tests.support.own_runs import FAILS, own_run, saved
+
+
+def compared(folder, records):
+    evidence = gather([saved(folder, records)])
+    return comparisons(evidence.outcomes)[0], evidence.records
+
+
+def curves(axes):
+    return {line.get_label(): line.get_xydata() for line in axes.lines}
+
+
+def test_the_profile_weighs_instances_alike_and_never_reaches_a_failure(tmp_path):
+    runs = [own_run("x", "a", 100), own_run("y", "a", 100), own_run("y", "b", FAILS)]
+    runs += [own_run("x", "b", makespan, solver_seed=makespan) for makespan in (100, 150)]
+    comparison, _ = compared(tmp_path, runs)
+    steps = curves(charts.draw_profile(comparison).axes[0])["b"]
+    assert steps[1:3].tolist() == [[1, 25], [1.5, 50]] and steps[-1, 1] == 50
+
+
+def test_a_method_without_a_trace_counts_from_when_it_ends(tmp_path):
+    trace = (Progress(0.01, 200, None), Progress(0.1, 100, None))
+    runs = [own_run("x", "traced", 100, result={"trace": trace}), own_run("x", "plain", 110)]
+    drawn = curves(charts.draw_convergence(*compared(tmp_path, runs), "best").axes[0])
+
+    def at(seconds, name):
+        return drawn[name][drawn[name][:, 0] <= seconds][-1, 1]
+
+    assert (at(0.05, "traced"), at(0.2, "traced")) == (100, 0)
+    assert (at(0.4, "plain"), at(0.6, "plain")) == pytest.approx((float("nan"), 10), nan_ok=True)
+
+
+def test_of_many_variants_the_best_are_drawn_each_in_its_own_colour(tmp_path):
+    runs = [own_run("x", "a", 200 - n, params={"n": n}) for n in range(20)]
+    comparison, _ = compared(tmp_path, [*runs, own_run("x", "auto", 100)])
+    lines = charts.draw_profile(comparison).axes[0].lines
+    assert [line.get_label() for line in lines] == ["auto", *(f"a (n={n})" for n in range(13, 20))]
+    assert len({line.get_color() for line in lines}) == charts.MAX_DRAWN
