@@ -9,7 +9,7 @@ import opp
 from opp.formats.files import read_schedule
 from opp.formats.instance_json import encode_instance, instance_hash
 from opp.formats.schedule_json import encode_schedule
-from opp.report.paper.explanations.encoding import published_runs
+from opp.report.paper.explanations.weak_encoding import published_runs
 from opp.report.runs.evidence import gather
 from opp.report.runs.optima import compare, read_reference
 from opp.study.store.folder import Store

@@ -1,1 +1,1 @@
-"""The figures. Each function returns one matplotlib figure."""
+"""This package holds the parts that the figures of all reports share."""

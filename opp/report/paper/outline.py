@@ -1,49 +1,89 @@
-"""The report on the paper, from top to bottom."""
+"""This module composes the report on the paper, from top to bottom."""
 
+import pandas as pd
+
+from opp.problem.generator import PAPER_ORDER_COUNTS
 from opp.report.compare import section as comparison
-from opp.report.paper.claims import Finding
-from opp.report.paper.lengths import longest_orders
+from opp.report.paper.explanations import rivals
+from opp.report.paper.readings import FULL_MODELS, PUBLISHED, role_of
+from opp.report.paper.replication import Replication
+from opp.report.paper.reported import CITATION, HEURISTICS
 from opp.report.paper.sections import (
     answer,
     audit,
-    claims,
-    figures,
     fit,
     gaps,
     groups,
-    limits,
-    methods,
-    rivals,
+    numbered_figures,
+    scope,
     sensitivity,
+    verdict_tables,
 )
+from opp.report.paper.verdicts.claims import Finding, judge
 from opp.report.render.document import Document
 from opp.report.runs.evidence import Evidence
 
+CLAIM_COLUMNS = [*Finding._fields[:-3], "scenario", *Finding._fields[-3:]]
 
-def on_the_paper(evidence: Evidence, findings: list[list[Finding]]) -> Document:
-    """`findings` has those of each scenario."""
+
+def is_the_papers(evidence: Evidence) -> bool:
+    """Return whether the main scenario repeats some of the paper's experiment.
+
+    It does if it solves generated instances with a printed model, or those of the paper's sizes
+    with two of the paper's methods and no method of a researcher's own.
+    """
     if not evidence.scenarios:
-        return Document(["No run has finished."])
-    main, lengths = evidence.scenarios[0], longest_orders(evidence)
-    sentences, varied = answer.sentences(evidence), sensitivity.section(evidence, findings)
-    # Runs that scan the segment time were made for that, so it comes first.
-    scans = len(evidence.segment_scan()) > 1
+        return False
+    configs = [evidence.records[row].config for row in evidence.scenarios[0].runs.index]
+    generated = [config for config in configs if "layout" in config]
+    if any(role_of(c["method"]["name"]) != c["method"]["name"] for c in generated):
+        return True
+    methods = {c["method"]["name"] for c in generated if c["orders"] in PAPER_ORDER_COUNTS}
+    has_own = any("_target_" in config["method"] for config in configs)
+    return len(methods & {*FULL_MODELS, *HEURISTICS}) > 1 and not has_own
+
+
+def on_the_paper(evidence: Evidence) -> Document:
+    """Return the report on runs for which `is_the_papers` holds."""
+    replication = Replication(evidence)
+    main, findings = replication.main, [judge(scenario) for scenario in replication.scenarios]
     sections = [
-        *[varied] * scans,
-        methods.section(main, with_summary=bool(sentences)),
-        figures.section(main, lengths),
-        claims.section(main, findings[0]),
-        rivals.section(evidence),
+        verdict_tables.section(main, findings[0]),
+        sensitivity.section(replication, findings),
         fit.section(main),
-        gaps.section(main, lengths),
-        *[varied] * (not scans),
-        limits.section(evidence),
-        audit.section(evidence),
-        groups.section(evidence.scenarios),
+        gaps.section(replication),
+        rivals.section(replication),
+        numbered_figures.section(main),
+        scope.what_is_open(replication),
+        scope.what_was_run(replication),
+        audit.section(replication),
+        groups.section(replication.scenarios),
         comparison.section(evidence),
-        figures.layouts(evidence),
+        numbered_figures.layouts(replication),
     ]
-    summary = [*methods.summary(main), *claims.summary(findings[0]), *sensitivity.summary(findings)]
-    if not sentences:
-        return Document(summary, sections, answer.opening(main))
-    return Document(sentences, sections, answer.opening(main), summary)
+    summary = [
+        *scope.summary(main),
+        *verdict_tables.summary(findings[0]),
+        *sensitivity.summary(findings),
+    ]
+    files = {"claims.csv": _claims_table(replication, findings)}
+    if len(published := main.runs[main.runs["source"] == PUBLISHED]):
+        files["published.csv"] = published
+    sentences = answer.sentences(main)
+    return Document(
+        answer=sentences or summary,
+        opening=answer.opening(main),
+        sections=sections,
+        summary=summary if sentences else [],
+        files=files,
+        warnings=replication.warnings,
+        byline=f"A test of {CITATION}. Everything here is computed from the run records.",
+    )
+
+
+def _claims_table(replication: Replication, findings: list[list[Finding]]) -> pd.DataFrame:
+    tables = [
+        pd.DataFrame(own).assign(scenario=scenario.label)
+        for scenario, own in zip(replication.scenarios, findings, strict=True)
+    ]
+    return pd.concat(tables)[CLAIM_COLUMNS]

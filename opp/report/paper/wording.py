@@ -1,27 +1,35 @@
-"""Small pieces of the report's sentences."""
-
-from collections.abc import Iterable
+"""These helpers word the measures that recur in the report's sentences."""
 
 import pandas as pd
 
-
-def listed(items: Iterable[object]) -> str:
-    *first, last = map(str, items)
-    return f"{', '.join(first)} and {last}" if first else last
-
-
-def counted(count: float, noun: str) -> str:
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+from opp.problem.wording import counted
+from opp.problem.wording import listed as listed
+from opp.report.paper.verdicts import intervals
 
 
 def wins(leads: pd.Series) -> str:
-    """What `measures.winning_leads` comes to."""
+    """Word a result of `measures.winning_leads`: "8 of 9 instances, by 5% on average"."""
     tally = f"{leads.count()} of {counted(len(leads), 'instance')}"
     return f"{tally}, by {leads.mean():.0f}% on average" if leads.count() else tally
 
 
+def wins_with_intervals(leads: pd.Series) -> str:
+    """Word a result of `measures.winning_leads` with the 95% intervals of its count and mean."""
+    size = len(leads)
+    low, high = intervals.of_share(leads.count(), size)
+    words = f"{leads.count()} of {counted(size, 'instance')}"
+    interval = f"{abs(low) * size:.0f} to {high * size:.0f}"
+    if leads.count() < 2:
+        return f"{wins(leads)} (95% interval: {interval} instances)"
+    low, high = intervals.of_mean(leads.dropna())
+    return (
+        f"{words}, by {leads.mean():.0f}% on average (95% intervals: {interval} instances, and "
+        f"{max(low, 0):.0f} to {min(high, 100):.0f}%)"
+    )
+
+
 def at_segment_time(minutes: int | None) -> str:
-    """To follow a phrase. Empty if the runs have no single segment time."""
+    """Word the segment time to follow a phrase, or give nothing if the runs have several."""
     return "" if minutes is None else f", at {counted(minutes, 'minute')} per conveyor segment"
 
 

@@ -3,11 +3,11 @@
 import re
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
+from matplotlib.collections import PolyCollection
 
-from opp.report.paper.claims import judge
-from opp.report.paper.outline import on_the_paper
+from opp.report.paper.outline import is_the_papers, on_the_paper
 from opp.report.render.document import Picture
 from tests.support.records import (
     GRID,
@@ -26,8 +26,7 @@ METHODS = [
 
 
 def report(folder, runs):
-    evidence = evidence_of(folder, runs)
-    return on_the_paper(evidence, [judge(scenario) for scenario in evidence.scenarios])
+    return on_the_paper(evidence_of(folder, runs))
 
 
 def section(document, title):
@@ -46,26 +45,75 @@ def as_the_paper(tmp_path_factory):
     return report(tmp_path_factory.mktemp("runs"), runs)
 
 
-def test_the_answer_is_three_sentences_and_one_picture(as_the_paper):
+def pictures_of(document):
+    return {block.name: block for block in document.blocks() if isinstance(block, Picture)}
+
+
+def test_the_answer_gives_the_headline_with_its_intervals(as_the_paper):
     printed, described, conclusion = as_the_paper.answer
     assert "17 minutes" in printed and "on 85 of 120 instances, by 47% on average" in printed
+    assert "95% intervals: 75 to 94 instances, and 43 to 51%" in printed
     assert "on 0 of 120" in described and "25% above" in described
-    assert (
-        "likely cause" in conclusion and "not proof" in conclusion and "12 of the 12" in conclusion
-    )
-    assert [block.name for block in as_the_paper.opening] == ["lead"]
+    assert "likely cause" in conclusion and "not proof" in conclusion
 
 
-def test_each_figure_has_both_readings(as_the_paper):
+def test_the_gaps_the_times_and_the_claims_come_first(as_the_paper):
+    assert [block.name for block in as_the_paper.opening] == ["gaps", "runtimes"]
+    assert as_the_paper.sections[0].title == "Claims"
+    assert "That reading passes 0 of the" in text_of(as_the_paper.sections[0].blocks)
+    assert list(as_the_paper.files["claims.csv"])[-2:] == ["low", "high"]
+
+
+def test_each_numbered_figure_has_its_data(as_the_paper):
     pictures = section(as_the_paper, "The paper's figures")[1:]
     assert [picture.name for picture in pictures] == [f"fig{n:02}" for n in range(6, 20)]
-    for picture in pictures[::4]:
-        strips = picture.draw().axes
-        assert [axes.get_title("left").split(":")[0] for axes in strips] == [
-            "As printed",
-            "As described",
-        ]
-        assert {axes.get_yscale() for axes in strips} == {"linear"}
+    for picture in pictures:
+        assert {"instance", "method", "value", "source"} <= set(picture.data)
+        assert picture.data["instance"].nunique() == 30
+        assert set(picture.data["source"]) == {"this run"}
+
+
+def test_the_times_show_the_steps_and_the_full_models_on_one_axis(as_the_paper):
+    picture = pictures_of(as_the_paper)["fig15"]
+    methods = {"printed_pickers", "printed_buffers", "printed_full", "full"}
+    assert set(picture.data["method"]) == methods
+    (axes,) = picture.draw().axes
+    assert axes.get_yscale() == "log"
+
+
+def test_the_gap_figures_draw_each_unproven_run_and_no_strip_of_zeros(tmp_path):
+    runs = [*with_no_wins("printed_"), *with_no_wins()]
+    runs += [record(*one, "printed_pairwise", 1000, 1000 - 50 * one[2]) for one in GRID[:-1]]
+    runs.append(record(*GRID[-1], "printed_pairwise", None, 500))
+    picture = pictures_of(report(tmp_path, runs))["fig19"]
+    assert "Every run of printed_full and full is proved" in picture.caption
+    figure = picture.draw()
+    (axes,) = figure.axes
+    bars = next(one for one in axes.collections if isinstance(one, PolyCollection))
+    heights = [path.vertices[:, 1].max() for path in bars.get_paths()]
+    assert heights == pytest.approx(([5 * seed for seed in range(1, 10)] * 3)[:-1])
+    assert "no schedule" in [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_a_bars_label_is_its_height(as_the_paper):
+    for axes in pictures_of(as_the_paper)["lead"].draw().axes:
+        tops = [p.vertices[:, 1].max() for bars in axes.collections for p in bars.get_paths()]
+        labels = [int(text.get_text()) for text in axes.texts if text.get_text().isdigit()]
+        assert len(labels) == 24 and labels == [round(top) for top in tops]
+
+
+@pytest.mark.parametrize(
+    ("methods", "orders", "expected"),
+    [
+        (["full", "pickers"], 5, True),
+        (["printed_full"], 50, True),
+        (["full", "auto"], 5, False),
+        (["full", "pickers"], 50, False),
+    ],
+)
+def test_only_the_papers_methods_make_a_report_on_the_paper(tmp_path, methods, orders, expected):
+    runs = [record("L1", orders, 0, method, 100) for method in methods]
+    assert is_the_papers(evidence_of(tmp_path, runs)) == expected
 
 
 def test_the_encoding_is_judged_on_the_published_runs_if_there_are_no_others(as_the_paper):
@@ -80,7 +128,7 @@ def test_the_opposite_runs_get_the_opposite_answer(tmp_path):
     runs = [*with_the_papers_wins(""), *with_no_wins("printed_")]
     runs += [record(*instance, "pairwise", 2000, 900) for instance in GRID]
     document = report(tmp_path, runs)
-    assert "is not reproduced as printed, and is reproduced as described" in document.answer[2]
+    assert "the headline is not reproduced; as described, it is reproduced" in document.answer[2]
     found = conclusions(document)
     assert "does not give" in found.pop("The printed equations")
     assert all("is not ruled out" in conclusion for conclusion in found.values())
@@ -91,15 +139,15 @@ def test_a_part_of_the_grid_is_set_against_that_part_of_the_paper(tmp_path):
     document = report(tmp_path, runs)
     assert "the paper reports 9 of 10 and 30% in those groups" in document.answer[0]
     assert "too little to judge" in document.answer[2]
-    misfits = text_of(section(document, "The groups that do not fit"))
-    assert "L2 at 5 orders: both matheuristics win 0 of 10, and in the paper 9 of 10" in misfits
+    (row,) = section(document, "The headline, group by group")[1].rows
+    assert (row[1], row[2], row[5]) == ("0 of 10", "9", "no")
 
 
-def test_a_scan_of_the_segment_time_leads_the_report(tmp_path):
+def test_a_scan_of_the_segment_time_follows_the_claims(tmp_path):
     runs = [*with_the_papers_wins(ring={"segment_time": 17})]
     runs += [run for n in (5, 40) for run in with_no_wins("printed_", ring={"segment_time": n})]
-    first = report(tmp_path, runs).sections[0]
-    assert "as printed is reproduced at 17; not reproduced at 5 and 40." in text_of(first.blocks)
+    second = report(tmp_path, runs).sections[1]
+    assert "as printed: reproduced at 17; not reproduced at 5 and 40." in text_of(second.blocks)
 
 
 _runs = st.dictionaries(
@@ -114,7 +162,7 @@ _runs = st.dictionaries(
 )
 
 
-@settings(max_examples=12, deadline=None, derandomize=True)
+@settings(max_examples=12, deadline=None, derandomize=True, phases=[Phase.generate])
 @given(_runs)
 def test_any_runs_give_whole_sentences_and_figures(tmp_path_factory, makespans):
     runs = [
@@ -124,8 +172,10 @@ def test_any_runs_give_whole_sentences_and_figures(tmp_path_factory, makespans):
         for bound in [50 if method.endswith(("full", "pairwise")) else None]
     ]
     document = report(tmp_path_factory.mktemp("runs"), runs)
-    words = " ".join([*document.answer, *document.summary, text_of(document.blocks())])
+    others = [block for block in document.blocks() if not isinstance(block, Picture)]
+    captions = [picture.caption for picture in pictures_of(document).values()]
+    words = " ".join([*document.answer, *document.summary, *captions, text_of(others)])
     assert not re.search(r"\b(nan|inf|None)\b", words)
-    for block in document.blocks():
-        if isinstance(block, Picture) and block.name in ("lead", "fig06", "fig15", "fig19"):
-            assert block.draw().axes
+    for name, picture in pictures_of(document).items():
+        if name in ("gaps", "runtimes", "lead", "fig06", "fig10", "fig15", "fig19"):
+            assert picture.draw().axes

@@ -1,5 +1,5 @@
-"""The rival explanations of the paper's lead.
+"""This package takes a replication, and weighs the rival explanations of the paper's lead.
 
-Each module has a `TITLE`, what it `PREDICTS`, and `weigh(evidence)`, which returns the sentences
-on what was measured and the conclusion that they allow.
+Each explanation is a module with a `TITLE`, what it `PREDICTS`, and `weigh(replication)`, which
+returns the sentences on what was measured and the conclusion that they allow.
 """

@@ -1,16 +1,17 @@
-"""The authors ran their equations as printed, and those pose two different problems."""
+"""This explanation says that the authors ran their printed equations, which pose two problems."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-from opp.report.paper import headline, measures
-from opp.report.paper.reported import GROUP, paper_wins
-from opp.report.paper.verdicts import Verdict
-from opp.report.paper.wording import listed, percentages, wins
-from opp.report.runs.evidence import Evidence
-from opp.report.runs.scenarios import Scenario
-from opp.report.runs.table import HEURISTICS
+from opp.problem.wording import listed
+from opp.report.paper import measures
+from opp.report.paper.readings import PaperScenario
+from opp.report.paper.replication import Replication
+from opp.report.paper.reported import GROUP, HEURISTICS, paper_wins
+from opp.report.paper.verdicts import headline
+from opp.report.paper.verdicts.rules import Verdict
+from opp.report.paper.wording import percentages, wins
 
 TITLE = "The printed equations"
 PREDICTS = (
@@ -22,15 +23,17 @@ PREDICTS = (
 _CONCLUSIONS = {
     Verdict.REPRODUCED: "It gives the paper's count and lead. That is evidence, not proof: other "
     "code that made the Full model's problem as much harder would give the same numbers.",
-    Verdict.PARTLY: "It gives a lead of the paper's kind, but on these runs not of its size.",
+    Verdict.CANNOT_TELL: "It may give the paper's count and lead, but these runs are too few to "
+    "tell.",
+    Verdict.PARTLY: "It gives a lead of the paper's kind, but on its own not of the paper's size.",
     Verdict.NOT_REPRODUCED: "On these runs it does not give the paper's count and lead.",
     Verdict.NOT_TESTABLE: "These runs cover too few of the paper's groups to judge it; opp "
     "reproduce covers all.",
 }
 
 
-def weigh(evidence: Evidence) -> tuple[list[str], str]:
-    main = evidence.scenarios[0]
+def weigh(replication: Replication) -> tuple[list[str], str]:
+    main = replication.main
     leads = main.winning_leads["printed"]
     if leads.empty:
         return ["These runs do not compare the three printed models."], (
@@ -58,8 +61,8 @@ def _pattern(leads: pd.Series, level: str, opening: str) -> Iterator[str]:
         )
 
 
-def _one_half(scenario: Scenario, leads: pd.Series) -> Iterator[str]:
-    """Which of the two departures from the prose makes the lead."""
+def _one_half(scenario: PaperScenario, leads: pd.Series) -> Iterator[str]:
+    """Yield what each of the two departures from the prose gives alone."""
     printed, described = (scenario.tables[name] for name in ("printed", "described"))
     for words, fulls, heuristics in (
         ("the Full model", printed, described),

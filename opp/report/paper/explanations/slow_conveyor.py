@@ -1,8 +1,8 @@
-"""Long travel times favour the matheuristics, whatever the equations."""
+"""This explanation says that long travel times favour the matheuristics, whatever the model."""
 
-from opp.report.paper import headline
+from opp.report.paper.replication import Replication
+from opp.report.paper.verdicts import headline
 from opp.report.paper.wording import at_segment_time, wins
-from opp.report.runs.evidence import Evidence
 
 TITLE = "The slow conveyor alone"
 PREDICTS = (
@@ -11,16 +11,16 @@ PREDICTS = (
 )
 
 
-def weigh(evidence: Evidence) -> tuple[list[str], str]:
-    main = evidence.scenarios[0]
+def weigh(replication: Replication) -> tuple[list[str], str]:
+    main = replication.main
     leads = main.winning_leads["described"]
     if leads.empty:
         return ["These runs do not compare the three methods as described."], (
             "Not judged here. opp reproduce sensitivity runs both readings over many segment times."
         )
-    belt = at_segment_time(evidence.segment_time(main))
+    belt = at_segment_time(main.segment_time)
     measured = [f"As described{belt}, both win on {wins(leads)}."]
-    scan = {time: s.winning_leads["described"] for time, s in evidence.segment_scan().items()}
+    scan = {time: s.winning_leads["described"] for time, s in replication.segment_scan.items()}
     if len(scan := {time: own for time, own in scan.items() if len(own)}) > 1:
         leads = max(scan.values(), key=lambda own: own.notna().mean())
         measured.append(

@@ -1,4 +1,4 @@
-"""The Full model ran out of time before it had a good schedule."""
+"""This explanation says that the Full model ran out of time before it had a good schedule."""
 
 from collections.abc import Iterator
 from statistics import median
@@ -6,12 +6,13 @@ from statistics import median
 import pandas as pd
 
 from opp.problem.result import Progress
-from opp.report.paper import headline, measures
-from opp.report.paper.reported import INSTANCES, TIME_LIMIT, paper_totals
-from opp.report.paper.wording import counted, wins
-from opp.report.runs.evidence import Evidence
-from opp.report.runs.scenarios import Scenario
-from opp.report.runs.table import FULL_MODELS, HEURISTICS
+from opp.problem.wording import counted
+from opp.report.paper import measures
+from opp.report.paper.readings import FULL_MODELS, PaperScenario
+from opp.report.paper.replication import Replication
+from opp.report.paper.reported import HEURISTICS, INSTANCES, TIME_LIMIT, paper_totals
+from opp.report.paper.verdicts import headline
+from opp.report.paper.wording import wins
 
 _SHORT_SECONDS = 1
 
@@ -23,9 +24,9 @@ PREDICTS = (
 )
 
 
-def weigh(evidence: Evidence) -> tuple[list[str], str]:
-    main = evidence.scenarios[0]
-    measured = [*_as_described(evidence)]
+def weigh(replication: Replication) -> tuple[list[str], str]:
+    main = replication.main
+    measured = [*_as_described(replication)]
     printed, described = main.winning_leads["printed"], main.winning_leads["described"]
     lasting = _against_the_bound(main)
     if printed.count():
@@ -33,10 +34,23 @@ def weigh(evidence: Evidence) -> tuple[list[str], str]:
             f"As printed, {lasting.count()} of the {counted(printed.count(), 'win')} also hold "
             "against the proven bound of printed_full, so no time limit or engine would undo those."
         )
+    unfinished = _unfinished(main)
+    if unfinished is not None:
+        stopped, finished = unfinished
+        measured.append(
+            f"Against {main.with_setup('printed_pairwise')} they win on {wins(stopped)}; against "
+            f"the proven optima of the same instances, on {wins(finished)}."
+        )
     if not measured:
         measured.append("The matheuristics have no win that more time could take away.")
     unproven = INSTANCES - paper_totals()["full_optimal_n"]
     theirs = f"The paper leaves {unproven:.0f} runs unproven, so time may have added to its lead."
+    if unfinished is not None and stopped.count() and finished.count():
+        theirs = (
+            f"Stopping the paper's encoding at its limit changes the wins by "
+            f"{stopped.count() - finished.count():+}, and their mean lead by "
+            f"{stopped.mean() - finished.mean():+.1f} points."
+        )
     if headline.comes_near(lasting):
         return measured, f"A lead like the paper's arises without any lack of time. {theirs}"
     if described.empty:
@@ -44,8 +58,16 @@ def weigh(evidence: Evidence) -> tuple[list[str], str]:
     return measured, f"{headline.account(described, 'the time limit')} {theirs}"
 
 
-def _as_described(evidence: Evidence) -> Iterator[str]:
-    main = evidence.scenarios[0]
+def _unfinished(scenario: PaperScenario) -> tuple[pd.Series, pd.Series] | None:
+    """Return the winning leads against printed_pairwise as it stopped, and had it finished."""
+    wide = measures.solved_by(scenario.on_paper_grid["printed"], (*FULL_MODELS, *HEURISTICS))
+    if wide is None or (wide := wide[wide["proved", "full"] == 1]).empty:
+        return None
+    return measures.winning_leads(wide, "pairwise"), measures.winning_leads(wide, "full")
+
+
+def _as_described(replication: Replication) -> Iterator[str]:
+    main = replication.main
     for full in FULL_MODELS:
         wide = measures.solved_by(main.on_paper_grid["described"], (full, *HEURISTICS))
         if wide is None:
@@ -53,7 +75,7 @@ def _as_described(evidence: Evidence) -> Iterator[str]:
         seconds = wide["seconds", full][wide["proved", full] == 1]
         slowest = f", the slowest in {seconds.max():.3g} s" if len(seconds) else ""
         yield f"As described, {main.name_of(full)} proves {len(seconds)} of {len(wide)}{slowest}."
-        results = [evidence.records[int(row)].result for row in wide["row", full]]
+        results = [replication.records[int(row)].result for row in wide["row", full]]
         traces = [[p for p in r.trace if p.makespan is not None] for r in results if r]
         if all(traces):
             yield _stopped_early(wide, full, traces)
@@ -61,7 +83,7 @@ def _as_described(evidence: Evidence) -> Iterator[str]:
 
 def _stopped_early(wide: pd.DataFrame, full: str, traces: list[list[Progress]]) -> str:
     def wins_after(seconds: float) -> str:
-        """A run that has no schedule by then goes on to its first."""
+        """Word the wins if each run stopped then, or at its first schedule if that is later."""
         reached = ([p for p in trace if p.seconds <= seconds] or trace[:1] for trace in traces)
         makespans = pd.Series([trace[-1].makespan for trace in reached], wide.index, dtype=float)
         return wins(measures.winning_leads(_replaced(wide, full, makespans), full))
@@ -73,8 +95,8 @@ def _stopped_early(wide: pd.DataFrame, full: str, traces: list[list[Progress]]) 
     )
 
 
-def _against_the_bound(scenario: Scenario) -> pd.Series:
-    """The winning leads if printed_full came down to its bound, the best that it could do."""
+def _against_the_bound(scenario: PaperScenario) -> pd.Series:
+    """Return the winning leads if printed_full came down to its bound, its best possible."""
     leads = scenario.winning_leads["printed"]
     if leads.empty:
         return leads

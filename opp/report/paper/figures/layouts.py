@@ -1,4 +1,4 @@
-"""The paper's figures 1 to 3: a layout, drawn from its config."""
+"""This module draws a layout from its config, as in the paper's figures 1 to 3."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -41,7 +41,7 @@ def draw_layout(layout: Layout) -> Figure:
 
 
 def _draw_pickers(axes: Axes, layout: Layout) -> None:
-    """Each above the middle of the buffers served, and pushed aside where two would collide."""
+    """Return each picker's x: above the middle of their buffers, and aside where two collide."""
     places = {
         picker: [list(layout.buffers).index(buffer) + 1 for buffer in served] or [0]
         for picker, served in layout.pickers.items()

@@ -1,149 +1,163 @@
-"""The paper's figures 6 to 19. Each has a strip per reading, over the instances of one size."""
+"""These functions draw the paper's figures 6 to 19, each over the instances of one order count.
 
-from collections.abc import Sequence
+Each takes its rows of a table of `figures.data`, and the `names` under which the methods appear.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from statistics import fmean
-from typing import NamedTuple
 
 import pandas as pd
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
-from opp.report.paper.figures.strips import Strips
-from opp.report.paper.lengths import derived_distance
-from opp.report.paper.measures import lead, present, solved_by, winning_leads
-from opp.report.paper.reported import paper_value
+from opp.report.paper.figures.marks import colour, mark, time_floor
+from opp.report.paper.figures.strips import WHOLE, Slot, Strips
+from opp.report.paper.readings import role_of
+from opp.report.paper.reported import HEURISTICS, paper_value
 from opp.report.render.document import number
-from opp.report.runs.table import FULL_MODELS, HEURISTICS
-from opp.views.style import GREY, colour_of, marker_of, styled
+from opp.views.style import GREY, styled
 
-_WHOLE = (0, 1)
 _PALE = 0.35
-_KINDS = {"full": "Full model", "pairwise": "control"}
-
-
-class Runs(NamedTuple):
-    """What a strip shows: one reading's table, and the role in it that is the Full model."""
-
-    heading: str
-    wide: pd.DataFrame
-    full: str
-
-    def of(self, layout: str) -> pd.DataFrame:
-        return self.wide[self.wide.index.isin([layout], "layout")]
 
 
 @styled
-def draw_leads(shown: Sequence[Runs], orders: int) -> Figure:
-    strips = _strips(f"2-step matheuristics against the Full model, {orders} orders", shown)
-    for runs in shown:
-        strips.add(runs.heading, partial(_note_wins, runs, orders))
-        for slot, method in _slots(runs):
-            leads, name = lead(runs.wide, method, runs.full), method.capitalize()
-            strips.bars(slot, leads.where(leads > 0), f"{name} is better", color=colour_of(method))
-            pale = to_rgba(colour_of(method), _PALE)
+def draw_leads(data: pd.DataFrame, orders: int, names: Mapping[str, str]) -> Figure:
+    strips = Strips(f"2-step matheuristics against the Full model, {orders} orders", data)
+    for against, rows in data.groupby("against", sort=False):
+        strips.add(_against(against, names), partial(_note_wins, rows, orders))
+        for slot, role, own in _heuristics(rows):
+            leads, name = own["value"], role.capitalize()
+            strips.bars(slot, leads.where(leads > 0), f"{name} is better", color=colour(role))
+            pale = to_rgba(colour(role), _PALE)
             strips.bars(slot, leads.where(leads < 0), f"{name} is worse", color=pale)
-        _paper_mean(strips, orders, "{}_better_than_full_pct")
-        for slot, method in _slots(runs):
-            leads = lead(runs.wide, method, runs.full)
             strips.marks(slot, leads.where(leads == 0), "a tie", marker=".", color=GREY)
-    return strips.finish("Better than the Full model by (%)", least_top=5)
+        mean = partial(_paper_mean, "{}_better_than_full_pct", orders)
+        strips.levels(mean, "paper: mean of such wins")
+    strips.linear(least_top=5)
+    return strips.finish("Better than the Full model by (%)")
 
 
 @styled
-def draw_full_wins(shown: Sequence[Runs], orders: int) -> Figure:
-    strips = _strips(f"Where the Full model beats the matheuristics, {orders} orders", shown)
-    for runs in shown:
-        strips.add(runs.heading, partial(_note_losses, runs, orders))
-        for slot, method in _slots(runs):
-            leads, label = lead(runs.wide, runs.full, method), f"better than {method.capitalize()}"
-            strips.bars(slot, leads.where(leads > 0), label, color=colour_of(method))
-        _paper_mean(strips, orders, "full_better_than_{}_pct")
-        for slot, method in _slots(runs):
-            leads = lead(runs.wide, runs.full, method)
+def draw_full_wins(data: pd.DataFrame, orders: int, names: Mapping[str, str]) -> Figure:
+    strips = Strips(f"Where the Full model beats the matheuristics, {orders} orders", data)
+    for against, rows in data.groupby("against", sort=False):
+        heading = f"As {_reading(against)}: {names[against]}"
+        strips.add(heading, partial(_note_losses, rows, orders))
+        for slot, role, own in _heuristics(rows):
+            leads, label = own["value"], f"better than {role.capitalize()}"
+            strips.bars(slot, leads.where(leads > 0), label, color=colour(role))
             strips.marks(slot, 0 * leads.where(leads <= 0), "not better", marker=".", color=GREY)
-    return strips.finish("The Full model is better by (%)", least_top=5)
+        mean = partial(_paper_mean, "full_better_than_{}_pct", orders)
+        strips.levels(mean, "paper: mean of such wins")
+    strips.linear(least_top=5)
+    return strips.finish("The Full model is better by (%)")
 
 
 @styled
-def draw_times(shown: Sequence[Runs], orders: int) -> Figure:
-    strips = _strips(f"Execution time of the 2-step matheuristics, {orders} orders", shown)
-    for runs in shown:
-        strips.add(runs.heading, partial(_note_times, runs, orders))
-        for slot, method in _slots(runs):
-            first, name = runs.wide["step1_seconds", method].fillna(0), method.capitalize()
-            total, colour = runs.wide["seconds", method], colour_of(method)
-            strips.bars(slot, first, f"{name}, step 1", color=to_rgba(colour, _PALE))
-            strips.bars(slot, total, f"{name}, step 2", first, color=colour)
-    return strips.finish("Time (s)", least_top=0.01)
+def draw_times(data: pd.DataFrame, orders: int, names: Mapping[str, str]) -> Figure:
+    strips = Strips(f"Time of the matheuristics and of the Full models, {orders} orders", data)
+    is_heuristic = data["method"].map(role_of).isin(HEURISTICS)
+    heuristics = data[is_heuristic]
+    steps = heuristics["step1_seconds"] if len(heuristics) else data["value"]
+    floor = time_floor(pd.concat([data["value"], steps]))
+    heading = " and ".join(names[method] for method in heuristics["method"].unique())
+    strips.add(heading, partial(_note_times, heuristics, orders))
+    for slot, role, own in _heuristics(heuristics):
+        first, total = (own[name].clip(lower=floor) for name in ("step1_seconds", "value"))
+        name, pale = role.capitalize(), to_rgba(colour(role), _PALE)
+        strips.bars(slot, first, f"{name}, step 1", floor, color=pale)
+        strips.bars(slot, total, f"{name}, step 2", first, color=colour(role))
+    for method, rows in data[~is_heuristic].groupby("method", sort=False):
+        seconds = rows.set_index("instance")["value"].clip(lower=floor)
+        strips.marks(WHOLE, seconds, names[method], **mark(method), markersize=3.6)
+    strips.levels(partial(_paper_mean, "{}_mean_s", orders), "paper: mean of the matheuristics")
+    strips.logarithmic(floor)
+    return strips.finish("Time (s), logarithmic")
 
 
 @styled
-def draw_gaps(shown: Sequence[Runs], orders: int, lengths: pd.Series) -> Figure:
-    strips = _strips(f"Distance to the lower bound of the Full model, {orders} orders", shown)
-    for runs in shown:
-        strips.add(runs.heading, partial(_note_proofs, runs, orders))
-        derived = derived_distance(runs.wide, runs.full, lengths)
-        label = "derived: distance to the longest order"
-        strips.bars(_WHOLE, derived, label, facecolor="#e9e9e9", edgecolor="#999999", linewidth=0.5)
-        mean = partial(paper_value, orders=orders, quantity="full_unproven_mean_gap_pct")
-        strips.levels(mean, "paper: mean gap of the unproven")
-        fulls = present(runs.wide, FULL_MODELS)
-        for position, full in enumerate(fulls):
-            gaps, slot = 100 * runs.wide["gap", full], (position, len(fulls))
-            colour, proved = colour_of(full), runs.wide["proved", full] == 1
-            strips.bars(slot, gaps.mask(proved), f"{_KINDS[full]}: the solver's gap", color=colour)
-            label = f"{_KINDS[full]}: proved optimal"
-            strips.marks(slot, gaps.where(proved), label, marker=marker_of(full), color=colour)
-    return strips.finish("Distance (% of the objective)", least_top=10)
+def draw_gaps(data: pd.DataFrame, orders: int, names: Mapping[str, str]) -> Figure:
+    strips = Strips(f"Distance to the lower bound of the Full model, {orders} orders", data)
+    least, mean, most = (
+        partial(paper_value, orders=orders, quantity=f"full_unproven_{kind}_gap_pct")
+        for kind in ("min", "mean", "max")
+    )
+    for method, rows in data.groupby("method", sort=False):
+        strips.add(f"As {_reading(method)}: {names[method]}", partial(_note_proofs, rows, orders))
+        own = rows.set_index("instance")
+        gaps, unproven = own["value"], own[~own["proved"]]
+        strips.bars(
+            WHOLE, unproven["value"], "the solver's gap", color=to_rgba(colour(method), 0.6)
+        )
+        strips.marks(WHOLE, gaps[own["proved"]], "proved optimal", marker="o", color=colour(method))
+        no_schedule = gaps[gaps.isna()].fillna(100)
+        strips.marks(WHOLE, no_schedule, "no schedule", marker="x", color=GREY, markersize=5)
+        ours = unproven.groupby("layout")["value"].mean()
+        strips.levels(ours.get, "our mean of the unproven", color=colour(method), linestyle="-")
+        strips.levels(mean, "paper: mean of the unproven")
+        strips.bands(least, most, "paper: smallest to largest")
+    strips.linear(least_top=100)
+    return strips.finish("Gap (% of the objective)")
 
 
-def _strips(title: str, shown: Sequence[Runs]) -> Strips:
-    return Strips(title, [runs.wide for runs in shown])
+def _heuristics(rows: pd.DataFrame) -> Iterator[tuple[Slot, str, pd.DataFrame]]:
+    """Yield each matheuristic's slot, its role, and its rows by instance."""
+    by_method = rows.groupby("method", sort=False)
+    for position, (method, own) in enumerate(by_method):
+        yield (position, by_method.ngroups), role_of(method), own.set_index("instance")
 
 
-def _slots(runs: Runs) -> list[tuple[tuple[int, int], str]]:
-    methods = present(runs.wide, HEURISTICS)
-    return [((position, len(methods)), method) for position, method in enumerate(methods)]
+def _reading(method: str) -> str:
+    return "described" if role_of(method) == method else "printed"
 
 
-def _paper_mean(strips: Strips, orders: int, quantity: str) -> None:
-    """One line for both matheuristics, whose means are too close to draw apart."""
-
-    def level(layout: str) -> float | None:
-        values = [paper_value(layout, orders, quantity.format(name)) for name in HEURISTICS]
-        return fmean(known) if (known := [v for v in values if v is not None]) else None
-
-    strips.levels(level, "paper: mean of such wins")
+def _against(method: str, names: Mapping[str, str]) -> str:
+    return f"As {_reading(method)}: against {names[method]}"
 
 
-def _note_wins(runs: Runs, orders: int, layout: str) -> str:
-    leads = winning_leads(runs.of(layout), runs.full)
-    if leads.empty:
+def _paper_mean(quantity: str, orders: int, layout: str) -> float | None:
+    """Return one level for both matheuristics, whose means are mostly too close to draw apart."""
+    values = [paper_value(layout, orders, quantity.format(name)) for name in HEURISTICS]
+    return fmean(known) if (known := [value for value in values if value is not None]) else None
+
+
+def _by_role(rows: pd.DataFrame, layout: str) -> pd.DataFrame:
+    """Return the values of one layout, with a column per matheuristic and no instance unpaired."""
+    own = rows[rows["layout"] == layout]
+    table = own.pivot(index="instance", columns="method", values="value").rename(columns=role_of)
+    return table[[role for role in HEURISTICS if role in table]].dropna()
+
+
+def _note_wins(rows: pd.DataFrame, orders: int, layout: str) -> str:
+    leads = _by_role(rows, layout)
+    if leads.empty or len(leads.columns) < len(HEURISTICS):
         return "not all three ran"
     theirs = _in_the_paper(layout, orders, ["heuristics_better_n"], ".0f")
-    return f"both win {leads.count()} of {len(leads)}{theirs}"
+    return f"both win {(leads > 0).all(axis=1).sum()} of {len(leads)}{theirs}"
 
 
-def _note_losses(runs: Runs, orders: int, layout: str) -> str:
-    methods = present(runs.wide, HEURISTICS)
-    if (own := solved_by(runs.of(layout), (runs.full, *methods))) is None:
+def _note_losses(rows: pd.DataFrame, orders: int, layout: str) -> str:
+    leads = _by_role(rows, layout)
+    if leads.empty:
         return "nothing to compare"
-    counts = " / ".join(str((lead(own, runs.full, method) > 0).sum()) for method in methods)
-    theirs = _in_the_paper(layout, orders, [f"full_better_than_{m}_n" for m in methods], ".0f")
-    return f"{counts} of {len(own)}{theirs}"
+    counts = " / ".join(map(str, (leads > 0).sum()))
+    theirs = _in_the_paper(layout, orders, [f"full_better_than_{role}_n" for role in leads], ".0f")
+    return f"{counts} of {len(leads)}{theirs}"
 
 
-def _note_times(runs: Runs, orders: int, layout: str) -> str:
-    methods, own = present(runs.wide, HEURISTICS), runs.of(layout)
-    means = " / ".join(number(own["seconds", method].mean()) for method in methods)
-    return f"{means} s{_in_the_paper(layout, orders, [f'{m}_mean_s' for m in methods], '.2f')}"
+def _note_times(rows: pd.DataFrame, orders: int, layout: str) -> str:
+    seconds = _by_role(rows, layout)
+    if seconds.empty:
+        return "no matheuristic ran"
+    theirs = _in_the_paper(layout, orders, [f"{role}_mean_s" for role in seconds], ".2f")
+    return f"{' / '.join(map(number, seconds.mean()))} s{theirs}"
 
 
-def _note_proofs(runs: Runs, orders: int, layout: str) -> str:
-    proved = runs.of(layout)["proved", runs.full]
+def _note_proofs(rows: pd.DataFrame, orders: int, layout: str) -> str:
+    proved = rows["proved"][rows["layout"] == layout]
     theirs = _in_the_paper(layout, orders, ["full_optimal_n"], ".0f")
-    return f"{proved.sum():.0f} of {proved.count()} proved{theirs}"
+    return f"{proved.sum()} of {len(proved)} proved{theirs}"
 
 
 def _in_the_paper(layout: str, orders: int, quantities: Sequence[str], pattern: str) -> str:

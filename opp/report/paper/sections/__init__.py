@@ -1,1 +1,1 @@
-"""The sections of the report. One with nothing to show has no blocks, and is left out."""
+"""This package takes a replication, and returns the sections of the report on the paper."""

@@ -1,4 +1,4 @@
-"""What the equations give when they are taken exactly as printed."""
+"""This section sets the printed models against the optimum of the problem as described."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,17 +8,16 @@ from itertools import combinations
 import pandas as pd
 
 from opp.problem.schedule import Pick, Schedule
-from opp.report.paper.figures.studies import draw_audit
+from opp.report.paper.figures.variations import draw_audit
 from opp.report.paper.measures import percent_above, proven_optima
-from opp.report.render.document import Block, Picture, Section, Table, number
-from opp.report.runs.evidence import Evidence
-from opp.report.runs.scenarios import Scenario
-from opp.report.runs.table import INSTANCE
+from opp.report.paper.readings import INSTANCE, PaperScenario
+from opp.report.paper.replication import Replication
+from opp.report.render.document import Block, Picture, Section, TextTable, number
 from opp.views.gantt import draw_gantt
 
 
-def _audited(scenario: Scenario) -> pd.DataFrame:
-    """The printed runs that have a schedule, with the true `optimum` and the `distance` to it."""
+def _audited(scenario: PaperScenario) -> pd.DataFrame:
+    """Return the printed runs that have a schedule, with the true `optimum` and a `distance`."""
     optimum = proven_optima(scenario.wide).droplevel("instance").rename("optimum")
     runs = scenario.runs[
         (scenario.runs["reading"] == "printed") & scenario.runs["objective"].notna()
@@ -30,8 +29,8 @@ def _audited(scenario: Scenario) -> pd.DataFrame:
     )
 
 
-def section(evidence: Evidence) -> Section:
-    runs = _audited(evidence.scenarios[0])
+def section(replication: Replication) -> Section:
+    runs = _audited(replication.main)
     if runs.empty:
         return Section("Audit", [])
     header = ["Model", "Layout", "Schedules", "Solved to the end", "Rejected", "Below the optimum"]
@@ -47,20 +46,20 @@ def section(evidence: Evidence) -> Section:
     ]
     caption = "The printed models' objective against the optimum of the problem as described."
     blocks: list[Block] = [
-        Table("audit", caption, [*header, "Mean distance (%)", "Least", "Greatest"], rows),
+        TextTable("audit", caption, [*header, "Mean distance (%)", "Least", "Greatest"], rows),
     ]
     if runs["distance"].notna().any():
         blocks.append(Picture("audit", f"{caption} One mark per run.", partial(draw_audit, runs)))
     return Section(
-        "The printed models against the true optimum", [*blocks, *_example(evidence, runs)]
+        "The printed models against the true optimum", [*blocks, *_example(replication, runs)]
     )
 
 
-def _example(evidence: Evidence, runs: pd.DataFrame) -> Iterator[Picture]:
-    """Of the smallest rejected schedules, the one furthest below the optimum."""
+def _example(replication: Replication, runs: pd.DataFrame) -> Iterator[Picture]:
+    """Yield the picture of a rejected schedule: of the smallest, that furthest below optimal."""
     for row in runs[runs["violations"] > 0].sort_values(["orders", "distance", "key"]).index:
-        record = evidence.records[row]
-        instance = evidence.instance(record)
+        record = replication.records[row]
+        instance = replication.instance(record)
         if instance and record.result and (faults := _double_booked(record.result.schedule())):
             optimum = runs["optimum"][row]
             truth = f", whose true optimum is {optimum:.0f}" if pd.notna(optimum) else ""

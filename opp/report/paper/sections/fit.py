@@ -1,19 +1,30 @@
-"""The groups in which the printed equations do not give the paper's numbers."""
+"""This section compares the headline with the paper's, group by group."""
 
-from typing import Any
+from collections.abc import Iterator
+from functools import partial
 
-from scipy.stats import fisher_exact
+import pandas as pd
 
-from opp.report.paper import headline
+from opp.problem.wording import listed
+from opp.report.paper import measures
+from opp.report.paper.figures.per_group import draw_headline
+from opp.report.paper.readings import STAND_INS, PaperScenario, method_of
 from opp.report.paper.reported import GROUP_SIZE
-from opp.report.render.document import Block, Items, Section, Table, Text, number
-from opp.report.runs.scenarios import Scenario
+from opp.report.paper.verdicts import headline
+from opp.report.render.document import Picture, Section, Text, TextTable, number
 
+_CAPTION = (
+    f"Above, the number of instances in {GROUP_SIZE} on which both matheuristics beat the Full "
+    "model. Below, their mean lead in those wins, where A leads B by (B − A) / B. Each bar's label "
+    "is its height."
+)
 _RULE = (
-    f"A group does not fit if its share of wins is {headline.MAX_SHARE_ERROR} points or more from "
-    f"the paper's, or its lead more than {headline.MAX_LEAD_ERROR} points where both sides have "
-    f"{headline.MIN_WINS} wins or more. The p is Fisher's two-sided test of the two counts, "
-    "uncorrected: among twelve groups of ten instances, chance alone can give a misfit."
+    f"Misplaced wins are the differences from the paper's wins, per {GROUP_SIZE} instances, summed "
+    "over the groups. Two samples of one source differ too: chance is the sum that they stay "
+    f"within 19 times in 20, from {headline.RESHUFFLES:,} reshuffles of each group's instances, "
+    "and p is how often they reach ours. The error of the lead is the mean difference from the "
+    "paper's lead in the same group, weighted by the paper's wins; a group without a win counts as "
+    "a lead of 0."
 )
 _HELD_OUT = (
     "The paper gives no travel times. opp reproduce calibration estimates one number, the segment "
@@ -23,49 +34,38 @@ _HELD_OUT = (
 )
 
 
-def section(scenario: Scenario) -> Section:
-    leads = scenario.winning_leads["printed"]
-    if leads.empty:
+def section(scenario: PaperScenario) -> Section:
+    leads = {
+        method_of(role, reading): own
+        for reading, role in STAND_INS
+        if len(own := measures.winning_leads(scenario.on_paper_grid[reading], role))
+    }
+    if not leads:
         return Section("Fit", [])
-    table = headline.by_group(leads).rename(columns={"count": "wins"}).reset_index()
-    groups = list(table.itertuples())
-    blocks: list[Block] = [
-        Text(f"As printed, {table['fits'].sum()} of {len(table)} groups fit the paper's results.")
-    ]
-    if misfits := [_misfit(group) for group in groups if not group.fits]:
-        blocks.append(Items(misfits))
-    header = ["Layout", "Orders", "Wins, paper", "Wins, ours", "p"]
-    header += ["Lead, paper (%)", "Lead, ours (%)", "Fits"]
-    caption = "Where both matheuristics beat the Full model: the paper, and our runs as printed."
-    blocks += [Table("fit", caption, header, list(map(_row, groups))), Text(_RULE), Text(_HELD_OUT)]
-    return Section("The groups that do not fit", blocks)
+    header = ["Against", "Wins", "Misplaced wins", "Chance", "p", "Within chance"]
+    rows = [[scenario.with_setup(model), *_cells(own)] for model, own in leads.items()]
+    caption = "How far the headline is from the paper's, over all groups at once."
+    table = TextTable("fit", caption, [*header, "Error of the lead (points)"], rows)
+    blocks = [_picture(scenario, leads), table, Text(_RULE), Text(_HELD_OUT)]
+    return Section("The headline, group by group", blocks)
 
 
-def _misfit(group: Any) -> str:
-    parts = []
-    if group.count_off:
-        parts.append(
-            f"both matheuristics win {group.wins} of {group.size}, and in the paper "
-            f"{group.paper_count} of {GROUP_SIZE} (p = {_p(group):.2g})"
-        )
-    if group.lead_off:
-        parts.append(f"the lead is {group.mean:.0f}%, and in the paper {group.paper_mean:.0f}%")
-    return f"{group.layout} at {group.orders} orders: {'; '.join(parts)}."
+def _cells(leads: pd.Series) -> Iterator[str]:
+    fit = headline.group_fit(leads)
+    yield f"{leads.count()} of {len(leads)}"
+    yield from (number(fit.misplaced, ".0f"), number(fit.by_chance, ".0f"), number(fit.p, ".2g"))
+    yield "yes" if fit.is_within_chance else "no"
+    yield number(fit.lead_error, ".1f")
 
 
-def _row(group: Any) -> list[str]:
-    return [
-        group.layout,
-        str(group.orders),
-        f"{group.paper_count} of {GROUP_SIZE}",
-        f"{group.wins} of {group.size}",
-        number(_p(group), ".2g"),
-        number(group.paper_mean, ".1f"),
-        number(group.mean, ".1f"),
-        "yes" if group.fits else "no",
-    ]
-
-
-def _p(group: Any) -> float:
-    ours = [group.wins, group.size - group.wins]
-    return float(fisher_exact([ours, [group.paper_count, GROUP_SIZE - group.paper_count]]).pvalue)
+def _picture(scenario: PaperScenario, leads: dict[str, pd.Series]) -> Picture:
+    """Return the picture of the models that lose somewhere, or of the first if none does."""
+    drawn = [model for model, own in leads.items() if own.count()] or list(leads)[:1]
+    caption = _CAPTION
+    if others := [model for model in leads if model not in drawn]:
+        caption += f" They never both beat {listed(others)}, which is not drawn."
+    names = {model: scenario.with_setup(model) for model in drawn}
+    caption += f" The models are {listed(names.values())}."
+    groups = {model: headline.by_group(leads[model]) for model in drawn}
+    rows = pd.concat(groups, names=["against"]).reset_index()
+    return Picture("lead", caption, partial(draw_headline, rows, names), rows)

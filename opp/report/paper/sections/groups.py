@@ -1,4 +1,4 @@
-"""The results per layout and order count, beside the paper's."""
+"""This section tabulates the results per layout and order count, beside the paper's."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -7,11 +7,9 @@ from itertools import product
 import pandas as pd
 
 from opp.report.paper import measures
-from opp.report.paper.readings import READINGS, method_of
-from opp.report.paper.reported import GROUP, GROUP_SIZE, paper_groups
-from opp.report.render.document import Block, Section, Table, number
-from opp.report.runs.scenarios import Scenario
-from opp.report.runs.table import FULL_MODELS, HEURISTICS
+from opp.report.paper.readings import FULL_MODELS, READINGS, PaperScenario, method_of
+from opp.report.paper.reported import GROUP, GROUP_SIZE, HEURISTICS, paper_groups
+from opp.report.render.document import Block, Section, TextTable, number
 
 _COLUMNS = {
     "Both better": ("heuristics_better_n", None),
@@ -34,29 +32,32 @@ _FIRST_COLUMNS = ["Layout", "Orders", "Source", "Instances"]
 _Columns = dict[str, tuple[str | None, str | None]]
 
 
-def section(scenarios: Sequence[Scenario]) -> Section:
+def section(scenarios: Sequence[PaperScenario]) -> Section:
     main = scenarios[0]
     varied = ["Scenario"] if len(scenarios) > 1 else []
     tables = [
-        Table(
+        TextTable(
             "groups-full",
             "The matheuristics against the Full model. As in the paper, each percentage is a mean "
             "over the instances that are counted.",
             [*_FIRST_COLUMNS, *_COLUMNS],
             list(_beside_paper(main, FULL_MODELS, _COLUMNS)),
+            apart=True,
         ),
-        Table(
+        TextTable(
             "groups-matheuristics",
             "Pickers against Buffers, and their mean times.",
             [*_FIRST_COLUMNS, *_DUELS],
             list(_beside_paper(main, [None], _DUELS)),
+            apart=True,
         ),
-        Table(
+        TextTable(
             "groups-methods",
             "Means for the problem as described. The excess is over the best makespan found.",
             [*varied, "Layout", "Orders", "Method", "Runs", "Schedules", "Proved", "Makespan",
              "Excess (%)", "Gap (%)", "Time (s)"],
             [[s.label] * len(varied) + row for s in scenarios for row in _means(s)],
+            apart=True,
         ),
     ]  # fmt: skip
     blocks: list[Block] = [table for table in tables if table.rows]
@@ -64,7 +65,7 @@ def section(scenarios: Sequence[Scenario]) -> Section:
 
 
 def _beside_paper(
-    scenario: Scenario, fulls: Sequence[str | None], columns: _Columns
+    scenario: PaperScenario, fulls: Sequence[str | None], columns: _Columns
 ) -> Iterator[list[str]]:
     ours = defaultdict(list)
     for full, reading in product(fulls, READINGS):
@@ -80,10 +81,12 @@ def _beside_paper(
 
 def _values(wide: pd.DataFrame, full: str | None) -> dict[str, float]:
     if full is None:
-        return measures.between_heuristics(wide)
-    shared = measures.solved_by(wide, HEURISTICS)
-    comparable = shared is not None and len(shared) == len(wide)
-    return measures.of_full(wide, full) | (measures.against_full(wide, full) if comparable else {})
+        samples = measures.between_heuristics(wide)
+    else:
+        samples, shared = measures.of_full(wide, full), measures.solved_by(wide, HEURISTICS)
+        if shared is not None and len(shared) == len(wide):
+            samples |= measures.against_full(wide, full)
+    return {quantity: measures.summed_up(quantity, sample) for quantity, sample in samples.items()}
 
 
 def _cells(values: dict[str, float], columns: _Columns) -> list[str]:
@@ -95,7 +98,7 @@ def _cells(values: dict[str, float], columns: _Columns) -> list[str]:
     return cells
 
 
-def _means(scenario: Scenario) -> Iterator[list[str]]:
+def _means(scenario: PaperScenario) -> Iterator[list[str]]:
     wide = scenario.wide
     if wide.empty:
         return

@@ -1,4 +1,4 @@
-"""Whether the verdicts hold across the config values that the runs vary."""
+"""This section shows whether the verdicts hold across the config values that the runs vary."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -6,16 +6,16 @@ from functools import partial
 
 import pandas as pd
 
-from opp.report.paper import headline
-from opp.report.paper.claims import NO_FULL_MODEL, Finding
-from opp.report.paper.figures.studies import draw_scenarios, draw_segment_times
-from opp.report.paper.readings import READINGS
+from opp.problem.wording import listed
+from opp.report.paper.figures.variations import draw_scenarios, draw_segment_times
+from opp.report.paper.readings import READINGS, PaperScenario
+from opp.report.paper.replication import Replication
 from opp.report.paper.reported import INSTANCES, paper_totals, paper_wins
-from opp.report.paper.verdicts import Verdict
-from opp.report.paper.wording import listed
-from opp.report.render.document import Block, Items, Picture, Section, Table, Text, number
-from opp.report.runs.evidence import Evidence
-from opp.report.runs.scenarios import Scenario, describe_settings
+from opp.report.paper.verdicts import headline
+from opp.report.paper.verdicts.claims import NO_FULL_MODEL, Finding
+from opp.report.paper.verdicts.rules import Verdict
+from opp.report.render.document import Block, Items, Picture, Section, Text, TextTable, number
+from opp.report.runs.settings import describe_settings
 
 _MAX_DRAWN = 30
 _SCAN = (
@@ -40,8 +40,8 @@ def summary(findings: list[list[Finding]]) -> Iterator[str]:
             )
 
 
-def section(evidence: Evidence, findings: list[list[Finding]]) -> Section:
-    scenarios = evidence.scenarios
+def section(replication: Replication, findings: list[list[Finding]]) -> Section:
+    scenarios = replication.scenarios
     if len(scenarios) < 2:
         return Section("Sensitivity", [])
     names = ["main", *(_difference(scenario, scenarios[0]) for scenario in scenarios[1:])]
@@ -53,7 +53,7 @@ def section(evidence: Evidence, findings: list[list[Finding]]) -> Section:
             "another."
         )
     ]
-    scan = {time: s for time, s in evidence.segment_scan().items() if _compares(s)}
+    scan = {time: s for time, s in replication.segment_scan.items() if _compares(s)}
     if lines := [*_over_segment_times(scan), *summary(findings)]:
         blocks.append(Items(lines))
     if len(scan) > 1:
@@ -68,16 +68,16 @@ def section(evidence: Evidence, findings: list[list[Finding]]) -> Section:
     return Section("Sensitivity", blocks)
 
 
-def _difference(scenario: Scenario, main: Scenario) -> str:
+def _difference(scenario: PaperScenario, main: PaperScenario) -> str:
     changed = {k: value for k, value in scenario.settings.items() if main.settings.get(k) != value}
     return describe_settings(changed)
 
 
-def _compares(scenario: Scenario) -> bool:
+def _compares(scenario: PaperScenario) -> bool:
     return any(len(leads) for leads in scenario.winning_leads.values())
 
 
-def _over_segment_times(scan: dict[int, Scenario]) -> Iterator[str]:
+def _over_segment_times(scan: dict[int, PaperScenario]) -> Iterator[str]:
     for reading in READINGS:
         times = defaultdict(list)
         for time, scenario in scan.items():
@@ -85,10 +85,10 @@ def _over_segment_times(scan: dict[int, Scenario]) -> Iterator[str]:
         tested = [kind for kind in Verdict if kind in times and kind is not Verdict.NOT_TESTABLE]
         if len(scan) > 1 and tested:
             parts = (f"{kind} at {listed(times[kind])}" for kind in tested)
-            yield f"By minutes per segment, the headline as {reading} is {'; '.join(parts)}."
+            yield f"By minutes per segment, the headline as {reading}: {'; '.join(parts)}."
 
 
-def _headlines(scenarios: Sequence[Scenario], names: list[str]) -> Table:
+def _headlines(scenarios: Sequence[PaperScenario], names: list[str]) -> TextTable:
     readings = [r for r in READINGS if any(len(s.winning_leads[r]) for s in scenarios)]
     count, wins = paper_totals()["heuristics_better_n"], paper_wins()
     lead = (wins["count"] * wins["mean"]).sum() / count
@@ -97,24 +97,23 @@ def _headlines(scenarios: Sequence[Scenario], names: list[str]) -> Table:
     ]
     for name, scenario in zip(names, scenarios, strict=True):
         rows.append([name, *(cell for r in readings for cell in _cells(scenario.winning_leads[r]))])
-    titles = [(f"Wins as {r}", "Lead (%)", "Groups that fit", "Headline") for r in readings]
+    titles = [(f"Wins as {r}", "Lead (%)", "Misplaced wins", "Headline") for r in readings]
     header = ["Scenario", *(title for group in titles for title in group)]
-    return Table("scenarios", "The paper's headline in each scenario.", header, rows)
+    return TextTable("scenarios", "The paper's headline in each scenario.", header, rows)
 
 
 def _cells(leads: pd.Series) -> list[str]:
     if leads.empty:
         return ["–"] * 4
-    fits = headline.by_group(leads)["fits"]
     return [
         f"{leads.count()} of {len(leads)}",
         number(leads.mean(), ".1f"),
-        f"{fits.sum()} of {len(fits)}",
+        number(headline.group_fit(leads).misplaced, ".0f"),
         headline.verdict(leads),
     ]
 
 
-def _changes(names: list[str], findings: list[list[Finding]]) -> Table | Text:
+def _changes(names: list[str], findings: list[list[Finding]]) -> TextTable | Text:
     rows = []
     for across in zip(*findings, strict=True):
         main = across[0]
@@ -131,4 +130,5 @@ def _changes(names: list[str], findings: list[list[Finding]]) -> Table | Text:
     if not rows:
         return Text("No verdict differs from that of the main scenario.")
     header = ["Claim", "As", "Main", "Verdict", "Becomes", "In"]
-    return Table("changed-verdicts", "Every verdict that differs from the main one.", header, rows)
+    caption = "Every verdict that differs from the main one."
+    return TextTable("changed-verdicts", caption, header, rows, apart=True)

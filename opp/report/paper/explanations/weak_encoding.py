@@ -1,15 +1,17 @@
-"""The paper's encoding of the Full model is too weak for its solver."""
+"""This explanation says that the paper's encoding of the Full model is too weak."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
-from opp.report.paper import headline, measures
-from opp.report.paper.wording import at_segment_time, counted, wins
-from opp.report.runs.evidence import Evidence
-from opp.report.runs.scenarios import Scenario
-from opp.report.runs.table import HEURISTICS
+from opp.problem.wording import counted
+from opp.report.paper import measures
+from opp.report.paper.readings import PaperScenario
+from opp.report.paper.replication import Replication
+from opp.report.paper.reported import HEURISTICS
+from opp.report.paper.verdicts import headline
+from opp.report.paper.wording import at_segment_time, wins
 
 TITLE = "The encoding alone"
 PREDICTS = (
@@ -24,26 +26,27 @@ _PUBLISHED = Path(__file__).parents[1] / "data" / "pairwise_runs.csv"
 
 
 def published_runs() -> pd.DataFrame:
-    """Some columns of their wide table. A test holds them to the records."""
+    """Return some columns of their wide table. A test holds these to the records."""
     return pd.read_csv(_PUBLISHED, header=[0, 1], index_col=[0, 1, 2, 3])
 
 
-def weigh(evidence: Evidence) -> tuple[list[str], str]:
-    main = evidence.scenarios[0]
+def weigh(replication: Replication) -> tuple[list[str], str]:
+    main = replication.main
     leads = [
-        measures.winning_leads(s.on_paper_grid["described"], "pairwise") for s in evidence.scenarios
+        measures.winning_leads(s.on_paper_grid["described"], "pairwise")
+        for s in replication.scenarios
     ]
-    tried = [(s, own) for s, own in zip(evidence.scenarios, leads, strict=True) if len(own)]
+    tried = [(s, own) for s, own in zip(replication.scenarios, leads, strict=True) if len(own)]
     if not tried:
         return _weigh_published(main)
     scenario, own = tried[0] if tried[0][0] is main else max(tried, key=_most_time)
-    name, belt = scenario.name_of("pairwise"), at_segment_time(evidence.segment_time(scenario))
+    name, belt = scenario.name_of("pairwise"), at_segment_time(scenario.segment_time)
     measured = [f"Against {name}{belt}, both matheuristics win on {wins(own)}."]
     measured += _unproven(scenario.wide.loc[own.index])
     return measured, headline.account(own, "the encoding")
 
 
-def _weigh_published(main: Scenario) -> tuple[list[str], str]:
+def _weigh_published(main: PaperScenario) -> tuple[list[str], str]:
     wide = published_runs()
     leads = measures.winning_leads(wide, "pairwise")
     measured = [
@@ -60,7 +63,7 @@ def _weigh_published(main: Scenario) -> tuple[list[str], str]:
     )
 
 
-def _most_time(tried: tuple[Scenario, pd.Series]) -> tuple[float, int]:
+def _most_time(tried: tuple[PaperScenario, pd.Series]) -> tuple[float, int]:
     return tried[0].setups["pairwise"][1], len(tried[1])
 
 
@@ -77,7 +80,7 @@ def _unproven(wide: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _needed(scenario: Scenario) -> Iterator[str]:
+def _needed(scenario: PaperScenario) -> Iterator[str]:
     leads = scenario.winning_leads["described"]
     if len(leads):
         wide, (*_, lead) = scenario.wide.loc[leads.index], headline.of_the_paper(leads)

@@ -1,4 +1,4 @@
-"""The figures of the audit and of the sensitivity study."""
+"""These functions draw how results vary: from the true optimum, and from scenario to scenario."""
 
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -8,17 +8,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from opp.report.figures.panels import SOURCE_COLOURS, add_legend, dots
-from opp.report.paper.headline import of_the_paper
 from opp.report.paper.measures import excess
-from opp.report.paper.readings import READINGS
-from opp.report.runs.scenarios import Scenario
+from opp.report.paper.readings import READINGS, PaperScenario
+from opp.report.paper.verdicts.headline import of_the_paper
 from opp.report.runs.table import method_order
 from opp.views.style import GREY, WIDTH, shortened, styled
 
 
 @styled
 def draw_audit(audited: pd.DataFrame) -> Figure:
-    """Each printed model's objective against the true optimum, per layout."""
+    """Draw each printed model's objective against the true optimum, per layout."""
     methods = list(audited.groupby("method"))
     layouts = sorted(set(audited["layout"]))
     figure = Figure(figsize=(WIDTH, 3.1))
@@ -40,7 +39,7 @@ def draw_audit(audited: pd.DataFrame) -> Figure:
 
 
 @styled
-def draw_segment_times(scan: Mapping[int, Scenario]) -> Figure:
+def draw_segment_times(scan: Mapping[int, PaperScenario]) -> Figure:
     figure = Figure(figsize=(WIDTH, 3.1))
     shares, leads = figure.subplots(1, 2, sharex=True)
     every = [own for s in scan.values() for own in s.winning_leads.values() if len(own)]
@@ -64,7 +63,7 @@ def draw_segment_times(scan: Mapping[int, Scenario]) -> Figure:
 
 
 @styled
-def draw_scenarios(scenarios: Sequence[Scenario], names: Sequence[str]) -> Figure:
+def draw_scenarios(scenarios: Sequence[PaperScenario], names: Sequence[str]) -> Figure:
     figure = Figure(figsize=(WIDTH, 1.4 + 0.42 * len(scenarios)))
     quality, proofs = figure.subplots(1, 2, sharey=True)
     methods = sorted({m for scenario in scenarios for m in scenario.methods}, key=method_order)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import opp
-from opp.report.paper.lengths import longest_order
+from opp.report.paper.measures import longest_order
 
 
 @pytest.mark.parametrize("layout", ["L1", "L2", "L3"])

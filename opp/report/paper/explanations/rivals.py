@@ -1,17 +1,17 @@
-"""Four explanations of the paper's lead, each with what it predicts and what the runs show."""
+"""This section weighs four explanations of the paper's lead against what the runs show."""
 
-from opp.report.paper.explanations import encoding, equations, slow_conveyor, too_little_time
+from opp.report.paper.explanations import equations, slow_conveyor, too_little_time, weak_encoding
+from opp.report.paper.replication import Replication
 from opp.report.paper.reported import GROUP_SIZE, paper_groups
 from opp.report.render.document import Section, Text, Topic
-from opp.report.runs.evidence import Evidence
 
 
-def section(evidence: Evidence) -> Section:
-    if all(leads.empty for leads in evidence.scenarios[0].winning_leads.values()):
+def section(replication: Replication) -> Section:
+    if all(leads.empty for leads in replication.main.winning_leads.values()):
         return Section("Explanations", [])
     topics = []
-    for rival in (encoding, too_little_time, slow_conveyor, equations):
-        measured, conclusion = rival.weigh(evidence)
+    for rival in (weak_encoding, too_little_time, slow_conveyor, equations):
+        measured, conclusion = rival.weigh(replication)
         entries = ("Predicts", rival.PREDICTS), ("Measured", " ".join(measured)), ("So", conclusion)
         topics.append(Topic(rival.TITLE, entries))
     return Section("Rival explanations", [Text(_in_the_paper()), *topics])

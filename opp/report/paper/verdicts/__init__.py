@@ -1,0 +1,1 @@
+"""This package takes our runs, and returns a verdict on each claim of the paper."""

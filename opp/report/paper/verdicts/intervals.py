@@ -1,0 +1,64 @@
+"""These functions give the 95% intervals by which the claims are judged.
+
+An interval is NaN to NaN where a sample is too small to show its spread.
+"""
+
+import math
+from typing import NamedTuple
+
+import pandas as pd
+from scipy.special import ndtri, stdtrit
+
+_UPPER_TAIL = 0.975
+
+
+class Interval(NamedTuple):
+    low: float
+    high: float
+
+
+NO_INTERVAL = Interval(math.nan, math.nan)
+
+
+def of_share(count: float, size: int) -> Interval:
+    """Return Wilson's interval for a share."""
+    z = float(ndtri(_UPPER_TAIL))
+    centre = (count + z**2 / 2) / (size + z**2)
+    half = z * math.sqrt(count * (size - count) / size + z**2 / 4) / (size + z**2)
+    return Interval(centre - half, centre + half)
+
+
+def of_share_difference(count: float, size: int, other_count: float, other_size: int) -> Interval:
+    """Return Newcombe's interval for one share minus another, from two independent samples."""
+    share, other_share = count / size, other_count / other_size
+    own, other = of_share(count, size), of_share(other_count, other_size)
+    return Interval(
+        share - other_share - math.hypot(share - own.low, other.high - other_share),
+        share - other_share + math.hypot(own.high - share, other_share - other.low),
+    )
+
+
+def of_mean(sample: pd.Series) -> Interval:
+    """Return Student's interval for a mean."""
+    return around(sample.mean(), sample.sem(), len(sample))
+
+
+def of_mean_difference(sample: pd.Series, other: pd.Series) -> Interval:
+    """Return the interval for one mean minus another, from two independent samples."""
+    error = math.hypot(sample.sem(), other.sem())
+    return around(sample.mean() - other.mean(), error, min(len(sample), len(other)))
+
+
+def of_ratio_of_means(sample: pd.Series, base: pd.Series) -> Interval:
+    """Return the interval for the ratio of two positive means over the same instances."""
+    error = (sample / sample.mean() - base / base.mean()).sem()
+    low, high = around(math.log(sample.mean() / base.mean()), error, len(sample))
+    return Interval(math.exp(low), math.exp(high))
+
+
+def around(estimate: float, standard_error: float, size: int) -> Interval:
+    """Return Student's interval around an estimate whose error comes from `size` values."""
+    if size < 2:
+        return NO_INTERVAL
+    half = float(stdtrit(size - 1, _UPPER_TAIL)) * standard_error
+    return Interval(float(estimate - half), float(estimate + half))
