@@ -24,8 +24,8 @@ _STORE_FOLDERS = ("instances", "runs", "failed", "sweeps")
 _STUDIES = {"calibration": "calibration", "sensitivity": "sensitivity", "controls": "paper-long"}
 # Their waves are large and take a minute to solve again, so runs.csv stands in for the records.
 _EXTENSIONS = ("storage", "splitting", "floor")
-# Published as they stand: a set that others may cite, and records that took two hours.
-_KEPT = ("benchmark", "pairwise")
+# Published as they stand: a set that others may cite, and records that took hours.
+_KEPT = ("benchmark", "pairwise", "printed_pairwise")
 _MAX_BYTES = 15_000_000
 _ABOUT = """\
 # The opp-120-calibrated benchmark set
@@ -116,7 +116,7 @@ def complete(folder: Path) -> Evidence:
 
 
 def _write(evidence: Evidence, out: Path) -> None:
-    write_report(evidence, out)
+    write_report(evidence, out, linked=False)
     for hidden in out.glob(".*"):
         hidden.unlink()
 

@@ -1,7 +1,6 @@
 # @package _global_
 # The paper's 120 instances, solved as described and as printed.
 out: results/paper
-control_time_limit: 10
 layout:
   segment_time: 22  # the estimate of `opp reproduce calibration`
 

@@ -1,12 +1,21 @@
-"""`opp reproduce`: run an experiment, then report on it."""
+"""`opp reproduce` runs an experiment, reports on it, and compares it with what is published."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from opp.cli.console import FAILURE, SUCCESS, say
 from opp.cli.report import publish
 from opp.cli.run import sweep
 from opp.problem.errors import InputError
+from opp.problem.wording import counted
+
+if TYPE_CHECKING:
+    from opp.problem.instance import Instance
+    from opp.study.store.folder import Store
+    from opp.study.store.record import Record
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,18 +39,73 @@ def run(options: Namespace) -> int:
     from opp.study.store.folder import Store
 
     reference = read_reference(options.reference) if options.reference else None
+    if options.experiment == "paper-long":
+        _say_how_long(options.overrides)
     tally = sweep(_hydra_arguments(options))
     if tally is None:
         raise InputError("another sweeper keeps no tally; run `opp report` on its folder")
-    publish([tally.folder], tally.folder, just_run=tally.keys)
-    differences: list[str] = []
+    store = Store(tally.folder)
+    records = list(filter(None, map(store.run, tally.keys)))
+    checks = {"Published": _check_published(records, store)}
     if reference is not None:
-        records = filter(None, map(Store(tally.folder).run, tally.keys))
-        differences, summary = compare(records, reference)
+        checks["Reference"] = compare(records, reference)
+    publish([tally.folder], tally.folder, just_run=tally.keys)
+    for name, (differences, summary) in checks.items():
         for difference in differences:
             say(f"error: {difference}")
-        print(f"Reference: {summary}")
-    return FAILURE if len(tally.failed) > tally.controls_too_large or differences else SUCCESS
+        if summary:
+            print(f"{name}: {summary}")
+    differs = any(differences for differences, _ in checks.values())
+    return FAILURE if len(tally.failed) > tally.controls_too_large or differs else SUCCESS
+
+
+def _check_published(records: list["Record"], store: "Store") -> tuple[list[str], str]:
+    """Solve the quickest published runs again. Return the differences, and a line on the check."""
+    from opp.report.paper.published import contradictions, published_for
+    from opp.study.execute import code_hash, execute
+    from opp.study.job import Job
+    from opp.study.store.folder import Store
+
+    def instance_of(record: "Record") -> "Instance | None":
+        with suppress(InputError):
+            return store.instance(record.instance_hash)
+        return None
+
+    published = published_for(records, instance_of)
+    if not published.records:
+        return [], ""
+    # Among the folder's own runs, these few easy ones would pass for a sample of the model.
+    apart = Store(store.folder / "solved-again")
+    again, differences = [], []
+    say(f"Solving again {counted(len(published.quick), 'published run')}")
+    for record in published.quick:
+        job = Job.of({**record.config, "control_time_limit": None})
+        if (run := apart.run(job.key)) is None or run.method_hash != code_hash(job):
+            execute(job, apart)
+        if (run := apart.run(job.key)) is None:
+            differences.append(f"{record.instance}: its published run could not be solved again")
+        else:
+            again.append(run)
+    differences += contradictions(published.records, [*records, *again]).values()
+    if differences:
+        return differences, f"differences found: {len(differences)}"
+    count = counted(len(published.records), "run")
+    return [], f"{count} checked, and {len(again)} solved again to the same optimum"
+
+
+def _say_how_long(overrides: Sequence[str]) -> None:
+    from opp.methods.common.cores import available_cores
+    from opp.report.paper.published import METHOD, mean_seconds
+    from opp.report.paper.reported import INSTANCES, TIME_LIMIT
+
+    hours = INSTANCES * (mean_seconds() or TIME_LIMIT) / 3600
+    asked = [value for key, _, value in (one.partition("=") for one in overrides) if key == "jobs"]
+    jobs = int(asked[-1]) if asked and asked[-1].isdecimal() else available_cores()
+    say(
+        f"The {INSTANCES} runs of {METHOD} at {TIME_LIMIT} s take about {hours:.1f} hours on one "
+        f"core, so {hours / max(jobs, 1):.1f} hours with {counted(jobs, 'job')} at once. After "
+        "Ctrl-C, the same command resumes."
+    )
 
 
 def _hydra_arguments(options: Namespace) -> list[str]:

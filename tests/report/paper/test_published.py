@@ -1,0 +1,148 @@
+"""Published runs join a reproduction only where they fit it, and a bad one costs only itself."""
+
+import json
+import shutil
+
+import pandas as pd
+import pytest
+
+from opp.report.paper import published
+from opp.report.paper.outline import on_the_paper
+from opp.report.paper.replication import Replication
+from opp.report.render.document import Picture
+from opp.report.runs.evidence import gather
+from opp.study.execute import execute
+from opp.study.hydra.configs import compose_job
+from opp.study.store.folder import Store
+
+SMALL = ["layout=L1", "orders=5", "layout.segment_time=22", "engine=cpsat"]
+METHODS = ("printed_full", "printed_pickers", "printed_buffers")
+
+
+def solved(folder, methods, seeds=(0, 1), overrides=()):
+    for method in methods:
+        for seed in seeds:
+            job = compose_job([*SMALL, f"method={method}", f"seed={seed}", *overrides])
+            execute(job, Store(folder))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def own(tmp_path_factory):
+    return solved(tmp_path_factory.mktemp("own"), METHODS)
+
+
+@pytest.fixture(scope="module")
+def pristine(tmp_path_factory):
+    return solved(tmp_path_factory.mktemp("published"), [published.METHOD])
+
+
+@pytest.fixture
+def second(pristine, tmp_path, monkeypatch):
+    """The file of I2, in a copy of two published runs that the report then reads."""
+    folder = shutil.copytree(pristine, tmp_path / "printed_pairwise")
+    monkeypatch.setattr(published, "FOLDER", folder)
+    return next(folder.glob("runs/I2-*"))
+
+
+def rewrite(path, change):
+    record = json.loads(path.read_text())
+    change(record)
+    path.write_text(json.dumps(record))
+
+
+def drawn_from(replication):
+    runs = replication.main.runs
+    return list(runs["instance"][runs["source"] == "published"])
+
+
+def test_the_figures_and_their_data_say_which_runs_are_published(own, second):
+    document = on_the_paper(gather([own]))
+    assert not document.warnings
+    pictures = {block.name: block for block in document.blocks() if isinstance(block, Picture)}
+    for name in ("gaps", "runtimes", "fig06", "fig10", "fig12", "fig16", "progress"):
+        data = pictures[name].data
+        assert {"instance", "method", "value", "source"} <= set(data)
+        is_control = data.get("against", data["method"]) == published.METHOD
+        assert is_control.any() and (is_control == (data["source"] == "published")).all()
+        assert "published" in pictures[name].caption
+    assert "published" in pictures["fig16"].draw().axes[0].get_title("left")
+    progress = pictures["progress"].data
+    assert (progress[progress["seconds"] == 300][["value", "bound"]] == 1).all(axis=None)
+    assert len(document.files["published.csv"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda path: path.unlink(), "missing"),
+        (lambda path: path.write_text(path.read_text()[:300]), "damaged"),
+        (lambda path: rewrite(path, lambda r: r.update(version=99)), "damaged"),
+        (lambda path: rewrite(path, lambda r: r.update(result=None)), "damaged"),
+        (lambda path: rewrite(path, lambda r: r.update(config={})), "of another method"),
+        (lambda path: rewrite(path, lambda r: r["config"].update(workers=8)), "other settings"),
+        (lambda path: rewrite(path, lambda r: r.update(instance_hash="0")), "of another instance"),
+        (lambda path: rewrite(path, lambda r: r["result"]["picks"].pop()), "by the checker"),
+        (lambda path: rewrite(path, lambda r: r["result"].update(picks=[])), "by the checker"),
+        (lambda path: rewrite(path, lambda r: r["result"].update(objective=9)), "the objective 9"),
+    ],
+)
+def test_a_bad_record_is_named_and_left_out_alone(own, second, spoil, cause):
+    spoil(second)
+    replication = Replication(gather([own]))
+    (warning,) = replication.warnings
+    assert cause in warning and "I2" in warning
+    assert drawn_from(replication) == ["I1"]
+
+
+@pytest.mark.parametrize(
+    ("override", "cause"),
+    [
+        ("layout.segment_time=5", "other instances"),
+        ("time_limit=60", "time_limit=300"),
+        ("solver_seed=1", "solver_seed=0"),
+    ],
+)
+def test_other_instances_or_settings_leave_them_out_and_say_so(second, tmp_path, override, cause):
+    replication = Replication(gather([solved(tmp_path, ["printed_full"], overrides=[override])]))
+    (warning,) = replication.warnings
+    assert "left out" in warning and cause in warning
+    assert drawn_from(replication) == []
+
+
+def test_an_own_run_takes_the_place_of_a_published_one(own, second, tmp_path):
+    more = solved(tmp_path / "more", [published.METHOD], seeds=[0])
+    replication = Replication(gather([own, more]))
+    assert drawn_from(replication) == ["I2"]
+    assert replication.main.setup_of(published.METHOD) == "CP-SAT, 300 s, partly published"
+
+
+def test_a_reproduction_solves_the_quick_ones_again_and_fails_on_another_optimum(
+    second, tmp_path, cli, monkeypatch
+):
+    monkeypatch.setattr(published, "_QUICK_SECONDS", 300)
+    out = tmp_path / "out"
+    command = ["reproduce", "--out", out, *SMALL, "seed=0,1", "method=printed_full", "jobs=1"]
+    status, printed, _ = cli(*command)
+    assert status == 0 and "2 runs checked, and 2 solved again to the same optimum" in printed
+    assert len(Store(out / "solved-again").run_keys()) == 2
+    assert set(pd.read_csv(out / "figures" / "fig16.csv")["source"]) == {"published"}
+
+    def one_more(record):
+        record["result"]["objective"] += 1
+        record["result"]["objective_bound"] += 1
+
+    rewrite(second, one_more)
+    status, _, errors = cli(*command)
+    assert status == 1 and "error: I2: the published run of printed_pairwise has the opt" in errors
+
+
+def test_the_long_reproduction_says_first_how_long_it_takes(second, cli, monkeypatch):
+    def stop(_):
+        raise KeyboardInterrupt
+
+    for path in second.parent.iterdir():
+        rewrite(path, lambda record: record["result"].update(seconds=240))
+    monkeypatch.setattr("opp.cli.reproduce.sweep", stop)
+    _, _, errors = cli("reproduce", "paper-long", "jobs=4")
+    assert "8.0 hours on one core, so 2.0 hours with 4 jobs" in errors
