@@ -1,4 +1,4 @@
-"""The `opp-instance` format."""
+"""An instance is stored as `opp-instance`, in the lowest version that has all its fields."""
 
 import hashlib
 from itertools import accumulate, pairwise
@@ -62,6 +62,7 @@ class _Instance(Struct, forbid_unknown_fields=True, omit_defaults=True):
 
 
 def parse_instance(text: str) -> Instance:
+    """Return the instance in a file's text, or raise an `InputError` that names the bad field."""
     data = decode_flawless(text, _Instance)
     if data is None or data.format != FORMAT or not 1 <= data.version <= VERSION:
         document = parse_json(text)
@@ -84,6 +85,7 @@ def parse_instance(text: str) -> Instance:
 
 
 def encode_instance(instance: Instance) -> bytes:
+    """Return the instance's file, which is the same for equal instances."""
     head: dict[str, Any] = {
         "format": FORMAT,
         "version": max((_VERSION_OF_FIELD[name] for name in instance.features), default=1),
@@ -105,7 +107,7 @@ def encode_instance(instance: Instance) -> bytes:
 
 
 def instance_hash(instance: Instance) -> str:
-    """The SHA-256 of the instance's file."""
+    """Return the SHA-256 of the instance's file."""
     return hashlib.sha256(encode_instance(instance)).hexdigest()
 
 

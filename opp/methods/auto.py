@@ -1,4 +1,6 @@
-"""Our method: bound and construct, then search in turns with a CP-SAT proof."""
+"""The method `auto` bounds and constructs, and then searches in turns with a CP-SAT proof."""
+
+from collections.abc import Callable
 
 from opp.methods.common.features import Features
 from opp.methods.common.options import Options
@@ -9,34 +11,41 @@ from opp.problem.result import Result
 ENGINES = ("cpsat",)
 READING = "described"
 FEATURES: Features = {"cpsat": problem.FEATURES}
+PARTS = ("squeeze", "tabu", "annealing", "population", "stagger", "beam", "proof")
 
 # Building and checking the schedule come after the search, and must fit the limit too.
 _CLOSING_SECONDS_PER_LINE, _CLOSING_SECONDS_PER_FLOOR_LINE = 6e-6, 2e-5
 
 
-def load(instance: problem.Instance) -> None:
-    """Load the compiled code that `instance` needs, and compile it if this is its first use."""
-    if instance.features:
-        from opp.methods.search.floor.warm_up import warm_up_search
+def load(instance: problem.Instance, on_compile: Callable[[], None] = lambda: None) -> None:
+    """Load the compiled code that `instance` needs. `on_compile` is called if it must compile."""
+    from opp.methods.search.compiled import announcing_compiles
 
-        warm_up_search()
-    else:
+    if _is_the_papers_problem(instance):
         from opp.methods.search.warm_up import warm_up
-
+    else:
+        from opp.methods.search.floor.warm_up import warm_up_search as warm_up
+    with announcing_compiles(on_compile):
         warm_up()
 
 
 def solve(instance: problem.Instance, options: Options) -> Result:
+    """Return the best schedule that the time limit allows, with a lower bound."""
     load(instance)
-    if instance.features:
-        from opp.methods.search.floor.solve import find_floor_schedule
-
-        find, closing = find_floor_schedule, _CLOSING_SECONDS_PER_FLOOR_LINE
-    else:
+    if _is_the_papers_problem(instance):
         from opp.methods.search.solve import find_schedule
 
         find, closing = find_schedule, _CLOSING_SECONDS_PER_LINE
+    else:
+        from opp.methods.search.floor.solve import find_floor_schedule
+
+        find, closing = find_floor_schedule, _CLOSING_SECONDS_PER_FLOOR_LINE
     clock = Clock(options.time_limit - closing * instance.line_count)
     outcome = find(instance, options, clock)
     schedule, bound, least_lateness = outcome.solution, outcome.bound, outcome.lateness_bound
     return conclude("auto", instance, options, clock, outcome, schedule, bound, (), least_lateness)
+
+
+def _is_the_papers_problem(instance: problem.Instance) -> bool:
+    """Tell whether the instance has no feature, except perhaps walks that no picker takes."""
+    return instance.features <= {"walk"} and not any(map(instance.walks, instance.pickers))

@@ -1,4 +1,4 @@
-"""A baseline: launch the orders as they are listed, and let the floor do the rest."""
+"""This baseline launches orders by release and then as listed, at its best cap on containers."""
 
 from opp.methods.common.features import Features
 from opp.methods.common.options import Options
@@ -12,6 +12,7 @@ FEATURES: Features = {"cpsat": problem.FEATURES}
 
 
 def solve(instance: problem.Instance, options: Options) -> Result:
+    """Return the schedule that the floor's policy gives the orders in file order."""
     from opp.methods.search.floor.construct.baselines import run_baseline
     from opp.methods.search.floor.warm_up import warm_up_policy
 

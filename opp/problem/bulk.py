@@ -1,4 +1,4 @@
-"""Making a large wave's many small objects quickly."""
+"""A large wave has many small objects, which this module makes quickly."""
 
 from collections import deque
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 
 def from_columns(kind: type[T], count: int, **columns: Iterable[Any]) -> tuple[T, ...]:
-    """`count` objects of a frozen dataclass with slots, from one column for each field.
+    """Return `count` objects of a frozen dataclass with slots, from one column for each field.
 
     It skips `__init__`, which is several times as slow, so numbers must be plain `int`s already.
     """

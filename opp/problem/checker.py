@@ -1,18 +1,40 @@
-"""The independent checker. It reads the raw instance and shares no logic with any solver."""
+"""The checker is independent: it reads the raw instance and shares no logic with any solver."""
 
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, product
 
-from opp.problem.instance import Instance
+from opp.problem.instance import Instance, Order
 from opp.problem.rules import picking, traffic, trips, working_hours
+from opp.problem.rules.ties import cannot_decide
+from opp.problem.rules.trips import PickedVisit
 from opp.problem.rules.violation import Violation
-from opp.problem.schedule import Schedule
+from opp.problem.schedule import Container, Schedule
 
 __all__ = ["Violation", "check"]
 
+_MAX_READINGS = 1000
+
 
 def check(instance: Instance, schedule: Schedule) -> list[Violation]:
-    """Every violation of `schedule`; none means that it is valid."""
+    """Apply every rule of the instance to a schedule.
+
+    Args:
+        instance: The instance that the schedule is for.
+        schedule: Any schedule, from any source.
+
+    Returns:
+        Every violation. An empty list means that the schedule is valid.
+
+    Raises:
+        InputError: So many picks that take no time share an instant that it cannot decide. It
+            always finds a valid sequence, if there is one, for up to 12 of one order or picker.
+
+    Example:
+        >>> import opp
+        >>> instance = opp.generate("L1", orders=5)
+        >>> print(check(instance, Schedule([]))[0])
+        coverage: order O1, line 1: the line is never picked
+    """
     placed = picking.pick_of_each_line(instance, schedule)
     short_of_stock = picking.picks_from_short_stock(instance, schedule)
     has_trips = instance.features & {"floor", "release", "stage"}
@@ -36,20 +58,46 @@ def _trips_and_traffic(
     instance: Instance, schedule: Schedule, placed: picking.Placed
 ) -> Iterator[Violation]:
     containers = {container.order: container for container in schedule.containers}
-    stops: list[trips.PickedVisit] = []
+    trips_by_order: list[tuple[Order, list[PickedVisit]]] = []
     remaining = iter(placed)
     for order in instance.orders:
         picks = list(filter(None, islice(remaining, len(order.lines))))
-        if len(picks) < len(
-            order.lines
-        ):  # The rule `coverage` reports it, and half a trip cannot be judged.
-            continue
-        faults, own_stops = trips.follow(instance, order, picks, containers.get(order.id))
-        yield from faults
-        stops += own_stops
+        # The rule `coverage` reports a missing pick, and half a trip cannot be judged.
+        if len(picks) == len(order.lines):
+            faults, visits = trips.follow(instance, order, picks, containers.get(order.id))
+            yield from faults
+            trips_by_order.append((order, visits))
     if floor := instance.floor:
         yield from traffic.launches_keep_their_interval(floor, schedule.containers)
         yield from traffic.containers_are_limited(floor, schedule.containers)
         yield from traffic.places_are_limited(floor, schedule.containers)
-        yield from traffic.visits_are_not_interrupted(stops)
-        yield from traffic.first_come_first_served(stops)
+        faults = _broken_turns(visits for _, visits in trips_by_order)
+        if faults and not _turns_can_be_kept(instance, trips_by_order, containers):
+            yield from faults
+
+
+def _broken_turns(reading: Iterable[list[PickedVisit]]) -> list[Violation]:
+    visits = list(chain.from_iterable(reading))
+    return [*traffic.visits_are_not_interrupted(visits), *traffic.first_come_first_served(visits)]
+
+
+def _turns_can_be_kept(
+    instance: Instance,
+    trips_by_order: list[tuple[Order, list[PickedVisit]]],
+    containers: dict[str, Container],
+) -> bool:
+    """Tell whether the turns are kept if picks that fit either of two visits go to the other."""
+    readings, doubtful = [], []
+    for order, visits in trips_by_order:
+        others = []
+        if visits and trips.returns_at_once(containers[order.id]):
+            found = trips.other_visits(instance, order, visits, containers[order.id])
+            others = list(islice(found, _MAX_READINGS + 1))
+            doubtful += [pick for _, picks in visits for pick in picks if pick.start == pick.end]
+        readings.append(others or [visits])
+    for tried, reading in enumerate(product(*readings) if doubtful else ()):
+        if tried == _MAX_READINGS:
+            raise cannot_decide(doubtful)
+        if not _broken_turns(reading):
+            return True
+    return False

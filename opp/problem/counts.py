@@ -1,4 +1,4 @@
-"""Whole numbers: every time and quantity is one."""
+"""Every time and quantity is a whole number."""
 
 from operator import index
 from typing import Any
@@ -10,7 +10,7 @@ MAX_VALUE = 10**9
 
 
 def plain(value: Any) -> Any:
-    """An integer of another library, such as NumPy's, as an `int`; anything else as it is."""
+    """Return another library's integer, such as NumPy's, as an `int`, and all else as it is."""
     if type(value) is int or isinstance(value, bool):
         return value
     try:
@@ -20,7 +20,7 @@ def plain(value: Any) -> Any:
 
 
 def require_count(value: object, place: str, minimum: int = 0) -> int:
-    """`value` as an `int`. Refuses anything but a whole number from `minimum` to `MAX_VALUE`."""
+    """Return `value` as an `int`, if it is a whole number from `minimum` to `MAX_VALUE`."""
     count = plain(value)
     if type(count) is not int or not minimum <= count <= MAX_VALUE:
         raise InputError(

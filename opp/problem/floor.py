@@ -1,4 +1,4 @@
-"""The limits of a real conveyor."""
+"""A floor adds the limits of a real conveyor."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -11,10 +11,21 @@ from opp.problem.frozen import frozen, pickled
 
 @dataclass(frozen=True)
 class Floor:
-    """A ring on which nothing stands still: a container that cannot enter rides another `lap`.
+    """A floor is a ring on which a container that cannot enter its buffer rides another lap.
 
-    `exit_travel` is the time from each buffer to the end depot. A buffer that `places` leaves
-    out holds any number of containers.
+    Attributes:
+        lap: The time for one round of the ring, at least 1.
+        exit_travel: The time from each buffer to the end depot.
+        places: The containers that each buffer holds. One that is left out holds any number.
+        max_containers: The most containers between launch and exit, or None for no limit.
+        launch_interval: The least time between two launches.
+
+    Raises:
+        InputError: A value is not a whole number in its range.
+
+    Example:
+        >>> Floor(lap=8, exit_travel={"B1": 4, "B2": 2}, places={"B1": 3}).places["B1"]
+        3
     """
 
     lap: int

@@ -1,4 +1,4 @@
-"""Read-only copies of what a caller passes in."""
+"""An instance keeps read-only copies of what a caller passes in."""
 
 from collections.abc import Mapping
 from dataclasses import fields
@@ -9,7 +9,7 @@ from opp.problem.counts import plain
 
 
 def frozen(value: Any) -> Any:
-    """Mappings become read-only, lists and arrays become tuples, and integers become `int`."""
+    """Return a copy with read-only mappings, tuples for lists and arrays, and plain integers."""
     if type(value) in (int, str):
         return value
     if isinstance(value, Mapping):
@@ -20,13 +20,14 @@ def frozen(value: Any) -> Any:
 
 
 def thawed(value: Any) -> Any:
+    """Return a copy whose read-only mappings are dicts again."""
     if isinstance(value, Mapping):
         return {key: thawed(item) for key, item in value.items()}
     return value
 
 
 def pickled(item: Any) -> tuple[Any, ...]:
-    """A dataclass's `__reduce__`. Process pools need one, and read-only mappings have none."""
+    """Return a dataclass's `__reduce__`, which pools need and read-only mappings lack."""
     return _rebuild, (type(item), {f.name: thawed(getattr(item, f.name)) for f in fields(item)})
 
 

@@ -1,4 +1,4 @@
-"""Random instances like the paper's, the same on every platform."""
+"""The generator draws instances like the paper's, the same on every platform."""
 
 import random
 from dataclasses import dataclass, fields
@@ -20,7 +20,7 @@ _PLACEMENT_ATTEMPTS = 100
 
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
-    """The ranges to draw from. Locations are per buffer; `stock` None means always enough."""
+    """A recipe gives the ranges to draw from. Locations are per buffer; `stock` None is plenty."""
 
     regular_locations: int = 20
     extra_locations: int = 8
@@ -44,7 +44,7 @@ class Recipe:
 
 
 class _Draws:
-    """Built on `random()` alone, the one stream that Python promises never to change."""
+    """These draws use `random()` alone, the one stream that Python promises never to change."""
 
     def __init__(self, seed: str) -> None:
         source = random.Random()
@@ -98,7 +98,7 @@ def generate(
 
 
 def instance_name(layout: str, orders: int, seed: int) -> str:
-    """I1 to I120 on the paper's grid, by layout, then order count, then seed."""
+    """Return the name: I1 to I120 on the paper's grid, by layout, then order count, then seed."""
     if layout in PAPER_LAYOUTS and orders in PAPER_ORDER_COUNTS and seed < PAPER_SEEDS:
         group = PAPER_LAYOUTS.index(layout) * len(PAPER_ORDER_COUNTS)
         group += PAPER_ORDER_COUNTS.index(orders)
@@ -120,7 +120,7 @@ def _draw_order(name: str, products: list[str], recipe: Recipe, draws: _Draws) -
 
 
 def _place_products(buffers: list[str], recipe: Recipe, draws: _Draws) -> dict[str, list[str]]:
-    """Each product's buffers, its regular one first."""
+    """Return each product's buffers, its regular one first."""
     regular = [buffer for buffer in buffers for _ in range(recipe.regular_locations)]
     homes = {f"S{number}": buffer for number, buffer in enumerate(regular, start=1)}
     extra = [buffer for buffer in buffers for _ in range(recipe.extra_locations)]

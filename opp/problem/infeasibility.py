@@ -1,15 +1,21 @@
-"""Working hours that no plan can meet, told without solving.
+"""Some working hours can be told to allow no plan, without solving.
 
 Only shifts can do that: under every other limit, the orders can go round one after another.
 """
 
 from collections import Counter
 from collections.abc import Callable, Collection
+from functools import cache, partial
+from heapq import nsmallest
 from typing import NamedTuple
 
 from opp.problem.instance import Instance, Line, Order
+from opp.problem.wording import plural
 
 Spelling = Callable[[int], str]
+
+# Each team is compared with every other, so only the smallest are tried. The methods try all.
+_MAX_TEAMS = 100
 
 
 class _Words(NamedTuple):
@@ -20,7 +26,7 @@ class _Words(NamedTuple):
 def unmeetable_limit(
     instance: Instance, duration: Spelling | None = None, moment: Spelling | None = None
 ) -> str | None:
-    """Why no plan exists, naming the order or the pickers. None is no proof that one does.
+    """Return why no plan exists, naming the order or the pickers. None does not prove one exists.
 
     `duration` and `moment` spell the times, by default in the instance's unit.
     """
@@ -33,35 +39,41 @@ def unmeetable_limit(
     words = _Words(duration or in_unit, moment or in_unit)
     work: Counter[frozenset[str]] = Counter()
     arrivals: dict[tuple[str, int], dict[str, int]] = {}
+    teams: dict[tuple[str, int], frozenset[str]] = {}
+    by_buffers = cache(partial(_first_arrivals, instance))
     for order, number, line in instance.lines():
         if (key := (line.product, line.quantity)) not in arrivals:
-            arrivals[key] = _first_arrivals(instance, line)
+            held = instance.stock[line.product]
+            arrivals[key] = by_buffers(tuple(b for b in held if held[b] >= line.quantity))
+            teams[key] = frozenset(arrivals[key])
         if cause := _fits_no_window(instance, order, line, arrivals[key], words):
             return f"order {order.id}, line {number}: {cause}"
-        work[frozenset(arrivals[key])] += line.pick_time
+        work[teams[key]] += line.pick_time
     everyone = frozenset(instance.shifts)
-    teams = sorted({*work, everyone}, key=lambda team: (len(team), sorted(team)))
-    overloads = (_overload(instance, team, work, words) for team in teams if team <= everyone)
+    on_shift = (team for team in work if team < everyone)
+    smallest = nsmallest(_MAX_TEAMS, on_shift, key=lambda team: (len(team), sorted(team)))
+    overloads = (_overload(instance, team, work, words) for team in [*smallest, everyone])
     return next(filter(None, overloads), None)
 
 
-def _first_arrivals(instance: Instance, line: Line) -> dict[str, int]:
-    """Who can pick the line, and when a container can first be at a buffer where they can."""
-    arrivals: dict[str, int] = {}
-    for picker, buffer in instance.modes(line):
-        time = instance.depot_travel[buffer]
-        arrivals[picker] = min(time, arrivals.get(picker, time))
-    return arrivals
+def _first_arrivals(instance: Instance, buffers: tuple[str, ...]) -> dict[str, int]:
+    """Return who serves any of the buffers, and when a container can first reach one of theirs."""
+    times = {buffer: instance.depot_travel[buffer] for buffer in buffers}
+    return {
+        picker: min(times[buffer] for buffer in zone if buffer in times)
+        for picker, zone in instance.pickers.items()
+        if not times.keys().isdisjoint(zone)
+    }
 
 
 def _fits_no_window(
     instance: Instance, order: Order, line: Line, arrivals: dict[str, int], words: _Words
 ) -> str | None:
-    released = order.release + min(instance.depot_travel.values())
+    released = order.release + min(instance.depot_travel.values()) if order.release else 0
     for picker, arrival in arrivals.items():
         if picker not in instance.shifts:
             return None
-        for opens, closes in instance.shifts[picker]:
+        for opens, closes in reversed(instance.shifts[picker]):
             if max(opens, arrival, released) + line.pick_time <= closes:
                 return None
     who, takes = _names(instance, arrivals), f"the pick takes {words.duration(line.pick_time)}"
@@ -97,4 +109,4 @@ def _overload(
 
 def _names(instance: Instance, pickers: Collection[str]) -> str:
     names = [picker for picker in instance.pickers if picker in pickers]
-    return f"picker{'s' * (len(names) > 1)} {', '.join(names)}"
+    return f"{plural(len(names), 'picker')} {', '.join(names)}"

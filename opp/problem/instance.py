@@ -1,4 +1,4 @@
-"""An order-picking instance, valid from the moment it exists."""
+"""An instance is valid from the moment it exists. Each refusal names the place and the cause."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,15 +15,19 @@ from opp.problem.frozen import frozen, pickled
 
 StockRule = Literal["per_order", "shared"]
 
-FEATURES = frozenset({"floor", "shifts", "release", "due", "stage"})
+FEATURES = frozenset({"floor", "shifts", "release", "due", "stage", "walk"})
 
 
 @dataclass(frozen=True, slots=True)
 class Line:
-    """One product of an order, picked whole at one buffer.
+    """A line is one product of an order, picked whole at one buffer.
 
-    A lower `stage` comes first, and lines of one stage come in any order. Without one, the
-    line's number is its stage.
+    Attributes:
+        product: The product's name in the stock.
+        quantity: The units to pick, at least 1.
+        pick_time: The time that the pick takes.
+        stage: A lower stage comes first, and lines of one stage come in any order. Without one,
+            the line's number is its stage.
     """
 
     product: str
@@ -39,9 +43,17 @@ class Line:
 
 @dataclass(frozen=True, slots=True)
 class Order:
-    """One container, and the lines that go into it.
+    """An order is one container, and the lines that go into it.
 
-    It is launched at `release` or later, and its last pick should end by `due`.
+    Attributes:
+        id: A name that no other order has.
+        lines: At least one line.
+        release: The earliest launch.
+        due: The time by which the last pick should end, or None if it is never late.
+
+    Example:
+        >>> Order("O1", [Line("paint", 2, 30), Line("glue", 1, 10)]).stages
+        [1, 2]
     """
 
     id: str
@@ -58,12 +70,12 @@ class Order:
 
     @property
     def stages(self) -> list[int]:
-        """The stage of each line."""
+        """These are the stages of the lines."""
         return [n if line.stage is None else line.stage for n, line in enumerate(self.lines, 1)]
 
 
 class Mode(NamedTuple):
-    """One way to pick a line: who, and where."""
+    """A mode is one way to pick a line: by whom, and where."""
 
     picker: str
     buffer: str
@@ -71,10 +83,35 @@ class Mode(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Instance:
-    """A conveyor, its pickers, its stock and the orders to pick.
+    """An instance is a conveyor, its pickers, its stock and the orders to pick.
 
-    The keys of `depot_travel` list the buffers in conveyor order. `shifts` gives a picker's
-    working windows as (from, to); a picker whom it leaves out is always there.
+    Attributes:
+        name: The label of its results.
+        depot_travel: The time from the start depot to each buffer, in conveyor order.
+        travel: A container's time from each buffer to each buffer.
+        pickers: The buffers that each picker serves.
+        stock: The units of each product, by buffer.
+        orders: At least one order.
+        time_unit: The unit of all times, which are whole numbers.
+        stock_rule: "per_order" if each order sees the full stock, or "shared" if all use it up.
+        floor: The limits of the conveyor, or None if there are none.
+        shifts: Each picker's working windows as (from, to). One who is left out is always there.
+        walk: A picker's time from buffer to buffer. If it is not empty, it gives both ways
+            between any two buffers that one picker serves.
+
+    Raises:
+        InputError: A value is out of range, a name is unknown, or nobody can pick a line.
+
+    Example:
+        >>> Instance(
+        ...     name="tiny",
+        ...     depot_travel={"B1": 1},
+        ...     travel={"B1": {"B1": 0}},
+        ...     pickers={"P1": ["B1"]},
+        ...     stock={"paint": {"B1": 5}},
+        ...     orders=[Order("O1", [Line("paint", 2, 30)])],
+        ... )
+        <Instance tiny: 1 orders, 1 lines, 1 pickers, 1 buffers>
     """
 
     name: str
@@ -100,11 +137,12 @@ class Instance:
 
     @property
     def buffers(self) -> tuple[str, ...]:
+        """These are the buffers in conveyor order."""
         return tuple(self.depot_travel)
 
     @cached_property
     def features(self) -> frozenset[str]:
-        """Those of `FEATURES` that it uses. With none, it is the paper's problem."""
+        """These are the `FEATURES` that it uses. With none, it is the paper's problem."""
         used = {
             "floor": self.floor is not None,
             "shifts": bool(self.shifts),
@@ -113,20 +151,21 @@ class Instance:
             "stage": any(x.stage is not None for order in self.orders for x in order.lines),
             "walk": bool(self.walk),
         }
-        return frozenset(name for name in used if used[name])
+        return frozenset(name for name in FEATURES if used[name])
 
     @cached_property
     def line_count(self) -> int:
+        """This is the number of lines in all orders."""
         return sum(len(order.lines) for order in self.orders)
 
     def lines(self) -> Iterator[tuple[Order, int, Line]]:
-        """Every line with its order and its number in that order, counted from 1."""
+        """Yield every line with its order and its number in that order, counted from 1."""
         for order in self.orders:
             for number, line in enumerate(order.lines, start=1):
                 yield order, number, line
 
     def modes(self, line: Line) -> tuple[Mode, ...]:
-        """The (picker, buffer) pairs that can pick `line`: equations (2), (3) and (5)."""
+        """Return the pickers and buffers that can pick `line`, by equations (2), (3) and (5)."""
         held = self.stock[line.product]
         return tuple(
             Mode(picker, buffer)
@@ -138,6 +177,11 @@ class Instance:
     def walk_time(self, origin: str, target: str) -> int:
         """Return a picker's walk from one buffer to another, or 0 if the instance states none."""
         return self.walk.get(origin, {}).get(target, 0)
+
+    def walks(self, picker: str) -> bool:
+        """Tell whether a walk between any two of the picker's buffers takes time."""
+        pairs = permutations(self.pickers[picker], 2) if self.walk else ()
+        return any(self.walk_time(origin, target) for origin, target in pairs)
 
     def __repr__(self) -> str:
         return (
@@ -159,7 +203,7 @@ def _validate(instance: Instance) -> None:
 
 
 def _sorted_shifts(shifts: Any, pickers: Iterable[str]) -> dict[str, list[tuple[int, int]]]:
-    """Valid working windows, each picker's in the order of time."""
+    """Return each picker's working windows in the order of time, and refuse invalid ones."""
     if not isinstance(shifts, Mapping):
         raise InputError(f"shifts is {shifts!r:.60}; it must give windows for each picker by name")
     for picker in shifts:

@@ -1,11 +1,11 @@
-"""How far a schedule misses the due dates."""
+"""Lateness is how far a schedule misses the due times."""
 
 from opp.problem.instance import Instance
 from opp.problem.schedule import Schedule
 
 
 def late_orders(instance: Instance, schedule: Schedule) -> dict[str, int]:
-    """Each order whose last pick ends after its due date, and by how much."""
+    """Return each order whose last pick ends after its due time, and by how much."""
     due = {order.id: order.due for order in instance.orders if order.due is not None}
     late: dict[str, int] = {}
     for pick in schedule.picks:
@@ -15,5 +15,5 @@ def late_orders(instance: Instance, schedule: Schedule) -> dict[str, int]:
 
 
 def total_lateness(instance: Instance, schedule: Schedule) -> int | None:
-    """The sum over the late orders, or None if no order has a due date."""
+    """Return the sum over the late orders, or None if no order has a due time."""
     return sum(late_orders(instance, schedule).values()) if "due" in instance.features else None

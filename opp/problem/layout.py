@@ -1,4 +1,4 @@
-"""A ring conveyor and the pickers who work along it."""
+"""A layout is a ring conveyor and the pickers who work along it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -44,15 +44,17 @@ class Layout:
 
     @property
     def segments(self) -> Sequence[int]:
+        """These are the times of the ring's segments, from the start depot on."""
         if isinstance(self.segment_time, Sequence):
             return self.segment_time
         return [self.segment_time] * (len(self.buffers) + 2)
 
     def depot_travel(self) -> dict[str, int]:
+        """Return the time from the start depot to each buffer."""
         return dict(zip(self.buffers, accumulate(self.segments), strict=False))
 
     def travel(self) -> dict[str, dict[str, int]]:
-        """Times between buffers. Going back to an earlier buffer takes the rest of the ring."""
+        """Return the times between buffers. Going back to an earlier one rounds the ring."""
         position, lap = self.depot_travel(), sum(self.segments)
         return {
             origin: {
@@ -68,7 +70,7 @@ class Layout:
         max_containers: int | None = None,
         launch_interval: int = 0,
     ) -> Floor:
-        """This ring with these limits. One number of `places` stands for every buffer."""
+        """Return this ring with these limits. One number of `places` stands for every buffer."""
         lap = sum(self.segments)
         if lap == 0:
             raise InputError("segment_time is 0, but limits need a ring that takes time; raise it")

@@ -1,4 +1,4 @@
-"""A schedule: who picks each line, where and when."""
+"""A schedule says who picks each line, where and when."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +9,18 @@ from opp.problem.counts import plain
 
 @dataclass(frozen=True, slots=True)
 class Pick:
-    """One line of one order, placed. `line` counts from 1."""
+    """A pick is one line of one order, placed.
+
+    Attributes:
+        order: The order's id.
+        line: The line's number in its order, counted from 1.
+        product: The line's product.
+        quantity: The line's quantity.
+        picker: Who picks it.
+        buffer: Where it is picked.
+        start: When the pick begins.
+        end: The start plus the line's pick time.
+    """
 
     order: str
     line: int
@@ -27,7 +38,7 @@ class Pick:
 
 @dataclass(frozen=True, slots=True)
 class Visit:
-    """A container's stay in a buffer, from `enter` until its last pick there ends."""
+    """A visit is a container's stay in a buffer, from `enter` until its last pick there ends."""
 
     buffer: str
     enter: int
@@ -40,7 +51,7 @@ class Visit:
 
 @dataclass(frozen=True, slots=True)
 class Container:
-    """An order's trip, from the start depot at `launch` to the end depot at `exit`."""
+    """A container makes an order's trip, from the start depot at `launch` to the end at `exit`."""
 
     order: str
     launch: int
@@ -56,7 +67,16 @@ class Container:
 
 @dataclass(frozen=True, repr=False)
 class Schedule:
-    """The picks and, where the instance has a floor, one container for each order."""
+    """A schedule places every line. `opp.check` tells whether it is valid.
+
+    Attributes:
+        picks: One pick for each line, in any order.
+        containers: One container for each order if the instance has a floor, and else none.
+
+    Example:
+        >>> Schedule([Pick("O1", 1, "paint", 2, "P1", "B1", start=1, end=31)])
+        <Schedule: 1 picks, makespan 31>
+    """
 
     picks: tuple[Pick, ...]
     containers: tuple[Container, ...] = ()
@@ -67,7 +87,7 @@ class Schedule:
 
     @cached_property
     def makespan(self) -> int:
-        """The end of the last pick."""
+        """This is the end of the last pick."""
         return max(map(attrgetter("end"), self.picks), default=0)
 
     def __repr__(self) -> str:

@@ -17,7 +17,7 @@ def test_an_instance_with_limits_comes_back_as_written(seed):
     instance = random_floor_instance(seed)
     written = encode_instance(instance).decode()
     assert parse_instance(written) == instance
-    assert json.loads(written)["version"] == (2 if instance.features else 1)
+    assert json.loads(written)["version"] == (3 if instance.walk else 2 if instance.features else 1)
 
 
 def test_version_2_without_a_new_field_is_written_as_version_1():

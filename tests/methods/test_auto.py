@@ -40,6 +40,17 @@ def test_one_worker_a_seed_and_a_budget_repeat_exactly():
     assert first.makespan < opp.solve(instance, iterations=0).makespan
 
 
+def test_each_part_that_is_switched_off_changes_the_result():
+    def solve(instance, iterations, **off):
+        params = {"proof": False, **off}
+        return opp.solve(instance, workers=1, iterations=iterations, params=params)
+
+    large, small = hard_instance(), hard_instance(orders=8)
+    assert solve(large, 9000).schedule != solve(large, 9000, annealing=False).schedule
+    assert solve(small, 9000).makespan < solve(small, 9000, tabu=False).makespan
+    assert solve(small, 9000).lower_bound < solve(small, 9000, proof=True).lower_bound
+
+
 def test_a_spent_limit_still_gives_a_schedule_and_a_bound():
     result = opp.solve(hard_instance(), time_limit=1e-9)
     assert 0 < result.lower_bound < result.makespan

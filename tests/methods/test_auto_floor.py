@@ -1,6 +1,7 @@
 """The method `auto` under the floor, shifts, release and due times, and stages."""
 
 from dataclasses import replace
+from itertools import cycle
 
 import pytest
 
@@ -11,11 +12,8 @@ from opp.methods.registry import solve_checked
 from opp.methods.search.floor.construct.baselines import run_baseline
 from opp.methods.search.floor.construct.start import find_start
 from tests.support.floor_brute_force import floor_optimum
+from tests.support.floors import limited_wave
 from tests.support.instances import DATA, random_floor_instance, score
-
-
-def limited_wave(orders=120, seed=0):
-    return opp.generate("L1", orders, seed, overrides=["floor.places=2", "floor.max_containers=12"])
 
 
 @pytest.mark.parametrize(("layout", "optimum"), [("L1", 151), ("L2", 107), ("L3", 134)])
@@ -30,6 +28,39 @@ def test_it_agrees_with_brute_force(seed):
     result = opp.solve(instance, workers=1)
     assert result.status in ("optimal", "infeasible")
     assert score(result) == floor_optimum(instance)
+
+
+def with_long_walks(seed, features):
+    """Each product lies in one buffer, and one picker serves them all.
+
+    Picks take time: brute force gives an instant one sequence, where the rules allow a picker and
+    an order one each.
+    """
+    instance = random_floor_instance(seed, 3, {"walk", *features}, longest=3)
+    homes = zip("abc", cycle(instance.buffers))
+    return replace(
+        instance,
+        pickers={name: instance.buffers if name == "P0" else [] for name in instance.pickers},
+        orders=[
+            replace(order, lines=[replace(x, pick_time=x.pick_time or 1) for x in order.lines])
+            for order in instance.orders
+        ],
+        stock={product: {buffer: 9} for product, buffer in homes},
+        walk={a: {b: 2 * time for b, time in row.items()} for a, row in instance.walk.items()},
+        shifts={"P0": [(0, 4), (4 + seed % 2, 8), (9, 60)]} if "shifts" in features else {},
+    )
+
+
+@pytest.mark.parametrize("features", ["", "floor", "shifts stage", "floor shifts due"])
+def test_it_agrees_with_brute_force_where_walking_costs_time(features):
+    changed = 0
+    for seed in range(20):
+        instance = with_long_walks(seed, features.split())
+        result = opp.solve(instance, workers=1)
+        assert result.status in ("optimal", "infeasible")
+        assert score(result) == floor_optimum(instance)
+        changed += score(result) != score(opp.solve(replace(instance, walk={}), workers=1))
+    assert changed
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -70,6 +101,22 @@ def test_it_beats_both_baselines():
     assert planned.lower_bound <= planned.makespan < min(ruled.makespan, listed.makespan)
     launches = sorted(listed.schedule.containers, key=lambda container: container.launch)
     assert [container.order for container in launches] == [order.id for order in instance.orders]
+
+
+@pytest.mark.parametrize("part", ["beam", "annealing"])
+def test_a_part_that_is_switched_off_changes_the_plan(part):
+    def solve(**params):
+        return opp.solve(limited_wave(), workers=1, iterations=2000, params=params)
+
+    neither = solve(beam=False, annealing=False)
+    assert solve().schedule != solve(**{part: False}).schedule
+    assert solve(**{part: False}).makespan < neither.makespan
+
+
+def test_a_model_that_is_slow_to_build_waits_for_a_long_round(monkeypatch):
+    monkeypatch.delattr("opp.methods.cpsat.floor.solve_floor")
+    result = opp.solve(opp.read(DATA / "solver" / "overrun.json"), workers=1, iterations=1000)
+    assert result.status == "feasible"
 
 
 def test_a_spent_limit_still_gives_a_plan_and_a_bound():

@@ -20,7 +20,7 @@ from tests.support.floor_brute_force import floor_optimum
 from tests.support.instances import DATA, random_floor_instance, ring, score
 
 OPTIONS = Options(engine="cpsat", time_limit=120)
-COMBINATIONS = [set(some) for n in range(1, 6) for some in combinations(sorted(FEATURES), n)]
+COMBINATIONS = [set(some) for n in range(1, 7) for some in combinations(sorted(FEATURES), n)]
 # The urgent order is far away, so that serving it first makes the wave longer.
 URGENT = Instance(
     name="urgent",
@@ -58,9 +58,9 @@ def test_it_proves_the_known_optima(layout, optimum):
     assert (result.status, result.makespan, result.lower_bound) == ("optimal", optimum, optimum)
 
 
-@pytest.mark.parametrize("seed", range(2 * len(COMBINATIONS)))
+@pytest.mark.parametrize("seed", range(len(COMBINATIONS)))
 def test_it_agrees_with_brute_force_under_every_combination(seed):
-    instance = random_floor_instance(seed, 3, COMBINATIONS[seed // 2], longest=3)
+    instance = random_floor_instance(seed, 3, COMBINATIONS[seed], longest=3)
     result = full(instance)
     assert result.status in (Status.OPTIMAL, Status.INFEASIBLE)
     assert score(result) == floor_optimum(instance)
@@ -167,3 +167,9 @@ def test_no_plan_is_blamed_on_the_shifts_only_if_the_stock_suffices():
 def test_a_large_wave_is_sent_to_auto():
     result = full(replace(generate(ring(), 1000, 0), floor=ring().floor(2)))
     assert result.status is Status.SIZE_LIMIT and "use the method auto" in result.message
+
+
+def test_building_the_model_stops_when_the_time_is_up(monkeypatch):
+    monkeypatch.delattr("opp.methods.cpsat.floor.solve.run")
+    outcome = solve_floor(opp.read(DATA / "solver" / "overrun.json"), OPTIONS, Clock(0.1))
+    assert (outcome.status, outcome.solution) == ("unknown", None)

@@ -4,7 +4,7 @@ It uses nothing of the package but the instance's raw fields, and assumes no hor
 """
 
 from heapq import heappop, heappush
-from itertools import count
+from itertools import count, pairwise
 from typing import NamedTuple
 
 
@@ -25,6 +25,7 @@ class State(NamedTuple):
     boxes: tuple
     launch_wait: int = 0
     taken: tuple = ()
+    whereabouts: tuple = ()  # Picker, buffer of their last pick, and the time since that ended.
 
 
 def floor_optimum(instance):
@@ -113,9 +114,21 @@ def _picks(instance, state, n, now):
         for picker in free if in_stock and now >= instance.depot_travel[box.buffer] else ():
             windows = instance.shifts.get(picker, [(now, now + line.pick_time)])
             at_work = any(a <= now and now + line.pick_time <= b for a, b in windows)
-            if at_work and box.buffer in instance.pickers[picker]:
+            is_here = _has_walked(instance, state, picker, box.buffer, now)
+            if at_work and is_here and box.buffer in instance.pickers[picker]:
                 picking = Box("picking", box.todo - {k}, box.buffer, line.pick_time, picker)
-                yield _with(State(others, state.launch_wait, taken), n, picking)
+                places = [each for each in state.whereabouts if each[0] != picker]
+                places += [(picker, box.buffer, -line.pick_time)] if instance.walk else []
+                following = State(others, state.launch_wait, taken, tuple(sorted(places)))
+                yield _with(following, n, picking)
+
+
+def _has_walked(instance, state, picker, target, now):
+    for who, origin, since in state.whereabouts:
+        if who == picker and since < instance.walk[origin].get(target, 0):
+            breaks = pairwise(instance.shifts.get(picker, ()))
+            return any(now - since <= closes and opens <= now for (_, closes), (opens, _) in breaks)
+    return True
 
 
 def _may_tick(instance, state):
@@ -136,7 +149,11 @@ def _ticked(instance, state):
     for box in state.boxes:
         wait = instance.floor.lap if box.phase == "riding" and not box.wait else box.wait
         boxes.append(box._replace(wait=max(0, wait - 1), just_entered=False))
-    return State(tuple(boxes), max(0, state.launch_wait - 1), state.taken)
+    places = tuple(
+        (picker, buffer, min(since + 1, max(instance.walk[buffer].values())))
+        for picker, buffer, since in state.whereabouts
+    )
+    return State(tuple(boxes), max(0, state.launch_wait - 1), state.taken, places)
 
 
 def _with(state, n, box):

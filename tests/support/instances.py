@@ -53,8 +53,11 @@ def random_floor_instance(seed, lines=8, features=None, longest=9):
     """
     draw = random.Random(seed)
     if features is None:
-        features = {name for name in sorted(FEATURES) if draw.random() < 0.5} or {"floor"}
+        features = {name for name in sorted(FEATURES - {"walk"}) if draw.random() < 0.5} or {
+            "floor"
+        }
         features |= {"floor"} if draw.random() < 0.6 else set()
+        features |= {"walk"} if seed % 3 == 0 else set()
 
     def time():
         return draw.randint(0, longest)
@@ -93,9 +96,11 @@ def random_floor_instance(seed, lines=8, features=None, longest=9):
         pause = opens + 1 + 2 * time()
         resumes = pause + time()
         shifts[picker] = [(opens, pause), (resumes, resumes + draw.randint(1, 3 * longest * lines))]
+    stock_rule = draw.choice(["per_order", "shared"])
+    walk = {a: {b: 0 if a == b else time() for b in buffers} for a in buffers}
     return Instance(
         name=f"random-{seed}",
-        stock_rule=draw.choice(["per_order", "shared"]),
+        stock_rule=stock_rule,
         depot_travel=depot_travel,
         travel=travel,
         pickers=pickers,
@@ -103,6 +108,7 @@ def random_floor_instance(seed, lines=8, features=None, longest=9):
         orders=orders,
         floor=floor if "floor" in features else None,
         shifts=shifts,
+        walk=walk if "walk" in features else {},
     )
 
 

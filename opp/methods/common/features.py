@@ -1,4 +1,4 @@
-"""What a method supports beyond the paper's problem."""
+"""A method declares which features beyond the paper's problem it supports."""
 
 from collections.abc import Mapping
 

@@ -1,15 +1,14 @@
-"""How the inner loops are compiled, and the random numbers that they use."""
+"""These decorators compile the inner loops, and these types and random numbers serve them."""
 
-from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
+from numba.core import event
 from numpy.typing import NDArray
 
-from opp.methods.search.numba_internals import ForgivingCache, edition
+from opp.methods.search.numba_internals import compile_function, compile_inline
 
 F = TypeVar("F", bound=Callable[..., Any])
 Ints = NDArray[np.int64]
@@ -22,36 +21,48 @@ NEVER = 2**62
 _CACHE_LINE = 16
 
 
-def _compile(function: F, **options: Any) -> F:
-    function.__qualname__ += f"_{edition(Path(function.__code__.co_filename))}"
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    with suppress(RuntimeError, OSError):  # No folder is writable, so each process compiles.
-        compiled._cache = ForgivingCache(function)
-    return cast(F, compiled)
-
-
 def kernel(function: F) -> F:
     """Compile a function that allocates."""
-    return _compile(function)
+    return cast(F, compile_function(function, allocates=True))
 
 
 def hot(function: F) -> F:
     """Compile a function that allocates nothing, and so need not count references to arrays."""
-    return _compile(function, _nrt=False)
+    return cast(F, compile_function(function, allocates=False))
 
 
 def inner(function: F) -> F:
-    """As `hot`, for a function that only compiled code calls."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(F, numba.njit(_nrt=False, error_model="numpy", **options)(function))
+    """Compile a function that allocates nothing and that only compiled code calls."""
+    return cast(F, compile_inline(function))
+
+
+@contextmanager
+def announcing_compiles(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` when the block first compiles something. Loading from the cache is silent."""
+    with event.install_listener("numba:compile", _FirstCompile(announce)):
+        yield
+
+
+class _FirstCompile(event.Listener):  # type: ignore[misc]
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._announce, self._announced = announce, False
+
+    def on_start(self, _: object) -> None:
+        if not self._announced:
+            self._announced = True
+            self._announce()
+
+    def on_end(self, _: object) -> None:
+        pass
 
 
 def unshared(size: int) -> Ints:
-    """Zeros with room around them. Threads that write to one cache line slow each other down."""
+    """Return zeros with room around them, so that two threads never write to one cache line."""
     return np.zeros(size + 2 * _CACHE_LINE, np.int64)[_CACHE_LINE:-_CACHE_LINE]
 
 
 def new_random_state(random: np.random.Generator) -> RandomState:
+    """Return the state of a generator for compiled code, seeded from `random`."""
     state = unshared(1).view(np.uint64)
     state[:] = random.integers(2**63, size=1, dtype=np.uint64)
     return state
@@ -59,6 +70,9 @@ def new_random_state(random: np.random.Generator) -> RandomState:
 
 @inner
 def random_below(rng: RandomState, limit: int) -> int:
-    """A number below `limit`, from the high bits of Knuth's linear congruential generator."""
+    """Return a number below `limit`, which is at most 2**32.
+
+    It takes the high bits of Knuth's linear congruential generator.
+    """
     rng[0] = rng[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return int(np.int64(rng[0] >> np.uint64(33)) * limit) >> 31

@@ -1,4 +1,4 @@
-"""An instance as flat arrays, and a schedule as two more."""
+"""The search sees an instance as flat arrays, and a schedule as two more."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -18,10 +18,11 @@ PLENTY = 0
 
 
 class FlatInstance(NamedTuple):
-    """Lines are numbered order by order. The number `size` stands for no line, and takes no time.
+    """A flat instance numbers the lines order by order, and holds an array for each field.
 
-    A line may take the modes from `first_mode` up to `end_mode`, a range that like lines share.
-    A shelf is the stock of one product in one buffer.
+    The number `size` stands for no line, and takes no time. A line may take the modes from
+    `first_mode` up to `end_mode`, a range that like lines share. A shelf is the stock of one
+    product in one buffer.
     """
 
     size: int
@@ -42,6 +43,8 @@ class FlatInstance(NamedTuple):
 
 
 class Timetable(NamedTuple):
+    """A timetable gives each line its mode and its start."""
+
     makespan: int
     mode: Ints
     start: Ints
@@ -49,6 +52,7 @@ class Timetable(NamedTuple):
 
 @collector_paused()
 def flatten(instance: Instance, scarce: Sequence[ScarceProduct]) -> FlatInstance:
+    """Return the instance as arrays. Only the `scarce` products get shelves."""
     lines = [line for order in instance.orders for line in order.lines]
     table = _ModeTable(instance)
     quantities = [line.quantity for line in lines]
@@ -87,6 +91,7 @@ def flatten(instance: Instance, scarce: Sequence[ScarceProduct]) -> FlatInstance
 
 @collector_paused()
 def schedule_of(instance: Instance, flat: FlatInstance, plan: Timetable) -> Schedule:
+    """Return the timetable as a schedule, with the instance's names."""
     picker, buffer = flat.picker[plan.mode], flat.buffer[plan.mode]
     return Schedule(picks_of(instance, flat, picker, buffer, plan.start))
 
@@ -94,7 +99,7 @@ def schedule_of(instance: Instance, flat: FlatInstance, plan: Timetable) -> Sche
 def picks_of(
     instance: Instance, flat: FlatInstance, picker: Indices, buffer: Indices, start: Ints
 ) -> tuple[Pick, ...]:
-    """From each line's picker, buffer and start."""
+    """Return the picks that have these pickers, buffers and starts, one for each line."""
     first_of_order = np.flatnonzero(flat.before[:-1] == flat.size)
     return from_columns(
         Pick,
@@ -111,24 +116,28 @@ def picks_of(
 
 
 def midpoints(flat: FlatInstance, plan: Timetable) -> Ints:
-    """Doubled. Unlike the starts, they put a line of no length before its neighbour."""
+    """Return twice the midpoint of each pick.
+
+    Unlike the starts, midpoints put a line of no length before its neighbour.
+    """
     return 2 * plan.start + flat.duration[:-1]
 
 
 def sequence_of(flat: FlatInstance, plan: Timetable) -> Ints:
-    """The lines in a turn that keeps every precedence of the plan."""
+    """Return the lines in a sequence that keeps every precedence of the timetable."""
     return np.argsort(midpoints(flat, plan), kind="stable")
 
 
 def interchangeable(flat: FlatInstance) -> list[Ints]:
-    """Groups of lines that load the pickers and draw on scarce stock alike."""
+    """Return the groups of lines that load the pickers and draw on scarce stock alike."""
     scarce = flat.shelf[flat.first_mode] != PLENTY
-    traits = np.stack([flat.first_mode, flat.duration[:-1], flat.quantity * scarce])
+    traits = np.stack([flat.first_mode, flat.duration[:-1], np.where(scarce, flat.quantity, 0)])
     lines = np.lexsort(traits)
     return np.split(lines, np.flatnonzero(np.diff(traits[:, lines]).any(axis=0)) + 1)
 
 
 def stock_left(flat: FlatInstance, mode: Ints) -> Ints:
+    """Return what each shelf still holds once all lines are picked in these modes."""
     left = flat.held.copy()
     np.subtract.at(left, flat.shelf[mode], flat.quantity)
     return left
@@ -136,18 +145,21 @@ def stock_left(flat: FlatInstance, mode: Ints) -> Ints:
 
 @inner
 def has_stock(flat: FlatInstance, left: Ints, line: int, old: int, new: int) -> bool:
-    """Whether `line` may change from the mode `old` to `new`."""
+    """Tell whether the stock lets `line` change from the mode `old` to `new`."""
     shelf = flat.shelf[new]
     return bool(shelf == flat.shelf[old] or left[shelf] >= flat.quantity[line])
 
 
 @inner
 def move_stock(flat: FlatInstance, left: Ints, line: int, old: int, new: int) -> None:
+    """Book the line's quantity to the shelf of the mode `new`, in place of that of `old`."""
     left[flat.shelf[old]] += flat.quantity[line]
     left[flat.shelf[new]] -= flat.quantity[line]
 
 
 class _ModeTable:
+    """The table lists each distinct range of modes once."""
+
     def __init__(self, instance: Instance) -> None:
         self.modes: list[tuple[int, int, int]] = []
         self.ends: list[int] = []
@@ -166,7 +178,7 @@ class _ModeTable:
         return shelves
 
     def modes_for(self, product: str, quantity: int, shelves: dict[str, int] | None = None) -> int:
-        """The first mode of a range that is sorted by picker."""
+        """Return the first mode of the range for such a line. A range is sorted by picker."""
         places = frozenset(
             (buffer, shelves[buffer] if shelves else PLENTY)
             for buffer, units in self._stock[product].items()

@@ -1,4 +1,4 @@
-"""The best plan and the best bound so far."""
+"""All workers share the best timetable and the best bound so far."""
 
 import threading
 
@@ -7,6 +7,8 @@ from opp.methods.search.flat import Timetable
 
 
 class Incumbent:
+    """The incumbent only ever gets a shorter `plan` or a higher `bound`."""
+
     def __init__(self, plan: Timetable, bound: int, clock: Clock) -> None:
         self.plan, self.bound, self.clock = plan, bound, clock
         self._lock = threading.Lock()
@@ -21,6 +23,6 @@ class Incumbent:
         self.bound = max(self.bound, bound)
 
     def settled(self) -> bool:
-        """Whether to stop: the plan meets the bound, or the time is up."""
+        """Tell whether to stop, because the plan meets the bound or the time is up."""
         self.clock.note(self.plan.makespan, self.bound)
         return self.plan.makespan <= self.bound or not self.clock.remaining()

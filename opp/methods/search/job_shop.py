@@ -1,4 +1,4 @@
-"""An instance whose modes are chosen, which leaves a job shop with rides between its lines."""
+"""Once the modes are chosen, an instance is a job shop with rides between its lines."""
 
 from typing import NamedTuple
 
@@ -9,10 +9,10 @@ from opp.methods.search.flat import FlatInstance
 
 
 class JobShop(NamedTuple):
-    """`lag_in` and `lag_out` are the rides to and from a line.
+    """A job shop has one picker for each line, and the rides `lag_in` to it and `lag_out` from it.
 
     Only an order's first line waits for the ride from the depot. Where a detour is quicker than
-    that ride, times are therefore too early, so these routes guide a search but time no schedule.
+    that ride, times are therefore too early, so a job shop guides a search but times no schedule.
     """
 
     duration: Ints
@@ -23,13 +23,14 @@ class JobShop(NamedTuple):
     lag_out: Ints
 
     def mirrored(self) -> "JobShop":
-        """With time running backwards."""
+        """Return the shop with time running backwards."""
         return self._replace(
             before=self.after, after=self.before, lag_in=self.lag_out, lag_out=self.lag_in
         )
 
 
 def job_shop_of(flat: FlatInstance, mode: Ints) -> JobShop:
+    """Return the job shop that is left when the lines take these modes."""
     buffer, first = flat.buffer[mode], flat.before[:-1] == flat.size
     lag_in = np.where(first, flat.arrival[buffer], flat.travel[np.roll(buffer, 1), buffer])
     lag_in = np.append(lag_in, 0)

@@ -1,24 +1,47 @@
-"""A cache of compiled code that can cost a compile, but never a solve."""
+"""This module holds every use of Numba's private parts. Its tests fail if they change.
+
+Numba has no public way to turn off reference counting, which dominates small inner loops, or to
+survive a damaged cache. With this module, a cache can cost a compile but never a solve.
+"""
 
 import hashlib
 import pickle
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numba
 from numba.core import caching, serialize
 from numba.core.runtime import rtsys
 
 _IMPORT = re.compile(rb"^from opp\.methods\.search\.([\w.]+) import", re.MULTILINE)
 
 
+def compile_function(function: Callable[..., Any], *, allocates: bool) -> Any:
+    """Return the function compiled to release the interpreter's lock, and cached on disk."""
+    # Numba's cache does not tell code with bounds checks from code without.
+    checks = "_checked" if numba.config.BOUNDSCHECK else ""
+    function.__qualname__ += f"_{edition(Path(function.__code__.co_filename))}{checks}"
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", _nrt=allocates)(function)
+    with suppress(RuntimeError, OSError):  # No folder is writable, so each process compiles.
+        compiled._cache = _ForgivingCache(function)
+    return compiled
+
+
+def compile_inline(function: Callable[..., Any]) -> Any:
+    """Return the function compiled only as a part of its compiled callers."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return numba.njit(_nrt=False, error_model="numpy", **options)(function)
+
+
 @cache
 def edition(source: Path) -> str:
-    """A hash of a file and all that it imports from the search.
+    """Return a hash of a file and of all that it imports from the search.
 
-    Numba notices a change to a function's own file, but not to those that it calls.
+    Numba notices a change to a function's own file, but not to the files of those that it calls.
     """
     text = source.read_bytes()
     names = (name.decode().replace(".", "/") for name in _IMPORT.findall(text))
@@ -28,7 +51,7 @@ def edition(source: Path) -> str:
 
 
 class _Checksummed(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    """Damaged machine code may still unpickle, and would then crash or compute nonsense."""
+    """This format stores a checksum, since damaged machine code may unpickle and then crash."""
 
     def reduce(self, cres: Any) -> tuple[bytes, bytes]:
         code = serialize.dumps(super().reduce(cres))
@@ -41,8 +64,8 @@ class _Checksummed(caching.CompileResultCacheImpl):  # type: ignore[misc]
         return super().rebuild(target_context, pickle.loads(code))
 
 
-class ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
-    """What cannot be read is compiled and replaced, and what cannot be written is not kept."""
+class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
+    """This cache replaces what it cannot read, and drops what it cannot write."""
 
     _impl_class = _Checksummed
 

@@ -1,4 +1,9 @@
-"""The stages of `auto`, each entered only while the plan and the bound are apart."""
+"""These are the stages of `auto` for the paper's problem.
+
+It reserves scarce stock, bounds the makespan, balances the loads and dispatches a first timetable.
+While a gap is left, it tightens the balance, squeezes long orders, and then searches in turns with
+a CP-SAT proof.
+"""
 
 from dataclasses import replace
 
@@ -36,10 +41,11 @@ _MIN_LINES_TO_SQUEEZE, _TIGHT_SHARE = 1000, 0.5
 
 
 def find_schedule(instance: Instance, options: Options, clock: Clock) -> Outcome[Schedule]:
+    """Return the best schedule and bound that the clock and the iteration budget allow."""
     scarce = list(scarce_products(instance))
     reserved = reserve(instance, scarce, clock)
     if reserved.solution is None:
-        return Outcome(reserved.status)
+        return Outcome(reserved.status, message=reserved.message)
 
     random = np.random.default_rng(options.seed)
     flat = flatten(instance, scarce)
@@ -57,7 +63,8 @@ def find_schedule(instance: Instance, options: Options, clock: Clock) -> Outcome
                 from opp.methods.search.bounds.exact_loads import balance_exactly
 
                 balance_exactly(flat, margins, incumbent, options, _BALANCE_EFFORT)
-        if _orders_are_tight(flat, incumbent) and not incumbent.settled():
+        squeezes = "squeeze" not in options.without and _orders_are_tight(flat, incumbent)
+        if squeezes and not incumbent.settled():
             from opp.methods.search.construct.squeeze import squeeze
 
             squeeze(flat, incumbent, TabuSearch(flat, new_random_state(random)))
@@ -70,14 +77,14 @@ def find_schedule(instance: Instance, options: Options, clock: Clock) -> Outcome
 
 
 def _loads_decide(flat: FlatInstance, incumbent: Incumbent) -> bool:
-    """Where the pickers stand idle for long, sequencing matters and exact loads waste time."""
+    """Tell whether a picker is hardly ever idle. If not, exact loads would waste time."""
     plan = incumbent.plan
     loads = np.bincount(flat.picker[plan.mode], flat.duration[:-1])
     return bool(loads.max() >= _BUSY_SHARE * plan.makespan)
 
 
 def _orders_are_tight(flat: FlatInstance, incumbent: Incumbent) -> bool:
-    """Whether the typical line belongs to an order that is being picked for most of the time."""
+    """Tell whether the typical line's order is being picked for most of the makespan."""
     if flat.size < _MIN_LINES_TO_SQUEEZE:
         return False
     work = np.bincount(flat.order, flat.duration[:-1])
@@ -100,24 +107,29 @@ def _balance_by_prices(
 
 
 def _search_and_prove(instance: Instance, search: ParallelSearch, options: Options) -> None:
-    """Ever longer turns of tabu search and CP-SAT, which gets more once the search is stuck."""
+    """Give ever longer turns to the search and to CP-SAT, which gains once the search sticks."""
     flat, incumbent = search.flat, search.incumbent
     turn, idle_turns = _FIRST_ITERATIONS, 0
+    anneals = "annealing" not in options.without
+    proves = "proof" not in options.without and _is_provable(flat)
     while search.iterations_left > 0 and not incumbent.settled():
         makespan = incumbent.plan.makespan
         search.run(turn)
-        if turn == _FIRST_ITERATIONS and _is_worth_annealing(search):
+        if anneals and turn == _FIRST_ITERATIONS and _is_worth_annealing(search):
             search.try_annealing()
         idle_turns = 0 if incumbent.plan.makespan < makespan else idle_turns + 1
         if incumbent.settled():
             break
-        if _is_provable(flat) and (effort := _proof_effort(flat, incumbent, turn, idle_turns)):
+        if proves and (effort := _proof_effort(flat, incumbent, turn, idle_turns)):
             _prove_beside_search(instance, search, options, effort)
         turn *= _GROWTH
 
 
 def _proof_effort(flat: FlatInstance, incumbent: Incumbent, turn: int, idle_turns: int) -> float:
-    """A large instance with a wide gap is seldom proved soon, so there the search comes first."""
+    """Return CP-SAT's deterministic seconds for this turn.
+
+    A large instance with a wide gap is seldom proved soon, so there the search comes first.
+    """
     gap = 1 - incumbent.bound / incumbent.plan.makespan
     remote = flat.size >= _MIN_LINES_TO_ANNEAL and gap > _REMOTE_GAP
     effort = turn * flat.size / _LINE_ITERATIONS_PER_EFFORT
@@ -135,7 +147,7 @@ def _is_worth_annealing(search: ParallelSearch) -> bool:
 
 
 def _is_provable(flat: FlatInstance) -> bool:
-    """Whether the model is small enough to build at once: it pairs successive lines' modes."""
+    """Tell whether the model, which pairs successive lines' modes, is quick to build."""
     modes = flat.end_mode - flat.first_mode
     return flat.size <= _MAX_LINES_TO_PROVE and int(modes[1:] @ modes[:-1]) <= _MAX_MODE_PAIRS
 

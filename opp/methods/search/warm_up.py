@@ -1,4 +1,4 @@
-"""Loading the compiled code, or compiling it the first time, before any clock starts."""
+"""The compiled code is loaded, or compiled the first time, before any clock starts."""
 
 from functools import cache
 
@@ -17,7 +17,7 @@ from opp.problem.instance import Instance, Line, Order
 
 @cache
 def warm_up() -> None:
-    """Calls every compiled function once."""
+    """Call every compiled function once, on an instance of one line."""
     instance = Instance(
         name="warm-up",
         depot_travel={"B": 0},

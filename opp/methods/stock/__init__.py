@@ -1,1 +1,1 @@
-"""Whether the stock suffices, for the registry, the planner and `auto`."""
+"""This package takes ordered quantities and stock, and says which buffer fills each line."""

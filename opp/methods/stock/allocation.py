@@ -1,4 +1,4 @@
-"""A buffer for each line of a scarce product, such that all get theirs."""
+"""Each line of a scarce product needs a buffer, such that all lines get their quantity."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,7 @@ from opp.problem.result import Status
 def allocate(
     quantities: Sequence[int], held: Mapping[str, int], clock: Clock
 ) -> Outcome[list[str]]:
-    """A buffer for each quantity. This is bin packing, so a solver settles the tight cases."""
+    """Find a buffer for each quantity. This is bin packing, so a solver settles the tight cases."""
     if sum(quantities) > sum(held.values()):
         return Outcome(Status.INFEASIBLE)
     largest_first = sorted(range(len(quantities)), key=lambda line: -quantities[line])

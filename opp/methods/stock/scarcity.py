@@ -1,4 +1,4 @@
-"""Which lines compete for the same stock."""
+"""Only lines that compete for the same stock need to know about each other."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from opp.problem.instance import Instance
 
 @dataclass(frozen=True)
 class ScarceProduct:
-    """Lines of one product that could overdraw a buffer. `lines` are positions in the flat list."""
+    """These lines of one product could overdraw a buffer. `lines` counts over all orders."""
 
     product: str
     order: str | None
@@ -19,6 +19,7 @@ class ScarceProduct:
 
 
 def scarce_products(instance: Instance) -> Iterator[ScarceProduct]:
+    """Yield each product that could run out in a buffer, for one order or all as the rule says."""
     staffed = {buffer for served in instance.pickers.values() for buffer in served}
     for (order, product), demand in _demands(instance).items():
         held = {b: units for b, units in instance.stock[product].items() if b in staffed}
@@ -32,7 +33,7 @@ def scarce_products(instance: Instance) -> Iterator[ScarceProduct]:
 
 
 def _demands(instance: Instance) -> dict[tuple[str | None, str], dict[int, int]]:
-    """The quantity of each line, grouped by the stock that it shares with others."""
+    """Return the quantity of each line, grouped by the stock that it shares with others."""
     shared = instance.stock_rule == "shared"
     demands: dict[tuple[str | None, str], dict[int, int]] = defaultdict(dict)
     first = 0

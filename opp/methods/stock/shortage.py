@@ -1,25 +1,39 @@
-"""Naming the product that runs out."""
+"""These functions name the product that runs out."""
 
 from opp.methods.common.outcome import Clock
 from opp.methods.stock.allocation import allocate
-from opp.methods.stock.scarcity import scarce_products
+from opp.methods.stock.scarcity import ScarceProduct, scarce_products
 from opp.problem.instance import Instance
 from opp.problem.result import Status
 
-_EXPLAIN_SECONDS = 10
+
+def describe_shortage(instance: Instance, clock: Clock | None = None) -> str:
+    """Return why an instance whose stock does not suffice has no schedule.
+
+    Without a clock, it looks for the product only as long as `allocate` grants a spent limit.
+    """
+    found = find_shortage(instance, clock or Clock(0))
+    return found or "the stock cannot cover all lines; add stock or remove lines"
 
 
-def describe_shortage(instance: Instance) -> str:
-    """Why an instance has no schedule. Stock is the only possible cause."""
-    clock = Clock(_EXPLAIN_SECONDS)
-    for scarce in scarce_products(instance):
-        if allocate(scarce.quantities, scarce.held, clock).status is Status.INFEASIBLE:
-            who = "the orders need" if scarce.order is None else f"order {scarce.order} needs"
-            needed = sum(scarce.quantities)
-            held = ", ".join(f"{units} in {buffer}" for buffer, units in scarce.held.items())
-            whole = ", and a line is never split" if needed <= sum(scarce.held.values()) else ""
-            return (
-                f"product {scarce.product!r} runs out: {who} {needed}, the stock is {held}"
-                f"{whole}; add stock or remove a line"
-            )
-    return "the stock cannot cover all lines; add stock or remove lines"
+def find_shortage(instance: Instance, clock: Clock) -> str | None:
+    """Return the message for a product that is proved to run out, if there is one."""
+    scarce = sorted(
+        scarce_products(instance), key=lambda x: sum(x.quantities) <= sum(x.held.values())
+    )
+    for demand in scarce:  # Those that are short in sum come first, since they need no solver.
+        if allocate(demand.quantities, demand.held, clock).status is Status.INFEASIBLE:
+            return runs_out(demand)
+    return None
+
+
+def runs_out(demand: ScarceProduct) -> str:
+    """Return the message for a product whose lines do not fit its stock."""
+    who = "the orders need" if demand.order is None else f"order {demand.order} needs"
+    needed = sum(demand.quantities)
+    held = ", ".join(f"{units} in {buffer}" for buffer, units in demand.held.items())
+    whole = ", and a line is never split" if needed <= sum(demand.held.values()) else ""
+    return (
+        f"product {demand.product!r} runs out: {who} {needed}, the stock is {held}{whole}; "
+        "add stock or remove a line"
+    )

@@ -1,4 +1,4 @@
-"""Taking a line from several buffers, where no one buffer can fill it."""
+"""A line that no one buffer can fill is taken from several."""
 
 from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
@@ -10,7 +10,7 @@ from opp.methods.stock.allocation import allocate
 def split_quantities(
     quantities: Sequence[int], held: Mapping[str, int], clock: Clock
 ) -> list[list[int]]:
-    """The parts of each line of one product, in the order of the buffers in `held`.
+    """Return the parts of each line of one product, in the order of the buffers in `held`.
 
     The buffers must hold enough in all. Nothing is split if the lines fit whole. Otherwise the
     largest go first, each in as few parts as the stock that is left allows.
@@ -36,7 +36,7 @@ def split_quantities(
 
 
 def share_time(time: int, parts: Sequence[int]) -> list[int]:
-    """In proportion to the parts, in whole numbers that add up to `time`."""
+    """Return `time` shared in proportion to the parts, in whole numbers that add up to it."""
     total = sum(parts)
     marks = [(2 * time * units + total) // (2 * total) for units in accumulate(parts, initial=0)]
     return [after - before for before, after in pairwise(marks)]

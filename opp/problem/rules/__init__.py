@@ -1,1 +1,1 @@
-"""The rules that the checker applies, one named function each."""
+"""This package takes a schedule and yields its violations, with a function for each rule."""

@@ -1,4 +1,4 @@
-"""The rules of the paper's problem, which hold for every instance."""
+"""These are the rules of the paper's problem, which hold for every instance."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ Placed = Sequence[Pick | None]
 
 
 def pick_of_each_line(instance: Instance, schedule: Schedule) -> Placed:
-    """In the sequence of the instance's lines, which is how most schedules list them."""
+    """Return the pick of each line of the instance in turn, or None where there is none."""
     picks = schedule.picks
     orders = [order.id for order in instance.orders for _ in order.lines]
     numbers = [n for order in instance.orders for n in range(1, len(order.lines) + 1)]
@@ -60,7 +60,7 @@ def pickers_serve_their_buffers(instance: Instance, schedule: Schedule) -> Itera
 
 
 def picks_from_short_stock(instance: Instance, schedule: Schedule) -> list[Pick]:
-    """Those at locations that cannot serve all their picks. No other can break a rule of stock."""
+    """Return the picks at locations that cannot serve them all. No other can break a stock rule."""
     taken: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
     for pick in schedule.picks:
         taken[pick.product][pick.buffer] += abs(pick.quantity)
@@ -101,7 +101,7 @@ def one_line_at_a_time(schedule: Schedule) -> Iterator[Violation]:
 
 
 def _are_apart(starts_and_ends: list[int]) -> bool:
-    """A quick proof of no overlap: each has a length, and no end comes after the next start."""
+    """Tell quickly whether each pick has a length, and no end comes after the next start."""
     import numpy as np
 
     starts, ends = np.array(starts_and_ends).reshape(-1, 2).T
@@ -130,7 +130,7 @@ def lines_follow_in_sequence(instance: Instance, placed: Placed) -> Iterator[Vio
 
 
 def stock_is_shared(instance: Instance, picks: list[Pick]) -> Iterator[Violation]:
-    """Rule (5) for each order alone, or for all together under `shared`."""
+    """Apply equation (5) to each order alone, or under `shared` to all orders together."""
     shared = instance.stock_rule == "shared"
     taken: dict[tuple[str, str, str], int] = {}
     for pick in picks:

@@ -20,12 +20,15 @@ _Rest = tuple[int, tuple[int, ...]]
 
 
 def valid_sequences(
-    ties: Sequence[Sequence[Pick]], first: State, advance: Callable[[State, Pick], State | None]
+    ties: Sequence[Sequence[Pick]],
+    first: State,
+    advance: Callable[[State, Pick], State | None],
+    is_complete: Callable[[State], bool] = lambda _: True,
 ) -> Iterator[list[Pick]]:
     """Yield each sequence of the picks that keeps the ties in order and that `advance` accepts.
 
-    `advance` returns the state after a pick, or None if the pick may not come next. Picks of one
-    tie with the same buffer and picker count as alike.
+    `advance` returns the state after a pick, or None if the pick may not come next, and the last
+    state must be complete. Picks of one tie with the same buffer and picker count as alike.
 
     Raises:
         InputError: A tie of more than `ALWAYS_DECIDED` picks has too many dead ends.
@@ -62,8 +65,9 @@ def valid_sequences(
         pick, rest, state = step
         sequence.append(pick)
         if rest[0] == len(ties):
-            found += 1
-            yield sequence.copy()
+            if is_complete(state):
+                found += 1
+                yield sequence.copy()
         elif (rest, state) not in dead:
             stack.append((rest, state, found, steps(rest, state)))
 
@@ -71,9 +75,9 @@ def valid_sequences(
 def cannot_decide(tie: Sequence[Pick]) -> InputError:
     """Return the error for picks that have too many possible sequences to try."""
     return InputError(
-        f"the checker cannot decide whether the schedule is valid: {len(tie)} picks at time "
-        f"{tie[0].start}, such as line {tie[0].line} of order {tie[0].order}, take no time and "
-        "have too many possible sequences; give them a pick time"
+        f"the checker cannot decide whether the schedule is valid: {len(tie)} picks that take no "
+        f"time, such as line {tie[0].line} of order {tie[0].order} at {tie[0].start}, have too "
+        "many possible sequences; give them a pick time"
     )
 
 

@@ -1,4 +1,4 @@
-"""The rules between containers: the launches, the room for them, and whose turn it is."""
+"""These rules hold between containers: the launches, the room for them, and whose turn it is."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -57,9 +57,9 @@ def places_are_limited(floor: Floor, containers: Sequence[Container]) -> Iterato
             yield broken_by_container("places", order, time, detail)
 
 
-def visits_are_not_interrupted(stops: Iterable[PickedVisit]) -> Iterator[Violation]:
+def visits_are_not_interrupted(picked: Iterable[PickedVisit]) -> Iterator[Violation]:
     spans: dict[str, list[_Timed]] = defaultdict(list)
-    for _, picks in stops:
+    for _, picks in picked:
         spans[picks[0].picker].append((picks[0].start, picks[-1].end, picks[0]))
     for visits in spans.values():
         visits.sort(key=_TIMES)
@@ -72,9 +72,9 @@ def visits_are_not_interrupted(stops: Iterable[PickedVisit]) -> Iterator[Violati
                 until, busy = end, pick
 
 
-def first_come_first_served(stops: Iterable[PickedVisit]) -> Iterator[Violation]:
+def first_come_first_served(picked: Iterable[PickedVisit]) -> Iterator[Violation]:
     queues: dict[str, list[_Timed]] = defaultdict(list)
-    for visit, picks in stops:
+    for visit, picks in picked:
         queues[visit.buffer].append((visit.enter, picks[0].start, picks[0]))
     for buffer, queue in queues.items():
         queue.sort(key=_TIMES)
@@ -88,7 +88,7 @@ def first_come_first_served(stops: Iterable[PickedVisit]) -> Iterator[Violation]
 
 
 def _one_too_many(stays: list[_Stay], room: int) -> Iterator[tuple[int, str, int]]:
-    """Each stay that begins with no room left, and how many there are with it."""
+    """Yield each stay that begins with no room left, and how many there are with it."""
     ends: list[int] = []
     for begin, end, order in sorted(stays):
         while ends and ends[0] <= begin:

@@ -1,30 +1,39 @@
-"""The rules that follow one order through its picks, and its container round the ring."""
+"""These rules follow one order through its picks, and its container round the ring."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby, islice, pairwise, permutations, product
+from itertools import groupby, islice, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
 from opp.problem.floor import Floor
 from opp.problem.instance import Instance, Order
+from opp.problem.rules.ties import valid_sequences
 from opp.problem.rules.violation import Violation, broken, broken_by_container
 from opp.problem.schedule import Container, Pick, Visit
 
-_MAX_SEQUENCES = 5040
 _BUFFER = attrgetter("buffer")
 
 
 class PickedVisit(NamedTuple):
-    """A visit, with the picks that are made during it."""
+    """A picked visit is a visit with the picks that are made during it."""
 
     visit: Visit
     picks: list[Pick]
 
 
+class _Trip(NamedTuple):
+    """A trip so far has begun this many `visits`, and its last pick has the other three values."""
+
+    visits: int = 0
+    buffer: str = ""
+    picker: str = ""
+    end: int = 0
+
+
 def follow(
     instance: Instance, order: Order, picks: Sequence[Pick], container: Container | None
 ) -> tuple[list[Violation], list[PickedVisit]]:
-    """The order's violations and its stops. `picks` has one pick for each line, in their order.
+    """Return the order's violations and its visits. `picks` has one pick for each line, in order.
 
     Picks that take no time can share an instant. Their sequence is then not written in the
     schedule, and the order is valid if it is so in any sequence.
@@ -32,25 +41,65 @@ def follow(
     stages = order.stages
     route = sorted(picks, key=lambda pick: (stages[pick.line - 1], pick.start, pick.end))
     first = _follow_route(instance, order, route, container)
-    if first[0]:
-        for other in _other_sequences(instance, stages, route):
-            if not (found := _follow_route(instance, order, other, container))[0]:
-                return found
+    if first[0] and any(pick.start == pick.end for pick in picks):
+        for other in islice(_valid_routes(instance, order, route, container), 1):
+            return _follow_route(instance, order, other, container)
     return first
 
 
-def _other_sequences(
-    instance: Instance, stages: list[int], route: list[Pick]
+def other_visits(
+    instance: Instance, order: Order, visits: list[PickedVisit], container: Container
+) -> Iterator[list[PickedVisit]]:
+    """Yield each way to share the picks of a valid trip among its visits."""
+    route = [pick for _, picks in visits for pick in picks]
+    for other in _valid_routes(instance, order, route, container):
+        yield _follow_route(instance, order, other, container)[1]
+
+
+def returns_at_once(container: Container) -> bool:
+    """Tell whether the container is back in a buffer at the instant at which it left it.
+
+    Only then can a pick belong to either of two visits.
+    """
+    left = set()
+    for visit in container.visits:
+        if (visit.buffer, visit.enter) in left:
+            return True
+        left.add((visit.buffer, visit.leave))
+    return False
+
+
+def _valid_routes(
+    instance: Instance, order: Order, route: list[Pick], container: Container | None
 ) -> Iterator[list[Pick]]:
-    """Rearrangements of the picks that share a stage and an instant, conveyor order first."""
-    ties = [
-        sorted(tie, key=lambda pick: instance.depot_travel.get(pick.buffer, 0))
-        for _, tie in groupby(route, lambda pick: (stages[pick.line - 1], pick.start, pick.end))
-    ]
-    if any(len(tie) > 1 and tie[0].start == tie[0].end for tie in ties):
-        choices = [islice(permutations(tie), _MAX_SEQUENCES) for tie in ties]
-        for choice in islice(product(*choices), _MAX_SEQUENCES):
-            yield [pick for tie in choice for pick in tie]
+    """Yield the rearrangements of a sorted route that keep every rule which depends on sequence."""
+    visits = container.visits if instance.floor and container else None
+
+    def advance(trip: _Trip, pick: Pick) -> _Trip | None:
+        if not trip.visits:
+            if visits is None and any(first_pick_follows_release(instance, order, pick)):
+                return None
+        elif pick.start < trip.end + instance.travel.get(trip.buffer, {}).get(pick.buffer, 0):
+            return None
+        if visits is None:
+            return _Trip(1, pick.buffer, "", pick.end)
+        if trip.visits and trip.buffer == pick.buffer:
+            return trip._replace(end=pick.end) if trip.picker == pick.picker else None
+        if trip.visits == len(visits) or (
+            trip.visits and visits[trip.visits - 1].leave != trip.end
+        ):
+            return None
+        visit = visits[trip.visits]
+        if visit.buffer != pick.buffer or pick.start < visit.enter:
+            return None
+        return _Trip(trip.visits + 1, pick.buffer, pick.picker, pick.end)
+
+    def is_complete(trip: _Trip) -> bool:
+        return visits is None or trip.visits == len(visits)
+
+    stages = order.stages
+    ties = groupby(route, lambda pick: (stages[pick.line - 1], pick.start, pick.end))
+    return valid_sequences([list(tie) for _, tie in ties], _Trip(), advance, is_complete)
 
 
 def _follow_route(
@@ -63,12 +112,12 @@ def _follow_route(
     runs = [list(run) for _, run in groupby(route, _BUFFER)]
     if mismatch := list(visits_match_picks(container, runs)):
         return faults + mismatch, []
-    stops = list(map(PickedVisit, container.visits, runs))
+    visits = list(map(PickedVisit, container.visits, runs))
     faults += nothing_stands_on_the_belt(instance, instance.floor, container)
     faults += exit_follows_last_visit(instance.floor, container)
-    faults += one_picker_per_visit(stops)
-    faults += picks_lie_in_their_visits(stops)
-    return faults, stops
+    faults += one_picker_per_visit(visits)
+    faults += picks_lie_in_their_visits(visits)
+    return faults, visits
 
 
 def stages_follow_in_sequence(instance: Instance, route: list[Pick]) -> Iterator[Violation]:
@@ -80,7 +129,7 @@ def stages_follow_in_sequence(instance: Instance, route: list[Pick]) -> Iterator
 
 
 def first_pick_follows_release(instance: Instance, order: Order, pick: Pick) -> Iterator[Violation]:
-    """Without a floor no launch is stated, so the first pick shows it."""
+    """Judge the release by the first pick, since without a floor no launch is stated."""
     ready = order.release + instance.depot_travel.get(pick.buffer, 0)
     if order.release and pick.start < ready:
         detail = f"released at {order.release}, the container is here at {ready}"
@@ -94,7 +143,7 @@ def launch_follows_release(order: Order, container: Container) -> Iterator[Viola
 
 
 def visits_match_picks(container: Container, runs: list[list[Pick]]) -> Iterator[Violation]:
-    """Successive picks in one buffer are one visit, and there is no other visit."""
+    """Require that successive picks in one buffer are one visit, and that there is no other."""
     stated, needed = list(map(_BUFFER, container.visits)), [run[0].buffer for run in runs]
     if stated != needed:
         detail = f"visits {', '.join(stated) or 'nothing'}, but is picked at {', '.join(needed)}"
@@ -122,15 +171,15 @@ def exit_follows_last_visit(floor: Floor, container: Container) -> Iterator[Viol
         yield broken_by_container("exit", container.order, container.exit, detail)
 
 
-def one_picker_per_visit(stops: list[PickedVisit]) -> Iterator[Violation]:
-    for _, picks in stops:
+def one_picker_per_visit(visits: list[PickedVisit]) -> Iterator[Violation]:
+    for _, picks in visits:
         for pick in picks:
             if pick.picker != picks[0].picker:
                 yield broken("visit_picker", pick, f"{picks[0].picker} began this visit")
 
 
-def picks_lie_in_their_visits(stops: list[PickedVisit]) -> Iterator[Violation]:
-    for visit, picks in stops:
+def picks_lie_in_their_visits(visits: list[PickedVisit]) -> Iterator[Violation]:
+    for visit, picks in visits:
         if picks[0].start < visit.enter:
             detail = f"the container enters {visit.buffer} at {visit.enter}"
             yield broken("enter", picks[0], detail)

@@ -1,4 +1,4 @@
-"""One broken rule."""
+"""A violation tells which rule a schedule breaks, where and how."""
 
 from dataclasses import dataclass
 
@@ -7,9 +7,15 @@ from opp.problem.schedule import Pick
 
 @dataclass(frozen=True, slots=True)
 class Violation:
-    """One broken rule. `picker` and `time` are None for a line that has no pick.
+    """A violation is one broken rule. As a string it is a line for people to read.
 
-    If the fault is a container's, `line` is 0 and `picker` is None.
+    Attributes:
+        rule: The rule's name.
+        order: The id of the order that breaks it.
+        line: The line's number, or 0 if the fault is a container's.
+        picker: The picker, or None for a container or a line that has no pick.
+        time: When it happens, or None if that is not known.
+        detail: What is wrong.
     """
 
     rule: str
@@ -27,8 +33,10 @@ class Violation:
 
 
 def broken(rule: str, pick: Pick, detail: str) -> Violation:
+    """Return the violation of a rule by a pick."""
     return Violation(rule, pick.order, pick.line, pick.picker, pick.start, detail)
 
 
 def broken_by_container(rule: str, order: str, time: int | None, detail: str) -> Violation:
+    """Return the violation of a rule by an order's container."""
     return Violation(rule, order, 0, None, time, detail)

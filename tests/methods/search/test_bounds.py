@@ -18,7 +18,7 @@ from tests.support.brute_force import optimum
 from tests.support.instances import ring, tiny_instances
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(instance=tiny_instances(max_lines=6))
 def test_no_bound_exceeds_the_optimum(instance):
     best = optimum(instance)

@@ -1,5 +1,9 @@
-"""The exact model of the floor, shifts, release and due times, and stages, in any combination."""
+"""This package takes an instance with any features, and solves its exact model on CP-SAT.
 
-from opp.methods.cpsat.floor.solve import solve_floor
+`legs.py` holds the rules that need no floor, `visits.py` those of a floor, and `solve.py` minimises
+the lateness and then the makespan.
+"""
 
-__all__ = ["solve_floor"]
+from opp.methods.cpsat.floor.solve import count_moves, solve_floor
+
+__all__ = ["count_moves", "solve_floor"]

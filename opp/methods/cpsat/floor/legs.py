@@ -1,19 +1,26 @@
-"""What holds with or without a floor: stages, release times, shifts and due dates."""
+"""These rules hold with or without a floor: stages, releases, shifts, walks and due times."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import groupby, pairwise, permutations, product
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from opp.methods.common.tasks import Task, Tasks
+from opp.methods.common.outcome import Clock
+from opp.methods.common.tasks import Choice, Task, Tasks
 from opp.methods.cpsat.intervals import IntervalModel
+from opp.problem.counts import MAX_VALUE
 from opp.problem.instance import Instance, Order
 from opp.problem.schedule import Schedule
 
 
+class BuildTooSlowError(Exception):
+    """The time for building the model ran out."""
+
+
 class Leg(NamedTuple):
-    """If `taken`, `after` is picked next after `before`. None stands for a depot."""
+    """A leg that is `taken` picks `after` next after `before`. None stands for a depot."""
 
     order: Order
     before: Task | None
@@ -22,14 +29,15 @@ class Leg(NamedTuple):
 
 
 class RouteModel(IntervalModel):
-    """The Full model, with each order's sequence as a path through its lines."""
+    """This is the Full model, with each order's sequence as a path through its lines."""
 
-    def __init__(self, tasks: Tasks, horizon: int) -> None:
-        self.instance, self.horizon = tasks.instance, horizon
+    def __init__(self, tasks: Tasks, horizon: int, clock: Clock) -> None:
+        self.instance, self.horizon, self._clock = tasks.instance, horizon, clock
         self.lines_of = {name: list(own) for name, own in groupby(tasks, lambda task: task.order)}
         super().__init__(tasks, horizon)
         self.wait_for_release()
         self.work_within_shifts()
+        self.walk_between_picks()
         self.lateness = cp_model.LinearExpr.sum(list(self.lateness_of_each_order()))
 
     def follow_sequence(self) -> None:
@@ -39,7 +47,8 @@ class RouteModel(IntervalModel):
         self.travel_between_picks()
 
     def choose_route(self, order: Order) -> list[Leg]:
-        """One circuit through the depot and all lines. No leg skips a stage or goes back one."""
+        """Return the legs of a circuit through the depot and all lines, stage by stage."""
+        self.mind_the_clock()
         stages = stages_of(order, self.lines_of[order.id])
         pairs: list[tuple[Task | None, Task | None]] = [
             *product([None], stages[0]),
@@ -53,7 +62,7 @@ class RouteModel(IntervalModel):
         return legs
 
     def one_pick_at_a_time(self, stages: list[list[Task]]) -> None:
-        """Redundant: it holds before any leg of the order is chosen."""
+        """Keep an order's picks apart. This is redundant, but holds before any leg is chosen."""
         for lower, higher in pairwise(stages):
             for before, after in product(lower, higher):
                 self.sat.add(self.end(before) <= self.start[after.index])
@@ -75,12 +84,19 @@ class RouteModel(IntervalModel):
 
     def work_within_shifts(self) -> None:
         for task in self.tasks:
+            self.mind_the_clock()
             for picker, chosen in self.by[task.index].items():
                 if (windows := self.instance.shifts.get(picker)) is not None:
                     starts = [[a, b - task.duration] for a, b in windows if b - a >= task.duration]
                     self.sat.add_linear_expression_in_domain(
                         self.start[task.index], cp_model.Domain.from_intervals(starts)
                     ).only_enforce_if(chosen)
+
+    def walk_between_picks(self) -> None:
+        """Put the picks of each picker who walks on one circuit, in the order of time."""
+        for picker, choices in self.tasks.by_resource("picker").items():
+            if self.instance.walks(picker):
+                self._walk_a_round(picker, choices)
 
     def lateness_of_each_order(self) -> Iterator[Any]:
         for order in self.instance.orders:
@@ -91,27 +107,28 @@ class RouteModel(IntervalModel):
                 yield lateness
 
     def minimise_makespan(self) -> None:
-        """Any line may be its order's last."""
+        """Minimise the end of all lines, since any may be its order's last."""
         self.sat.add_max_equality(self.makespan, map(self.end, self.tasks))
         self.sat.minimize(self.makespan)
 
     def first_moves(self) -> Iterator[tuple[Order, Task, str, list[Any]]]:
-        """Each way from the start depot to a first pick, with the literals that choose it."""
+        """Yield each way from the start depot to a first pick, with the literals that choose it."""
         for order, before, after, taken in self.legs:
             if after and not before:
                 for buffer, there in self.at[after.index].items():
                     yield order, after, buffer, [taken, there]
 
     def moves(self) -> Iterator[tuple[Task, Task, str, str, list[Any]]]:
-        """Each way from one pick and its buffer to the next."""
+        """Yield each way from one pick and its buffer to the next."""
         for _, before, after, taken in self.legs:
             if before and after:
+                self.mind_the_clock()
                 origins, targets = self.at[before.index], self.at[after.index]
                 for origin, target in product(origins, targets):
                     yield before, after, origin, target, [taken, origins[origin], targets[target]]
 
     def last_moves(self) -> Iterator[tuple[Order, Task, str, list[Any]]]:
-        """Each way from a last pick to the end depot."""
+        """Yield each way from a last pick to the end depot."""
         for order, before, after, taken in self.legs:
             if before and not after:
                 for buffer, there in self.at[before.index].items():
@@ -128,8 +145,42 @@ class RouteModel(IntervalModel):
     def read_schedule(self, solver: cp_model.CpSolver) -> Schedule:
         return self.tasks.schedule(self.read(solver))
 
+    def mind_the_clock(self) -> None:
+        """Give up building the model if the time for that is over."""
+        if not self._clock.remaining():
+            raise BuildTooSlowError
+
+    def _walk_a_round(self, picker: str, choices: list[Choice]) -> None:
+        new_literal = partial(self.sat.new_bool_var, "")
+        arcs = [(0, 0, new_literal())]
+        for node, (task, mode) in enumerate(choices, start=1):
+            self.mind_the_clock()
+            arcs += [(0, node, new_literal()), (node, 0, new_literal())]
+            arcs += [(node, node, ~chosen) for chosen in self.modes.conditions((task, mode))]
+            is_fresh, last_closing = self._first_of_a_window(picker, task)
+            for other, (before, origin) in enumerate(choices, start=1):
+                if before is task:
+                    continue
+                follows, end, start = new_literal(), self.end(before), self.start[task.index]
+                arcs.append((other, node, follows))
+                walk = self.instance.walk_time(origin.buffer, mode.buffer)
+                self.sat.add(end + walk <= start).only_enforce_if(follows, ~is_fresh)
+                self.sat.add(end <= last_closing).only_enforce_if(follows, is_fresh)
+        self.sat.add_circuit(arcs)
+
+    def _first_of_a_window(self, picker: str, task: Task) -> tuple[Any, Any]:
+        """Return whether the task begins a later window, and when the one before that closes."""
+        is_fresh, closing = self.sat.new_bool_var(""), self.sat.new_int_var(0, MAX_VALUE, "")
+        after_break = []
+        for (_, closes), (opens, _) in pairwise(self.instance.shifts.get(picker, ())):
+            after_break.append(chosen := self.sat.new_bool_var(""))
+            self.sat.add(self.start[task.index] >= opens).only_enforce_if(chosen)
+            self.sat.add(closing == closes).only_enforce_if(chosen)
+        self.sat.add(is_fresh == sum(after_break))
+        return is_fresh, closing
+
     def _literals_by(self, kind: str, task: Task) -> dict[str, Any]:
-        """For each "buffer" or each "picker" of the task, whether it is the chosen one."""
+        """Return for each "buffer" or each "picker" of the task whether it is the chosen one."""
         literals = {}
         for name in dict.fromkeys(getattr(mode, kind) for mode in task.modes):
             own = [self.modes.chosen(task, m) for m in task.modes if getattr(m, kind) == name]
@@ -139,7 +190,7 @@ class RouteModel(IntervalModel):
 
 
 def stages_of(order: Order, lines: list[Task]) -> list[list[Task]]:
-    """The order's lines, grouped by stage, the lowest first."""
+    """Return the order's lines, grouped by stage, the lowest first."""
     stages = order.stages
     return [
         [task for task in lines if stages[task.number - 1] == stage] for stage in sorted({*stages})
@@ -147,15 +198,16 @@ def stages_of(order: Order, lines: list[Task]) -> list[list[Task]]:
 
 
 def safe_horizon(instance: Instance) -> int:
-    """A time by which some best schedule ends, if there is any schedule.
+    """Return a time by which some best schedule ends, if there is any schedule.
 
     Once all orders are released and all windows have opened, take a stretch with no launch, entry
-    or pick that outlasts every journey and the launch interval by a lap. All that follows it can
-    happen one lap sooner. So a best schedule needs no such stretch before any launch, entry or
-    pick. Without a floor, no pick need wait longer than a journey.
+    or pick that outlasts every ride, every walk and the launch interval by a lap. All that follows
+    it can happen one lap sooner. So a best schedule needs no such stretch before any launch, entry
+    or pick. Without a floor, no pick need wait longer than a ride or a walk.
     """
     times = [*instance.depot_travel.values()]
-    times += [time for row in instance.travel.values() for time in row.values()]
+    for table in (instance.travel, instance.walk):
+        times += [time for row in table.values() for time in row.values()]
     stretch, events = max(times), instance.line_count
     if floor := instance.floor:
         stretch = floor.lap + max(stretch, floor.launch_interval, *floor.exit_travel.values())

@@ -1,19 +1,19 @@
-"""Solving for the least lateness, and then for the least makespan that keeps it."""
+"""The exact model is solved for the least lateness, and then for the least makespan with it."""
 
 import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
 from opp.methods.common.tasks import Tasks
-from opp.methods.cpsat.floor.legs import RouteModel, safe_horizon
+from opp.methods.cpsat.floor.legs import BuildTooSlowError, RouteModel, safe_horizon
 from opp.methods.cpsat.floor.visits import ContainerModel
 from opp.methods.cpsat.runner import run
-from opp.methods.stock.allocation import allocate
-from opp.methods.stock.scarcity import scarce_products
+from opp.methods.stock.shortage import describe_shortage, find_shortage
 from opp.problem.instance import Instance
 from opp.problem.lateness import total_lateness
 from opp.problem.result import Status
@@ -23,7 +23,8 @@ from opp.problem.schedule import Schedule
 _MAX_PAIRS = 100_000
 # Once there is a schedule, an unfinished proof of its lateness leaves time for the makespan.
 _LATENESS_SHARE = 0.75
-_EXPLAIN_SECONDS = 10
+# CP-SAT needs about as long to load a model as it took to build, and cannot be stopped meanwhile.
+_BUILDING_SHARE = 0.5
 # With CP-SAT's defaults and a fine time unit, even seven lines often stay unproved.
 _PARAMETERS: dict[str, Any] = {
     "linearization_level": 0,
@@ -40,7 +41,7 @@ def solve_floor(
     needless: Callable[[], bool] = lambda: False,
     effort: float | None = None,
 ) -> Outcome[Schedule]:
-    """The best schedule found, which is no worse than a valid `hint`.
+    """Return the best schedule found, which is no worse than a valid `hint`.
 
     `bound` is a known bound on the makespan of every schedule. Each of the two solves ends when
     it is `needless`, or after `effort` of CP-SAT's deterministic seconds.
@@ -48,7 +49,10 @@ def solve_floor(
     if _is_too_large(instance):
         message = "the wave is too large for the exact model of its limits; use the method auto"
         return Outcome(Status.SIZE_LIMIT, hint, bound=bound or None, message=message)
-    model = _build(instance, hint)
+    try:
+        model = _build(instance, hint, Clock(_BUILDING_SHARE * clock.remaining()))
+    except BuildTooSlowError:
+        return _judged(instance, Outcome(Status.UNKNOWN), hint, bound, 0, clock)
     model.sat.add(model.makespan >= bound)
     parameters = _PARAMETERS | {"max_deterministic_time": math.inf if effort is None else effort}
 
@@ -62,16 +66,28 @@ def solve_floor(
         first = solve(own, lambda: needless() or _share_is_spent(own, hint))
         hint, least_lateness = _better(instance, first.solution, hint), first.bound or 0
         if hint is None or first.interrupted:
-            return _judged(instance, first, hint, bound, least_lateness)
+            return _judged(instance, first, hint, bound, least_lateness, clock)
     _aim_at_makespan(model, hint)
     last = solve(clock, needless)
     best = _better(instance, last.solution, hint)
-    return _judged(instance, last, best, max(bound, last.bound or 0), least_lateness)
+    return _judged(instance, last, best, max(bound, last.bound or 0), least_lateness, clock)
+
+
+def count_moves(instance: Instance) -> int:
+    """Return about how many ways lead from one pick to the next. Building time grows with that."""
+    moves = _count_walks(instance)
+    for order in instance.orders:
+        buffers: Counter[int] = Counter()
+        for stage, line in zip(order.stages, order.lines, strict=True):
+            buffers[stage] += len(instance.stock[line.product])
+        counts = [buffers[stage] for stage in sorted(buffers)]
+        moves += sum(count * count for count in counts) + sum(a * b for a, b in pairwise(counts))
+    return moves
 
 
 def _is_too_large(instance: Instance) -> bool:
-    """Counts the pairs of lines that may follow each other, or meet in a buffer of a floor."""
-    pairs = 0
+    """Tell whether too many pairs of lines may follow each other, or meet in a floor's buffer."""
+    pairs = _count_walks(instance)
     meeting: Counter[str] = Counter()
     for order in instance.orders:
         pairs += sum(count * count for count in Counter(order.stages).values())
@@ -80,15 +96,23 @@ def _is_too_large(instance: Instance) -> bool:
     return pairs + sum(math.comb(count, 2) for count in meeting.values()) > _MAX_PAIRS
 
 
-def _build(instance: Instance, hint: Schedule | None) -> RouteModel:
+def _count_walks(instance: Instance) -> int:
+    """Return how many pairs of picks a picker who walks may do one after the other."""
+    zones = [zone for picker, zone in instance.pickers.items() if instance.walks(picker)]
+    lines = instance.lines() if zones else ()
+    stocked = Counter(buffer for *_, line in lines for buffer in instance.stock[line.product])
+    return sum(sum(stocked[buffer] for buffer in zone) ** 2 for zone in zones)
+
+
+def _build(instance: Instance, hint: Schedule | None, clock: Clock) -> RouteModel:
     tasks, horizon = Tasks.of(instance), safe_horizon(instance)
     if hint is not None:
         # Only a schedule that is less late than the hint may end after it.
         late = total_lateness(instance, hint)
         horizon = max(horizon, hint.makespan) if late else hint.makespan
     if instance.floor is None:
-        return RouteModel(tasks, horizon)
-    return ContainerModel(tasks, horizon, instance.floor)
+        return RouteModel(tasks, horizon, clock)
+    return ContainerModel(tasks, horizon, clock, instance.floor)
 
 
 def _aim_at_lateness(model: RouteModel, known: Schedule | None) -> None:
@@ -122,14 +146,12 @@ def _better(instance: Instance, *schedules: Schedule | None) -> Schedule | None:
     )
 
 
-def _blame_shifts(instance: Instance) -> str:
-    """Only stock and shifts can leave no schedule. A shortage is described by the registry."""
-    clock = Clock(_EXPLAIN_SECONDS)
-    if not instance.shifts or any(
-        allocate(scarce.quantities, scarce.held, clock).status is Status.INFEASIBLE
-        for scarce in scarce_products(instance)
-    ):
-        return ""
+def _why_infeasible(instance: Instance, clock: Clock) -> str:
+    """Blame the stock or else the shifts, since nothing else can leave no schedule."""
+    if not instance.shifts:
+        return describe_shortage(instance, clock)
+    if shortage := find_shortage(instance, clock):
+        return shortage
     pickers = ", ".join(instance.shifts)
     return f"no plan fits the shifts of {pickers}; lengthen them or plan fewer orders"
 
@@ -140,9 +162,10 @@ def _judged(
     best: Schedule | None,
     bound: int,
     least_lateness: int,
+    clock: Clock,
 ) -> Outcome[Schedule]:
     if best is None and last.status is Status.INFEASIBLE:
-        return replace(last, message=_blame_shifts(instance))
+        return replace(last, message=_why_infeasible(instance, clock))
     if best is None:
         return replace(last, bound=bound)
     proved = best.makespan == bound and (total_lateness(instance, best) or 0) == least_lateness

@@ -1,4 +1,4 @@
-"""The rules of the floor. Each line carries the times of the visit that it is part of."""
+"""These are the rules of a floor, under the names that docs/floor.md gives them."""
 
 from collections import defaultdict
 from itertools import combinations
@@ -6,6 +6,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from opp.methods.common.outcome import Clock
 from opp.methods.common.tasks import Task, Tasks
 from opp.methods.cpsat.floor.legs import RouteModel
 from opp.problem.floor import Floor
@@ -14,8 +15,10 @@ from opp.problem.schedule import Container, Schedule, Visit
 
 
 class ContainerModel(RouteModel):
-    def __init__(self, tasks: Tasks, horizon: int, floor: Floor) -> None:
-        super().__init__(tasks, horizon)
+    """In this model, each line carries the times of the visit that it is part of."""
+
+    def __init__(self, tasks: Tasks, horizon: int, clock: Clock, floor: Floor) -> None:
+        super().__init__(tasks, horizon, clock)
         self.floor = floor
         self._last_exit = horizon + max(floor.exit_travel.values())
         self.launch = {name: self._time() for name in self.lines_of}
@@ -37,12 +40,12 @@ class ContainerModel(RouteModel):
         self.serve_in_order_of_entry()
 
     def launch_after_release(self) -> None:
-        """Rule 1."""
+        """Keep the rule `release`."""
         for order in self.instance.orders:
             self.sat.add(self.launch[order.id] >= order.release)
 
     def keep_launches_apart(self) -> None:
-        """Rule 1."""
+        """Keep the rule `launch_interval`."""
         if self.floor.launch_interval:
             self.sat.add_no_overlap(
                 self.sat.new_fixed_size_interval_var(launch, self.floor.launch_interval, "")
@@ -50,12 +53,12 @@ class ContainerModel(RouteModel):
             )
 
     def ride_from_the_depot(self) -> None:
-        """Rule 2."""
+        """Keep the rule `belt` up to the first visit."""
         for order, first, buffer, when in self.first_moves():
             self._arrive(first, self.launch[order.id] + self.instance.depot_travel[buffer], when)
 
     def stay_or_ride_on(self) -> None:
-        """Rules 2 and 3."""
+        """Keep the rules `belt`, `visits` and `visit_picker` from one pick to the next."""
         for before, after, origin, target, when in self.moves():
             if origin == target:
                 self._share_visit(before, after, when)
@@ -64,20 +67,20 @@ class ContainerModel(RouteModel):
                 self._arrive(after, self.end(before) + self.instance.travel[origin][target], when)
 
     def ride_to_the_exit(self) -> None:
-        """Rule 2."""
+        """Keep the rule `exit`."""
         for order, last, buffer, when in self.last_moves():
             self._depart(last, when)
             arrival = self.end(last) + self.floor.exit_travel[buffer]
             self.sat.add(self.exit[order.id] == arrival).only_enforce_if(when)
 
     def pick_during_the_visit(self) -> None:
-        """Rule 3."""
+        """Keep the rules `enter` and `leave`."""
         for task in self.tasks:
             self.sat.add(self.enter[task.index] <= self.start[task.index])
             self.sat.add(self.end(task) <= self.leave[task.index])
 
     def one_visit_at_a_time(self) -> None:
-        """Rule 3: a visit holds its picker from its first start to its last end."""
+        """Keep the rule `interruption`: a visit holds its picker from first start to last end."""
         for openings in self._openings_by("picker").values():
             self.sat.add_no_overlap(
                 self._span(self.start[task.index], self.leave[task.index], task.duration, opens)
@@ -85,7 +88,7 @@ class ContainerModel(RouteModel):
             )
 
     def limit_places(self) -> None:
-        """Rule 4."""
+        """Keep the rule `places`."""
         for buffer, places in self.floor.places.items():
             stays = [
                 self._span(self.enter[task.index], self.leave[task.index], task.duration, opens)
@@ -94,7 +97,7 @@ class ContainerModel(RouteModel):
             self.sat.add_cumulative(stays, [1] * len(stays), places)
 
     def limit_containers(self) -> None:
-        """Rule 4."""
+        """Keep the rule `max_containers`."""
         if self.floor.max_containers is not None:
             trips = [
                 self._span(self.launch[name], self.exit[name], sum(t.duration for t in lines), True)
@@ -103,10 +106,11 @@ class ContainerModel(RouteModel):
             self.sat.add_cumulative(trips, [1] * len(trips), self.floor.max_containers)
 
     def serve_in_order_of_entry(self) -> None:
-        """Rule 5."""
+        """Keep the rule `first_come`."""
         for openings in self.openings.values():
             for (one, one_opens), (other, other_opens) in combinations(openings, 2):
                 if one.order != other.order:
+                    self.mind_the_clock()
                     ahead = self.sat.new_bool_var("")
                     self._keep_ahead(one, other, [one_opens, other_opens, ahead])
                     self._keep_ahead(other, one, [one_opens, other_opens, ~ahead])
@@ -161,7 +165,7 @@ class ContainerModel(RouteModel):
             self.sat.add(times[first.index] <= times[second.index]).only_enforce_if(when)
 
     def _openings_by(self, kind: str) -> dict[str, list[tuple[Task, Any]]]:
-        """For each "buffer" or each "picker", the tasks that may open a visit, and if they do."""
+        """Return by "buffer" or by "picker" the tasks that may open a visit, and if they do."""
         openings = defaultdict(list)
         for task, literals in zip(
             self.tasks, self.at if kind == "buffer" else self.by, strict=True

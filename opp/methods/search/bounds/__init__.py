@@ -1,1 +1,1 @@
-"""Lower bounds on the makespan, from quick relaxations to a proof by CP-SAT."""
+"""This package takes a flat instance, and gives lower bounds on its makespan."""

@@ -1,4 +1,4 @@
-"""The best balance of the loads, exactly: whole lines, and stock that can run out."""
+"""CP-SAT finds the best balance of the loads, with whole lines and stock that can run out."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -21,7 +21,10 @@ _MAX_VARIABLES = 5000
 def balance_exactly(
     flat: FlatInstance, margins: Margins, incumbent: Incumbent, options: Options, effort: float
 ) -> Timetable | None:
-    """Raise the bound, and dispatch the best modes found. Like lines are only counted."""
+    """Raise the bound, and return the dispatched timetable of the best modes found, if any.
+
+    Like lines are only counted. `effort` is in CP-SAT's deterministic seconds.
+    """
     groups = interchangeable(flat)
     if sum(flat.end_mode[g[0]] - flat.first_mode[g[0]] for g in groups) > _MAX_VARIABLES:
         return None
@@ -48,12 +51,13 @@ def balance_exactly(
 
     def read(solver: cp_model.CpSolver) -> Ints:
         mode = flat.first_mode.copy()
-        for lines, options in zip(groups, counts, strict=True):
-            mode[lines] = np.repeat(list(options), [solver.value(n) for n in options.values()])
+        for lines, count in zip(groups, counts, strict=True):
+            mode[lines] = np.repeat(list(count), [solver.value(n) for n in count.values()])
         return mode
 
     clock = Clock(incumbent.clock.remaining() / 2)
-    outcome = run(model, read, replace(options, workers=1), clock, max_deterministic_time=effort)
+    options = replace(options, workers=1, solver_params={})
+    outcome = run(model, read, options, clock, max_deterministic_time=effort)
     incumbent.raise_bound(outcome.bound or 0)
     if outcome.interrupted:
         raise KeyboardInterrupt

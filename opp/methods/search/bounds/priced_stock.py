@@ -1,4 +1,4 @@
-"""Balancing the loads under scarce stock, as a linear program: a bound, and a better allocation."""
+"""A linear program balances the loads under scarce stock, for a bound and a better allocation."""
 
 import math
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ def price_stock(
     group, firsts = np.repeat(np.arange(len(groups)), widths), np.cumsum(widths) - widths
     column, line = np.arange(len(group)), example[group]
     mode = flat.first_mode[line] + column - firsts[group]
-    units = flat.quantity[line] * (flat.shelf[mode] != PLENTY)
+    units = np.where(flat.shelf[mode] == PLENTY, 0, flat.quantity[line])
     use = sparse.vstack(
         [
             sparse.coo_array(
@@ -40,7 +40,7 @@ def price_stock(
         ]
     ).tocsr()
     room = np.concatenate([-np.minimum(margins.lost, incumbent.bound), flat.held])
-    is_picker = 1.0 * (np.arange(len(room)) < flat.pickers)
+    is_picker = np.where(np.arange(len(room)) < flat.pickers, 1.0, 0.0)
     solved = optimize.linprog(
         np.append(np.zeros(len(mode)), 1),
         A_ub=sparse.hstack([use, -is_picker[:, None]]),
@@ -63,7 +63,7 @@ def price_stock(
 
 
 def _rounded(mode: Ints, counts: NDArray[np.float64], lines: int) -> Ints:
-    """Rounding the running total keeps each group's size."""
+    """Return a mode for each line. Rounding the running total keeps each group's size."""
     return mode[np.searchsorted(np.cumsum(np.maximum(counts, 0)), np.arange(lines) + 0.5)]
 
 

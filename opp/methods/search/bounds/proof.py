@@ -1,4 +1,4 @@
-"""Asking CP-SAT for a schedule that beats the incumbent. If there is none, that is the proof."""
+"""CP-SAT looks for a schedule that beats the incumbent. If there is none, that is the proof."""
 
 import numpy as np
 
@@ -16,7 +16,10 @@ from opp.problem.result import Status
 def try_to_prove(
     instance: Instance, flat: FlatInstance, incumbent: Incumbent, options: Options, effort: float
 ) -> Timetable | None:
-    """Returns a better plan if one turns up. `effort` is in CP-SAT's deterministic seconds."""
+    """Raise the bound, and return a better timetable if one turns up.
+
+    `effort` is in CP-SAT's deterministic seconds.
+    """
     makespan = incumbent.plan.makespan
     model = IntervalModel(Tasks.of(instance), horizon=makespan - 1)
     model.sat.add(model.makespan >= incumbent.bound)

@@ -1,31 +1,34 @@
-"""Lower bounds on the makespan. None of them assumes the triangle inequality."""
+"""These quick lower bounds on the makespan do not assume the triangle inequality."""
 
 import heapq
 from bisect import bisect_left
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
-from ortools.graph.python import max_flow
 
+from opp.methods.search.bounds.load_flow import LoadFlow
 from opp.methods.search.compiled import NEVER, Ints, kernel
 from opp.methods.search.flat import FlatInstance
 
 
 @dataclass(frozen=True)
 class Margins:
-    """For each picker: the least time lost before the first line and after the last, and the
-    `grain` of which every load is a multiple."""
+    """The margins say how much of a makespan each picker can fill.
+
+    `lost` is the least time before the picker's first line and after the last, and every load is a
+    multiple of `grain`.
+    """
 
     lost: Ints
     grain: Ints
 
     def capacity(self, makespan: int) -> Ints:
-        """The largest load that each picker could finish by `makespan`."""
+        """Return the largest load that each picker could finish by `makespan`."""
         return np.maximum(makespan - self.lost, 0) // self.grain * self.grain
 
 
 def lower_bound(flat: FlatInstance) -> tuple[int, Margins]:
+    """Return the best of the bounds, and the pickers' margins."""
     head, tail, lost, grain, longest_order = _shortest_routes(flat)
     margins = Margins(lost, np.maximum(grain, 1))
     bound = max(longest_order, _own_lines_bound(flat, head, tail))
@@ -34,7 +37,11 @@ def lower_bound(flat: FlatInstance) -> tuple[int, Margins]:
 
 @kernel
 def _shortest_routes(flat: FlatInstance) -> tuple[Ints, Ints, Ints, Ints, int]:
-    """With each order alone on the conveyor, the least time before and after each line."""
+    """Return the least times of each order, alone on the conveyor.
+
+    They are the times before and after each line, each picker's lost time and grain, and the length
+    of the longest order.
+    """
     size = flat.size
     head, tail = np.full(size, NEVER), np.full(size, NEVER)
     first, last = np.full(flat.pickers, NEVER // 2), np.full(flat.pickers, NEVER // 2)
@@ -75,7 +82,7 @@ def _shortest_routes(flat: FlatInstance) -> tuple[Ints, Ints, Ints, Ints, int]:
 
 
 def _own_lines_bound(flat: FlatInstance, head: Ints, tail: Ints) -> int:
-    """The best bound from the lines that only one picker can do."""
+    """Return the best bound from the lines that only one picker can do."""
     picker = flat.picker[flat.first_mode]
     own = np.flatnonzero(picker == flat.picker[flat.end_mode - 1])
     own = own[np.lexsort((head[own], picker[own]))]
@@ -85,7 +92,7 @@ def _own_lines_bound(flat: FlatInstance, head: Ints, tail: Ints) -> int:
 
 @kernel
 def _preemptive_makespan(head: Ints, duration: Ints, tail: Ints) -> int:
-    """Jackson's rule, which is optimal if lines may be interrupted. `head` is sorted."""
+    """Return the optimum for lines that may be interrupted, by Jackson's rule. `head` is sorted."""
     waiting = [(0, 0) for _ in range(0)]
     now = makespan = 0
     for line in range(len(head) + 1):
@@ -104,42 +111,23 @@ def _preemptive_makespan(head: Ints, duration: Ints, tail: Ints) -> int:
 
 
 def _shared_load_bound(flat: FlatInstance, margins: Margins, bound: int) -> int:
-    """The least makespan from `bound` up at which the work, split freely, fits the pickers.
+    """Return the least makespan from `bound` up at which the work, split freely, fits the pickers.
 
     While it does not fit, the minimum cut of a flow names a group that has too much to do.
     """
-    work = _work_by_group(flat)
-    source, sink = flat.pickers + len(work), flat.pickers + len(work) + 1
-    flow = max_flow.SimpleMaxFlow()
-    exits = [flow.add_arc_with_capacity(picker, sink, 0) for picker in range(flat.pickers)]
-    for node, (group, amount) in enumerate(work.items(), start=flat.pickers):
-        flow.add_arc_with_capacity(source, node, amount)
-        for picker in group:
-            flow.add_arc_with_capacity(node, picker, amount + 1)
+    flow = LoadFlow(flat)
+    work = flow.work(np.arange(flat.size))
     while True:
-        flow.set_arcs_capacity(np.array(exits, dtype=np.int32), margins.capacity(bound))
-        flow.solve(source, sink)
-        if flow.optimal_flow() == work.total():
+        busy, load = flow.overload(work, margins.capacity(bound))
+        if not busy:
             return bound
-        busy = {node for node in flow.get_source_side_min_cut() if node < flat.pickers}
-        load = sum(amount for group, amount in work.items() if group <= busy)
-        bound = _time_to_finish(load, sorted(busy), margins, bound)
+        bound = _time_to_finish(load, busy, margins, bound)
 
 
 def _time_to_finish(load: int, group: list[int], margins: Margins, earliest: int) -> int:
+    """Return the least makespan from `earliest` up at which the group can do the load."""
     latest = load + int((margins.lost + margins.grain)[group].min())
     times = range(earliest, latest + 1)
     return times[
         bisect_left(times, load, key=lambda time: int(margins.capacity(time)[group].sum()))
     ]
-
-
-def _work_by_group(flat: FlatInstance) -> Counter[frozenset[int]]:
-    """The total pick time of the lines that exactly these pickers can do."""
-    totals, ends = np.zeros((2, len(flat.picker)), np.int64)
-    np.add.at(totals, flat.first_mode, flat.duration[:-1])
-    ends[flat.first_mode] = flat.end_mode
-    work: Counter[frozenset[int]] = Counter()
-    for first in np.flatnonzero(ends):
-        work[frozenset(flat.picker[first : ends[first]].tolist())] += int(totals[first])
-    return work

@@ -1,1 +1,1 @@
-"""Building a schedule from nothing."""
+"""This package takes a flat instance, and gives modes and timetables for a search to start from."""

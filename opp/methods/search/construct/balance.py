@@ -1,4 +1,4 @@
-"""Giving each line a mode such that no picker's load exceeds a capacity, by local search."""
+"""A local search gives each line a mode such that no picker's load exceeds a capacity."""
 
 from collections.abc import Sequence
 
@@ -9,6 +9,7 @@ from opp.methods.search.compiled import Ints, RandomState, hot, inner, random_be
 from opp.methods.search.flat import FlatInstance, has_stock, move_stock, stock_left
 from opp.methods.stock.allocation import allocate
 from opp.methods.stock.scarcity import ScarceProduct
+from opp.methods.stock.shortage import runs_out
 from opp.problem.instance import Instance
 from opp.problem.result import Status
 
@@ -18,11 +19,13 @@ _TRIALS_PER_LINE, _MAX_TRIALS = 400, 400_000
 
 
 def reserve(instance: Instance, scarce: Sequence[ScarceProduct], clock: Clock) -> Outcome[Ints]:
-    """For each line that competes for stock, a buffer such that all are supplied."""
+    """Find a buffer for each line that competes for stock, such that all are supplied."""
     reserved = np.full(instance.line_count, ANY_BUFFER)
     number = {buffer: n for n, buffer in enumerate(instance.buffers)}
     for demand in scarce:
         allocation = allocate(demand.quantities, demand.held, clock)
+        if allocation.status is Status.INFEASIBLE:
+            return Outcome(allocation.status, message=runs_out(demand))
         if allocation.solution is None:
             return Outcome(allocation.status)
         reserved[demand.lines] = [number[buffer] for buffer in allocation.solution]
@@ -32,7 +35,7 @@ def reserve(instance: Instance, scarce: Sequence[ScarceProduct], clock: Clock) -
 def balance(
     flat: FlatInstance, capacity: Ints, reserved: Ints, rng: RandomState
 ) -> tuple[Ints, bool]:
-    """The modes, and whether they fit. A line starts in its `reserved` buffer, if it has one."""
+    """Return the modes and whether they fit. A line starts in its `reserved` buffer, if any."""
     flexible = flat.picker[flat.first_mode] != flat.picker[flat.end_mode - 1]
     mode, excess = flat.first_mode.copy(), -capacity
     _fill(flat, np.lexsort((-flat.duration[:-1], flexible)), reserved, mode, excess)
@@ -45,7 +48,7 @@ def balance(
 
 @hot
 def _fill(flat: FlatInstance, lines: Ints, reserved: Ints, mode: Ints, excess: Ints) -> None:
-    """Each line in turn goes to the picker with the most room."""
+    """Give each line in turn to the picker with the most room."""
     for line in lines:
         best = -1
         for other in range(flat.first_mode[line], flat.end_mode[line]):
@@ -113,7 +116,7 @@ def _exchange(
 
 @inner
 def _gain(giver: int, taker: int, amount: int) -> float:
-    """How far the squared overloads fall. A difference of squares keeps large loads exact."""
+    """Return how far the squared overloads fall. Factoring them keeps large loads exact."""
     a, b, c, d = max(giver, 0), max(giver - amount, 0), max(taker, 0), max(taker + amount, 0)
     return float(a - b) * float(a + b) + float(c - d) * float(c + d)
 
@@ -122,7 +125,7 @@ def _gain(giver: int, taker: int, amount: int) -> float:
 def _partner(
     flat: FlatInstance, movable: Ints, mode: Ints, owner: int, taker: int, rng: RandomState
 ) -> tuple[int, int]:
-    """A random line of `owner` with a mode of `taker`, or -1 if a few draws find none."""
+    """Return a random line of `owner` and its mode with `taker`, or -1 if a few draws find none."""
     for _ in range(min(flat.pickers, 16)):
         line = movable[random_below(rng, len(movable))]
         if flat.picker[mode[line]] == owner:

@@ -1,4 +1,4 @@
-"""From modes to a schedule: a free picker takes the waiting line with the most work after it."""
+"""Dispatching times the lines: a free picker takes the waiting one with the most work after it."""
 
 import heapq
 
@@ -12,7 +12,7 @@ _ARRIVES, _CHOOSES = 0, 1
 
 
 def dispatch(flat: FlatInstance, mode: Ints, noise: np.random.Generator | None = None) -> Timetable:
-    """`noise` disturbs the priorities, to give the search varied starts."""
+    """Return a timetable for these modes. `noise` disturbs the priorities, for varied starts."""
     done = np.cumsum(flat.duration[:-1])
     last_of_order = np.flatnonzero(flat.after[:-1] == flat.size)
     priority = done[last_of_order][flat.order] - done
@@ -55,7 +55,7 @@ def _simulate(flat: FlatInstance, mode: Ints, priority: Ints) -> Ints:
 
 @inner
 def _route(flat: FlatInstance, mode: Ints, line: int, departure: int) -> int:
-    """Send the container to the nearest of the picker's buffers. Returns when it is there."""
+    """Send the container to the nearest of the picker's buffers, and return when it is there."""
     given, earliest = mode[line], -1
     for other in range(flat.first_mode[line], flat.end_mode[line]):
         if flat.picker[other] == flat.picker[given] and flat.shelf[other] == flat.shelf[given]:

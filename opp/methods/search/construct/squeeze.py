@@ -1,4 +1,4 @@
-"""A sequence for long orders, which have little slack and so nearly fix the time of every line.
+"""The squeeze sequences long orders, whose little slack nearly fixes the time of every line.
 
 The orders and the pickers each keep a timetable that ends by the bound, and ignores the other's
 rules. In turns, each moves as little as it must from the other's times, plus the disagreement so
@@ -25,7 +25,7 @@ _MEMORY = 0.9, 0.9, 0.9, 0.9, 1.0, 1.0
 
 
 def squeeze(flat: FlatInstance, incumbent: Incumbent, tabu: TabuSearch) -> None:
-    """Offer plans until they stop getting shorter. It waits longer once it has the best one."""
+    """Offer timetables until they stop getting shorter, with more patience while they lead."""
     mode, shortest, idle = incumbent.plan.mode, NEVER, 0
     for sequence in squeezed_sequences(flat, mode, incumbent.bound):
         plan = tabu.timed(mode, sequence)
@@ -37,7 +37,7 @@ def squeeze(flat: FlatInstance, incumbent: Incumbent, tabu: TabuSearch) -> None:
 
 
 def squeezed_sequences(flat: FlatInstance, mode: Ints, bound: int) -> Iterator[Ints]:
-    """Ever new sequences of the lines, each of which keeps every order's lines in turn."""
+    """Yield ever new sequences of the lines, each of which keeps every order's lines in turn."""
     shop = job_shop_of(flat, mode)
     duration, lag, picker = flat.duration[:-1], shop.lag_in[:-1], shop.picker.astype(np.int64)
     weight = (duration + 1).astype(np.float64)
@@ -65,14 +65,14 @@ def squeezed_sequences(flat: FlatInstance, mode: Ints, bound: int) -> Iterator[I
 
 
 def _sequence_by(flat: FlatInstance, times: Floats) -> Ints:
-    """Each place goes to the next line of its order, so that rounding breaks no precedence."""
+    """Return the lines by these times, mended so that rounding breaks no order's precedence."""
     sequence = np.empty(flat.size, np.int64)
     sequence[np.argsort(flat.order[np.argsort(times)], kind="stable")] = np.arange(flat.size)
     return sequence
 
 
 def _running_totals(time: Ints, chain: Ints) -> tuple[Floats, Floats]:
-    """For each line, the time of its chain up to and with it, and in all. `chain` is sorted."""
+    """Return for each line the time of its sorted `chain` up to its end, and the chain's total."""
     totals = np.bincount(chain, time).astype(np.float64)
     return np.cumsum(time) - (np.cumsum(totals) - totals)[chain], totals[chain]
 
@@ -80,7 +80,7 @@ def _running_totals(time: Ints, chain: Ints) -> tuple[Floats, Floats]:
 def _nearest(
     wanted: Floats, earliest: Floats, slack: Floats, weight: Floats, chain: Ints
 ) -> Floats:
-    """The times nearest to those `wanted` at which no two lines of a chain overlap.
+    """Return the times nearest to those `wanted` at which no two lines of a chain overlap.
 
     That holds if the delays past the `earliest` times never fall along a chain.
     """

@@ -1,4 +1,4 @@
-"""Starts for waves that flow from some pickers to others, after Palmer's slope index.
+"""Palmer's slope index gives starts for waves that flow from some pickers to others.
 
 Orders with little early work go first, so the late pickers start soon and end with little to do.
 """
@@ -16,13 +16,14 @@ _STRETCH = 2
 
 
 def has_stages(flat: FlatInstance, mode: Ints) -> bool:
-    """Whether some pickers work early in the orders and others late."""
+    """Tell whether some pickers work early in the orders and others late."""
     duration = flat.duration[:-1]
     variance = duration @ _positions(flat, mode) ** 2 / max(duration.sum(), 1)
     return bool(variance >= _LEAST_SPREAD**2)
 
 
 def staggered_sequence(flat: FlatInstance, mode: Ints, random: np.random.Generator) -> Ints:
+    """Return the lines as they come if the orders begin one by one, by their disturbed slope."""
     duration = flat.duration[:-1]
     slope = np.bincount(flat.order, duration * _positions(flat, mode))
     urgency = slope + _NOISE * slope.std() * random.standard_normal(len(slope))
@@ -32,7 +33,7 @@ def staggered_sequence(flat: FlatInstance, mode: Ints, random: np.random.Generat
 
 
 def _positions(flat: FlatInstance, mode: Ints) -> Floats:
-    """For each line, where its picker's work lies in the orders, from -0.5 (first) to 0.5."""
+    """Return for each line where its picker's work lies in the orders, from -0.5 (first) to 0.5."""
     duration, picker = flat.duration[:-1], flat.picker[mode]
     total = np.maximum(np.bincount(flat.order, duration), 1)[flat.order]
     own = (_work_before(flat) + duration / 2) / total - 0.5

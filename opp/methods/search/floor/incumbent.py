@@ -1,4 +1,4 @@
-"""The best plan and the best bounds so far."""
+"""All workers share the best plan and the best bounds so far."""
 
 import threading
 
@@ -8,9 +8,10 @@ from opp.problem.schedule import Schedule
 
 
 class FloorIncumbent:
-    """`plan` is the best under the floor's policy. `exact` is a better schedule, if one is known.
+    """The incumbent holds the best `plan` under the floor's policy, and the bounds.
 
-    `score` is that of the better of the two.
+    `exact` is a better schedule from the exact model, if one is known. `score` is that of the
+    better of the two.
     """
 
     def __init__(self, plan: LaunchPlan, bound: FloorScore, clock: Clock) -> None:
@@ -40,7 +41,7 @@ class FloorIncumbent:
         self._note()
 
     def settled(self) -> bool:
-        """Whether to stop: the bounds are met, the time is up, or the user has had enough."""
+        """Tell whether the bounds are met, the time is up, or the user has had enough."""
         return self.score <= self.bound or self.abandoned or not self.clock.remaining()
 
     def _note(self) -> None:

@@ -1,6 +1,7 @@
-"""An instance made ready for the search: its arrays, and the way from plans to schedules."""
+"""The floor's search works on an instance that has been turned into arrays once."""
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 
@@ -12,13 +13,15 @@ from opp.methods.search.floor.bounds.working_time import WorkingTime
 from opp.methods.search.floor.model.arrays import conveyor_of
 from opp.methods.search.floor.model.menu import Menu, Router
 from opp.methods.search.floor.model.teams import teams_of
-from opp.methods.search.floor.policy.plans import LaunchPlan, plan_of, schedule_of
+from opp.methods.search.floor.policy.plans import LaunchPlan, followed_schedule, plan_of
 from opp.methods.stock.scarcity import ScarceProduct
 from opp.problem.instance import Instance
 from opp.problem.schedule import Schedule
 
 
 class FloorProblem:
+    """The problem holds an instance's arrays and least times, and turns plans into schedules."""
+
     @collector_paused()
     def __init__(self, instance: Instance, scarce: Sequence[ScarceProduct]) -> None:
         self.instance, self.flat = instance, flatten(instance, scarce)
@@ -31,10 +34,17 @@ class FloorProblem:
         self.earliest = earliest_times(self.flat, self.conveyor, self.router)
         self.working_time = WorkingTime(self.flat, self.conveyor, self.earliest)
 
+    def capped(self, containers: int) -> "FloorProblem":
+        """Return the problem with at most this many containers under way. Its bounds still hold."""
+        capped = copy(self)
+        capped.conveyor = self.conveyor._replace(containers=containers)
+        return capped
+
     def plan(self, menu: Menu, orders: Ints) -> LaunchPlan:
-        """The plan that launches these orders on their first routes."""
+        """Return the plan that launches these orders on their first routes."""
         return plan_of(self.conveyor, menu, self.conveyor.orders["first_line"][orders])
 
     def schedule(self, plan: LaunchPlan) -> Schedule:
+        """Return the times that the floor's policy gives a plan which leaves nothing undone."""
         menu = self.router.only(plan.routes)
-        return schedule_of(self.instance, self.flat, self.conveyor, menu, plan.orders)
+        return followed_schedule(self.instance, self.flat, self.conveyor, menu, plan.orders)

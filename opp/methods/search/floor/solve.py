@@ -1,4 +1,8 @@
-"""The stages of `auto` on a floor, each entered only while the plan and the bounds are apart."""
+"""These are the stages of `auto` on a floor.
+
+It bounds the lateness and the makespan, balances the routes and drafts a launch order. While a gap
+is left, the workers search in ever longer rounds, and a small wave goes to CP-SAT in between.
+"""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +13,7 @@ from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
 from opp.methods.search.floor.bounds.causes import what_is_left
 from opp.methods.search.floor.bounds.proof import is_provable, try_to_prove
+from opp.methods.search.floor.construct.baselines import file_order
 from opp.methods.search.floor.construct.draft import LaunchWeights, draft
 from opp.methods.search.floor.construct.start import find_start
 from opp.methods.search.floor.improve.budget import Budget
@@ -27,16 +32,16 @@ _GROWTH = 4
 
 
 def find_floor_schedule(instance: Instance, options: Options, clock: Clock) -> Outcome[Schedule]:
+    """Return the best schedule and bounds that the clock and the iteration budget allow."""
     start = find_start(instance, clock)
     if start.solution is None:
         return Outcome(start.status, message=start.message)
     problem, bound, menu = start.solution
-    best = FloorIncumbent(
-        problem.plan(menu, draft(problem, menu, bound.makespan, LaunchWeights())), bound, clock
-    )
+    drafted = problem.plan(menu, draft(problem, menu, bound.makespan, LaunchWeights()))
+    best = FloorIncumbent(drafted, bound, clock)
     try:
         if not best.settled():
-            best.offer(problem.plan(menu, np.arange(len(instance.orders))))
+            best.offer(problem.plan(menu, file_order(problem)))
         refuted = _search_and_prove(problem, best, options)
     except KeyboardInterrupt:
         best.abandoned, refuted = True, False
@@ -56,25 +61,27 @@ def find_floor_schedule(instance: Instance, options: Options, clock: Clock) -> O
 
 
 def _search_and_prove(problem: FloorProblem, best: FloorIncumbent, options: Options) -> bool:
-    """Ever longer rounds of search, in turns with CP-SAT. True if it proves that no plan exists."""
+    """Search in ever longer rounds, in turns with CP-SAT. Tell whether no plan can exist."""
     seeds = np.random.default_rng(options.seed).spawn(options.workers)
-    searchers = [Searcher(problem, best, random) for random in seeds]
+    searchers = [Searcher(problem, best, random, options.without) for random in seeds]
     left = math.inf if options.iterations is None else options.iterations * _LAUNCHES_PER_ITERATION
     launches = float(max(_FIRST_ROUND, _FIRST_ROUND_PER_ORDER * len(problem.instance.orders)))
-    proving = True
+    proving = "proof" not in options.without
     while left > 0 and not best.settled():
         launches = left if 2 * launches > left else launches
         started = best.clock.elapsed()
         seconds = best.clock.remaining() if options.iterations is None else math.inf
         _run_round(searchers, best, launches, seconds)
         took, left = best.clock.elapsed() - started, left - launches
-        if proving and is_provable(problem, best) and not best.settled():
+        if proving and not best.settled() and is_provable(problem, best, launches):
             status = try_to_prove(problem, best, options, launches / _LAUNCHES_PER_EFFORT).status
             if status is Status.INFEASIBLE:
                 return True
             proving = status not in (Status.OPTIMAL, Status.SIZE_LIMIT)
             if status is Status.OPTIMAL:  # Unless that settles it, the policy has one more try.
                 left = min(left, _GROWTH**2 * launches)
+        elif {"beam", "annealing"} <= options.without:
+            break
         elif options.iterations is None and best.clock.remaining() < 3 * _GROWTH * took:
             launches *= _GROWTH  # A beam gains from width, so the last round takes all the time.
         launches *= _GROWTH
@@ -84,7 +91,7 @@ def _search_and_prove(problem: FloorProblem, best: FloorIncumbent, options: Opti
 def _run_round(
     searchers: list[Searcher], best: FloorIncumbent, launches: float, seconds: float
 ) -> None:
-    """The calling thread only waits, so it is free to take Ctrl-C."""
+    """Run one round on all workers. The calling thread only waits, so it can take Ctrl-C."""
     with ThreadPoolExecutor(len(searchers)) as pool:
         try:
             budgets = (Budget(launches, best.settled, seconds) for _ in searchers)

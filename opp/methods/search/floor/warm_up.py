@@ -1,4 +1,4 @@
-"""Loading the floor's compiled code, or compiling it the first time, before any clock starts."""
+"""The floor's compiled code is loaded, or compiled the first time, before any clock starts."""
 
 from functools import cache
 
@@ -16,7 +16,7 @@ from opp.problem.instance import Instance, Line, Order
 
 @cache
 def warm_up_policy() -> tuple[FloorProblem, LaunchPlan]:
-    """Calls once every compiled function that a first plan needs."""
+    """Call once every compiled function that a first plan needs, and return that plan."""
     instance = Instance(
         name="warm-up",
         depot_travel={"B": 0},
@@ -32,7 +32,7 @@ def warm_up_policy() -> tuple[FloorProblem, LaunchPlan]:
 
 @cache
 def warm_up_search() -> None:
-    """And those of the search, which a bound out of reach keeps going."""
+    """Call once every compiled function of the search, which a bound out of reach keeps going."""
     problem, plan = warm_up_policy()
     best = FloorIncumbent(plan, plan.score._replace(makespan=0), Clock(0))
     Searcher(problem, best, np.random.default_rng(0)).search(Budget(Budget.SLICE, lambda: False))

@@ -1,1 +1,1 @@
-"""Making a schedule shorter."""
+"""This package takes a timetable and a budget, and searches for a shorter one."""

@@ -1,4 +1,4 @@
-"""Simulated annealing of the pickers' queues, in fixed modes. It can pause after any step."""
+"""Simulated annealing reorders the pickers' queues, in fixed modes."""
 
 import math
 
@@ -22,11 +22,16 @@ _EXPONENTIAL_QUANTILES = -np.log((np.arange(1024) + 0.5) / 1024)
 
 
 def can_anneal(flat: FlatInstance, plan: Timetable) -> bool:
-    """A schedule that is many hundreds of picks long would need too soft a maximum."""
+    """Tell whether annealing applies. Hundreds of picks in a row need too soft a maximum."""
     return bool(0 < plan.makespan <= _MAX_EXPONENT * _SOFTNESS[0] * flat.duration.mean())
 
 
 class Annealing:
+    """One run of annealing goes step by step, so that it can pause.
+
+    It cools over `sweeps`, or faster if they would take more than `seconds`.
+    """
+
     def __init__(
         self,
         flat: FlatInstance,
@@ -35,7 +40,6 @@ class Annealing:
         rng: RandomState,
         seconds: float = math.inf,
     ) -> None:
-        """It cools over `sweeps`, or faster if they would take more than `seconds`."""
         self._clock = Clock(seconds)
         self.mode, self.best = start.mode, NEVER
         self.progress = self._swept = 0.0
@@ -51,7 +55,7 @@ class Annealing:
         self._stride = self._rounds * SWEEPS_PER_ROUND / max(sweeps, 1)
 
     def step(self) -> int:
-        """Sweep at the heat of `progress`, which runs from 0 to 1. Returns the sweeps made."""
+        """Sweep at the heat of `progress`, which runs from 0 to 1, and return the sweeps made."""
         self._makespan, best = sweep(
             self._shop,
             self._weights(),
@@ -86,7 +90,7 @@ class Annealing:
         return PathWeights(
             pick=weigh(shop.duration),
             ride=weigh(shop.lag_out),
-            entry=weigh(shop.lag_in) * unit * (shop.before == len(self._sequence)),
+            entry=np.where(shop.before == len(self._sequence), weigh(shop.lag_in) * unit, 0.0),
             tolerance=np.expm1(_EXPONENTIAL_QUANTILES * self._heat * self._now(*_HEAT) / softness),
         )
 

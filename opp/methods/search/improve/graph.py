@@ -1,4 +1,4 @@
-"""A schedule as a graph of precedences, which the tabu search changes one line at a time."""
+"""The tabu search keeps a schedule as a graph of precedences, and changes one line at a time."""
 
 from typing import NamedTuple
 
@@ -35,6 +35,7 @@ class Graph(NamedTuple):
 
 
 def empty_graph(flat: FlatInstance) -> Graph:
+    """Return a graph with room in each picker's queue for every line that they can do."""
     size = flat.size + 1
     users = np.zeros(len(flat.picker) + 1, np.int64)
     np.add.at(users, flat.first_mode, 1)
@@ -66,7 +67,7 @@ def empty_graph(flat: FlatInstance) -> Graph:
 
 @inner
 def build(flat: FlatInstance, graph: Graph, mode: Ints, sequence: Ints) -> int:
-    """Every picker takes the lines as they come in `sequence`. Returns the makespan."""
+    """Have every picker take the lines as they come in `sequence`, and return the makespan."""
     for picker in range(flat.pickers):
         graph.stop[picker] = graph.first[picker]
     for shelf in range(len(flat.held)):
@@ -84,7 +85,7 @@ def build(flat: FlatInstance, graph: Graph, mode: Ints, sequence: Ints) -> int:
 
 @inner
 def may_precede(flat: FlatInstance, graph: Graph, a: int, b: int) -> bool:
-    """False only if there is certainly no path from `a` to `b`, even when times are zero."""
+    """Tell whether a path may lead from `a` to `b`. False is certain, even when times are zero."""
     return bool(
         a == b
         or (
@@ -97,7 +98,7 @@ def may_precede(flat: FlatInstance, graph: Graph, a: int, b: int) -> bool:
 
 @inner
 def relocate(flat: FlatInstance, graph: Graph, line: int, mode: int, slot: int) -> int:
-    """Put `line` in `mode` at `slot`, which must close no cycle. Returns the makespan."""
+    """Put `line` in `mode` at `slot`, which must close no cycle, and return the makespan."""
     none = flat.size
     old_previous, old_following = graph.previous[line], graph.following[line]
     _dequeue(flat, graph, line)
@@ -177,7 +178,7 @@ def _carry(
 
 @inner
 def _update_times(flat: FlatInstance, graph: Graph, low: int, high: int) -> int:
-    """Only the ends from the rank `low` up, and the tails from `high` down, can have changed."""
+    """Update the ends from the rank `low` up and tails from `high` down; return the makespan."""
     end, tail, lag = graph.end, graph.tail, graph.lag
     for rank in range(low, flat.size):
         line = graph.sorted_lines[np.uint32(rank)]

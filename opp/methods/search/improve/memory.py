@@ -1,4 +1,4 @@
-"""What the tabu search remembers: which moves are forbidden, and the best move on offer."""
+"""The tabu search remembers which moves are forbidden, and the best move on offer."""
 
 from typing import NamedTuple
 
@@ -18,8 +18,11 @@ _TABLE_SIZE = 2**17
 
 
 class Memory(NamedTuple):
-    """`expiry` is a hash table of the iteration until which a pair of lines, or a line and a
-    mode, may not come back. A collision merely forbids one move more."""
+    """The memory holds the forbidden moves, the `choice` of move and the critical `path`.
+
+    `expiry` is a hash table of the iteration until which a pair of lines, or a line and a mode, may
+    not come back. A collision merely forbids one move more.
+    """
 
     expiry: Indices
     choice: Ints
@@ -38,6 +41,7 @@ def empty_memory(flat: FlatInstance, rng: RandomState) -> Memory:
 
 @inner
 def offer(memory: Memory, estimate: int, forbidden: bool, line: int, mode: int, slot: int) -> None:
+    """Keep the move if it is the best allowed one so far, or as a random forbidden one."""
     choice, row = memory.choice, FORBIDDEN if forbidden else ALLOWED
     if not forbidden and estimate < choice[row, ESTIMATE]:
         choice[row, ESTIMATE], choice[row, TIES] = estimate, 0
@@ -50,7 +54,7 @@ def offer(memory: Memory, estimate: int, forbidden: bool, line: int, mode: int, 
 def forbid_return(
     flat: FlatInstance, graph: Graph, memory: Memory, line: int, mode: int, slot: int, until: int
 ) -> None:
-    """Call this before the move is played."""
+    """Forbid undoing a move that is about to be played, up to the iteration `until`."""
     if mode != graph.mode[line]:
         memory.expiry[mode_key(flat, line, graph.mode[line])] = until
         return

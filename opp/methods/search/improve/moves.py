@@ -1,4 +1,8 @@
-"""Choosing the next move of the tabu search. Only a line on a critical path moves."""
+"""These functions choose the next move of the tabu search. Only a line on a critical path moves.
+
+It moves within its critical block, as in the job shop's neighbourhood N7, or to its best place with
+another picker or buffer.
+"""
 
 import numpy as np
 
@@ -25,7 +29,7 @@ _MAX_REASSIGNED = 100
 def choose_move(
     flat: FlatInstance, graph: Graph, memory: Memory, makespan: int, best: int, now: int
 ) -> int:
-    """Fill `memory.choice`. Returns the row to play, or -1 if there is no move."""
+    """Fill `memory.choice`, and return the row to play, or -1 if there is no move."""
     for row in (ALLOWED, FORBIDDEN):
         memory.choice[row, ESTIMATE], memory.choice[row, TIES] = NEVER, 0
     length = _critical_path(flat, graph, memory, makespan)
@@ -36,12 +40,12 @@ def choose_move(
             if index > last:
                 front, back = graph.slot[line], graph.slot[memory.path[last]]
                 at_zero = graph.end[line] == flat.duration[line]
-                offer_block(flat, graph, memory, front, back, not at_zero, last > 0, best, now)
+                _offer_block(flat, graph, memory, front, back, not at_zero, last > 0, best, now)
             last = index + 1
         if flat.end_mode[line] - flat.first_mode[line] > 1 and (
             length <= _MAX_REASSIGNED or random_below(memory.rng, length) < _MAX_REASSIGNED
         ):
-            offer_modes(flat, graph, memory, line, best, now)
+            _offer_modes(flat, graph, memory, line, best, now)
     if memory.choice[ALLOWED, TIES]:
         return ALLOWED
     return FORBIDDEN if memory.choice[FORBIDDEN, TIES] else -1
@@ -49,7 +53,7 @@ def choose_move(
 
 @inner
 def _critical_path(flat: FlatInstance, graph: Graph, memory: Memory, makespan: int) -> int:
-    """Write a random critical path into `memory.path`, last line first. Returns its length."""
+    """Write a random critical path into `memory.path`, last line first, and return its length."""
     line, ties = 0, 0
     for picker in range(flat.pickers):
         if graph.stop[picker] > graph.first[picker]:
@@ -75,7 +79,7 @@ def _critical_path(flat: FlatInstance, graph: Graph, memory: Memory, makespan: i
 
 
 @inner
-def offer_block(
+def _offer_block(
     flat: FlatInstance,
     graph: Graph,
     memory: Memory,
@@ -86,7 +90,7 @@ def offer_block(
     best: int,
     now: int,
 ) -> None:
-    """A path only gets shorter if a block of one picker gets another first or last line."""
+    """Offer the moves that give a block another first or last line. No other shortens the path."""
     if new_front:
         _offer_at_edge(flat, graph, memory, front, 1, back - front, best, now)
     if new_back:  # The moves from edge to edge are offered only once.
@@ -104,7 +108,7 @@ def _offer_at_edge(
     best: int,
     now: int,
 ) -> None:
-    """The line at the slot `edge` moves inwards, or an inner line moves out to the edge.
+    """Offer to move the line at the slot `edge` inwards, and each inner line out to the edge.
 
     An estimate is the longest path through the reordered lines, if all other times stay as they
     are. Each extends the last by one line. The names are for the front edge: at the back edge,
@@ -145,7 +149,7 @@ def _offer_at_edge(
 def _surroundings(
     flat: FlatInstance, graph: Graph, line: int, step: int
 ) -> tuple[int, int, int, int]:
-    """The time that a line's order needs before and after it, and the same for its picker."""
+    """Return the time that a line's order needs before and after it, and then its picker."""
     head = max(graph.end[flat.before[line]] + graph.lag[line], graph.release[line])
     tail = graph.lag[flat.after[line]] + graph.tail[flat.after[line]]
     earlier, later = graph.end[graph.previous[line]], graph.tail[graph.following[line]]
@@ -181,9 +185,10 @@ def _offer_shift(
 
 
 @inner
-def offer_modes(
+def _offer_modes(
     flat: FlatInstance, graph: Graph, memory: Memory, line: int, best: int, now: int
 ) -> None:
+    """Offer each other mode of the line that the stock allows, at its best place."""
     old, before, after = graph.mode[line], flat.before[line], flat.after[line]
     previous, following = graph.previous[line], graph.following[line]
     closed_gap = graph.end[previous] + graph.tail[following]
@@ -223,7 +228,7 @@ def _best_slot(
     rest: int,
     rng: RandomState,
 ) -> tuple[int, int]:
-    """The place in another picker's queue with the least time before plus after, and that time."""
+    """Return the place in a picker's queue with the least time before plus after, and that time."""
     first, stop = graph.first[picker], graph.stop[picker]
     low, high = first, stop
     while low < high:  # Past the lines that end before the container is there.

@@ -1,4 +1,4 @@
-"""Annealing and tabu search on all workers at once. They share one population."""
+"""All workers anneal and run tabu search at once, and share one population."""
 
 import math
 import threading
@@ -29,7 +29,7 @@ _ANNEALING_SHARE = 0.97
 
 
 class ParallelSearch:
-    """`iterations_left` is the budget of each worker."""
+    """The search hands out runs to the workers. `iterations_left` is the budget of each."""
 
     def __init__(
         self,
@@ -38,13 +38,13 @@ class ParallelSearch:
         options: Options,
         random: np.random.Generator,
     ) -> None:
-        self.population = Population(flat, incumbent.plan, random)
+        self.population = Population(flat, incumbent.plan, random, options.without)
         self.flat, self.incumbent, self._random = flat, incumbent, random
         self.iterations_left = NEVER if options.iterations is None else options.iterations
         self._searches = [
             TabuSearch(flat, new_random_state(random)) for _ in range(options.workers)
         ]
-        self._patience = _PATIENCE_PER_LINE * flat.size
+        self._patience = 0 if "tabu" in options.without else _PATIENCE_PER_LINE * flat.size
         self._anneals, self._may_read_clock = False, options.iterations is None
         self._paused: list[Annealing] = []
         self._lock = threading.Lock()
@@ -62,7 +62,7 @@ class ParallelSearch:
         self.iterations_left -= max(task.result() for task in work)
 
     def try_annealing(self) -> None:
-        """If a short run beats all that came before, new members are annealed from now on."""
+        """Anneal briefly. If that beats all before it, new members are annealed from now on."""
         incumbent, tabu = self.incumbent, self._searches[0]
         sweeps = min(_TRIAL_SWEEPS, _MAX_TRIAL_LINE_SWEEPS // self.flat.size)
         annealing = self._new_annealing(tabu, sweeps)
@@ -78,7 +78,7 @@ class ParallelSearch:
 
     @contextmanager
     def searching(self, workers: int, iterations: int = NEVER) -> Iterator[list[Future[int]]]:
-        """This many workers search until the block ends."""
+        """Keep this many workers searching until the block ends."""
         searches = self._searches[:workers]
         with ThreadPoolExecutor(max(workers, 1)) as pool:
             try:

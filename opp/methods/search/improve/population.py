@@ -1,4 +1,6 @@
-"""Where each run of tabu search starts: between two good plans, as in path relinking."""
+"""Each run of tabu search starts between two good timetables, as in path relinking."""
+
+from collections.abc import Collection
 
 import numpy as np
 
@@ -21,21 +23,26 @@ _TWIN = 0.2
 
 
 class Population:
-    """A few good, distinct plans. Once they stop improving, a larger set starts afresh."""
+    """The population keeps a few good, distinct timetables. When it stalls, a larger one starts."""
 
     def __init__(
-        self, flat: FlatInstance, seed_plan: Timetable, random: np.random.Generator
+        self,
+        flat: FlatInstance,
+        seed_plan: Timetable,
+        random: np.random.Generator,
+        without: Collection[str] = (),
     ) -> None:
         self._flat, self._random = flat, random
         self._modes = seed_plan.mode
-        self.is_staggered = has_stages(flat, seed_plan.mode)
+        self.is_staggered = "stagger" not in without and has_stages(flat, seed_plan.mode)
+        self._keeps_members = "population" not in without
         self._untried = [seed_plan]
         self._members: list[Timetable] = []
         self._size, self._stale = _FIRST_SIZE, 0
         self._twin_distance = _TWIN * float(flat.duration.mean())
 
     def introduce(self, plan: Timetable) -> None:
-        """A plan from outside, from which the next run starts."""
+        """Have the next run start from this timetable."""
         self._untried.append(plan)
 
     def drop_untried(self) -> None:
@@ -45,12 +52,13 @@ class Population:
         return not self._untried and len(self._members) < self._size
 
     def newcomer(self) -> tuple[Ints, Ints]:
+        """Return modes and a sequence that owe nothing to the members."""
         if self.is_staggered:
             return self._modes, staggered_sequence(self._flat, self._modes, self._random)
         return self._as_start(dispatch(self._flat, self._modes, self._random))
 
     def next_start(self) -> tuple[Ints, Ints]:
-        """The modes of the lines, and a sequence that keeps each order's lines in turn."""
+        """Return the modes of the lines, and a sequence that keeps each order's lines in turn."""
         if self._untried:
             return self._as_start(self._untried.pop())
         if self.wants_newcomer():
@@ -59,7 +67,10 @@ class Population:
         return self.between(self._members[one], self._members[other])
 
     def add(self, plan: Timetable) -> None:
+        """Let a run's result replace its twin, or else the worst member, unless it is longer."""
         members = self._members
+        if not self._keeps_members:
+            return
         if len(members) < self._size:
             members.append(plan)
             return
@@ -77,7 +88,7 @@ class Population:
         return plan.mode, sequence_of(self._flat, plan)
 
     def between(self, one: Timetable, other: Timetable) -> tuple[Ints, Ints]:
-        """Averaging two plans' times keeps every precedence on which they agree."""
+        """Return a start from two timetables' mean times, which keep all precedences they share."""
         mode = one.mode.copy()
         lines = np.flatnonzero((mode != other.mode) & (self._random.random(len(mode)) < 0.5))
         _adopt(self._flat, mode, other.mode, lines, stock_left(self._flat, mode))

@@ -16,8 +16,10 @@ SWEEPS_PER_ROUND = 4
 
 
 class PathWeights(NamedTuple):
-    """Of a line's pick, of its ride out, and of the path from the depot if it is a first line.
-    `tolerance` holds equally likely shares by which a swap may raise the total."""
+    """These are the weights of a line's pick, of its ride out, and of its `entry` from the depot.
+
+    `tolerance` holds equally likely shares by which a swap may raise the total.
+    """
 
     pick: Floats
     ride: Floats
@@ -26,13 +28,17 @@ class PathWeights(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """`to_start` and `from_end` weigh the paths through a line's neighbours in its order, and
-    `to_end` and `from_start` all paths."""
+    """The workspace holds the queues and the weights of the paths at each line.
+
+    `to_start` and `from_end` weigh the paths through a line's neighbours in its order, and `to_end`
+    and `from_start` all paths.
+    """
 
     previous: Indices
     following: Indices
     pending: Indices
     tally: Indices
+    bucket: Indices
     passed: Indices
     end: Ints
     to_start: Floats
@@ -42,7 +48,7 @@ class Workspace(NamedTuple):
 
 
 def empty_workspace(size: int, pickers: int) -> Workspace:
-    indices = np.zeros((5, max(size, pickers) + 1), np.uint32)
+    indices = np.zeros((6, max(size, pickers) + 1), np.uint32)
     return Workspace._make([*indices, np.zeros(size + 1, np.int64), *np.zeros((4, size + 1))])
 
 
@@ -57,8 +63,10 @@ def sweep(
     best: int,
     rng: RandomState,
 ) -> tuple[int, int]:
-    """Change `sequence`, and copy it wherever it beats `best`. Returns the last makespan and the
-    best."""
+    """Change `sequence` by rounds of sweeps, and return its last makespan and the best.
+
+    Wherever it beats `best`, it is copied to `best_sequence`.
+    """
     size = len(sequence)
     _link(shop, space, sequence)
     while True:
@@ -99,17 +107,19 @@ def _measure(shop: JobShop, space: Workspace, sequence: Indices) -> int:
 
 @inner
 def _sort_by_end(space: Workspace, sequence: Indices, makespan: int) -> None:
-    """A stable counting sort, which keeps every precedence."""
+    """Sort the lines roughly by their ends. The counting sort is stable, and keeps precedences."""
     size, count, pending = len(sequence), space.tally, space.pending
     scale = (size - 1) / (makespan + 1)
     for rank in range(size):
         count[rank], pending[rank] = 0, sequence[rank]
     for line in range(size):
-        count[np.uint32(space.end[line] * scale + 1)] += 1
+        # Rounded in this one place: a second formula could round to another bucket.
+        bucket = space.bucket[line] = np.uint32(space.end[line] * scale)
+        count[np.uint32(bucket + 1)] += 1
     for rank in range(1, size):
         count[rank] += count[np.uint32(rank - 1)]
     for rank in range(size):
-        bucket = np.uint32(space.end[pending[rank]] * scale)
+        bucket = space.bucket[pending[rank]]
         sequence[count[bucket]] = pending[rank]
         count[bucket] += 1
 
@@ -118,6 +128,7 @@ def _sort_by_end(space: Workspace, sequence: Indices, makespan: int) -> None:
 def _weigh_backwards(
     shop: JobShop, weights: PathWeights, space: Workspace, sequence: Indices
 ) -> float:
+    """Weigh the paths that start in each line, and return the total of all paths."""
     from_start, total = space.from_start, 0.0
     for rank in range(len(sequence) - 1, -1, -1):
         line = space.pending[np.uint32(rank)] = sequence[np.uint32(rank)]
@@ -138,8 +149,10 @@ def _swap_forwards(
     total: float,
     rng: RandomState,
 ) -> None:
-    """Each line in turn may let those behind it in the queue go first, if their containers are
-    there. That can close no cycle."""
+    """Let each line in turn give way to those behind it in the queue whose containers are there.
+
+    Such a swap can close no cycle.
+    """
     none, rank = len(sequence), np.uint32(0)
     pick, to_start, from_end = weights.pick, space.to_start, space.from_end
     for index in range(none):

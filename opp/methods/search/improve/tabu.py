@@ -1,4 +1,4 @@
-"""One run of tabu search."""
+"""A run of tabu search plays the best move that is not forbidden, again and again."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,10 @@ _MAX_ITERATIONS = 2**31
 
 
 class TabuLimits(NamedTuple):
-    """A run ends at `target`, after `iterations`, or after `patience` without a better plan."""
+    """A run ends at `target`, after `iterations`, or after `patience` without a better timetable.
+
+    A move stays forbidden for `tenure` iterations, plus a random number below `spread`.
+    """
 
     target: int
     iterations: int
@@ -27,7 +30,7 @@ class TabuLimits(NamedTuple):
 
 
 class TabuSearch:
-    """The working arrays of one thread."""
+    """A tabu search owns the working arrays of one thread."""
 
     def __init__(self, flat: FlatInstance, rng: RandomState) -> None:
         self._flat = flat
@@ -35,7 +38,7 @@ class TabuSearch:
         self.signals = unshared(2)
 
     def improve(self, mode: Ints, sequence: Ints, limits: TabuLimits) -> tuple[Timetable, int]:
-        """The best plan found from these modes and this sequence, and the iterations it took."""
+        """Return the best timetable found from this start, and the iterations made."""
         mode, start = mode.copy(), np.empty_like(mode)
         self._memory.expiry.fill(0)
         limits = limits._replace(iterations=min(limits.iterations, _MAX_ITERATIONS))
@@ -45,7 +48,7 @@ class TabuSearch:
         return Timetable(makespan, mode, start), iterations
 
     def timed(self, mode: Ints, sequence: Ints) -> Timetable:
-        """The plan in which every picker takes the lines as they come in `sequence`."""
+        """Return the timetable in which every picker takes the lines as they come in `sequence`."""
         return self.improve(mode, sequence, TabuLimits(0, 0, 0, 0, 0))[0]
 
 

@@ -1,4 +1,4 @@
-"""Naming the order or the pickers whose shifts leave no plan."""
+"""These messages name the order or the pickers whose shifts leave no plan."""
 
 from collections.abc import Sequence
 
@@ -7,12 +7,12 @@ import numpy as np
 from opp.methods.search.compiled import NEVER
 from opp.methods.search.floor.bounds.relaxations import late_starters
 from opp.methods.search.floor.model.menu import DONE
-from opp.methods.search.floor.policy.plans import LaunchPlan, timetable
+from opp.methods.search.floor.policy.plans import LaunchPlan, logged_run
 from opp.methods.search.floor.problem import FloorProblem
 
 
 def why_impossible(problem: FloorProblem) -> str:
-    """For a problem that has no bound."""
+    """Return why the shifts rule out every plan, for a problem that has no bound."""
     earliest, unit = problem.earliest, problem.instance.time_unit
     if earliest.finish.max() >= NEVER:
         line = next(line for line in problem.router.by_stage if earliest.head[line] >= NEVER)
@@ -32,8 +32,8 @@ def why_impossible(problem: FloorProblem) -> str:
 
 
 def what_is_left(problem: FloorProblem, plan: LaunchPlan) -> str:
-    """For a plan that the shifts cut short: how much it leaves, and where it first sticks."""
-    log = timetable(problem.conveyor, problem.router.only(plan.routes), plan.orders).log
+    """Return how much a plan that the shifts cut short leaves over, and where it first sticks."""
+    log = logged_run(problem.conveyor, problem.router.only(plan.routes), plan.orders).log
     left = plan.routes.line[log["start"][plan.routes.line] == DONE]
     rank = np.argsort(plan.orders)[problem.flat.order[left]]
     return (

@@ -1,4 +1,4 @@
-"""The least times of each order, alone on the conveyor. No triangle inequality is assumed."""
+"""Alone on the conveyor, each order has least times. They assume no triangle inequality."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from opp.methods.search.floor.model.menu import Router
 
 
 class Earliest(NamedTuple):
-    """The least times before and after each line, and before and after each picker's work.
+    """These are the least times before each line, and before and after each picker's work.
 
     An order ends at `finish` or later, NEVER if the shifts rule it out. From its launch, its last
     pick is at least `length` away, and its exit at least `stay`.
@@ -26,6 +26,7 @@ class Earliest(NamedTuple):
 
 
 def earliest_times(flat: FlatInstance, conveyor: Conveyor, router: Router) -> Earliest:
+    """Return the least times, from sweeps over the stages with the shortest rides."""
     ride = flat.travel.copy()
     np.fill_diagonal(ride, 0)
     for via in range(len(ride)):
@@ -66,18 +67,19 @@ def _sweep(
     by_picker: Ints,
     by_order: Ints,
 ) -> None:
-    """Stage by stage, the earliest time at which the container can be at each buffer.
+    """Find, stage by stage, the earliest time at which the container can be at each buffer.
 
-    A stage takes all its pick times, and the ride by way of any one of its lines.
-    Releases and shifts count only if it is `timed`.
+    A stage takes all its pick times, and the ride by way of any one of its lines. Releases and
+    shifts count only if it is `timed`.
     """
     known, found, via = scratch[0], scratch[1], scratch[2]
     begin, order = 0, -1
     while begin < flat.size:
         if flat.order[lines[begin]] != order:
             order = flat.order[lines[begin]]
+            release = conveyor.orders[order].release if timed else 0
             for buffer in range(len(known)):
-                known[buffer] = before[buffer] + conveyor.orders[order].release * timed
+                known[buffer] = before[buffer] + release
         work = 0
         for line in lines[begin : stage_end[begin]]:
             work += flat.duration[line]

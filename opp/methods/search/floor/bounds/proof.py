@@ -1,4 +1,4 @@
-"""Asking the exact model for a better schedule, or a proof that there is none."""
+"""The exact model is asked for a better schedule, or for a proof that there is none."""
 
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock, Outcome
@@ -11,18 +11,25 @@ from opp.problem.schedule import Schedule
 # The model may hold a container back or choose its picker, which a floor does not. So with a
 # floor it is asked only about small waves, or if the policy finds no plan at all.
 _MAX_LINES_ON_A_FLOOR, _MAX_LINES, _MAX_LINES_TO_RESCUE = 50, 300, 1000
+# Building the model takes about as long for each move as this many launches take.
+_LAUNCHES_PER_MOVE, _MOVES_BUILT_AT_ONCE = 40, 5000
 
 
-def is_provable(problem: FloorProblem, best: FloorIncumbent) -> bool:
+def is_provable(problem: FloorProblem, best: FloorIncumbent, launches: float) -> bool:
+    """Tell whether the exact model is worth building after a round of so many launches."""
     if best.plan.score.undone:
         return problem.flat.size <= _MAX_LINES_TO_RESCUE
-    return problem.flat.size <= (_MAX_LINES_ON_A_FLOOR if problem.instance.floor else _MAX_LINES)
+    if problem.flat.size > (_MAX_LINES_ON_A_FLOOR if problem.instance.floor else _MAX_LINES):
+        return False
+    from opp.methods.cpsat.floor import count_moves
+
+    return count_moves(problem.instance) <= max(launches / _LAUNCHES_PER_MOVE, _MOVES_BUILT_AT_ONCE)
 
 
 def try_to_prove(
     problem: FloorProblem, best: FloorIncumbent, options: Options, effort: float
 ) -> Outcome[Schedule]:
-    """`effort` is in CP-SAT's deterministic seconds."""
+    """Give the incumbent what the model finds in `effort` of CP-SAT's deterministic seconds."""
     from opp.methods.cpsat.floor import solve_floor
 
     instance = problem.instance

@@ -1,7 +1,15 @@
-"""Lower bounds on the lateness and the makespan. Each holds for every plan, on its own."""
+"""These lower bounds on the lateness and the makespan each hold for every plan, on their own.
+
+They leave out the pickers' walks, which can only make a plan longer.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from opp.methods.common.outcome import Clock
 from opp.methods.search.bounds.relaxations import lower_bound
 from opp.methods.search.compiled import NEVER, Ints
 from opp.methods.search.floor.policy.plans import FloorScore
@@ -10,45 +18,82 @@ from opp.methods.search.floor.problem import FloorProblem
 _THRESHOLDS = 12
 
 
-def floor_bound(problem: FloorProblem) -> FloorScore | None:
-    """None if the shifts cannot hold the work."""
+class _Resource(NamedTuple):
+    """Orders share `servers` that are alike, such as the pickers of a team or a buffer's places.
+
+    Each order holds them for its `work`, in pieces that are multiples of `grain`. An order ends at
+    least `margin` after the work that a server has done by the end of the order's last piece.
+    """
+
+    work: Ints
+    servers: int
+    grain: int
+    margin: int
+
+    def finish(self, total: Ints) -> Ints:
+        """Return the least time by which orders with each `total` of work can have ended."""
+        return np.asarray(self.margin - total // -(self.servers * self.grain) * self.grain)
+
+
+def floor_bound(problem: FloorProblem, clock: Clock) -> FloorScore | None:
+    """Return the bounds, or None if the shifts cannot hold the work.
+
+    Once the time is up, it leaves out the flows for later releases and for due times.
+    """
     makespan = int(problem.earliest.finish.max())
     if makespan >= NEVER:
         return None
     if "stage" not in problem.instance.features:
         makespan = max(makespan, lower_bound(problem.flat)[0])
     if problem.instance.floor:
-        makespan = max(makespan, _launch_bound(problem), _places_bound(problem))
+        makespan = max(makespan, _launch_bound(problem))
+        for places in _places(problem):
+            makespan = max(makespan, int(places.finish(places.work.sum())))
     for lines in late_starters(problem):
-        makespan = problem.working_time.finish(lines, makespan)
-    return None if makespan >= NEVER else FloorScore(0, _lateness_bound(problem), makespan)
+        if (makespan := problem.working_time.finish(lines, makespan)) >= NEVER:
+            return None
+        if not clock.remaining():
+            break
+    lateness = _lateness_bound(problem, clock) if "due" in problem.instance.features else 0
+    return FloorScore(0, lateness, makespan)
 
 
 def late_starters(problem: FloorProblem) -> list[Ints]:
-    """All lines, then those of the orders that are released from some later times on."""
+    """Return all lines, and then those of the orders that are released from some later times on."""
     release = problem.conveyor.orders["release"][problem.flat.order]
     return [np.flatnonzero(release >= time) for time in _thresholds(release)]
 
 
-def _lateness_bound(problem: FloorProblem) -> int:
-    """Each order is as late as it would be alone, and of those due by some time, one ends last."""
-    due = problem.conveyor.orders["due"]
-    alone = np.maximum(problem.earliest.finish - due, 0)
-    bound = sum(alone.tolist())
-    for time in _thresholds(due[due < NEVER]):
+def _lateness_bound(problem: FloorProblem, clock: Clock) -> int:
+    """Return the most lateness that the orders due by some time must have, plus that of the rest.
+
+    Each order is as late as it would be alone. Of those due by some time, one ends only when all
+    their work is done, and all of them queue for each resource.
+    """
+    due, finish = problem.conveyor.orders["due"], problem.earliest.finish
+    alone = np.maximum(finish - due, 0)
+    bound = total = _sum(alone)
+    resources = [*_teams(problem), *_launches_and_containers(problem), *_places(problem)]
+    for time in reversed(_thresholds(due[due < NEVER])):
+        urgent = np.flatnonzero(due <= time)
+        for resource in resources:
+            if resource.finish(resource.work[urgent].sum()) <= time:
+                continue
+            users = urgent[resource.work[urgent] > 0]
+            shortest_first = resource.finish(np.cumsum(np.sort(resource.work[users])))
+            ends = np.maximum(shortest_first, np.sort(finish[users]))
+            # Lateness is convex, so it is least if the k-th to end has the k-th due time.
+            queued = np.maximum(ends - np.sort(due[users]), 0)
+            bound = max(bound, total - _sum(alone[users]) + _sum(queued))
+        if not clock.remaining():
+            break
         last = problem.working_time.finish(np.flatnonzero(due[problem.flat.order] <= time), time)
-        bound = max(bound, last - time + sum(alone[due > time].tolist()))
-    return int(bound)
-
-
-def _thresholds(times: Ints) -> list[int]:
-    distinct = np.unique(times)
-    spread = np.linspace(0, len(distinct) - 1, min(len(distinct), _THRESHOLDS))
-    return list(distinct[spread.round().astype(np.int64)].tolist())
+        bound = max(bound, last - time + total - _sum(alone[urgent]))
+    return bound
 
 
 def _launch_bound(problem: FloorProblem) -> int:
-    """The orders released from any time on must be launched, and share the containers."""
+    """Return the time that the orders from any release on need for launches and containers."""
     conveyor = problem.conveyor
     latest_first = np.argsort(-conveyor.orders["release"], kind="stable")
     release, stay = conveyor.orders["release"][latest_first], problem.earliest.stay[latest_first]
@@ -58,17 +103,54 @@ def _launch_bound(problem: FloorProblem) -> int:
     return int(max(spaced.max(), shared.max()))
 
 
-def _places_bound(problem: FloorProblem) -> int:
-    """No more lines are picked in a buffer at once than it has places."""
-    flat = problem.flat
-    firsts, example, kind = np.unique(flat.first_mode, return_index=True, return_inverse=True)
-    choices = (
-        set(flat.buffer[a:b].tolist()) for a, b in zip(firsts, flat.end_mode[example], strict=True)
-    )
-    only = np.array([buffers.pop() if len(buffers) == 1 else -1 for buffers in choices])[kind]
-    bound = 0
-    for buffer in np.unique(only[only >= 0]):
-        lines = np.flatnonzero(only == buffer)
-        work, places = flat.duration[lines].sum(), problem.conveyor.buffers["places"][buffer]
-        bound = max(bound, int(problem.earliest.head[lines].min() - work // -places))
-    return bound
+def _teams(problem: FloorProblem) -> Iterator[_Resource]:
+    """Yield each team of pickers, with the lines that nobody else can do."""
+    flow, members = problem.working_time.flow, problem.teams.pickers
+    for team in range(len(problem.teams.size)):
+        pickers = set(members["member"][members["team"] == team].tolist())
+        own = np.array([group <= pickers for group in flow.groups])
+        yield from _shared_by(problem, own[flow.group], len(pickers))
+
+
+def _places(problem: FloorProblem) -> Iterator[_Resource]:
+    """Yield the places of each buffer that has few, with the lines that no other buffer holds."""
+    flat, conveyor = problem.flat, problem.conveyor
+    changes = np.cumsum(np.diff(flat.buffer, prepend=0) != 0)
+    has_one_buffer = changes[flat.first_mode] == changes[flat.end_mode - 1]
+    only = np.where(has_one_buffer, flat.buffer[flat.first_mode].astype(np.int64), -1)
+    for buffer, places in enumerate(conveyor.buffers["places"].tolist()):
+        if places < len(conveyor.staff(buffer)):
+            yield from _shared_by(problem, only == buffer, places)
+
+
+def _shared_by(problem: FloorProblem, uses: NDArray[np.bool_], servers: int) -> Iterator[_Resource]:
+    """Yield the resource for the lines that `uses` marks, unless they take no time."""
+    duration = np.where(uses, problem.flat.duration[:-1], 0)
+    if duration.any():
+        work = np.add.reduceat(duration, problem.conveyor.orders["first_line"])
+        begin = int(problem.earliest.head[duration > 0].min())
+        yield _Resource(work, servers, int(np.gcd.reduce(duration)), begin)
+
+
+def _launches_and_containers(problem: FloorProblem) -> Iterator[_Resource]:
+    conveyor, earliest = problem.conveyor, problem.earliest
+    release, interval = int(conveyor.orders["release"].min()), conveyor.launch_interval
+    if interval:
+        margin = release - interval + int(earliest.length.min())
+        yield _Resource(np.full(len(conveyor.orders), interval), 1, interval, margin)
+    if conveyor.containers < len(conveyor.orders):
+        margin = release - int(conveyor.buffers["exit"].max())
+        grain = max(int(np.gcd.reduce(earliest.stay)), 1)
+        yield _Resource(earliest.stay, conveyor.containers, grain, margin)
+
+
+def _thresholds(times: Ints) -> list[int]:
+    """Return a few of the times, evenly spread from the first to the last."""
+    distinct = np.unique(times)
+    spread = np.linspace(0, len(distinct) - 1, min(len(distinct), _THRESHOLDS))
+    return list(distinct[spread.round().astype(np.int64)].tolist())
+
+
+def _sum(times: Ints) -> int:
+    """Return the sum in Python's integers, since a wave's lateness can overflow NumPy's."""
+    return int(sum(times.tolist()))

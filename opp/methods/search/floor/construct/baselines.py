@@ -1,4 +1,4 @@
-"""The floor without a search, to compare plans with."""
+"""The baselines run the floor without a search, so that plans can be compared with them."""
 
 from typing import Literal
 
@@ -10,23 +10,27 @@ from opp.methods.search.floor.bounds.causes import what_is_left
 from opp.methods.search.floor.construct.start import find_start
 from opp.methods.search.floor.model.arrays import Conveyor
 from opp.methods.search.floor.model.menu import Menu
+from opp.methods.search.floor.policy.plans import LaunchPlan
+from opp.methods.search.floor.problem import FloorProblem
 from opp.problem.instance import Instance
 from opp.problem.result import Status
 from opp.problem.schedule import Schedule
 
 Baseline = Literal["file order", "simple rule"]
 
+_CAP_RATIO = 0.8
+
 
 def run_baseline(instance: Instance, baseline: Baseline, clock: Clock) -> Outcome[Schedule]:
-    """Both take the balanced routes that `auto` starts from, so only the launch order differs."""
+    """Return a baseline's schedule. It takes the balanced routes that `auto` starts from."""
     start = find_start(instance, clock)
     if start.solution is None:
         return Outcome(start.status, message=start.message)
     problem, bound, menu = start.solution
-    orders = np.arange(len(instance.orders))
     if baseline == "simple rule":
-        orders = _furthest_behind(problem.conveyor, menu)
-    plan = problem.plan(menu, orders)
+        plan = problem.plan(menu, _furthest_behind(problem.conveyor, menu))
+    else:
+        problem, plan = _at_best_cap(problem, menu, file_order(problem), clock)
     if plan.score.undone:
         message = f"the {baseline} {what_is_left(problem, plan)}; try the method auto"
         return Outcome(Status.UNKNOWN, message=message)
@@ -34,9 +38,39 @@ def run_baseline(instance: Instance, baseline: Baseline, clock: Clock) -> Outcom
     return Outcome(Status.FEASIBLE, schedule, bound=bound.makespan, lateness_bound=bound.lateness)
 
 
+def file_order(problem: FloorProblem) -> Ints:
+    """Return the orders by their release, and then as the instance lists them."""
+    return np.argsort(problem.conveyor.orders["release"], kind="stable")
+
+
+def _at_best_cap(
+    problem: FloorProblem, menu: Menu, orders: Ints, clock: Clock
+) -> tuple[FloorProblem, LaunchPlan]:
+    """Try ever lower caps on the containers under way, and return the best with its plan."""
+    best, cap = (problem, problem.plan(menu, orders)), problem.conveyor.containers
+    while problem.instance.floor and cap > 1 and clock.remaining():
+        cap = int(cap * _CAP_RATIO)
+        capped = problem.capped(cap)
+        plan, score = capped.plan(menu, orders), best[1].score
+        if plan.score < score:
+            best = capped, plan
+        elif not score.undone and not score.lateness and _too_few(problem, cap, score.makespan):
+            break
+    return best
+
+
+def _too_few(problem: FloorProblem, containers: int, makespan: int) -> bool:
+    """Tell whether so few containers cannot carry all orders by `makespan`."""
+    last_exit = makespan + int(problem.conveyor.buffers["exit"].max())
+    return int(problem.earliest.stay.sum()) > containers * last_exit
+
+
 def _furthest_behind(conveyor: Conveyor, menu: Menu) -> Ints:
-    """The simple rule: launch the next order in the file that has work for the buffer which has
-    been sent the smallest share of its work."""
+    """Return the launch order of the simple rule.
+
+    It launches the next order in the file that has work for the buffer which has been sent the
+    smallest share of its work.
+    """
     steps, buffers = menu.steps[: menu.lines], len(conveyor.buffers)
     by_buffer = np.argsort(steps["buffer"], kind="stable")
     edges = np.searchsorted(steps["buffer"][by_buffer], np.arange(buffers + 1))

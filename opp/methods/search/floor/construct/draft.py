@@ -1,4 +1,4 @@
-"""A launch order that needs no simulation. It is the first plan, and it guides the rule."""
+"""The draft is a launch order without simulation. It is the first plan, and guides the rule."""
 
 import heapq
 from typing import NamedTuple
@@ -12,7 +12,10 @@ from opp.methods.search.floor.problem import FloorProblem
 
 
 class LaunchWeights(NamedTuple):
-    """The defaults were fitted on generated waves. All are above 0."""
+    """These weights say what the draft, the launch rule and its forecast attend to.
+
+    All are above 0. The defaults were fitted on generated waves.
+    """
 
     # The draft
     lead: float = 2.5  # An order should go this many times its length before it must be done.
@@ -37,14 +40,14 @@ _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def alike_together(conveyor: Conveyor, menu: Menu) -> Ints:
-    """The orders, sorted by the buffers of their first two visits and then by their length."""
+    """Return the orders, sorted by the buffers of their first two visits and then by length."""
     first = menu.steps[conveyor.orders["first_line"]]
     second = np.where(first["onward"] == DONE, DONE, menu.steps["buffer"][first["onward"]])
     return np.lexsort((first["rest"], second, first["buffer"]))
 
 
 def draft(problem: FloorProblem, menu: Menu, makespan: int, weights: LaunchWeights) -> Ints:
-    """An even mix of orders over the wave, as far as releases, due times and shifts allow."""
+    """Return an even mix of orders, as far as releases, due times and shifts allow."""
     conveyor, orders = problem.conveyor, problem.conveyor.orders
     release, length = orders["release"], menu.steps["rest"][orders["first_line"]]
     spread = np.empty(len(orders))
@@ -62,7 +65,7 @@ def draft(problem: FloorProblem, menu: Menu, makespan: int, weights: LaunchWeigh
 
 
 def _busy_time(problem: FloorProblem, menu: Menu) -> float:
-    """How long the wave would take with no release and no break."""
+    """Return how long the wave would take with no release and no break."""
     conveyor, teams, steps = problem.conveyor, problem.teams, menu.steps[: menu.lines]
     by_buffer = np.bincount(steps["buffer"], steps["duration"], len(conveyor.buffers))
     by_team = np.bincount(teams.buffers["team"], by_buffer[teams.buffers["member"]])
@@ -72,9 +75,9 @@ def _busy_time(problem: FloorProblem, menu: Menu) -> float:
 
 
 def _closing_time(conveyor: Conveyor, menu: Menu, makespan: int) -> Ints:
-    """For each order, when the first of its buffers loses its last picker, if that is early."""
+    """Return for each order when one of its buffers loses its last picker, if that is early."""
     first, end = conveyor.pickers["first_window"], conveyor.pickers["end_window"]
-    home = np.append(0, conveyor.windows["closes"])[end] * (first < end)
+    home = np.where(first < end, np.append(0, conveyor.windows["closes"])[end], 0)
     staffs = (list(conveyor.staff(buffer)) for buffer in range(len(conveyor.buffers)))
     closes = np.array([home[staff].max(initial=0) for staff in staffs])
     closes[closes >= min(closes.max(), 2 * makespan)] = NEVER
@@ -85,9 +88,10 @@ def _closing_time(conveyor: Conveyor, menu: Menu, makespan: int) -> Ints:
 def _list_schedule(
     release: list[int], wish: list[float], overdue: list[int], pace: list[float]
 ) -> Ints:
-    """As on one machine: the released orders go by `wish`, but late ones first, the shortest first.
+    """Return the orders as one machine would take them: by `wish`, but late ones first.
 
-    This is the modified due date rule of Baker and Bertrand (1982).
+    Among late orders the shortest goes first. This is the modified due date rule of Baker and
+    Bertrand (1982).
     """
     unreleased = sorted(range(len(release)), key=release.__getitem__, reverse=True)
     ready: list[tuple[float, int]] = []

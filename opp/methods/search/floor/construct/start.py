@@ -1,4 +1,4 @@
-"""What every plan starts from: the bounds, and routes that balance the pickers' loads."""
+"""Every plan starts from the bounds, and from routes that balance the pickers' loads."""
 
 from typing import NamedTuple
 
@@ -23,19 +23,21 @@ _MIN_LINES_TO_PRICE = 150
 
 
 class Start(NamedTuple):
+    """A start is the problem, its bounds, and a menu with one route for each order."""
+
     problem: FloorProblem
     bound: FloorScore
     menu: Menu
 
 
 def find_start(instance: Instance, clock: Clock) -> Outcome[Start]:
-    """It has no solution if the stock or the shifts do not suffice."""
+    """Return the start, or an outcome without one if the stock or the shifts do not suffice."""
     scarce = list(scarce_products(instance))
     reserved = reserve(instance, scarce, clock)
     if reserved.solution is None:
-        return Outcome(reserved.status)
+        return Outcome(reserved.status, message=reserved.message)
     problem = FloorProblem(instance, scarce)
-    if (bound := floor_bound(problem)) is None:
+    if (bound := floor_bound(problem, clock)) is None:
         return Outcome(Status.INFEASIBLE, message=why_impossible(problem))
     flat, rng = problem.flat, new_random_state(np.random.default_rng(0))
     mode, fits = balance(
@@ -52,7 +54,7 @@ def find_start(instance: Instance, clock: Clock) -> Outcome[Start]:
 def _by_prices(
     problem: FloorProblem, scarce: list[ScarceProduct], mode: Ints, bound: int, clock: Clock
 ) -> tuple[Ints, int]:
-    """The modes and the bound of the linear program, which knows the stock but not the shifts."""
+    """Return the modes and bound of the linear program, which knows stock but not shifts."""
     from opp.methods.search.bounds.priced_stock import price_stock
 
     lost = np.minimum(problem.earliest.first, bound) + np.minimum(problem.earliest.last, bound)

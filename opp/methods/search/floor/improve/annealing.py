@@ -1,4 +1,4 @@
-"""Simulated annealing on the launches from some point on, with the true score of each trial."""
+"""Simulated annealing changes the launches from some point on, and simulates each trial."""
 
 from math import exp, log
 
@@ -27,7 +27,7 @@ def anneal(
     budget: Budget,
     rng: RandomState,
 ) -> Ints:
-    """Launches that are no worse, and the same before `first`."""
+    """Return launches that are no worse, and the same before `first`."""
     visit, heat = menu.mean_visit(), _HEAT
     state = at_start(conveyor, menu)
     run(conveyor, menu.steps, state, launches[:first])
@@ -75,7 +75,7 @@ def _try_moves(
 
 @inner
 def _soft_finish(state: State, softness: float) -> float:
-    """A smooth maximum of the pickers' ends, which also rewards progress by the runners-up."""
+    """Return a smooth maximum of the pickers' ends, which also rewards the runners-up."""
     latest, total = 0, 0.0
     for picker in state.pickers:
         latest = max(latest, picker.until)

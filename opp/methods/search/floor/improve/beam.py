@@ -37,7 +37,7 @@ class _Beam(NamedTuple):
 def beam_search(
     conveyor: Conveyor, menu: Menu, rule: Rule, budget: Budget, rng: RandomState, widest: int
 ) -> Ints | None:
-    """The routes to launch, from a beam as wide as the budget allows. None if it is stopped."""
+    """Return the routes to launch, from a beam as wide as the budget allows, or None if stopped."""
     orders = len(conveyor.orders)
     state = at_start(conveyor, menu, len(rule.first_of_kind) - 1)
     stride = min(max(conveyor.containers // _CONTAINERS_PER_STRIDE, 1), _MAX_STRIDE)
@@ -85,6 +85,7 @@ def _extend(
     width: int,
     rng: RandomState,
 ) -> None:
+    """Run the levels from `first` up to `end`, each with `width` copies of the wave."""
     orders = len(conveyor.orders)
     for level in range(first, end):
         new, old = level % 2, 1 - level % 2

@@ -1,4 +1,4 @@
-"""Effort, counted in simulated launches so that a run can repeat."""
+"""Effort is counted in simulated launches, so that a run can repeat."""
 
 import math
 import time
@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 
 class Budget:
-    """So many launches, or fewer if they would not fit into `seconds` at the pace so far."""
+    """A budget allows so many launches, or fewer if the pace so far would overrun `seconds`."""
 
     # Compiled code returns after about this many, which keeps the time limit and Ctrl-C.
     SLICE = 20_000
@@ -19,7 +19,7 @@ class Budget:
         self._whole: Budget | None = None
 
     def part(self, share: float) -> "Budget":
-        """A share of what is left."""
+        """Return a budget for a share of what is left. What it spends counts here too."""
         seconds = share * (self._seconds - self._elapsed())
         part = Budget(share * (self._launches - self.spent), self.stopped, seconds)
         part._whole = self

@@ -1,4 +1,7 @@
-"""A launch rule that watches the floor, and sends what the buffers are short of."""
+"""The launch rule watches the floor, and sends what the buffers are short of.
+
+Its forecast judges how a wave under way will end, by the work that is left to each team.
+"""
 
 from math import exp, log
 from typing import NamedTuple
@@ -44,6 +47,7 @@ class Rule(NamedTuple):
 def new_rule(
     problem: FloorProblem, menu: Menu, weights: LaunchWeights, makespan: int, drafted: Ints
 ) -> Rule:
+    """Return a rule that aims at `makespan`, and keeps each kind of order as `drafted`."""
     conveyor, orders = problem.conveyor, len(drafted)
     kind = np.empty(orders, np.int64)
     kind[alike_together(conveyor, menu)] = np.arange(orders) * min(_KINDS, orders) // orders
@@ -64,7 +68,7 @@ def new_rule(
 
 @hot
 def choose(conveyor: Conveyor, menu: Menu, rule: Rule, state: State, rng: RandomState) -> int:
-    """The route to launch next, which counts as taken. The prices must have been set lately."""
+    """Return the route to launch next, and count it as taken. The prices must be recent."""
     weights, kinds, totals = rule.weights, len(state.taken), state.totals[0]
     in_hand = _price_needs(rule, state)
     pull = weights.draft / (kinds * (len(conveyor.orders) - totals.launched)) ** 0.5
@@ -89,7 +93,7 @@ def choose(conveyor: Conveyor, menu: Menu, rule: Rule, state: State, rng: Random
             gain, cost = _appraise(menu.steps, rule, route)
             usual_cost = usual_cost if choice else cost
             value = bonus + (gain - cost + usual_cost) * per_visit
-            if value > most:
+            if value > most or best == DONE:  # Even a value that is NaN must give a route.
                 best, best_kind, most = route, kind, value
     state.taken[best_kind] += 1
     usual_ride = menu.steps[best % menu.lines].ride
@@ -99,7 +103,7 @@ def choose(conveyor: Conveyor, menu: Menu, rule: Rule, state: State, rng: Random
 
 @inner
 def _price_needs(rule: Rule, state: State) -> float:
-    """How far each buffer is below its share of the work in hand. Returns that work per picker."""
+    """Note how far each buffer is below its share of the work in hand. Return that per picker."""
     for index, buffer in enumerate(state.buffers):
         later = rule.weights.later_work * (buffer.work_launched - buffer.work_heading)
         rule.prices[index].need = buffer.work_heading + later
@@ -117,7 +121,7 @@ def _price_needs(rule: Rule, state: State) -> float:
 
 @inner
 def _appraise(steps: Records, rule: Rule, route: int) -> tuple[float, float]:
-    """How well a route feeds the buffers that need work now, and what it costs in the long run."""
+    """Return how well a route feeds the buffers that need work now, and its long-run cost."""
     gain, strain, weight, ride = 0.0, 0.0, 1.0, steps[route].ride
     while route != DONE:
         step = steps[route]
@@ -132,7 +136,7 @@ _LOOKS = 6
 
 @hot
 def set_prices(conveyor: Conveyor, rule: Rule, state: State) -> None:
-    """For each buffer, its due share of the work in hand, and what more work there would cost."""
+    """Set each buffer's due share of the work in hand, and what more work there would cost."""
     now, outlook = state.totals[0].now, rule.outlook
     _estimate_ends(conveyor, rule, state, now)
     for team in outlook:
@@ -158,7 +162,7 @@ def set_prices(conveyor: Conveyor, rule: Rule, state: State) -> None:
 
 @hot
 def forecast(conveyor: Conveyor, menu: Menu, rule: Rule, state: State) -> float:
-    """The makespan and lateness to expect. It runs `state` on, with no more launches.
+    """Return the makespan plus the lateness to expect. It runs `state` on, with no more launches.
 
     Idle time is certain until a new container could reach the team, and counts ever less after.
     """
@@ -195,6 +199,7 @@ def forecast(conveyor: Conveyor, menu: Menu, rule: Rule, state: State) -> float:
 
 @inner
 def _lateness_to_launch(conveyor: Conveyor, menu: Menu, rule: Rule, state: State) -> float:
+    """Return the lateness to expect of the next order of each kind, if it were launched now."""
     late = 0.0
     for kind in range(len(state.taken)):
         place = rule.first_of_kind[kind] + state.taken[kind]
@@ -207,7 +212,7 @@ def _lateness_to_launch(conveyor: Conveyor, menu: Menu, rule: Rule, state: State
 
 @hot
 def _estimate_ends(conveyor: Conveyor, rule: Rule, state: State, now: int) -> None:
-    """When each team would be done, if from `now` on it did its own work and was never idle."""
+    """Note when each team would be done, if from `now` on it did its own work without a pause."""
     horizon = max(rule.makespan, now + int(4 * rule.visit))
     for team in rule.outlook:
         team.work = team.time = 0.0
@@ -226,7 +231,7 @@ def _estimate_ends(conveyor: Conveyor, rule: Rule, state: State, now: int) -> No
 
 @inner
 def _soft_end(rule: Rule, now: int) -> tuple[float, float]:
-    """A smooth maximum of the expected ends, and how smooth: more so while the end is far off."""
+    """Return a smooth maximum of the expected ends, and its softness, which falls near the end."""
     softness = rule.weights.spread * (rule.visit * max(rule.makespan - now, rule.visit)) ** 0.5
     latest, total = -np.inf, 0.0
     for team in rule.outlook:

@@ -1,4 +1,6 @@
-"""One worker's round of search: fit the rule, run a wide beam with it, and anneal the result."""
+"""In each round a worker fits the rule, runs a wide beam with it, and anneals the result."""
+
+from collections.abc import Collection
 
 import numpy as np
 
@@ -18,6 +20,9 @@ _ROUTES, _ROUTES_IF_SMALL = 4, 12
 _FIT_SHARE, _BEAM_SHARE, _BEAM_SHARE_IF_SMALL = 0.15, 0.85, 0.4
 _FITTED = ("lead", "haste", "draft", "urgency")
 _ELITE, _STEP = 3, 0.8
+# A fitted weight stays within this factor of its default. Where all do equally well, it would
+# otherwise drift until it underflows.
+_REACH = 1000.0
 _WIDEST = 20_000
 # The last launches that annealing may change, in containers, run by run.
 _TAILS, _SHORTEST_TAIL = (2.0, 1.0, 0.5), 12
@@ -26,15 +31,23 @@ _OVERHEAD = 1500
 
 
 class Searcher:
+    """A searcher is one worker. It remembers its best weights from round to round."""
+
     def __init__(
-        self, problem: FloorProblem, best: FloorIncumbent, random: np.random.Generator
+        self,
+        problem: FloorProblem,
+        best: FloorIncumbent,
+        random: np.random.Generator,
+        without: Collection[str] = (),
     ) -> None:
+        self._without = without
         self._problem, self._conveyor, self._best = problem, problem.conveyor, best
         self._random, self._rng = random, new_random_state(random)
         self._orders = len(problem.conveyor.orders)
         self._elite: list[tuple[FloorScore, LaunchWeights]] = []
 
     def search(self, budget: Budget) -> None:
+        """Spend the budget on one round, and offer every plan to the incumbent."""
         conveyor = self._conveyor
         if self._is_late():
             self._fit(budget.part(_FIT_SHARE))
@@ -49,16 +62,18 @@ class Searcher:
         self._anneal(self._best.plan, count, budget)
 
     def _is_late(self) -> bool:
-        """Whether the shifts or the due times are the worry, rather than the makespan."""
+        """Tell whether the shifts or the due times are the worry, rather than the makespan."""
         return self._best.plan.score[:2] > self._best.bound[:2]
 
     def _fit(self, budget: Budget) -> None:
         """Try weights near those that did best so far, each in a single run."""
         while True:
-            weights = self._fitted()
+            weights, usual = self._fitted(), LaunchWeights()
             factors = self._random.lognormal(0, _STEP, len(_FITTED)).tolist()
-            changed = {n: getattr(weights, n) * f for n, f in zip(_FITTED, factors, strict=True)}
-            weights = weights._replace(**changed)
+            for name, factor in zip(_FITTED, factors, strict=True):
+                least, most = getattr(usual, name) / _REACH, getattr(usual, name) * _REACH
+                changed = min(max(getattr(weights, name) * factor, least), most)
+                weights = weights._replace(**{name: changed})
             if (plan := self._run_beam(weights, budget, 1)) is None:
                 return
             self._elite = sorted([*self._elite, (plan.score, weights)])[:_ELITE]
@@ -68,7 +83,7 @@ class Searcher:
         return LaunchWeights(*np.exp(np.log(tried).mean(axis=0)).tolist())
 
     def _run_beam(self, weights: LaunchWeights, budget: Budget, widest: int) -> LaunchPlan | None:
-        if budget.launches_left() < self._orders:
+        if "beam" in self._without or budget.launches_left() < self._orders:
             return None
         problem, best = self._problem, self._best
         menu, makespan = self._menu(best.plan), max(best.bound.makespan, best.plan.score.makespan)
@@ -78,7 +93,7 @@ class Searcher:
         return None if launches is None else self._offer(menu, launches)
 
     def _anneal(self, plan: LaunchPlan, count: int, budget: Budget) -> LaunchPlan:
-        if budget.launches_left() < 4 * self._orders:
+        if "annealing" in self._without or budget.launches_left() < 4 * self._orders:
             return plan
         conveyor, menu = self._conveyor, self._menu(plan)
         launches = conveyor.orders["first_line"][plan.orders]

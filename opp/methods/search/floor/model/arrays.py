@@ -1,4 +1,4 @@
-"""What an instance adds to the paper's problem, as arrays for compiled code."""
+"""These arrays hold what an instance adds to the paper's problem, for compiled code."""
 
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
@@ -16,7 +16,7 @@ Records = NDArray[Any]
 
 
 def record(fields: str) -> np.dtype[np.void]:
-    """A record of whole numbers, from their names."""
+    """Return the type of a record of whole numbers, from their names."""
     return np.dtype([(name, np.int64) for name in fields.split()])
 
 
@@ -29,15 +29,17 @@ _WINDOW = record("opens closes worked longest_later")
 
 
 class Conveyor(NamedTuple):
-    """Without a floor, `lap` is 0 and every order has a container of its own.
+    """The conveyor holds the floor's limits, the orders' dates and the pickers' zones and hours.
 
-    `links` lists the pickers of each buffer, then the buffers of each picker.
+    Without a floor, `lap` is 0 and every order has a container of its own. `links` lists the
+    pickers of each buffer, then the buffers of each picker.
     """
 
     lap: int
     containers: int
     launch_interval: int
     has_shifts: bool
+    has_walks: bool
     orders: Records
     buffers: Records
     pickers: Records
@@ -45,13 +47,16 @@ class Conveyor(NamedTuple):
     links: Ints
     picker_by_turn: Ints
     travel: Ints
+    walk: Ints
 
     def staff(self, buffer: int) -> frozenset[int]:
+        """Return the pickers who serve the buffer."""
         row = self.buffers[buffer]
         return frozenset(self.links[row["first_link"] : row["end_link"]].tolist())
 
 
 def conveyor_of(instance: Instance, flat: FlatInstance) -> Conveyor:
+    """Return the instance's arrays. A picker without shifts gets one window that never closes."""
     floor = instance.floor or Floor(lap=1, exit_travel={})
     count, names = len(instance.orders), instance.buffers
     zones = [[names.index(buffer) for buffer in zone] for zone in instance.pickers.values()]
@@ -76,6 +81,7 @@ def conveyor_of(instance: Instance, flat: FlatInstance) -> Conveyor:
         containers=min(floor.max_containers or count, count),
         launch_interval=floor.launch_interval,
         has_shifts=bool(instance.shifts),
+        has_walks=bool(instance.walk),
         orders=np.array(orders, _ORDER),
         buffers=np.array(buffers, _BUFFER),
         pickers=np.array(pickers, _PICKER),
@@ -83,11 +89,12 @@ def conveyor_of(instance: Instance, flat: FlatInstance) -> Conveyor:
         links=np.array([link for group in (*staff, *zones) for link in group], np.int64),
         picker_by_turn=by_turn,
         travel=flat.travel,
+        walk=np.array([[instance.walk_time(a, b) for b in names] for a in names], np.int64),
     )
 
 
 def _ranges(groups: Iterable[Sequence[object]]) -> list[tuple[int, int]]:
-    """Where each group begins and ends, when they are listed one after another."""
+    """Return where each group begins and ends, when they are listed one after another."""
     ends = list(accumulate(map(len, groups)))
     return list(zip([0, *ends], ends, strict=False))
 
@@ -101,7 +108,7 @@ def _windows(shift: Sequence[tuple[int, int]]) -> list[tuple[int, int, int, int]
 
 @inner
 def next_window(conveyor: Conveyor, picker: int, time: int) -> int:
-    """The picker's first window that opens after `time`, or the end of their windows."""
+    """Return the picker's first window that opens after `time`, or the end of their windows."""
     low, high = conveyor.pickers[picker].first_window, conveyor.pickers[picker].end_window
     while low < high:
         middle = (low + high) >> 1
@@ -114,7 +121,7 @@ def next_window(conveyor: Conveyor, picker: int, time: int) -> int:
 
 @inner
 def earliest_start(conveyor: Conveyor, picker: int, time: int, duration: int) -> int:
-    """From `time` on, when a pick first fits into a window. NEVER if it does not."""
+    """Return when a pick first fits into a window from `time` on, or NEVER."""
     first = max(next_window(conveyor, picker, time) - 1, conveyor.pickers[picker].first_window)
     for index in range(first, conveyor.pickers[picker].end_window):
         start = max(time, conveyor.windows[index].opens)
@@ -125,7 +132,7 @@ def earliest_start(conveyor: Conveyor, picker: int, time: int, duration: int) ->
 
 @inner
 def worked_by(conveyor: Conveyor, picker: int, time: int) -> int:
-    """The picker's working time from 0 to `time`."""
+    """Return the picker's working time from 0 to `time`."""
     index = next_window(conveyor, picker, time) - 1
     if index < conveyor.pickers[picker].first_window:
         return 0

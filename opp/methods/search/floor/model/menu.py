@@ -1,4 +1,4 @@
-"""The way of each container, and a menu of other ways for the search to choose from."""
+"""The router makes each container's route, and a menu of others for the search to choose from."""
 
 from typing import NamedTuple
 
@@ -17,14 +17,14 @@ STEP = record("buffer span onward rest ride end order line duration mode")
 
 
 class Routes(NamedTuple):
-    """For each order in turn, its lines as they are picked, and a mode that names their buffer."""
+    """Routes list each order's lines as they are picked, with modes that name their buffers."""
 
     line: Ints
     mode: Ints
 
 
 class Menu(NamedTuple):
-    """Routes as runs of steps. A route is known by its first step.
+    """A menu holds routes as runs of steps, and knows a route by its first step.
 
     An order has `choices` routes. The k-th begins at its first line plus k times `lines`.
     """
@@ -34,15 +34,15 @@ class Menu(NamedTuple):
     choices: Ints
 
     def visits(self) -> Ints:
-        """The first step of each visit of the orders' first routes."""
+        """Return the first step of each visit of the orders' first routes."""
         return np.flatnonzero(np.diff(self.steps["end"][: self.lines], prepend=0))
 
     def mean_visit(self) -> float:
-        """The scale of time on this floor. It is at least 1."""
+        """Return the mean length of a visit, and at least 1. It is the floor's scale of time."""
         return max(1.0, float(self.steps["span"][self.visits()].mean()))
 
     def routes(self, conveyor: Conveyor, launches: Ints) -> Routes:
-        """The routes of `launches`, which holds one for each order."""
+        """Return the routes of `launches`, which holds one for each order."""
         lengths = conveyor.orders["end_line"] - conveyor.orders["first_line"]
         shift = np.empty(len(launches), np.int64)
         shift[self.steps["order"][launches]] = launches - launches % self.lines
@@ -51,7 +51,7 @@ class Menu(NamedTuple):
 
 
 class Router:
-    """Its routes keep to the stages and the stock."""
+    """The router makes only routes that keep to the stages and the stock."""
 
     def __init__(self, flat: FlatInstance, conveyor: Conveyor, stage: Ints) -> None:
         self._flat, self._conveyor = flat, conveyor
@@ -62,17 +62,17 @@ class Router:
         self.stage_end = np.repeat(ends, np.diff(ends, prepend=0))
 
     def along_the_ring(self, mode: Ints) -> Routes:
-        """Within a stage, a container takes its buffers as it comes to them."""
+        """Return the routes on which a container takes a stage's buffers as it comes to them."""
         routes = Routes(self.by_stage.copy(), mode[self.by_stage])
         _sort_all(self._flat, self._conveyor, self.stage_end, *routes)
         return routes
 
     def only(self, routes: Routes) -> Menu:
-        """A menu that leaves no choice."""
+        """Return a menu of these routes and no others."""
         return self.menu(routes, 1, np.zeros(1, np.uint64))
 
     def menu(self, routes: Routes, choices: int, rng: RandomState) -> Menu:
-        """Each order's own route first, then random variations. Any mix has enough stock."""
+        """Return a menu of these routes and random variations. Any mix of them has enough stock."""
         flat = self._flat
         mode_by_line = np.empty_like(routes.mode)
         mode_by_line[routes.line] = routes.mode
@@ -110,7 +110,7 @@ def _sort(
 
 @inner
 def _distance(flat: FlatInstance, origin: int, mode: int) -> int:
-    """The travel time, made distinct for each buffer so that its lines stay together."""
+    """Return the travel time, made distinct for each buffer so that its lines stay together."""
     buffer = np.int64(flat.buffer[mode])
     time = flat.arrival[buffer] if origin < 0 else flat.travel[origin, buffer]
     return -1 if buffer == origin else int(time * len(flat.arrival) + buffer)

@@ -1,4 +1,4 @@
-"""Groups of pickers who could be the bottleneck, with the buffers that only they serve."""
+"""A team is a group of pickers who could be the bottleneck, with the buffers only they serve."""
 
 from itertools import combinations
 from typing import NamedTuple
@@ -13,7 +13,7 @@ _MAX_UNIONS = 32
 
 
 class Teams(NamedTuple):
-    """`arrival` is the ride from the depot to the nearest of a team's buffers."""
+    """The teams list their members. `arrival` is the ride to the nearest of a team's buffers."""
 
     size: Ints
     arrival: Ints
@@ -22,7 +22,7 @@ class Teams(NamedTuple):
 
 
 def teams_of(conveyor: Conveyor) -> Teams:
-    """Each buffer's staff, two staffs that overlap, and all who are linked by overlaps."""
+    """Return as teams each buffer's staff, two staffs that overlap, and all that overlaps link."""
     staffs = [conveyor.staff(buffer) for buffer in range(len(conveyor.buffers))]
     distinct = list(dict.fromkeys(staff for staff in staffs if staff))
     unions = [one | other for one, other in combinations(distinct, 2) if one & other]

@@ -1,7 +1,8 @@
-"""What a floor does with a launch order and routes, as an event simulation.
+"""This event simulation is what a floor does with a launch order and routes.
 
-It launches the next container when there is room, sends one round again when its buffer is full,
-and has a free picker take the one that has waited longest. Without a floor, each container starts
+It launches the next container when there is room, and sends one round again when its buffer is
+full. A free picker takes the one that has waited longest. Where walks take time, a picker first
+empties their own buffer, and claims nothing while walking. Without a floor, each container starts
 at its release, and a picker takes the one that is first in the launch order.
 """
 
@@ -14,6 +15,7 @@ from opp.methods.search.floor.policy.state import (
     ARRIVES,
     EXITS,
     LEAVES,
+    WALK_ENDS,
     WINDOW_OPENS,
     State,
     add_event,
@@ -22,6 +24,9 @@ from opp.methods.search.floor.policy.state import (
     remove,
     take_event,
 )
+
+# The key of the container in the picker's own buffer, which comes before any that needs a walk.
+_BEFORE_ALL = -1
 
 
 @hot
@@ -54,7 +59,7 @@ def advance(conveyor: Conveyor, steps: Records, state: State, until: int) -> Non
         if has_room and totals.next_launch <= totals.now:
             return
         if time > totals.now and totals.first_called < totals.end_called:
-            next_picker_chooses(conveyor, steps, state)
+            _next_picker_chooses(conveyor, steps, state)
         elif has_room and totals.next_launch <= time:
             totals.now = totals.next_launch
         elif totals.events and time <= until:
@@ -71,7 +76,7 @@ def _from_depot(conveyor: Conveyor, steps: Records, step: int) -> int:
 
 @inner
 def _count_work(steps: Records, state: State, route: int, default_route: int) -> None:
-    """Until it is launched, an order's work is booked to the buffers of its first route."""
+    """Book an order's work to the buffers of its route. Until now it was on its first route."""
     while default_route != DONE:
         state.buffers[steps[default_route].buffer].work_left -= steps[default_route].span
         default_route = steps[default_route].onward
@@ -85,6 +90,7 @@ def _count_work(steps: Records, state: State, route: int, default_route: int) ->
 def _send(
     conveyor: Conveyor, steps: Records, state: State, container: int, step: int, time: int
 ) -> None:
+    """Let the container arrive for its next step at `time`, or as soon after as it may."""
     # Where a detour is quicker than the direct way, no pick may start before that one is over.
     opens = _from_depot(conveyor, steps, step)
     if not conveyor.lap:
@@ -107,7 +113,9 @@ def _handle_event(conveyor: Conveyor, steps: Records, state: State) -> None:
         state.totals[0].under_way -= 1
         state.pool[state.totals[0].under_way] = subject
     else:
-        call(conveyor, state, subject)
+        if kind == WALK_ENDS:
+            state.pickers[subject].walking = 0
+        _call(conveyor, state, subject)
 
 
 @inner
@@ -119,7 +127,7 @@ def _arrive(conveyor: Conveyor, steps: Records, state: State, container: int) ->
         queue, key = queue + 1, now % conveyor.lap
     else:
         state.buffers[step.buffer].occupied += 1
-        call_staff(conveyor, state, step.buffer)
+        _call_staff(conveyor, state, step.buffer)
         if len(state.log):
             state.log[step.line].enter = now
     join(state, queue, container, key)
@@ -130,7 +138,7 @@ def _leave(conveyor: Conveyor, steps: Records, state: State, container: int) -> 
     totals, own = state.totals[0], state.containers[container]
     step, now = steps[own.step], totals.now
     state.pickers[own.picker].busy = 0
-    call(conveyor, state, own.picker)
+    _call(conveyor, state, own.picker)
     state.buffers[step.buffer].occupied -= 1
     circling = 2 * step.buffer + 1
     if state.queue_length[circling]:  # The next to come by tries again.
@@ -151,16 +159,16 @@ def _leave(conveyor: Conveyor, steps: Records, state: State, container: int) -> 
 
 
 @inner
-def call_staff(conveyor: Conveyor, state: State, buffer: int) -> None:
+def _call_staff(conveyor: Conveyor, state: State, buffer: int) -> None:
     for link in range(conveyor.buffers[buffer].first_link, conveyor.buffers[buffer].end_link):
-        call(conveyor, state, conveyor.links[link])
+        _call(conveyor, state, conveyor.links[link])
 
 
 @inner
-def call(conveyor: Conveyor, state: State, picker: int) -> None:
-    """A free picker is to look for work, once all events of this moment are over."""
+def _call(conveyor: Conveyor, state: State, picker: int) -> None:
+    """Have a free picker look for work, once all events of this moment are over."""
     totals, turn = state.totals[0], conveyor.pickers[picker].turn
-    if state.pickers[picker].busy:
+    if state.pickers[picker].busy or state.pickers[picker].walking:
         return
     state.pickers[picker].called = 1
     if totals.first_called == totals.end_called:
@@ -170,26 +178,36 @@ def call(conveyor: Conveyor, state: State, picker: int) -> None:
 
 
 @inner
-def next_picker_chooses(conveyor: Conveyor, steps: Records, state: State) -> None:
+def _next_picker_chooses(conveyor: Conveyor, steps: Records, state: State) -> None:
+    """Let the next called picker begin a visit, walk to one, or wait for their next window."""
     now, picker = state.totals[0].now, conveyor.picker_by_turn[state.totals[0].first_called]
     state.totals[0].first_called += 1
     own, zone = state.pickers[picker], conveyor.pickers[picker]
     if not own.called:
         return
     own.called = 0
+    is_placed = now < own.placed_until
     best, best_end, first, refused = DONE, 0, (NEVER, NEVER), False
     for link in range(zone.first_link, zone.end_link):
-        queue = 2 * conveyor.links[link]
-        if state.queue_length[queue]:
-            head = state.containers[state.queues[queue, state.queue_length[queue] - 1]]
-            if (head.key, head.rank) < first:
+        buffer = conveyor.links[link]
+        length = state.queue_length[2 * buffer]
+        if length:
+            head = state.containers[state.queues[2 * buffer, length - 1]]
+            key = _BEFORE_ALL if is_placed and buffer == own.place else head.key
+            if (key, head.rank) < first:
                 end = _end_of_visit(conveyor, steps, picker, head.step, now)
                 refused |= end == NEVER
                 if end != NEVER:
-                    best, best_end, first = queue, end, (head.key, head.rank)
+                    best, best_end, first = buffer, end, (key, head.rank)
     if best != DONE:
-        container = remove(state, best, state.queue_length[best] - 1)
-        _begin_visit(conveyor, steps, state, picker, container, best_end)
+        arrives = _end_of_walk(conveyor, state, picker, best) if is_placed else now
+        own.place = best
+        if arrives > now:
+            own.walking = 1
+            add_event(state, arrives, WALK_ENDS, 0, picker)
+        else:
+            container = remove(state, 2 * best, state.queue_length[2 * best] - 1)
+            _begin_visit(conveyor, steps, state, picker, container, best_end)
     elif refused and own.wakes <= now:
         window = next_window(conveyor, picker, now)
         if window < zone.end_window:
@@ -198,8 +216,19 @@ def next_picker_chooses(conveyor: Conveyor, steps: Records, state: State) -> Non
 
 
 @inner
+def _end_of_walk(conveyor: Conveyor, state: State, picker: int, buffer: int) -> int:
+    """Return when the picker can be at the buffer. A detour since the last pick is no shortcut."""
+    own = state.pickers[picker]
+    from_here = state.totals[0].now + conveyor.walk[own.place, buffer]
+    return int(max(from_here, own.until + conveyor.walk[own.buffer, buffer]))
+
+
+@inner
 def _end_of_visit(conveyor: Conveyor, steps: Records, picker: int, step: int, now: int) -> int:
-    """NEVER if the picker may not begin it now. It spans a break only if no window holds it."""
+    """Return when a visit that begins now would end, or NEVER if the picker may not begin it.
+
+    A visit spans a break only if no later window holds it whole.
+    """
     span, buffer = steps[step].span, steps[step].buffer
     if not conveyor.has_shifts:
         return int(now + span)
@@ -229,12 +258,16 @@ def _begin_visit(
     own.picker = picker
     state.pickers[picker].busy, state.pickers[picker].until = 1, end
     state.pickers[picker].buffer = step.buffer
+    if conveyor.has_walks:
+        window = next_window(conveyor, picker, end - steps[step.end - 1].duration)
+        is_last = window == conveyor.pickers[picker].end_window
+        state.pickers[picker].placed_until = NEVER if is_last else conveyor.windows[window].opens
     buffer.work_left -= step.span
     buffer.work_launched -= step.span
     buffer.work_heading -= step.span
     add_event(state, end, LEAVES, own.rank, container)
     if conveyor.has_shifts:  # One who had no time for this container may have it for the next.
-        call_staff(conveyor, state, step.buffer)
+        _call_staff(conveyor, state, step.buffer)
     if len(state.log):
         ready = state.totals[0].now
         for pick in steps[own.step : step.end]:

@@ -12,12 +12,13 @@ from opp.methods.search.floor.model.menu import DONE, Menu, Routes
 from opp.methods.search.floor.policy.events import launch
 from opp.methods.search.floor.policy.state import State, new_state
 from opp.problem.bulk import from_columns
+from opp.problem.errors import SolverError
 from opp.problem.instance import Instance
 from opp.problem.schedule import Container, Schedule, Visit
 
 
 class FloorScore(NamedTuple):
-    """Less is better. `undone` counts the orders and the work that the shifts leave over."""
+    """A lower score is better. `undone` counts the orders and work that the shifts leave over."""
 
     undone: int
     lateness: int
@@ -25,13 +26,15 @@ class FloorScore(NamedTuple):
 
 
 class LaunchPlan(NamedTuple):
+    """A launch plan lists the `orders` as they are launched, with their routes and its score."""
+
     score: FloorScore
     orders: Ints
     routes: Routes
 
 
 def at_start(conveyor: Conveyor, menu: Menu, kinds: int = 0, logged: bool = False) -> State:
-    """The floor before the first launch."""
+    """Return the floor before the first launch."""
     state = new_state(conveyor, kinds, menu.lines if logged else 0)
     state.containers["step"] = DONE
     visits = menu.visits()
@@ -40,15 +43,18 @@ def at_start(conveyor: Conveyor, menu: Menu, kinds: int = 0, logged: bool = Fals
 
 
 def plan_of(conveyor: Conveyor, menu: Menu, launches: Ints) -> LaunchPlan:
-    """The plan that launches these routes of the menu, in this order."""
+    """Return the plan that launches these routes of the menu, in this order."""
+    orders = menu.steps["order"][launches]
+    if not (np.bincount(orders, minlength=len(conveyor.orders)) == 1).all():
+        raise SolverError("auto has a bug: a plan does not launch each order once")
     state = at_start(conveyor, menu)
     score = FloorScore(*run(conveyor, menu.steps, state, launches))
-    return LaunchPlan(score, menu.steps["order"][launches], menu.routes(conveyor, launches))
+    return LaunchPlan(score, orders, menu.routes(conveyor, launches))
 
 
 @hot
 def run(conveyor: Conveyor, steps: Records, state: State, launches: Ints) -> tuple[int, int, int]:
-    """Launch these routes. If they are the last, the result is the score."""
+    """Launch these routes and return the score, which is final once every order is launched."""
     for route in launches:
         launch(conveyor, steps, state, route)
     totals = state.totals[0]
@@ -58,8 +64,8 @@ def run(conveyor: Conveyor, steps: Records, state: State, launches: Ints) -> tup
     return undone, totals.lateness, totals.makespan
 
 
-def timetable(conveyor: Conveyor, menu: Menu, orders: Ints) -> State:
-    """The floor after these orders have gone their first routes, with its log."""
+def logged_run(conveyor: Conveyor, menu: Menu, orders: Ints) -> State:
+    """Return the floor, with its log, after these orders have gone their first routes."""
     state = at_start(conveyor, menu, logged=True)
     state.log["start"] = DONE
     run(conveyor, menu.steps, state, conveyor.orders["first_line"][orders])
@@ -67,10 +73,11 @@ def timetable(conveyor: Conveyor, menu: Menu, orders: Ints) -> State:
 
 
 @collector_paused()
-def schedule_of(
+def followed_schedule(
     instance: Instance, flat: FlatInstance, conveyor: Conveyor, menu: Menu, orders: Ints
 ) -> Schedule:
-    log, steps = timetable(conveyor, menu, orders).log, menu.steps[: menu.lines]
+    """Return the schedule in which these orders go their first routes."""
+    log, steps = logged_run(conveyor, menu, orders).log, menu.steps[: menu.lines]
     buffer = np.empty(menu.lines, np.uint32)
     buffer[steps["line"]] = steps["buffer"]
     picks = picks_of(instance, flat, log["picker"], buffer, log["start"])

@@ -1,4 +1,4 @@
-"""The floor at one moment, in one block of memory so that it is quick to save and restore."""
+"""The floor's state lies in one block of memory, so that it is quick to save and restore."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from opp.methods.search.compiled import Ints, inner
 from opp.methods.search.floor.model.arrays import Conveyor, Records, record
 
 # The events of one moment come in this order. Then the free pickers choose.
-LEAVES, EXITS, ARRIVES, WINDOW_OPENS = range(4)
+LEAVES, EXITS, ARRIVES, WINDOW_OPENS, WALK_ENDS = range(5)
 
 # The turns of the pickers who should look for work lie from `first_called` up to `end_called`.
 _TOTALS = record(
@@ -20,7 +20,9 @@ _TOTALS = record(
 _CONTAINER = record("step rank key picker")
 # Pick time that has not begun: of all orders, of launched ones, and of those that come here next.
 _BUFFER = record("occupied work_left work_launched work_heading")
-_PICKER = record("busy buffer until called wakes")
+# A picker's last visit was at `buffer` and ends at `until`. They are at `place`, or on the way
+# there, and from `placed_until` on they can begin anywhere without a walk.
+_PICKER = record("busy buffer until called wakes walking place placed_until")
 _EVENT = record("time tag")
 _LOG = record("launch enter start picker")
 
@@ -29,11 +31,11 @@ _MASK = 2**_BITS - 1
 
 
 class State(NamedTuple):
-    """All but `log` are views of `block`. The log has a row for each line, or none.
+    """A state is the floor at one moment. All its fields but `log` are views of `block`.
 
-    `pool` lists the containers under way, then the free ones. Each buffer has two `queues`, of
-    those that wait in it and those that circle for it. `taken` and `rides_done` are the
-    launch rule's to use.
+    The log has a row for each line, or none. `pool` lists the containers under way, then the free
+    ones. Each buffer has two `queues`, of those that wait in it and those that circle for it.
+    `taken` and `rides_done` are the launch rule's to use.
     """
 
     block: Ints
@@ -50,6 +52,7 @@ class State(NamedTuple):
 
 
 def new_state(conveyor: Conveyor, kinds: int = 0, logged_lines: int = 0) -> State:
+    """Return an empty floor, with room for the rule's `kinds` of order and for a log."""
     containers, buffers, pickers = conveyor.containers, len(conveyor.buffers), len(conveyor.pickers)
     whole = np.dtype(np.int64)
     parts: list[tuple[np.dtype[np.generic], int]] = [
@@ -57,7 +60,7 @@ def new_state(conveyor: Conveyor, kinds: int = 0, logged_lines: int = 0) -> Stat
         (_CONTAINER, containers),
         (_BUFFER, buffers),
         (_PICKER, pickers),
-        (_EVENT, containers + pickers),
+        (_EVENT, containers + 2 * pickers),  # A picker may await a window and the end of a walk.
         (whole, kinds),
         (whole, containers),
         (whole, 2 * buffers),
@@ -82,7 +85,7 @@ def copy(source: Ints, target: Ints) -> None:
 
 @inner
 def add_event(state: State, time: int, kind: int, rank: int, subject: int) -> None:
-    """Events come by time, then by kind, then by rank. They form a binary heap."""
+    """Add an event to the binary heap. Events come by time, then by kind, then by rank."""
     events, tag = state.events, (kind << _BITS | rank) << _BITS | subject
     hole = state.totals[0].events
     state.totals[0].events += 1
@@ -121,7 +124,7 @@ def _precedes(time: int, tag: int, other_time: int, other_tag: int) -> bool:
 
 @inner
 def count_from(state: State, queue: int, key: int, rank: int) -> int:
-    """How many in the queue are at (key, rank) or behind. The head is stored last."""
+    """Return how many in the queue are at (key, rank) or behind. The head is stored last."""
     low, high = 0, state.queue_length[queue]
     while low < high:
         middle = (low + high) >> 1
@@ -135,6 +138,7 @@ def count_from(state: State, queue: int, key: int, rank: int) -> int:
 
 @inner
 def join(state: State, queue: int, container: int, key: int) -> None:
+    """Put the container into the queue, at the place of its key and rank."""
     state.containers[container].key = key
     place = count_from(state, queue, key, state.containers[container].rank)
     behind = state.queues[queue, place : state.queue_length[queue] + 1]

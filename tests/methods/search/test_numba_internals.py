@@ -2,10 +2,11 @@ import os
 import shutil
 
 import numba
+import numpy as np
 import pytest
 
 from opp.methods.search import numba_internals as cache
-from opp.methods.search.compiled import hot
+from opp.methods.search.compiled import announcing_compiles, hot, inner, kernel
 
 
 def newly_compiled():
@@ -85,3 +86,36 @@ def test_a_change_to_an_imported_file_outdates_the_code(tmp_path, monkeypatch):
         editions.add(cache.edition(tmp_path / "caller.py"))
         cache.edition.cache_clear()
     assert len(editions) == 2
+
+
+def test_only_a_kernel_may_allocate():
+    def zeros(size):
+        return np.zeros(size).sum()
+
+    assert kernel(zeros)(3) == 0
+    with pytest.raises(Exception, match="NRT required but not enabled"):
+        inner(lambda size: np.zeros(size).sum())(3)
+
+
+def test_a_compile_is_announced_once_and_a_load_is_not(folder):
+    announced = []
+    with announcing_compiles(lambda: announced.append("compiling")):
+        newly_compiled()(2)
+        assert announced == []
+        newly_compiled()(0.5), newly_compiled()(1j)
+    assert announced == ["compiling"]
+
+
+def test_code_with_bounds_checks_is_cached_apart(folder, monkeypatch):
+    def newly_compiled_reader():
+        def read(values, index):
+            return values[index]
+
+        return hot(read)
+
+    values = np.arange(8)[:4]
+    monkeypatch.setattr(numba.config, "BOUNDSCHECK", 0)
+    assert newly_compiled_reader()(values, 5) == 5
+    monkeypatch.setattr(numba.config, "BOUNDSCHECK", 1)
+    with pytest.raises(IndexError):
+        newly_compiled_reader()(values, 5)

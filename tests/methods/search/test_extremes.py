@@ -1,0 +1,116 @@
+"""Every compiled loop runs on awkward sizes and times, and each result passes the checker.
+
+Numba checks no index unless told, so CI runs this file again with `NUMBA_BOUNDSCHECK=1`.
+"""
+
+import random
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+import opp
+from opp.methods.common.outcome import Clock
+from opp.methods.search.compiled import new_random_state
+from opp.methods.search.construct.dispatch import dispatch
+from opp.methods.search.flat import flatten, schedule_of
+from opp.methods.search.floor.construct.baselines import run_baseline
+from opp.methods.search.floor.construct.start import find_start
+from opp.methods.search.floor.improve.budget import Budget
+from opp.methods.search.floor.improve.searcher import Searcher
+from opp.methods.search.floor.incumbent import FloorIncumbent
+from opp.methods.search.floor.policy.plans import FloorScore
+from opp.methods.search.improve.annealing import Annealing, can_anneal
+from opp.methods.search.improve.population import Population
+from opp.methods.search.improve.tabu import TabuLimits, TabuSearch
+from opp.problem.counts import MAX_VALUE
+from opp.problem.layout import Layout
+from tests.support.instances import DATA
+
+TIMES = {
+    "mixed": lambda draw: draw.randint(1, 30),
+    "equal": lambda draw: 7,
+    "zero": lambda draw: 0,
+    "often zero": lambda draw: draw.choice([0, 0, 1]),
+    "huge": lambda draw: draw.choice([1, MAX_VALUE - 1, MAX_VALUE]),
+}
+SIZES = [1, 2, 3, 31, 32, 33, 64, 65, 129, 255, 256, 257, 513]
+
+
+def awkward(lines, times, limited=False):
+    draw = random.Random(f"{lines} {times}")
+
+    def time():
+        return TIMES[times](draw)
+
+    buffers = [f"B{n}" for n in range(draw.choice([1, 2, 4, 16, 17]))]
+    pickers = {f"P{n}": sorted({own, draw.choice(buffers)}) for n, own in enumerate(buffers)}
+    segments = [1, *(time() // 64 for _ in range(len(buffers) + 1))]
+    layout = Layout(name="ring", buffers=buffers, pickers=pickers, segment_time=segments)
+    stock = {name: {name: 1000, draw.choice(buffers): 1000} for name in buffers}
+    orders = []
+    while lines:
+        count = min(lines, draw.choice([1, 4, 16]))
+        stage = draw.choice([None, 1]) if limited else None
+        own = [opp.Line(draw.choice(buffers), 1, time(), stage) for _ in range(count)]
+        dates = (time(), draw.choice([None, time()])) if limited else ()
+        orders.append(opp.Order(f"O{len(orders)}", own, *dates))
+        lines -= count
+    instance = opp.Instance(
+        name="awkward",
+        depot_travel=layout.depot_travel(),
+        travel=layout.travel(),
+        pickers=pickers,
+        stock=stock,
+        orders=orders,
+    )
+    if not limited:
+        return instance
+    floor = layout.floor(draw.choice([1, 2]), draw.choice([None, 1, 8, 9]), time() // 4)
+    walk = {a: {b: time() for b in buffers if b != a} for a in buffers}
+    shifts = {name: [(0, 9), (9, 40), (45, MAX_VALUE)] for name in pickers}
+    return replace(
+        instance,
+        floor=draw.choice([floor, floor, None]),
+        walk=draw.choice([walk, {}]),
+        shifts={} if times == "huge" else draw.choice([shifts, {}]),
+    )
+
+
+@pytest.mark.parametrize(("lines", "times"), list(product(SIZES, TIMES)))
+def test_the_search_for_the_papers_problem(lines, times):
+    instance, numbers = awkward(lines, times), np.random.default_rng(0)
+    bound = opp.solve(instance, workers=1, iterations=0, params={"squeeze": False}).lower_bound
+    flat, rng = flatten(instance, []), new_random_state(numbers)
+    plans, tabu = [dispatch(flat, flat.first_mode)], TabuSearch(flat, rng)
+    population = Population(flat, plans[0], numbers)
+    for _ in range(2):
+        plans.append(tabu.improve(*population.next_start(), TabuLimits(-1, 300, 300, 2, 5))[0])
+    plans.append(tabu.timed(*population.between(*plans[-2:])))
+    if can_anneal(flat, plans[-1]):
+        annealing = Annealing(flat, plans[-1], 200, rng)
+        while annealing.progress < 1:
+            annealing.step()
+        plans.append(tabu.timed(annealing.mode, annealing.best_sequence()))
+    for plan in plans:
+        assert opp.check(instance, schedule_of(instance, flat, plan)) == []
+        assert plan.makespan >= bound
+
+
+@pytest.mark.parametrize(("lines", "times"), list(product(SIZES, TIMES)))
+def test_the_search_on_a_floor(lines, times):
+    instance = awkward(lines, times, limited=True)
+    problem, bound, menu = find_start(instance, Clock(60)).solution
+    first = problem.plan(menu, np.arange(len(instance.orders)))
+    best = FloorIncumbent(first, FloorScore(0, 0, -1), Clock(60))
+    Searcher(problem, best, np.random.default_rng(0)).search(Budget(15_000, lambda: False))
+    assert best.score <= first.score
+    assert bound.lateness <= best.score.lateness and bound.makespan <= best.score.makespan
+    assert opp.check(instance, problem.schedule(best.plan)) == []
+    assert opp.check(instance, run_baseline(instance, "simple rule", Clock(60)).solution) == []
+
+
+def test_the_shop_whose_ends_round_to_the_edge_of_a_bucket():
+    result = opp.solve(opp.read(DATA / "solver" / "crash.json"), workers=1, iterations=30_000)
+    assert result.lower_bound <= result.makespan
