@@ -1,14 +1,20 @@
-"""These functions test paired differences, and give intervals for their mean."""
+"""These functions test paired differences, and give intervals for their mean.
 
+They do without scipy.stats, whose import takes as long as several figures, and whose exact test
+allows no ties. The tests hold them to SciPy's results.
+"""
+
+import math
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
-from scipy import stats
 
 Floats = NDArray[np.float64]
 
 EXACT_UP_TO, RESAMPLES = 50, 9999
+_BATCH = 500
 
 
 def signed_rank_p(differences: Floats) -> float:
@@ -19,13 +25,14 @@ def signed_rank_p(differences: Floats) -> float:
     differs = differences != 0
     if not differs.any():
         return float("nan")
+    # Doubled, the ranks that equal differences share are whole numbers.
+    ranks = (2 * pd.Series(np.abs(differences)).rank()).to_numpy(int)
+    won, lost = ranks[differences > 0].sum(), ranks[differences < 0].sum()
     if differs.sum() > EXACT_UP_TO:
-        return float(stats.wilcoxon(differences, zero_method="pratt", method="asymptotic").pvalue)
-    # SciPy's exact test allows no ties, and its approximation calls four wins among many ties
-    # significant. Doubled, the shared ranks of equal differences are whole numbers.
-    ranks = (2 * stats.rankdata(np.abs(differences))).astype(int)
-    smaller_sum = min(ranks[differences > 0].sum(), ranks[differences < 0].sum())
-    chance_of_sum = np.zeros(smaller_sum + 1)
+        z = abs(won - lost) / np.linalg.norm(ranks[differs])
+        return math.erfc(z / math.sqrt(2))
+    # With so few, the normal approximation would call four wins among many ties significant.
+    chance_of_sum = np.zeros(min(won, lost) + 1)
     chance_of_sum[0] = 1
     for rank in ranks[differs]:
         chance_of_sum[rank:] += chance_of_sum[:-rank]
@@ -46,8 +53,8 @@ def bootstrap_interval(values: Floats) -> tuple[float, float]:
     """Return the 95% percentile interval of the mean, or two NaNs for fewer than two values."""
     if len(values) < 2:
         return float("nan"), float("nan")
-    random = np.random.default_rng(0)
-    found = stats.bootstrap(
-        (values,), np.mean, n_resamples=RESAMPLES, batch=500, method="percentile", rng=random
-    )
-    return float(found.confidence_interval.low), float(found.confidence_interval.high)
+    random, count = np.random.default_rng(0), len(values)
+    batches = (min(_BATCH, RESAMPLES - done) for done in range(0, RESAMPLES, _BATCH))
+    means = [values[random.integers(count, size=(size, count))].mean(axis=1) for size in batches]
+    low, high = np.quantile(np.concatenate(means), [0.025, 0.975])
+    return float(low), float(high)

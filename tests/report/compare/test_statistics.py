@@ -49,3 +49,15 @@ def test_p_agrees_with_scipy_on_both_sides_of_the_exact_limit(count):
     differences = np.random.default_rng(0).normal(0.1, 1, count)
     expected = stats.wilcoxon(differences, method="exact").pvalue
     assert signed_rank_p(differences) == pytest.approx(expected, rel=0.03)
+
+
+def test_the_approximation_allows_for_ties_and_zeros_as_scipy_does():
+    differences = np.random.default_rng(0).integers(-3, 5, 200).astype(float)
+    expected = stats.wilcoxon(differences, zero_method="pratt", method="asymptotic").pvalue
+    assert signed_rank_p(differences) == pytest.approx(expected)
+
+
+def test_the_interval_is_scipys_percentile_bootstrap():
+    values, random = np.random.default_rng(1).exponential(size=7), np.random.default_rng(0)
+    expected = stats.bootstrap((values,), np.mean, batch=500, method="percentile", rng=random)
+    assert bootstrap_interval(values) == pytest.approx(tuple(expected.confidence_interval))
