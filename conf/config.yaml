@@ -3,13 +3,12 @@ defaults:
   - _self_
   - layout: L1
   - method: full
+  - plugins
   - experiment: null
-  - override hydra/launcher: local
-  - override hydra/sweeper: resuming
-  - override hydra/hydra_logging: none
-  - override hydra/job_logging: none
 
-# The instance.
+# The instance: your own files, or else the generator's.
+instance: null  # a file, a folder or a pattern
+instance_format: null  # job-shop or flexible, for a file that can be read as both
 orders: 5
 seed: 0
 stock_rule: per_order  # or shared
@@ -39,6 +38,8 @@ control_time_limit: null  # a lower limit for pairwise, printed_pairwise and pri
 workers: 1
 solver_seed: 0
 iterations: null  # bounds auto by work instead of time
+solver_params: {}  # for the engine, as in +solver_params.NAME=VALUE
+log: false  # true keeps the engine's log as logs/KEY.log
 
 # The sweep. These do not change what a job computes.
 out: results/runs

@@ -1,1 +1,3 @@
 name: full
+params:  # false switches a part off
+  load_bounds: true

@@ -1,14 +1,23 @@
-"""Writing files so that a reader, or a crash, never meets half of one."""
+"""This module writes files so that a reader, or a crash, never meets half of one."""
 
 import errno
 import os
 import shutil
+import time
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from opp.problem.errors import InputError, OppError
+
+T = TypeVar("T")
+
+# Windows refuses to replace, move or remove a file while any process has it open.
+OPEN_FILES_ARE_LOCKED = os.name == "nt"
+_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 
 
 class WriteError(OppError):
@@ -16,6 +25,7 @@ class WriteError(OppError):
 
 
 def write_file(path: Path, content: bytes | str) -> None:
+    """Write one file in full under another name, and then move it into place."""
     write_files({path: content})
 
 
@@ -43,6 +53,24 @@ def write_files(contents: Mapping[Path, bytes | str]) -> None:
         raise WriteError(f"{path}: cannot write: {error.strerror or error}") from None
     finally:
         _discard(drafts.values())
+
+
+def remove_file(path: Path) -> None:
+    """Remove a file if it is there."""
+    try:
+        patiently(partial(path.unlink, missing_ok=True))
+    except OSError as error:
+        raise _not_replaced(path, error) from None
+
+
+def patiently(action: Callable[[], T]) -> T:
+    """Do something to a file. On Windows, give another process two seconds to let go of it."""
+    for pause in _PAUSES if OPEN_FILES_ARE_LOCKED else ():
+        try:
+            return action()
+        except PermissionError:
+            time.sleep(pause)
+    return action()
 
 
 def require_writable(paths: Iterable[Path]) -> None:
@@ -79,7 +107,7 @@ def _move_into_place(drafts: Mapping[Path, Path]) -> None:
             if len(drafts) > 1 and path.exists():
                 earlier[path] = _spare_name(path)
                 _duplicate(path, earlier[path])
-            draft.replace(path)
+            patiently(partial(draft.replace, path))
             moved.append(path)
     except BaseException as error:
         for done in moved:
@@ -103,12 +131,12 @@ def _duplicate(path: Path, copy: Path) -> None:
 
 def _not_replaced(path: Path, error: OSError) -> WriteError:
     is_held = isinstance(error, PermissionError) or error.errno == errno.EBUSY
-    advice = "; if it is open in Excel or another program, close it and try again" * is_held
-    return WriteError(f"{path}: cannot write: {error.strerror or error}{advice}")
+    advice = "; if it is open in Excel or another program, close it and try again"
+    return WriteError(f"{path}: cannot write: {error.strerror or error}{advice if is_held else ''}")
 
 
 def _spare_name(path: Path) -> Path:
-    """A random name is unique even among hosts that share the file system."""
+    """Return a random name beside `path`, which is unique even among hosts that share it."""
     return path.with_name(f".{uuid.uuid4().hex}.tmp")
 
 
@@ -119,5 +147,5 @@ def _discard(paths: Iterable[Path]) -> None:
 
 
 def _exists(path: Path) -> bool:
-    """Unlike `Path.exists`, this does not raise for a name that is too long or out of reach."""
+    """Say whether `path` exists, even where `Path.exists` raises for a long or closed one."""
     return os.access(path, os.F_OK)

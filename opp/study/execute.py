@@ -1,75 +1,96 @@
-"""Running one job to its record, in whichever process the launcher chose."""
+"""This module runs a sweep, from its command line to its stored records.
 
-import os
-import re
-import time
-from datetime import UTC, datetime
-from typing import Any
+A sweep plans its jobs, skips those that the results folder holds, checks that the others can run,
+launches them, and accounts for every one that failed.
+"""
 
-from opp.formats.schedule_json import ScheduleDocument
-from opp.methods.common.engines import load_engine
-from opp.methods.registry import load_method, solve_checked
+import sys
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
 from opp.problem.errors import OppError
-from opp.problem.instance import Instance
-from opp.problem.result import Status
+from opp.study.hydra.app import SweepRequest, read_command
 from opp.study.job import Job
-from opp.study.store.fingerprint import method_hash
+from opp.study.job_runner import JobRunner, new_record, require_runnable, solve_here
+from opp.study.launch.launches import launch_jobs
 from opp.study.store.folder import Store
-from opp.study.store.provenance import provenance
-from opp.study.store.record import Record
-
-_FOLDERS = re.compile(r"(?:[A-Za-z]:)?(?:[\\/][^\s\\/'\"]+)+[\\/]")
+from opp.study.store.ledger import Ledger, method_hash
 
 
-def execute(job: Job, store: Store) -> None:
-    """Store the job's result or its failure. Ctrl-C passes through, and stores nothing."""
-    instance = job.instance()
-    instance_hash = store.save_instance(instance)
-    try:
-        outcome = _solve(job, instance)
-    except Exception as error:
-        outcome = {"error": describe(error)}
-    store.save(new_record(job, instance_hash, **outcome))
+@dataclass(frozen=True)
+class SweepSummary:
+    """A summary says how a sweep ended. `failed` maps the key of each failed job to its cause.
+
+    Of those jobs, `controls_too_large` are controls that the solver's licence does not cover.
+    """
+
+    folder: Path
+    keys: list[str]
+    done_before: int
+    reused: int
+    solved: int
+    failed: dict[str, str]
+    controls_too_large: int
 
 
-def new_record(job: Job, instance_hash: str, **outcome: Any) -> Record:
-    return Record(
-        key=job.key,
-        config=job.config,
-        instance=job.instance_name,
-        instance_hash=instance_hash,
-        method_hash=code_hash(job),
-        audit=load_method(job.method).READING == "printed",
-        finished=datetime.now(UTC).isoformat(timespec="seconds"),
-        provenance=provenance(),
-        **outcome,
+def run_sweep(arguments: Sequence[str]) -> SweepSummary | None:
+    """Run the sweep that the arguments of `opp-run` describe.
+
+    There is no summary if they only ask for help or a config, or choose another Hydra sweeper.
+    """
+    with read_command(arguments) as request:
+        return None if request is None else _execute(request)
+
+
+def _execute(request: SweepRequest) -> SweepSummary:
+    jobs = request.jobs()
+    store = Store(request.folder.absolute())  # A task may run in another working folder.
+    ledger = Ledger(store)
+    undone = [job for job in jobs if not ledger.is_done(job)]
+    pending = [job for job in undone if not ledger.reuse(job)]
+    with closing(JobRunner()) as runner:
+        require_runnable(pending, runner)
+    store.save_sweep(job.key for job in jobs)
+    failed = {}
+    if pending:
+        for name in sorted(ledger.changed_files):
+            print(f"note: the instance {name} has changed; its runs are replaced", file=sys.stderr)
+        print(f"{len(pending)} of {len(jobs)} runs to solve", file=sys.stderr)
+        for job in pending:
+            store.clear_failure(job.key)
+        unrecorded = launch_jobs(pending, request, store)
+        failed = _failures(pending, unrecorded, ledger)
+    records = filter(None, map(store.failure, failed))
+    return SweepSummary(
+        request.folder,
+        keys=[job.key for job in jobs],
+        done_before=len(jobs) - len(undone),
+        reused=len(undone) - len(pending),
+        solved=len(pending) - len(failed),
+        failed=failed,
+        controls_too_large=sum(record.is_control_too_large for record in records),
     )
 
 
+def execute(job: Job, store: Store) -> None:
+    solve_here([job], store)
+
+
 def code_hash(job: Job) -> str:
-    return method_hash(load_method(job.method).__name__, job.options.engine)
+    return method_hash(job)
 
 
-def describe(error: BaseException) -> str:
-    """One line without this machine's folders, since records are published."""
-    kind = "" if isinstance(error, OppError) else f"{type(error).__name__}: "
-    return _FOLDERS.sub("", kind + " ".join(str(error).split()))[:500]
-
-
-def _solve(job: Job, instance: Instance) -> dict[str, Any]:
-    # Else a worker's first run of auto would be charged with importing CP-SAT.
-    load_engine(job.options.engine)
-    cpu_before = _cpu_seconds()
-    result = solve_checked(instance, job.method, job.options)
-    return {
-        "cpu_seconds": round(_cpu_seconds() - cpu_before, 4),
-        "result": ScheduleDocument.of(result),
-        "violations": result.violations,
-        "error": result.message if result.status is Status.SIZE_LIMIT else None,
-    }
-
-
-def _cpu_seconds() -> float:
-    """Return the processor time of this process and its ended children, such as `cpoptimizer`."""
-    times = os.times()
-    return time.process_time() + times.children_user + times.children_system
+def _failures(jobs: list[Job], unrecorded: dict[str, str], ledger: Ledger) -> dict[str, str]:
+    """Return the cause of each failed job, and store the failures that have no record yet."""
+    causes = {}
+    for job in jobs:
+        if record := ledger.store.failure(job.key):
+            causes[job.key] = str(record.error)
+        elif job.key in unrecorded:
+            causes[job.key] = unrecorded[job.key]
+            with suppress(OppError):  # On a full disk the report lists the job as missing.
+                hashes = ledger.instance_hash(job), ledger.method_hash(job)
+                ledger.store.save(new_record(job, *hashes, error=causes[job.key]))
+    return causes

@@ -1,4 +1,4 @@
-"""Other ways to store the same products, for the same orders."""
+"""This module stores an instance's products in other ways, and keeps its orders."""
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ _PACKING_SECONDS = 600
 
 @dataclass(frozen=True, kw_only=True)
 class Storage:
-    """`cover` is each product's stock, in percent of what the wave orders of it."""
+    """These settings change the stock. `cover` is in percent of what is ordered of a product."""
 
     single_location: bool = False
     cover: int | None = None
@@ -25,6 +25,7 @@ class Storage:
             require_count(self.cover, "cover", minimum=100)
 
     def apply(self, instance: Instance) -> Instance:
+        """Return `instance` with its stock, and if need be its lines, changed as set."""
         if (self.cover or self.split_lines != "never") and instance.stock_rule != "shared":
             raise InputError("storage.cover and storage.split_lines need stock_rule=shared")
         if self.single_location:
@@ -37,15 +38,15 @@ class Storage:
 
 
 def _in_regular_locations(instance: Instance) -> Instance:
-    """The generator lists a product's regular location first. It gets all the units."""
+    """Move each product's units to its regular location, which the generator lists first."""
     stock = {name: {next(iter(held)): sum(held.values())} for name, held in instance.stock.items()}
     return replace(instance, stock=stock)
 
 
 def _with_cover(instance: Instance, percent: int) -> Instance:
-    """The stock is rounded up and spread evenly, but the regular location holds the largest line.
+    """Give each product `percent` of what is ordered, rounded up and spread evenly.
 
-    So every line could be picked whole, were it not for the others.
+    The regular location holds at least the largest line, so any one line could be picked whole.
     """
     stock = dict(instance.stock)
     for product, quantities in _quantities(instance).items():
@@ -57,7 +58,7 @@ def _with_cover(instance: Instance, percent: int) -> Instance:
 
 
 def _split_evenly(instance: Instance) -> Instance:
-    """One part for each of the product's locations. The parts may still come from one."""
+    """Split each line into one part per location of its product, though one may serve them all."""
     parts = {
         product: [_even_parts(quantity, len(instance.stock[product])) for quantity in quantities]
         for product, quantities in _quantities(instance).items()
@@ -66,7 +67,7 @@ def _split_evenly(instance: Instance) -> Instance:
 
 
 def _split_to_fit(instance: Instance) -> Instance:
-    """As `opp plan --split-lines` does. A product that is short in all stays so."""
+    """Split lines as `opp plan --split-lines` does. A product that is short in total stays so."""
     from opp.methods.stock.splitting import split_quantities
 
     parts = {}
@@ -81,7 +82,7 @@ def _split_to_fit(instance: Instance) -> Instance:
 
 
 def _in_parts(instance: Instance, parts: dict[str, list[list[int]]]) -> Instance:
-    """`parts` has the quantities for each line of each product, in the order of the lines."""
+    """Split the lines into `parts`, which has the quantities of each product's lines in turn."""
     from opp.methods.stock.splitting import share_time
 
     upcoming = {product: iter(of_lines) for product, of_lines in parts.items()}

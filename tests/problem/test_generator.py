@@ -14,7 +14,7 @@ from tests.support.instances import ring
 
 @pytest.fixture(scope="module")
 def paper():
-    layouts = [compose_job([f"layout={name}"]).layout for name in ("L1", "L2", "L3")]
+    layouts = [compose_job([f"layout={name}"]).source.layout for name in ("L1", "L2", "L3")]
     return [generate(*grid) for grid in product(layouts, (5, 10, 15, 20), range(10))]
 
 

@@ -87,7 +87,8 @@ def with_no_wins(prefix="", grid=GRID, **settings):
 
 def text_of(blocks):
     """All the words of a section's blocks."""
-    return " ".join(str(v) for block in blocks for v in vars(block).values() if not callable(v))
+    values = (value for block in blocks for value in vars(block).values())
+    return " ".join(str(value) for value in values if isinstance(value, str | list | tuple))
 
 
 def stored(folder, records):

@@ -1,69 +1,200 @@
-"""The Hydra app."""
+"""This module reads the command line of `opp-run`, which is that of a Hydra app."""
 
-import os
-from argparse import Namespace
-from collections.abc import Sequence
+import math
+import statistics
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import chdir, contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
 from pathlib import Path
-from unittest.mock import patch
+from typing import Any
 
-from hydra import version
-from hydra._internal.hydra import Hydra
-from hydra._internal.utils import _run_hydra, get_args_parser
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.types import RunMode
-from hydra.utils import to_absolute_path
-from omegaconf import DictConfig
+from hydra.core.plugins import Plugins
+from hydra.plugins.launcher import Launcher
+from hydra.types import HydraContext, RunMode, TaskFunction
+from hydra.utils import get_original_cwd
+from omegaconf import DictConfig, OmegaConf
 
+from opp.formats.text import naming
 from opp.problem.errors import InputError
-from opp.study.execute import execute
-from opp.study.hydra.composer import resolved
-from opp.study.hydra.configs import CONFIG_DIR, own_hydra, plain_errors
-from opp.study.hydra.folders import as_typed
-from opp.study.hydra.sweeper import ResumingSweeper, Tally, register_sweeper
-from opp.study.job import Job
-from opp.study.store.folder import Store
+from opp.study.hydra.composer import override_key, resolved, typed_overrides
+from opp.study.hydra.configs import CONFIG_DIR, plain_errors, require_config_dir
+from opp.study.hydra.expansion import dotted_keys, expand, sets_method_params
+from opp.study.hydra.folders import as_typed, point_hydra_at, results_folder
+from opp.study.hydra.internals import Hydra, argument_parser, multirun_context, own_hydra
+from opp.study.job import Job, jobs_of, repeated_job
+from opp.study.job_runner import solve_here
+from opp.study.sources import InstanceFile, home_expanded, require_distinct_names
+from opp.study.store.folder import Store, read_record
+from opp.study.store.ledger import method_hash
+
+_KEYS_OF_A_REPEAT = ("out", "jobs", "log")
 
 
-def run_job(config: DictConfig) -> None:
-    """The task for any other sweeper than ours, which launches batches."""
-    execute(Job.of(resolved(config)), Store(Path(to_absolute_path(str(config.out)))))
+@dataclass
+class SweepRequest:
+    """A request is a sweep as the user asked for it: its jobs, its folder and its launcher.
+
+    `config` is composed from the overrides that have one value, and `task_overrides` compose it
+    again in a task of the launcher. `arguments` are the overrides that make the jobs.
+    """
+
+    context: HydraContext
+    config: DictConfig
+    arguments: list[str]
+    task_overrides: list[str]
+    folder: Path
+    repeat: Path | None
+
+    def jobs(self) -> list[Job]:
+        """Return the validated jobs, and warn of any key that has no effect on them."""
+        if self.repeat is None:
+            return expand(self.context.config_loader, self.config, self.arguments)
+        record, copy = read_record(self.repeat)
+        with naming(self.repeat):
+            job = repeated_job(record, InstanceFile(copy, record.instance), self.config.log)
+        if method_hash(job) != record.method_hash:
+            print(f"note: {job.method} or its solver has changed since that run", file=sys.stderr)
+        return [job]
+
+    def launcher(self, task: TaskFunction) -> Launcher:
+        """Return the configured launcher, set up to run `task`."""
+        return Plugins.instance().instantiate_launcher(self.context, task, self.config)
+
+    def suggest(self, **launcher_keys: object) -> None:
+        """Set those keys of the launcher that neither an override nor a config file has set."""
+        for key, value in launcher_keys.items():
+            if key not in self._launcher_keys_of_the_user:
+                self.config.hydra.launcher[key] = value
+
+    @cached_property
+    def _launcher_keys_of_the_user(self) -> set[str]:
+        """These are looked up at the source, since a user's value may equal the default."""
+        loader, hydra = self.context.config_loader, self.config.hydra
+        lines = [*typed_overrides(self.config, "hydra"), *self.task_overrides]
+        overrides = OverridesParser.create().parse_overrides(lines)
+        settings: list[tuple[str, Any]] = [(x.key_or_group, x.value()) for x in overrides]
+        sources = [x for x in loader.get_sources() if x.provider not in ("hydra", "schema")]
+        if sources := [source for source in sources if source.path != str(CONFIG_DIR)]:
+            used = loader.compute_defaults_list(hydra.job.config_name, lines, RunMode.RUN)
+            for file, source in product(used.defaults, sources):
+                if source.is_config(file.config_path):
+                    content = source.load_config(file.config_path).config
+                    settings.append((file.package, OmegaConf.to_container(content)))
+        paths = (key.split(".") for place, value in settings for key in dotted_keys(value, place))
+        return {path[2] for path in paths if path[:2] == ["hydra", "launcher"] and path[2:]}
 
 
-def run_sweep(arguments: Sequence[str]) -> Tally | None:
-    """Run Hydra's command line. There is no tally if it only asked for help or a config."""
-    parser = get_args_parser()
-    parser.prog = "opp-run"
+@contextmanager
+def read_command(arguments: Sequence[str]) -> Iterator[SweepRequest | None]:
+    """Yield the sweep that `arguments` ask for, or None once Hydra has done what else they ask.
+
+    That is to show help or a config, or to run another sweeper, such as Optuna's.
+    """
+    parser = _parser()
     options = parser.parse_intermixed_args(arguments)
-    options.overrides = [as_typed(override) for override in options.overrides]
-    version.setbase("1.3")
-    register_sweeper()
-    ResumingSweeper.last_tally = None
-    with (
-        # Hydra prints and exits on errors unless told to raise them.
-        patch.dict(os.environ, HYDRA_FULL_ERROR="1"),
-        # It would compose the whole config once more, to learn that every run is a sweep.
-        patch.object(Hydra, "get_mode", return_value=RunMode.MULTIRUN),
-        plain_errors(),
-        own_hydra(),
-    ):
-        _settle_command(options)
-        _run_hydra(options, parser, run_job, str(CONFIG_DIR), "config")
-    return ResumingSweeper.last_tally
+    options.overrides = [_settled(override) for override in options.overrides]
+    name = options.config_name or "config"
+    extra_dir = require_config_dir(Path(options.config_dir)) if options.config_dir else None
+    with plain_errors(), own_hydra(_main_dir(options.config_path), extra_dir) as hydra:
+        _require_one_command(options)
+        if _show(hydra, name, parser, options):
+            yield None
+            return
+        common = [line for line in options.overrides if not sets_method_params(line)]
+        config = hydra.compose_config(name, common, RunMode.MULTIRUN, with_log_configuration=True)
+        folder = results_folder(config)
+        in_folder = point_hydra_at(folder, config)
+        if "_target_" in config.hydra.sweeper:
+            hydra.multirun(name, run_trial, [*options.overrides, *in_folder])
+            yield None
+            return
+        of_jobs = [line for line in options.overrides if not _is_hydras(line)]
+        single = [line for line in of_jobs if line in common and not _is_swept(line)]
+        with multirun_context(hydra, config) as context:
+            yield SweepRequest(context, config, of_jobs, single + in_folder, folder, options.repeat)
 
 
-def _settle_command(options: Namespace) -> None:
-    """Hydra raises a bare ValueError for flags that do not go together."""
-    options.run = options.multirun = False
-    shown = [flag for flag in ("cfg", "info", "shell_completion") if getattr(options, flag)]
-    if len(shown) > 1:
-        raise InputError("give only one of --cfg, --info and --shell-completion")
+def run_trial(config: DictConfig) -> float:
+    """Run the jobs of one config for another sweeper, and return the number that a tuner lowers.
+
+    That is the geometric mean of their makespans, so that small and large instances count alike.
+    It is infinite if a job fails or finds no schedule.
+    """
+    with chdir(get_original_cwd()):
+        jobs, store = jobs_of(resolved(config)), Store(Path(config.out))
+        require_distinct_names(job.source for job in jobs if isinstance(job.source, InstanceFile))
+        failed = solve_here(jobs, store)
+    for key, cause in failed.items():
+        print(f"failed: {key}: {cause}", file=sys.stderr)
+    records = [store.run(job.key) for job in jobs]
+    makespans = [run.result.makespan for run in records if run and run.result]
+    if failed or None in makespans:
+        return math.inf
+    return statistics.geometric_mean(makespan or 1 for makespan in makespans)
+
+
+def _parser() -> ArgumentParser:
+    parser = argument_parser()
+    parser.prog = "opp-run"
+    parser.add_argument(
+        "--repeat",
+        type=lambda text: Path(home_expanded(text)),
+        help="Solve the run of a stored record again",
+    )
+    return parser
+
+
+def _settled(override: str) -> str:
+    """Return an override as Hydra should read it. It would refuse to add `log`, which is there."""
+    return override[1:] if override.startswith("+log=") else as_typed(override)
+
+
+def _main_dir(config_path: str | None) -> str:
+    if config_path is None:
+        return str(CONFIG_DIR)
+    return config_path if "://" in config_path else str(require_config_dir(Path(config_path)))
+
+
+def _is_hydras(line: str) -> bool:
+    return override_key(line).startswith(("hydra.", "hydra/"))
+
+
+def _is_swept(line: str) -> bool:
+    return OverridesParser.create().parse_override(line).is_sweep_override()
+
+
+def _require_one_command(options: Namespace) -> None:
+    """Refuse flags that do not go together, and overrides that do not go with a flag."""
+    if sum(map(bool, (options.cfg, options.info, options.shell_completion, options.repeat))) > 1:
+        raise InputError("give only one of --cfg, --info, --repeat and --shell-completion")
     if options.resolve and not (options.cfg or options.help):
         raise InputError("--resolve goes with --cfg or --help")
     if options.experimental_rerun:
         raise InputError("--experimental-rerun is not needed; the same command resumes a sweep")
-    if options.cfg or options.info or options.help:
-        for override in OverridesParser.create().parse_overrides(options.overrides):
-            if override.is_sweep_override():
-                raise InputError(
-                    f"{override.input_line}: a config is shown for one job; give one value"
-                )
+    for line in options.overrides:
+        if (options.cfg or options.info or options.help) and _is_swept(line):
+            raise InputError(f"{line}: a config is shown for one job; give one value")
+        if options.repeat and not (_is_hydras(line) or override_key(line) in _KEYS_OF_A_REPEAT):
+            raise InputError(f"{line}: --repeat takes its settings from the record; leave this out")
+
+
+def _show(hydra: Hydra, name: str, parser: ArgumentParser, options: Namespace) -> bool:
+    """Print what a flag such as `--help` or `--cfg` asks for, and say whether one did."""
+    if options.help:
+        hydra.app_help(name, parser, options)
+    elif options.hydra_help:
+        hydra.hydra_help(name, parser, options)
+    elif options.cfg:
+        hydra.show_cfg(name, options.overrides, options.cfg, options.package, options.resolve)
+    elif options.info:
+        hydra.show_info(options.info, name, options.overrides)
+    elif options.shell_completion:
+        hydra.shell_completion(name, options.overrides)
+    else:
+        return False
+    return True

@@ -1,4 +1,4 @@
-"""The configs that Hydra would compose for a sweep, without composing each."""
+"""This module gives the configs that Hydra would compose for a sweep, without composing each."""
 
 import re
 from collections.abc import Sequence
@@ -11,12 +11,14 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import DictConfig, OmegaConf, open_dict
 
-Values = dict[str, Any]
+from opp.study.job import Values
+
 _WHOLE_NUMBER = re.compile(r"0|[1-9][0-9]*")
+_INTERPOLATED_KEY = re.compile(r"\$\{(?:[\w.]+:)?\s*\.*([\w.]+)")
 
 
 def resolved(config: DictConfig) -> Values:
-    """The values of a job. Takes the `hydra` node out of `config`, as Hydra does for a job."""
+    """Return a job's values, and take the `hydra` node out of `config` as Hydra does for a job."""
     shared = HydraConfig.instance()
     theirs = shared.cfg
     try:
@@ -30,9 +32,10 @@ def resolved(config: DictConfig) -> Values:
 
 
 class Composer:
-    """Composing takes Hydra many times as long as solving one of the paper's instances.
+    """A composer composes each combination of config files once, and sets plain values in place.
 
-    So each combination of config files is composed once, and plain values are set in place.
+    Hydra takes many times as long to compose a config as a solver takes for one of the paper's
+    instances. `interpolated` collects the keys that other values refer to.
     """
 
     def __init__(self, loader: ConfigLoader, master: DictConfig) -> None:
@@ -41,10 +44,12 @@ class Composer:
         self._templates: dict[tuple[str, ...], _Template] = {}
         self._plain_keys: dict[tuple[str, ...], set[str]] = {}
         self._value = cache(self._single_value)
+        self.interpolated: set[str] = set()
 
     def compose(self, lines: Sequence[str]) -> Values:
-        """The resolved config, without its `hydra` node. Configs share their equal parts."""
-        keys = tuple(map(_key, lines))
+        """Return the resolved config without its `hydra` node. Configs share their equal parts."""
+        keys = tuple(map(override_key, lines))
+        self.interpolated.update(_INTERPOLATED_KEY.findall(" ".join(lines)))
         if keys in self._plain_keys:
             shape, settings = self._split(keys, lines)
             template = self._templates.get(shape)
@@ -52,12 +57,13 @@ class Composer:
             if template and not template.refers_to_hydra and "${hydra" not in "".join(lines):
                 return template.with_settings(settings)
         template = _Template(self._loader.load_sweep_config(self._master, list(lines)))
+        self.interpolated.update(template.interpolated)
         self._plain_keys[keys] = _independent([key for key in keys if key not in template.groups])
         self._templates[self._split(keys, lines)[0]] = template
         return template.values
 
     def _split(self, keys: tuple[str, ...], lines: Sequence[str]) -> tuple[tuple[str, ...], Values]:
-        """The overrides without their plain values, and those values."""
+        """Return the overrides without their plain values, and those values."""
         shape, settings = [], {}
         for key, line in zip(keys, lines, strict=True):
             if key in self._plain_keys[keys] and (value := self._value(line)):
@@ -74,29 +80,36 @@ class Composer:
         return None if isinstance(value, dict | list) else (value,)
 
 
-def _key(line: str) -> str:
+def override_key(line: str) -> str:
+    """Return the key or the config group that an override sets."""
     return line.partition("=")[0].lstrip("+~").partition("@")[0].strip()
 
 
+def typed_overrides(config: DictConfig, kind: str) -> list[str]:
+    """Return the "task" or the "hydra" overrides of `config`, with no `${...}` resolved."""
+    return cast(list[str], OmegaConf.to_container(config.hydra.overrides[kind]))
+
+
 def _independent(keys: list[str]) -> set[str]:
-    """Where one key lies within another, the order of their overrides matters."""
+    """Return the keys that neither hold nor lie within another, so their order does not matter."""
     nested = [(a, b) for a, b in permutations(keys, 2) if f"{a}.".startswith(f"{b}.")]
     return set(keys).difference(*nested)
 
 
 class _Template:
-    """One composed config, which is resolved again only as far as a setting reaches."""
+    """A template is one composed config, resolved again only as far as a setting reaches."""
 
     def __init__(self, config: DictConfig) -> None:
         self.groups = {str(choice).partition("@")[0] for choice in config.hydra.runtime.choices}
         self.values = resolved(config)
         text = repr(config)
+        self.interpolated: list[str] = _INTERPOLATED_KEY.findall(text)
         self.refers_to_hydra = "${hydra" in text
         self._config, self._interpolates = config, "${" in text
         self._settings: dict[str, str] = {}
 
     def with_settings(self, settings: Values) -> Values:
-        # By their text, since 1, 1.0 and True are equal but not the same config.
+        # Values are compared as text, since 1, 1.0 and True are equal but not the same config.
         changed = [key for key in settings if self._settings.get(key) != repr(settings[key])]
         for key in changed:
             self._settings[key] = repr(settings[key])

@@ -1,4 +1,4 @@
-"""The jobs of one launch, in a folder from which every task takes its next.
+"""This module keeps the jobs of one launch in a folder, from which every task takes its next.
 
 A job's time cannot be told beforehand: under one limit it may take a millisecond or all of it.
 Fixed batches would leave cores idle, so each task goes on taking jobs while there are any.
@@ -7,18 +7,26 @@ Fixed batches would leave cores idle, so each task goes on taking jobs while the
 import pickle
 import shutil
 import tempfile
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from opp.formats.atomic import WriteError
+from tqdm import tqdm
+
+from opp.formats.atomic import WriteError, patiently, remove_file
 from opp.study.job import Job
+
+_POLL_SECONDS = 0.5
+_LOG_SECONDS = 30
+_JOBS_PER_POLL = 5000
 
 
 @dataclass(frozen=True)
 class Backlog:
-    """A job is a numbered file. It moves from `waiting` to `taken`, and goes once it is stored."""
+    """In a backlog a job is a numbered file. It moves from `waiting` to `taken`, and then goes."""
 
     folder: Path
 
@@ -29,29 +37,38 @@ class Backlog:
         return self._numbers("taken")
 
     def peek(self, number: int) -> Job | None:
-        """The job, unless a task has taken it."""
+        """Return the job, unless a task has taken it."""
         try:
-            job: Job = pickle.loads(self._path("waiting", number).read_bytes())
+            job: Job = pickle.loads(patiently(self._path("waiting", number).read_bytes))
         except FileNotFoundError:
             return None
         return job
 
     def take(self, number: int) -> bool:
-        """Of the tasks that try, one succeeds, on any host."""
+        """Claim the job, and say whether that worked. Of the tasks that try, one succeeds."""
         try:
-            self._path("waiting", number).rename(self._path("taken", number))
+            patiently(partial(self._path("waiting", number).rename, self._path("taken", number)))
         except FileNotFoundError:
             return False
         return True
 
+    def is_wanted(self, number: int) -> bool:
+        """Say whether the sweep still waits for a job that was taken, or has been stopped."""
+        return self._path("taken", number).exists()
+
     def finish(self, number: int) -> None:
-        self._path("taken", number).unlink(missing_ok=True)
+        remove_file(self._path("taken", number))
 
     def fill(self, jobs: Sequence[Job]) -> None:
         for state in ("waiting", "taken"):
             (self.folder / state).mkdir()
         for number, job in enumerate(jobs):
             self._path("waiting", number).write_bytes(pickle.dumps(job))
+
+    def close(self) -> None:
+        """Remove the backlog, so that no task takes another job or stores another failure."""
+        shutil.rmtree(self.folder / "waiting", ignore_errors=True)
+        shutil.rmtree(self.folder, ignore_errors=True)
 
     def _path(self, state: str, number: int) -> Path:
         return self.folder / state / str(number)
@@ -66,7 +83,7 @@ class Backlog:
 
 @contextmanager
 def backlog_of(jobs: Sequence[Job], parent: Path | None) -> Iterator[Backlog]:
-    """In a private folder under `parent`, or among the temporary files. It goes with the block."""
+    """Yield a backlog in a private folder under `parent`, or among the temporary files."""
     folder = None
     try:
         try:
@@ -78,4 +95,40 @@ def backlog_of(jobs: Sequence[Job], parent: Path | None) -> Iterator[Backlog]:
         yield Backlog(folder)
     finally:
         if folder is not None:
-            shutil.rmtree(folder, ignore_errors=True)
+            Backlog(folder).close()
+
+
+class ProgressBar:
+    """A sweep's progress bar watches the backlog, so it works under every launcher."""
+
+    def __init__(self, total: int) -> None:
+        # smoothing=0 takes the ETA from the mean of all jobs, whose times differ a thousandfold.
+        self._bar = tqdm(total=total, desc="Solving", unit="run", smoothing=0, miniters=0)
+        if not self._bar.fp.isatty():
+            self._bar.mininterval = _LOG_SECONDS
+
+    def close(self) -> None:
+        self._bar.close()
+
+    @contextmanager
+    def following(self, backlog: Backlog, size: int) -> Iterator[None]:
+        """Advance the bar as the `size` jobs of `backlog` are finished."""
+        before, ended = self._bar.n, threading.Event()
+
+        def advance() -> None:
+            unfinished = {*backlog.waiting(), *backlog.taken()}
+            if backlog.folder.exists():
+                self._bar.update(before + size - len(unfinished) - self._bar.n)
+
+        def watch() -> None:
+            while not ended.wait(_POLL_SECONDS * (1 + size / _JOBS_PER_POLL)):
+                advance()
+
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            ended.set()
+            watcher.join()
+            advance()

@@ -1,29 +1,48 @@
-"""What one task of a Hydra launcher does: solve jobs of the backlog, and store each as it ends."""
+"""This module is what one task of a launcher does: it solves and stores jobs of the backlog."""
 
+import math
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import dataclass, field
 
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from opp.problem.lifeline import follow_parent
-from opp.study.execute import describe, execute
 from opp.study.job import Job
+from opp.study.job_runner import JobRunner
 from opp.study.launch.backlog import Backlog
+from opp.study.method_process import GRACE_SECONDS
 from opp.study.store.folder import Store
+from opp.study.store.provenance import describe_error
+
+# A task needs this long for starting Python, compiling the search and storing the last record.
+_MARGIN_MINUTES = 3
 
 
 def seconds_needed(job: Job) -> float:
-    """A solver may pass its limit a little."""
-    return 1.1 * job.options.time_limit
+    """Return the longest that a job may take, since a method may pass its limit."""
+    limit = job.options.time_limit
+    return 1.1 * limit if job.own is None else limit + GRACE_SECONDS
+
+
+def timeout_minutes(seconds: float) -> int:
+    """Return the time to ask for a task whose jobs need `seconds`."""
+    return math.ceil(seconds / 60) + _MARGIN_MINUTES
+
+
+def seconds_for_jobs(timeout: int) -> int:
+    """Return the seconds that a task of `timeout` minutes has for its jobs."""
+    return 60 * (timeout - _MARGIN_MINUTES)
 
 
 @dataclass(frozen=True)
 class Batch:
-    """One of `tasks` tasks. After its first job, it starts none that might end past `seconds`.
+    """A batch is the work of one of `tasks` tasks, which share a backlog.
 
-    `sweep` is the ID of the sweep's process, where that runs on the same machine.
+    After its first job, it starts none that might end past `seconds`. `sweep` is the ID of the
+    sweep's process, where that runs on the same machine.
     """
 
     backlog: Backlog
@@ -33,20 +52,24 @@ class Batch:
     sweep: int | None
 
     def __call__(self, _: DictConfig) -> dict[str, str]:
-        """Returns, by key, the errors of the jobs that could not record their own."""
+        """Run the batch, and return by key the errors of the jobs that could not be recorded."""
         if self.sweep is not None:
             follow_parent(self.sweep)
         errors = {}
-        for number, job in self.jobs(HydraConfig.get().job.num):
-            try:
-                execute(job, self.store)
-            except Exception as error:
-                errors[job.key] = describe(error)
-            else:
-                self.backlog.finish(number)
+        with closing(JobRunner()) as runner:
+            for number, job in self.jobs(HydraConfig.get().job.num):
+                try:
+                    record = runner.run(job, self.store)
+                    # Stopping a sweep kills its solvers, which is no failure of theirs.
+                    if not record.error or self.backlog.is_wanted(number):
+                        self.store.save(record)
+                    self.backlog.finish(number)
+                except Exception as error:
+                    errors[job.key] = describe_error(error)
         return errors
 
     def jobs(self, task: int) -> Iterator[tuple[int, Job]]:
+        """Take one job after another for the task with this number, and yield it with its own."""
         started, first = time.monotonic(), True
         for number in self._candidates(task):
             if (job := self.backlog.peek(number)) is None:
@@ -58,6 +81,20 @@ class Batch:
                 yield number, job
 
     def _candidates(self, task: int) -> Iterator[int]:
-        """Its own share first, so that tasks seldom reach for the same file."""
+        """Yield the task's own share first, so that tasks seldom reach for the same file."""
         yield from (number for number in self.backlog.waiting() if number % self.tasks == task)
         yield from self.backlog.waiting()
+
+
+@dataclass(frozen=True)
+class Ending:
+    """An ending says how the `tasks` tasks of one launch came out.
+
+    `errors` are those that their batches returned, and `cause` is why one broke off, if one did.
+    After an ending that `is_final`, such as a cancellation, nothing more is launched.
+    """
+
+    tasks: int
+    errors: dict[str, str] = field(default_factory=dict)
+    cause: str = "it left no record"
+    is_final: bool = False

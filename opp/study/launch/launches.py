@@ -1,96 +1,80 @@
-"""Handing jobs to a Hydra launcher in batches, so that one job's failure stops no other."""
+"""This module launches tasks until every job has run, so that one job's failure stops no other."""
 
 import os
-import warnings
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from contextlib import closing
+from typing import NamedTuple, Protocol
 
-from hydra.core.utils import JobStatus
-from hydra.plugins.launcher import Launcher
-
-from opp.study.execute import describe
+from opp.problem.instance import require_count
+from opp.study.hydra.app import SweepRequest
 from opp.study.job import Job
-from opp.study.launch.backlog import backlog_of
-from opp.study.launch.batch import Batch
-from opp.study.launch.progress import Progress
-from opp.study.launch.resources import Resources
+from opp.study.launch.backlog import ProgressBar, backlog_of
+from opp.study.launch.batch import Batch, Ending
+from opp.study.launch.local import Pool
+from opp.study.launch.slurm import Cluster
 from opp.study.store.folder import Store
 
 
-@dataclass
-class _Leftovers:
-    """Of one launch: the jobs that no task began, and those that went down with their task."""
+class Venue(Protocol):
+    """A venue is where tasks run. Each task goes on starting jobs for `batch_seconds`."""
+
+    is_local: bool
+    tasks_die_together: bool
+    batch_seconds: float
+
+    def tasks(self, jobs: int, jobs_per_task: float | None) -> int:
+        """Return how many tasks to launch, given what each of the last launch got through."""
+
+    def run(self, batch: Batch) -> Ending:
+        """Run the tasks of `batch` to their end. If this is interrupted, it stops them."""
+
+
+class _Leftovers(NamedTuple):
+    """A launch leaves the jobs that no task began, and those that went down with their task."""
 
     waiting: list[Job]
     lost: list[Job]
-    cause: str
+    ending: Ending
+
+    @property
+    def cause(self) -> str:
+        return f"the job's process was lost: {self.ending.cause}"
 
 
-class Launches:
-    """`overrides` give each task the sweep's `hydra` settings. Its jobs come from the backlog."""
+def launch_jobs(jobs: list[Job], request: SweepRequest, store: Store) -> dict[str, str]:
+    """Run the jobs where `request` says. Return by key the errors that have no record yet."""
+    if request.config.jobs is not None:
+        require_count(request.config.jobs, "jobs", minimum=1)
+    on_slurm = request.config.hydra.launcher._target_.endswith("SlurmLauncher")
+    return launch_at(Cluster(request, jobs) if on_slurm else Pool(request, jobs), jobs, store)
 
-    def __init__(
-        self,
-        launcher_for: Callable[[Batch], Launcher],
-        overrides: Sequence[str],
-        resources: Resources,
-        store: Store,
-    ) -> None:
-        self._launcher_for, self._overrides = launcher_for, overrides
-        self._resources, self._store = resources, store
-        self._errors: dict[str, str] = {}
 
-    def run(self, jobs: list[Job], progress: Progress) -> dict[str, str]:
-        """Returns, by key, the errors of the jobs that could not record their own."""
-        # The largest go first, so that the short ones fill the cores at the end.
-        jobs = sorted(jobs, key=lambda job: -job.config["orders"])
-        jobs_per_task = None
-        while jobs:
-            tasks = self._resources.tasks(len(jobs), jobs_per_task)
-            left = self._launch(jobs, tasks, progress)
-            if len(left.waiting) == len(jobs):
-                return self._errors | {job.key: left.cause for job in jobs}
-            for job in left.lost:
-                if self._resources.on_slurm:
-                    self._errors[job.key] = left.cause
-                    continue
-                # A dead worker takes the others down. Alone, each job shows whether it is to blame.
-                alone = self._launch([job], 1, progress)
-                if alone.lost or alone.waiting:
-                    self._errors[job.key] = alone.cause
-            jobs_per_task = (len(jobs) - len(left.waiting)) / tasks
-            jobs = left.waiting
-        return self._errors
+def launch_at(venue: Venue, jobs: list[Job], store: Store) -> dict[str, str]:
+    """Run the jobs at `venue`. Return by key the errors that have no record yet."""
+    errors: dict[str, str] = {}
 
-    def _launch(self, jobs: list[Job], tasks: int, progress: Progress) -> _Leftovers:
-        resources = self._resources
-        parent, sweep = (None, os.getpid()) if resources.is_local else (self._store.folder, None)
-        with backlog_of(jobs, parent) as backlog, progress.following(backlog, len(jobs)):
-            batch = Batch(backlog, self._store, tasks, resources.batch_seconds, sweep)
-            cause = self._run_tasks(batch)
+    def launch(some: list[Job], tasks: int) -> _Leftovers:
+        parent, sweep = (None, os.getpid()) if venue.is_local else (store.folder, None)
+        with backlog_of(some, parent) as backlog, progress.following(backlog, len(some)):
+            ending = venue.run(Batch(backlog, store, tasks, venue.batch_seconds, sweep))
             waiting = backlog.waiting()
-            taken = [jobs[number] for number in backlog.taken() if number not in waiting]
-        lost = [job for job in taken if job.key not in self._errors]
-        return _Leftovers([jobs[n] for n in waiting], lost, f"the job's process was lost: {cause}")
+            taken = [some[number] for number in backlog.taken() if number not in waiting]
+        errors.update(ending.errors)
+        lost = [job for job in taken if job.key not in errors]
+        return _Leftovers([some[number] for number in waiting], lost, ending)
 
-    def _run_tasks(self, batch: Batch) -> str:
-        """Returns why a task broke off, in case one did."""
-        # joblib replaces a worker that has grown, as by compiling the search. No job is lost.
-        warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
-        launcher = self._launcher_for(batch)
-        try:
-            try:
-                returns = launcher.launch([self._overrides] * batch.tasks, initial_job_idx=0)
-            except Exception as error:
-                self._resources.wait_for_queue()
-                return describe(error)
-        except KeyboardInterrupt:
-            self._resources.cancel_queue()
-            raise
-        cause = "it left no record"
-        for returned in returns:
-            if returned.status is JobStatus.COMPLETED:
-                self._errors |= returned.return_value
-            else:
-                cause = describe(returned._return_value)
-        return cause
+    # The largest go first, so that the short ones fill the cores at the end.
+    jobs = sorted(jobs, key=lambda job: -job.source.size)
+    jobs_per_task = None
+    with closing(ProgressBar(len(jobs))) as progress:
+        while jobs:
+            left = launch(jobs, venue.tasks(len(jobs), jobs_per_task))
+            for job in left.lost:
+                # Where a dead task takes the others down, a job shows alone whether it is to blame.
+                alone = launch([job], 1) if venue.tasks_die_together else left
+                if alone.lost or alone.waiting:
+                    errors[job.key] = alone.cause
+            if left.ending.is_final or len(left.waiting) == len(jobs):
+                return errors | {job.key: left.cause for job in left.waiting}
+            jobs_per_task = (len(jobs) - len(left.waiting)) / left.ending.tasks
+            jobs = left.waiting
+    return errors

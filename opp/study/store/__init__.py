@@ -1,1 +1,1 @@
-"""The store takes finished runs, and keeps them as records in a results folder."""
+"""The store takes finished runs, keeps them as records, and says which jobs are still to do."""

@@ -1,4 +1,4 @@
-"""A results folder.
+"""This module reads and writes a results folder.
 
 Every file is written whole and then renamed, and its name follows from its inputs. So the store
 needs no lock: sweeps on any hosts may share it, and at worst two of them solve the same job.
@@ -7,19 +7,27 @@ needs no lock: sweeps on any hosts may share it, and at worst two of them solve 
 import hashlib
 import shlex
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
 import msgspec
 
-from opp.formats.atomic import write_file
+from opp.formats.atomic import patiently, remove_file, write_file
 from opp.formats.instance_json import encode_instance, parse_instance
 from opp.formats.strict_json import require_format
 from opp.formats.text import naming, read_text
 from opp.problem.errors import InputError
 from opp.problem.instance import Instance
-from opp.study.store.record import NEWEST_VERSION, RUN_FORMAT, SWEEP_FORMAT, Record, Sweep
+from opp.study.store.record import (
+    NEWEST_VERSION,
+    NO_INSTANCE,
+    RUN_FORMAT,
+    SWEEP_FORMAT,
+    Record,
+    Sweep,
+)
 
 T = TypeVar("T")
 
@@ -35,7 +43,7 @@ class DamagedFileError(InputError):
 
 @dataclass
 class Contents:
-    """All that a folder holds, and all that it should hold but does not."""
+    """The contents are all that a folder holds, and all that it should hold but does not."""
 
     runs: list[Record] = field(default_factory=list)
     failures: list[Record] = field(default_factory=list)
@@ -45,13 +53,15 @@ class Contents:
 
 @dataclass(frozen=True)
 class Store:
+    """A store keeps the records of runs, with their instances and their logs, in one folder."""
+
     folder: Path
 
     def run_path(self, key: str) -> Path:
         return self.folder / "runs" / f"{key}.json"
 
     def failure_path(self, key: str) -> Path:
-        # Apart from the runs, so that one sweep's failure cannot replace another's success.
+        # Failures lie apart from the runs, so that one sweep's cannot replace another's success.
         return self.folder / "failed" / f"{key}.json"
 
     def instance_path(self, instance_hash: str) -> Path:
@@ -69,25 +79,31 @@ class Store:
     def run_keys(self) -> list[str]:
         return [path.stem for path in self._files("runs")]
 
+    def failure_keys(self) -> list[str]:
+        return [path.stem for path in self._files("failed")]
+
     def run(self, key: str) -> Record | None:
+        """Return the finished run with this key, unless it is missing or damaged."""
         return _read_if_whole(self.run_path(key))
 
     def failure(self, key: str) -> Record | None:
+        """Return the failed run with this key, unless it is missing or damaged."""
         return _read_if_whole(self.failure_path(key))
 
     def save(self, record: Record) -> None:
         path = self.failure_path if record.error else self.run_path
         write_file(path(record.key), record.encode())
         if not record.error:
-            self.failure_path(record.key).unlink(missing_ok=True)
+            self.clear_failure(record.key)
+
+    def clear_failure(self, key: str) -> None:
+        remove_file(self.failure_path(key))
 
     def save_instance(self, instance: Instance) -> str:
-        """Store the instance unless it is there, whole. Returns its hash."""
+        """Store the instance unless it is there already, and return its hash."""
         data = encode_instance(instance)
         instance_hash = hashlib.sha256(data).hexdigest()
-        path = self.instance_path(instance_hash)
-        if not path.is_file() or path.read_bytes() != data:
-            write_file(path, data)
+        _write_unless_there(self.instance_path(instance_hash), data)
         return instance_hash
 
     def instance(self, instance_hash: str) -> Instance:
@@ -97,17 +113,20 @@ class Store:
 
     def save_sweep(self, keys: Iterable[str]) -> None:
         data = msgspec.json.encode(Sweep(keys=sorted(keys))) + b"\n"
-        write_file(self.folder / "sweeps" / f"{hashlib.sha256(data).hexdigest()[:16]}.json", data)
+        name = hashlib.sha256(data).hexdigest()[:16]
+        _write_unless_there(self.folder / "sweeps" / f"{name}.json", data)
 
     def contents(self) -> Contents:
+        """Read the whole folder. A run gives way to a failure only if that outdates it."""
         found = Contents()
-        found.runs = self._read_all("runs", RUN_FORMAT, Record, found.damaged)
-        failures = self._read_all("failed", RUN_FORMAT, Record, found.damaged)
+        runs = self._read_all("runs", RUN_FORMAT, Record, found.damaged)
+        failures = {r.key: r for r in self._read_all("failed", RUN_FORMAT, Record, found.damaged)}
+        found.runs = [r for r in runs if r.key not in failures or not failures[r.key].outdates(r)]
         sweeps = self._read_all("sweeps", SWEEP_FORMAT, Sweep, found.damaged)
         done = {record.key for record in found.runs}
-        found.failures = [record for record in failures if record.key not in done]
+        found.failures = [record for record in failures.values() if record.key not in done]
         asked = {key for sweep in sweeps for key in sweep.keys}
-        found.missing = sorted(asked - done - {record.key for record in failures})
+        found.missing = sorted(asked - done - failures.keys())
         return found
 
     def _files(self, kind: str) -> list[Path]:
@@ -123,6 +142,26 @@ class Store:
         return items
 
 
+def read_record(path: Path) -> tuple[Record, Path]:
+    """Return the record in a file of a store, and the path of the store's copy of its instance."""
+    if not path.is_file():
+        raise InputError(f"{path}: no such file; name a record in the folder runs or failed")
+    record = _read(path, RUN_FORMAT, Record)
+    if record.instance_hash == NO_INSTANCE:
+        raise InputError(f"{path}: its instance could not be read: {record.error}")
+    copy = Store(path.resolve().parent.parent).instance_path(record.instance_hash)
+    if not copy.is_file():
+        raise InputError(f"{path}: its instance is missing, which should be {copy}")
+    return record, copy
+
+
+def _write_unless_there(path: Path, data: bytes) -> None:
+    with suppress(OSError):
+        if patiently(path.read_bytes) == data:
+            return
+    write_file(path, data)
+
+
 def _read_if_whole(path: Path) -> Record | None:
     try:
         return _read(path, RUN_FORMAT, Record)
@@ -132,7 +171,7 @@ def _read_if_whole(path: Path) -> Record | None:
 
 def _read(path: Path, name: str, schema: type[T]) -> T:
     try:
-        data = path.read_bytes()
+        data = patiently(path.read_bytes)
         header = msgspec.json.decode(data, type=_Header)
         # A newer release's file is an error, not damage: it must never be overwritten.
         with naming(path):

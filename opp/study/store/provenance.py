@@ -1,23 +1,28 @@
-"""Where a run came from. It names no host, user or path."""
+"""This module words what a record says about the machine. It names no host, user or path."""
 
 import json
 import os
 import platform
+import re
 import subprocess
+import time
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from opp.problem.errors import OppError
 from opp.study.store.fingerprint import package_version
 from opp.study.store.record import Provenance
 
 _PACKAGES = ("opp", "cplex", "docplex", "ortools", "numba", "numpy", "hydra-core")
 _ROOT = Path(__file__).parents[3]
+_FOLDERS = re.compile(r"(?<![\w.])(?:[A-Za-z]:)?(?:[\\/][^\s\\/'\"]+)+[\\/]")
 
 
 @cache
 def provenance() -> Provenance:
+    """Return the versions, the commit and the processor that this process runs on."""
     return Provenance(
         packages={name: found for name in _PACKAGES if (found := package_version(name))},
         python=platform.python_version(),
@@ -26,6 +31,22 @@ def provenance() -> Provenance:
         cpu=_cpu(),
         cores=os.cpu_count() or 1,
     )
+
+
+def cpu_seconds() -> float:
+    """Return the processor time of this process and its ended children, such as `cpoptimizer`."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+def describe_error(error: BaseException) -> str:
+    """Return the error as one line, without the name and the folders of this machine."""
+    kind = "" if isinstance(error, OppError) else f"{type(error).__name__}: "
+    text = _FOLDERS.sub("", kind + " ".join(str(error).split())).removesuffix(": ")
+    host = platform.node()
+    for name in filter(None, (host, host.partition(".")[0], os.environ.get("SLURMD_NODENAME"))):
+        text = re.sub(rf"(?<![\w-]){re.escape(name)}(?![\w-])", "HOST", text)
+    return text[:500].encode(errors="replace").decode()
 
 
 def _commit() -> str | None:

@@ -15,8 +15,8 @@ from omegaconf import OmegaConf
 import opp
 from opp.cli.run import main
 from opp.study.hydra.folders import as_typed, folder_value
-from opp.study.store.folder import Store
 from tests.support.instances import ROOT
+from tests.support.sweeps import runs, write
 
 QUICK = "orders=1", "engine=cpsat", "jobs=1"
 LAYOUT = "name: mine\nbuffers: [A, B]\nsegment_time: 10\npickers:\n  Zoë: [A, B]\n"
@@ -25,15 +25,6 @@ LAYOUT = "name: mine\nbuffers: [A, B]\nsegment_time: 10\npickers:\n  Zoë: [A, B
 @pytest.fixture(autouse=True)
 def here(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def runs(folder):
-    return Store(Path(folder)).contents().runs
-
-
-def write(name, content):
-    Path(name).parent.mkdir(parents=True, exist_ok=True)
-    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
 
 
 def hydra_reads(override):
@@ -118,9 +109,15 @@ def test_what_cannot_be_done_gets_one_line_and_no_folder(tmp_path, capsys, argum
     assert message in line and list(tmp_path.iterdir()) == []
 
 
-def test_the_config_is_shown_for_a_multirun_too(capsys):
-    assert main(["-m", "--cfg", "job", "orders=7"]) == 0
-    assert "orders: 7" in capsys.readouterr().out
+@pytest.mark.parametrize("sweeper", ["resuming", "basic"])
+def test_a_tilde_is_the_home_folder_and_leaves_no_folder_of_its_name(
+    tmp_path, monkeypatch, sweeper
+):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    write("home/conf/experiment/mine.yaml", "# @package _global_\nout: ~/x")
+    own = "--config-dir=~/conf", "experiment=mine", f"hydra/sweeper={sweeper}"
+    assert main([*own, "hydra/launcher=basic", *QUICK]) == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["home"] and len(runs("home/x")) == 1
 
 
 def test_null_works_in_a_grid_and_a_byte_order_mark_hides_no_header():
@@ -130,11 +127,6 @@ def test_null_works_in_a_grid_and_a_byte_order_mark_hides_no_header():
     assert main(["--config-dir", "conf", "experiment=mine", *QUICK, "out=x"]) == 0
     values = {(run.config["iterations"], run.config["generator"]["stock"]) for run in runs("x")}
     assert values == {(None, None), (None, 99)}
-
-
-def test_hydras_own_sweeper_still_stores_its_runs():
-    assert main(["hydra/sweeper=basic", "hydra/launcher=basic", *QUICK, "out=x"]) == 0
-    assert len(runs("x")) == 1
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import OmegaConf
 
-from opp.study.hydra.app import run_sweep
+from opp.study.execute import run_sweep
 from opp.study.hydra.composer import Composer
 from opp.study.hydra.configs import CONFIG_DIR
 from opp.study.store.folder import Store

@@ -1,23 +1,13 @@
-import shutil
-
 import pytest
+import yaml
 
 import opp
 from opp.cli.run import main
-from opp.study.hydra.app import run_sweep
+from opp.methods.registry import method_names, method_parts
 from opp.study.hydra.configs import CONFIG_DIR, compose_job
-from opp.study.store import fingerprint
 from opp.study.store.folder import Store
 from tests.support.instances import ROOT
-
-
-@pytest.fixture
-def sweep(tmp_path):
-    def run(*overrides):
-        tally = run_sweep(["-m", f"out={tmp_path}", "jobs=1", "engine=cpsat", *overrides])
-        return tally.solved, tally.done_before, tally.reused, len(tally.failed)
-
-    return run
+from tests.support.sweeps import runs
 
 
 @pytest.mark.parametrize(
@@ -34,8 +24,9 @@ def test_every_config_composes(override):
 
 def test_a_record_is_complete_and_names_no_path(sweep, tmp_path):
     sweep("layout=L2", "seed=3")
-    (record,) = Store(tmp_path).contents().runs
-    instance = Store(tmp_path).instance(record.instance_hash)
+    (record,) = runs("x")
+    assert record.version == 3 and record.cpu_seconds > 0
+    instance = Store(tmp_path / "x").instance(record.instance_hash)
     assert instance == opp.generate("L2", 5, 3)
     assert opp.check(instance, record.result.schedule()) == []
     assert (record.instance, record.config["workers"], record.result.status) == (
@@ -44,7 +35,7 @@ def test_a_record_is_complete_and_names_no_path(sweep, tmp_path):
         "optimal",
     )
     assert record.result.trace and record.provenance.cpu and "ortools" in record.provenance.packages
-    text = Store(tmp_path).run_path(record.key).read_text()
+    text = Store(tmp_path / "x").run_path(record.key).read_text()
     assert str(tmp_path) not in text and str(ROOT) not in text
 
 
@@ -57,26 +48,8 @@ def test_only_what_is_new_or_changed_is_solved(sweep):
 
 def test_a_change_to_the_method_reruns_it(sweep, monkeypatch):
     sweep()
-    monkeypatch.setattr("opp.study.execute.method_hash", lambda *_: "another")
+    monkeypatch.setattr("opp.study.store.ledger.built_in_hash", lambda *_: "another")
     assert sweep() == (1, 0, 0, 0)
-
-
-def test_the_hash_follows_a_methods_code_but_not_its_comments(tmp_path, monkeypatch):
-    shutil.copytree(
-        ROOT / "opp/methods", tmp_path / "m", ignore=shutil.ignore_patterns("__pycache__")
-    )
-    monkeypatch.setattr("opp.methods.__path__", [str(tmp_path / "m")])
-    monkeypatch.setattr(fingerprint, "_parse", fingerprint._parse.__wrapped__)
-
-    def hash_after(name, addition):
-        with (tmp_path / "m" / name).open("a") as file:
-            file.write(addition)
-        return fingerprint.method_hash.__wrapped__("opp.methods.full", "cpo")
-
-    original = hash_after("full.py", "")
-    assert hash_after("cpo/intervals.py", "# a comment\n") == original
-    assert hash_after("search/tabu.py", "changed = True\n") == original
-    assert hash_after("cpo/intervals.py", "changed = True\n") != original
 
 
 def test_a_proof_serves_any_limit_that_is_long_enough(sweep):
@@ -111,7 +84,7 @@ def test_only_a_control_may_be_too_large(tmp_path, cpo, cli, monkeypatch, method
 
 def test_a_record_of_a_newer_release_is_never_overwritten(sweep, tmp_path):
     sweep()
-    (path,) = (tmp_path / "runs").iterdir()
+    (path,) = (tmp_path / "x/runs").iterdir()
     path.write_text(newer := path.read_text().replace('"version":3', '"version":9', 1))
     with pytest.raises(opp.InputError, match="upgrade opp"):
         sweep()
@@ -128,6 +101,9 @@ def test_a_record_of_a_newer_release_is_never_overwritten(sweep, tmp_path):
         ("orders=many", "orders: expected"),
         ("order=5", "'order'"),
         ("layout.pickers.P1=[]", "which no picker serves"),
+        ("+solver_params.Presolv=Off", "did you mean 'Presolve'"),
+        ("+solver_params.Presolve=Off,Never", "Never"),
+        ("method.params.load_bounds=0", "give true or false"),
     ],
 )
 def test_a_bad_override_gets_one_line_and_runs_nothing(tmp_path, capsys, override, message):
@@ -137,7 +113,23 @@ def test_a_bad_override_gets_one_line_and_runs_nothing(tmp_path, capsys, overrid
     assert not (tmp_path / "runs").exists()
 
 
-def test_a_run_records_its_processor_time(sweep, tmp_path):
-    sweep()
-    (record,) = Store(tmp_path).contents().runs
-    assert record.version == 3 and record.cpu_seconds > 0
+def test_a_log_is_kept_on_request_even_for_a_run_that_was_done(sweep, here, engine):
+    assert sweep(f"engine={engine}") == sweep(f"engine={engine}", "log=true") == (1, 0, 0, 0)
+    assert sweep(f"engine={engine}", "log=true") == (0, 1, 0, 0)
+    (record,) = runs("x")
+    log = Store(here / "x").log_path(record.key).read_text()
+    assert {"cpo": "CP Optimizer", "cpsat": "CP-SAT"}[engine] in log
+
+
+def test_solver_params_reach_the_engine(sweep):
+    sweep("orders=10", "+solver_params.stop_after_presolve=true,false")
+    statuses = {
+        r.config["solver_params"]["stop_after_presolve"]: r.result.status for r in runs("x")
+    }
+    assert statuses == {True: "unknown", False: "optimal"}
+
+
+@pytest.mark.parametrize("method", method_names())
+def test_a_methods_file_lists_its_parts(method):
+    listed = yaml.safe_load((CONFIG_DIR / f"method/{method}.yaml").read_text()).get("params", {})
+    assert listed == dict.fromkeys(method_parts(method), True)

@@ -1,0 +1,51 @@
+"""This module runs batches on this machine's cores, or under any Hydra launcher but Slurm's."""
+
+import math
+import warnings
+
+from opp.methods.common.cores import available_cores
+from opp.problem.lifeline import follow_parent
+from opp.study.hydra.app import SweepRequest
+from opp.study.job import Job
+from opp.study.launch.batch import Batch, Ending, seconds_for_jobs, seconds_needed, timeout_minutes
+from opp.study.store.provenance import describe_error
+
+
+class Pool:
+    """A pool has as many tasks as `jobs` says, or as the cores hold. Each works until the end."""
+
+    tasks_die_together = True
+
+    def __init__(self, request: SweepRequest, jobs: list[Job]) -> None:
+        self._request = request
+        launcher = request.config.hydra.launcher
+        target = launcher._target_
+        workers = max(job.options.workers for job in jobs)
+        self._at_once: int = request.config.jobs or max(1, available_cores() // workers)
+        self.is_local = target.endswith(("JoblibLauncher", "LocalLauncher", "BasicLauncher"))
+        self.batch_seconds = math.inf
+        if "joblib" in target:
+            # With fewer than two, joblib would solve in this process, which a crash would end.
+            request.suggest(n_jobs=min(self._at_once, max(2, len(jobs))))
+            self._at_once = max(self._at_once, launcher.n_jobs)
+        if "submitit" in target:
+            minutes = timeout_minutes(sum(map(seconds_needed, jobs)))
+            request.suggest(timeout_min=minutes, cpus_per_task=workers)
+            self.batch_seconds = seconds_for_jobs(launcher.timeout_min)
+
+    def tasks(self, jobs: int, jobs_per_task: float | None) -> int:
+        return min(jobs, self._at_once)
+
+    def run(self, batch: Batch) -> Ending:
+        # joblib replaces a worker that has grown, as by compiling the search. No job is lost.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
+        launcher, errors = self._request.launcher(batch), {}
+        if settings := getattr(launcher, "joblib", None):
+            # A worker that gets no task must end with the sweep as well.
+            settings.update(initializer=follow_parent, initargs=(batch.sweep,))
+        try:
+            for returned in launcher.launch([self._request.task_overrides] * batch.tasks, 0):
+                errors |= returned.return_value
+        except Exception as error:
+            return Ending(batch.tasks, errors, describe_error(error))
+        return Ending(batch.tasks, errors)

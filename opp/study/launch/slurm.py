@@ -1,0 +1,210 @@
+"""This module runs batches as a Slurm job array, and watches the array until it has ended.
+
+Hydra's launcher for submitit supplies the settings, and runs each task. The array is submitted and
+watched here, because that launcher can neither cancel it, nor see that someone else has: submitit
+learns of that only from Slurm's accounting, which not every cluster has.
+"""
+
+import math
+import shutil
+import signal
+import subprocess
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from hydra.core.singleton import Singleton
+from omegaconf import OmegaConf
+
+from opp.problem.errors import InputError
+from opp.study.hydra.app import SweepRequest
+from opp.study.job import Job
+from opp.study.launch.batch import Batch, Ending, seconds_for_jobs, seconds_needed, timeout_minutes
+
+# Slurm's default MaxArraySize is 1001.
+_ARRAY_SIZE = 1000
+# These hold until it is known how many jobs a task gets through.
+_FIRST_ARRAY_SIZE, _FIRST_JOBS_PER_TASK = 32, 10
+# A task goes on starting jobs for this long.
+_BATCH_SECONDS = 120
+_SHORTEST_POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.5, 15
+
+_OUT_OF_TIME = "Slurm ended it at its time limit; raise hydra.launcher.timeout_min"
+_CAUSES = {
+    "CANCELLED": "it was cancelled in Slurm",
+    "TIMEOUT": _OUT_OF_TIME,
+    "DEADLINE": _OUT_OF_TIME,
+    "OUT_OF_MEMORY": "Slurm ended it for its memory; raise hydra.launcher.mem_gb",
+    "PREEMPTED": "Slurm preempted it",
+    "NODE_FAIL": "its node failed",
+    "BOOT_FAIL": "its node failed",
+    "FAILED": "its Slurm task failed; see the logs in the folder .submitit",
+}
+
+
+class _TaskState(NamedTuple):
+    name: str
+    wait_status: int
+
+    @property
+    def has_ended(self) -> bool:
+        return self.name == "COMPLETED" or self.name in _CAUSES
+
+
+class Cluster:
+    """A cluster gets few tasks for short jobs, and one task for each long job."""
+
+    is_local = False
+    tasks_die_together = False
+
+    def __init__(self, request: SweepRequest, jobs: list[Job]) -> None:
+        if shutil.which("sbatch") is None:
+            raise InputError("sbatch was not found; start the sweep on a Slurm login node")
+        self._request, self._largest_array = request, _ARRAY_SIZE
+        request.suggest(
+            timeout_min=timeout_minutes(max(map(seconds_needed, jobs)) + _BATCH_SECONDS),
+            cpus_per_task=max(job.options.workers for job in jobs),
+        )
+        if request.config.jobs is not None:
+            request.suggest(array_parallelism=request.config.jobs)
+        self.batch_seconds: float = seconds_for_jobs(request.config.hydra.launcher.timeout_min)
+
+    def tasks(self, jobs: int, jobs_per_task: float | None) -> int:
+        if jobs_per_task is None:
+            return min(math.ceil(jobs / _FIRST_JOBS_PER_TASK), _FIRST_ARRAY_SIZE)
+        return min(math.ceil(jobs / max(jobs_per_task, 1)), self._largest_array)
+
+    def run(self, batch: Batch) -> Ending:
+        tasks: list[Any] = []
+        with _stopped_like_ctrl_c():
+            try:
+                tasks = self._submit(batch)
+                states, last = _wait_for({task.job_id for task in tasks})
+            except BaseException:
+                batch.backlog.close()
+                if tasks:
+                    _slurm("scancel", tasks[0].job_id.partition("_")[0])
+                raise
+        errors = {}
+        for task in tasks:
+            if states[task.job_id].name == "COMPLETED" and task.paths.result_pickle.exists():
+                errors |= task.result()
+        causes = sorted({_cause(state) for state in states.values() if state.name in _CAUSES})
+        # One cancelled task leaves its jobs to the others. If none went on, the user wants an end.
+        is_cancelled = any(states[task].name == "CANCELLED" for task in last)
+        ending = Ending(len(tasks), errors, is_final=is_cancelled)
+        return replace(ending, cause=", or ".join(causes)) if causes else ending
+
+    def _submit(self, batch: Batch) -> list[Any]:
+        """Submit the tasks. An array that is refused is halved, whichever limit it has passed."""
+        from submitit.core.utils import FailedJobError
+
+        executor = _executor(self._request.config.hydra.launcher)
+        while True:
+            launcher: Any = self._request.launcher(batch)
+            task = partial(_run_task, launcher, self._request.task_overrides, Singleton.get_state())
+            try:
+                return list(executor.map_array(task, range(batch.tasks)))
+            except FailedJobError as error:
+                if batch.tasks == 1:
+                    reason = " ".join(str(error).replace("sbatch: error:", "").split())
+                    raise InputError(f"Slurm refused the job: {reason}") from None
+            self._largest_array = batch.tasks // 2
+            batch = replace(batch, tasks=self._largest_array)
+
+
+def _executor(launcher: Any) -> Any:
+    """Return submitit's executor, with the settings of Hydra's launcher."""
+    import submitit
+    from hydra_plugins.hydra_submitit_launcher.config import BaseQueueConf
+
+    settings: Any = OmegaConf.to_container(launcher, resolve=True)
+    del settings["_target_"]
+    folder, timeouts = settings.pop("submitit_folder"), settings.pop("max_num_timeout")
+    executor = submitit.AutoExecutor(folder, cluster="slurm", slurm_max_num_timeout=timeouts)
+    general = {entry.name for entry in fields(BaseQueueConf)}
+    named = {key if key in general else f"slurm_{key}": value for key, value in settings.items()}
+    executor.update_parameters(**named)
+    return executor
+
+
+def _run_task(
+    launcher: Callable[..., Any], overrides: list[str], singletons: Any, number: int
+) -> dict[str, str]:
+    """Run one task on its node, and end at once when Slurm cancels it or warns of its limit.
+
+    submitit's handlers would ignore the one signal, and wait for the solver at the other.
+    """
+    for stop in (signal.SIGTERM, _warning_signal()):
+        signal.signal(stop, signal.SIG_DFL)
+    return dict(launcher(overrides, "hydra.sweep.dir", number, "", singletons).return_value)
+
+
+def _warning_signal() -> signal.Signals:
+    from submitit.slurm.slurm import SlurmJobEnvironment
+
+    return signal.Signals[f"SIG{SlurmJobEnvironment.USR_SIG}"]
+
+
+def _wait_for(tasks: set[str]) -> tuple[dict[str, _TaskState], set[str]]:
+    """Wait until the tasks have ended. Return the state of each, and those that ended last."""
+    ended: dict[str, _TaskState] = {}
+    pause = _SHORTEST_POLL_SECONDS
+    while True:
+        time.sleep(pause)
+        pause = min(1.2 * pause, _LONGEST_POLL_SECONDS)
+        if (queue := _queue()) is None:
+            continue
+        running = tasks - ended.keys()
+        for task in running:
+            # Slurm forgets a task some minutes after its end, and at once if it never started.
+            if (state := queue.get(task, _TaskState("CANCELLED", 0))).has_ended:
+                ended[task] = state
+        if len(ended) == len(tasks):
+            return ended, running
+
+
+def _queue() -> dict[str, _TaskState] | None:
+    """Return the state of each of the user's tasks by its ID, unless Slurm does not answer."""
+    columns = "--Format=JobArrayID:40,State:40,exit_code:40"
+    answer = _slurm("squeue", "--me", "--all", "--array", "--noheader", "--states=all", columns)
+    if answer.returncode != 0:
+        return None
+    rows = [line.split() for line in answer.stdout.splitlines()]
+    return {row[0]: _TaskState(row[1], int(row[2])) for row in rows if len(row) == 3}
+
+
+def _cause(state: _TaskState) -> str:
+    # The batch script passes on the end of its task as a shell does.
+    is_warned = state.wait_status >> 8 == 128 + _warning_signal()
+    return _OUT_OF_TIME if is_warned else _CAUSES[state.name]
+
+
+def _slurm(*command: str) -> subprocess.CompletedProcess[str]:
+    """Run a command of Slurm's, out of reach of a second Ctrl-C or of a terminal that closes."""
+    return subprocess.run(command, capture_output=True, text=True, start_new_session=True)
+
+
+@contextmanager
+def _stopped_like_ctrl_c() -> Iterator[None]:
+    """Make a closed terminal and `kill` raise `KeyboardInterrupt` once. `nohup` still works."""
+
+    def stop(*_: object) -> None:
+        for number in before:
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    before: dict[int, Any] = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in (signal.SIGINT, signal.SIGHUP, signal.SIGTERM):
+            if signal.getsignal(number) is not signal.SIG_IGN:
+                before[number] = signal.signal(number, stop)
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -1,0 +1,67 @@
+import pytest
+
+from opp.study.hydra.app import read_command
+from opp.study.hydra.configs import compose_job
+from tests.support.sweeps import write, write_method
+
+
+@pytest.fixture
+def jobs(here):
+    def plan(*overrides):
+        with read_command(["--config-dir", "conf", *overrides]) as request:
+            return request.jobs()
+
+    return plan
+
+
+def test_two_sweeps_over_dicts_of_one_key_multiply(jobs):
+    lines = "generator={max_lines:2},{max_lines:3}"
+    times = "generator={min_pick_time:2},{min_pick_time:3}"
+    recipes = [job.source.recipe for job in jobs(lines, times)]
+    assert [(r.max_lines, r.min_pick_time) for r in recipes] == [(2, 2), (2, 3), (3, 2), (3, 3)]
+
+
+def test_the_command_line_wins_over_a_grid_whatever_their_forms(jobs):
+    grid = "{generator.max_lines: '2,3', generator: '{max_lines:4,stock:50},{stock:60}'}"
+    write("conf/experiment/e.yaml", f"# @package _global_\nhydra: {{sweeper: {{params: {grid}}}}}")
+    for override in ("generator.max_lines=1", "generator={max_lines:1}"):
+        recipes = [job.source.recipe for job in jobs("experiment=e", override)]
+        assert [(recipe.max_lines, recipe.stock) for recipe in recipes] == [(1, 50), (1, 60)]
+
+
+def test_a_part_that_is_on_and_a_log_change_no_key(jobs):
+    on, off, other = jobs(
+        "method=full,pickers", "method.params.load_bounds=true,false", "+log=true"
+    )
+    assert on.key == compose_job([]).key and on.config["method"] == {"name": "full"} and on.log
+    assert (off.params, other.params) == ({"load_bounds": False}, {})
+
+
+def test_a_parameter_with_a_plus_reaches_every_own_method(jobs):
+    write_method("mine", "mine.solve", "params: {a: 1}")
+    planned = jobs("method=mine,full", "+method.params.a=2", "+method.params={b:3}")
+    assert [job.params for job in planned] == [{"a": 2, "b": 3}, {}]
+
+
+@pytest.mark.parametrize(
+    ("override", "advice"),
+    [
+        ("+timelimit=5", "; did you mean time_limit?"),
+        ("+max_lines=2", "; did you mean generator.max_lines?"),
+        ("+generator.max_line=2", "; did you mean generator.max_lines?"),
+        ("+generater.stock=2", "; did you mean generator.stock?"),
+        ("+method.load_bounds=false", "; did you mean method.params.load_bounds?"),
+        ("+solver_param.Presolve=Off", "; did you mean +solver_params.Presolve?"),
+        ("+machine=big", ""),
+    ],
+)
+def test_a_key_that_nothing_reads_is_a_label_with_one_warning(jobs, capsys, override, advice):
+    assert compose_job([]).key not in [job.key for job in jobs(override, "seed=0,1")]
+    key = override[1:].partition("=")[0]
+    warning = f"warning: nothing reads {key}, so it only labels runs{advice}\n"
+    assert capsys.readouterr().err == warning
+
+
+def test_a_key_that_another_refers_to_is_read(jobs, capsys):
+    assert [job.source.orders for job in jobs("+size=2,3", "orders=${size}")] == [2, 3]
+    assert capsys.readouterr().err == ""

@@ -1,0 +1,92 @@
+"""A researcher's own instance files in a sweep."""
+
+import shlex
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import opp
+from opp.cli.run import main
+from opp.study.hydra.configs import compose_job
+from opp.study.hydra.folders import as_typed
+from opp.study.store.folder import Store
+from tests.support.sweeps import SHOPS, failures, runs, write, write_shops
+
+
+@pytest.fixture(autouse=True)
+def shops(here):
+    write_shops()
+
+
+def test_each_file_is_solved_copied_and_named_by_its_stem_and_a_bad_one_fails_alone(sweep, here):
+    write("shops/bad one.txt", "2 2\n0 3")
+    write("shops/.hidden", "x")
+    opp.write(opp.generate(orders=1), "shops/wave.json")
+    assert sweep("instance=shops") == (3, 0, 0, 1)
+    a, b, wave = runs("x")
+    assert (a.instance, a.result.makespan, b.result.makespan) == ("a", 7, 9)
+    assert a.config.keys().isdisjoint({"layout", "orders", "seed"}) and a.config["instance"] == "a"
+    copy = Store(here / "x").instance(wave.instance_hash)
+    assert copy == replace(opp.generate(orders=1), name="wave")
+    assert failures("x")[0].error.startswith("bad one.txt: ")
+    assert not any(str(here) in path.read_text() for path in Path("x").rglob("*.json"))
+
+
+def test_a_moved_file_is_done_and_a_changed_one_is_solved_again(sweep, capsys):
+    assert sweep("+instance=shops/a.txt,shops/b.txt") == (2, 0, 0, 0)
+    shutil.move("shops", "Łódź (1), [x]")
+    write("Łódź (1), [x]/a.txt", SHOPS["b"])
+    assert sweep("instance=Łódź (1), [x]") == (1, 1, 0, 0)
+    assert "the instance a has changed" in capsys.readouterr().err
+    assert [run.result.makespan for run in runs("x")] == [9, 9]
+
+
+@pytest.mark.parametrize(
+    "place", ["shops/a.txt", "shops/[a].txt", "s*/a.*", "**/a.txt", "~/a.txt", "[shops/a.txt]"]
+)
+def test_a_file_has_one_key_however_it_is_named(here, monkeypatch, place):
+    monkeypatch.setenv("HOME", str(here / "shops"))
+    job = compose_job([as_typed(f"instance={place}"), "seed=7"])
+    assert job.key == compose_job(["instance=shops/a.txt"]).key
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ("instance=shop", "instance=shop: no file has this name or matches it"),
+        ("instance=shops,shops/*.fjs", "no file has this name or matches it"),
+        ("instance=conf", "the folder has no file"),
+        ("instance=", "give a file, a folder or a pattern"),
+        ("instance=shops,more", "would both be the instance a"),
+        ("instance=shops floor.places=2", "floor changes only generated instances"),
+        ("instance=shops instance_format=jobshop", "did you mean 'job-shop'"),
+    ],
+)
+def test_a_wrong_path_runs_nothing(here, capsys, overrides, message):
+    write_shops("more")
+    assert main([*overrides.split(), "out=x"]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line and not (here / "x").exists()
+
+
+def test_the_generators_seed_repeats_no_run_of_a_file(sweep, capsys):
+    assert sweep("instance=shops", "seed=0,1", "method=pickers") == (2, 0, 0, 0)
+    assert "instance files ignore seed; solver_seed repeats a run" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("instance", ["instance=shops/b.txt", "layout=mine"])
+def test_the_repeat_command_needs_only_the_results_folder(sweep, instance):
+    write("conf/layout/mine.yaml", "name: mine\nbuffers: [A, B]\npickers:\n  Zoë: [A, B]\n")
+    settings = "solver_seed=3", "+solver_params.linearization_level=0", "+note=x"
+    sweep(instance, *settings, "method.params.load_bounds=false", "generator.extra_locations=0")
+    shutil.rmtree("shops"), shutil.rmtree("conf"), shutil.move("x", "my runs")
+    (first,) = runs("my runs")
+    _, *arguments = shlex.split(Store(Path("my runs")).repeat_command(first.key))
+    assert main([*arguments, "jobs=1"]) == 0
+    (again,) = runs("repeated")
+    for field in ("key", "config", "instance", "instance_hash", "method_hash"):
+        assert getattr(again, field) == getattr(first, field)
+    assert again.result.picks == first.result.picks
+    assert main([*arguments, "time_limit=1"]) == main(["--repeat", "none.json"]) == 2
