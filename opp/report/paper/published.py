@@ -69,7 +69,8 @@ def published_for(
 ) -> PublishedRuns:
     """Return the published runs of the instances that `own` solves with a printed Full model.
 
-    Each has the instance's hash and the settings of the own runs, and has passed the checker again.
+    Each has the instance's hash and the settings of the own runs, and the checker's verdict
+    on its schedule is still the recorded one.
     """
     anchors = [run for run in own if _method(run) in _SAME_PROBLEM and _is_of_the_120(run)]
     if not anchors:
@@ -149,7 +150,9 @@ def _verified(
     if result.picks or result.objective is not None:
         try:
             schedule = result.schedule()
-            valid = not check(instance, schedule) and schedule.makespan == result.makespan
+            # The printed equations allow a few invalid schedules, whose records say so.
+            as_recorded = len(check(instance, schedule)) == len(result.violations)
+            valid = as_recorded and schedule.makespan == result.makespan
         except InputError:
             valid = False
         if not valid:

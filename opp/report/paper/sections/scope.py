@@ -100,7 +100,7 @@ def _published_origin(replication: Replication) -> Iterator[Text]:
         yield Text(
             f"The project's published records give {counted(len(rows), 'run')}, listed in "
             f"published.csv. They were solved on {machines} at commit {commits}. Each has the hash "
-            "of its instance here, and its schedule has passed the checker again."
+            "of its instance here, and its schedule has been through the checker again."
         )
 
 
