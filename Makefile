@@ -18,7 +18,7 @@ OPTIONS = $(OUT_OPTION) $(strip $(if $(OPTIMA),--reference $(OPTIMA)) \
 	$(if $(TIME_LIMIT),time_limit=$(TIME_LIMIT)) $(if $(JOBS),jobs=$(JOBS)) \
 	$(if $(ENGINE),engine=$(ENGINE))) $(OVERRIDES)
 
-.PHONY: reproduce reproduce-long install test lint bench reference
+.PHONY: reproduce reproduce-long install test test-bounds coverage lint notebooks bench reference
 
 reproduce: install
 	$(BIN)/opp reproduce paper $(OPTIONS)
@@ -29,7 +29,18 @@ reproduce-long: install
 install: $(VENV)/.base
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=8 --dist=loadfile $(PYTEST_ARGS)
+
+# The compiled loops check no index, unless they are compiled again like this.
+test-bounds: $(VENV)/.dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest tests/methods/search/test_extremes.py
+
+coverage:
+	$(MAKE) test PYTEST_ARGS='--cov --cov-report=term --cov-report=html'
+
+# Runs the notebooks and stores their output, which a git host then shows.
+notebooks: $(VENV)/.dev
+	$(BIN)/python .ci/notebooks.py --store
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -15,9 +15,9 @@ PAPER = "#222222"
 # The Full models meet in one figure, so each has a look of its own.
 _FULL_MODELS = {
     "printed_pairwise": ("#AA3377", "v"),
-    "printed_full": ("#D55E00", "D"),
-    "full": ("#0072B2", "s"),
-    "pairwise": ("#56B4E9", "P"),
+    "printed_full": ("#332288", "D"),
+    "full": ("#56B4E9", "s"),
+    "pairwise": ("#999933", "P"),
 }
 _SHORTEST_SHOWN = 0.001
 

@@ -12,12 +12,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from opp.problem.wording import counted
 from opp.report.figures.panels import bars, fixed_figure, plain_log_ticks
 from opp.report.paper.figures.marks import PAPER, colour, mark, time_axis, time_floor
 from opp.report.paper.reported import GROUP, GROUP_SIZE, HEURISTICS, paper_groups, paper_wins
 from opp.views.style import GREY, styled
 
-_PAPER_BAR = "#777777"
+_PAPER_BAR = "#999999"
 
 
 @styled
@@ -81,9 +82,9 @@ def draw_headline(data: pd.DataFrame, names: Mapping[str, str]) -> Figure:
     sources = [("the paper", _PAPER_BAR, paper_wins().assign(size=GROUP_SIZE))]
     for against, rows in data.groupby("against", sort=False):
         sources.append((f"against {names[against]}", colour(against), rows.set_index(GROUP)))
-    width = 0.88 / len(sources)
+    width = 0.81 / len(sources)
     for position, (_, fill, table) in enumerate(sources):
-        centres, table = x.to_numpy() - 0.44 + width * (position + 0.5), table.reindex(x.index)
+        centres, table = x.to_numpy() - 0.405 + width * (position + 0.5), table.reindex(x.index)
         wins = GROUP_SIZE * table["count"] / table["size"]
         for axes, heights in ((often, wins), (far, table["mean"])):
             bars(axes, centres, width, heights, color=fill)
@@ -117,7 +118,7 @@ def draw_progress(data: pd.DataFrame, names: Mapping[str, str]) -> Figure:
             axes.fill_between(seconds, quartiles["25%"], quartiles["75%"], **middle)
         axes.axhline(1, color=PAPER, linewidth=0.7, linestyle=":", label="printed optimum")
         axes.set(xscale="log", xlim=(seconds[0], seconds[-1]), ylim=(0, top), xlabel="Time (s)")
-        axes.set_title(f"{orders} orders, {rows['instance'].nunique()} runs", size=8.5)
+        axes.set_title(f"{orders} orders, {counted(rows['instance'].nunique(), 'run')}", size=8.5)
         axes.minorticks_off()
         plain_log_ticks(axes.xaxis)
     panels[0, 0].set_ylabel("Multiple of the printed optimum")
@@ -167,7 +168,7 @@ def _row_above(
 
 
 def _label_bars(axes: Axes, centres: np.ndarray, heights: pd.Series, upright: bool) -> None:
-    style: dict[str, Any] = {"size": 6, "ha": "center", "va": "bottom", "rotation": 90 * upright}
+    style: dict[str, Any] = {"size": 5.8, "ha": "center", "va": "bottom", "rotation": 90 * upright}
     for centre, height in zip(centres, heights, strict=True):
         if not np.isnan(height):
             axes.text(centre, height, f"{height:.0f}", **style)

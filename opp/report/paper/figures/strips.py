@@ -24,7 +24,7 @@ WHOLE: Slot = (0, 1)
 _LEFT, _RIGHT, _TOP, _HEADING, _LEGEND_ROW = 0.62, 0.06, 0.22, 0.44, 0.17
 _STRIP, _ONLY_STRIP = 1.35, 2.3
 _LAYOUT_WIDTH, _LETTER = 2.1, 0.052
-_LABELS_PER_LAYOUT, _LEGEND_LETTERS = 10, 125
+_LABELS_PER_LAYOUT, _LEGEND_LETTERS = 10, 105
 _FILLED = 0.94
 
 
@@ -97,7 +97,7 @@ class Strips:
         high = max(least_top, *(axes.dataLim.y1 for axes in self._strips))
         for axes in self._strips:
             axes.set_ylim(low - 0.04 * (high - low), high + 0.04 * (high - low))
-            axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
             axes.spines["bottom"].set_visible(False)
             axes.axhline(0, color=GREY, linewidth=0.6)
 
