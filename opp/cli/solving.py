@@ -1,6 +1,5 @@
 """The commands that solve share the solver's flags, and a solve that Ctrl-C cuts short."""
 
-import threading
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -41,9 +40,4 @@ def load_compiled_code(instance: opp.Instance) -> None:
     """Load the search before the solve, and say so if it has to be compiled."""
     from opp.methods.auto import load
 
-    notice = threading.Timer(3, say, ["compiling the search; this happens once"])
-    notice.start()
-    try:
-        load(instance)
-    finally:
-        notice.cancel()
+    load(instance, on_compile=lambda: say("compiling the search; this happens once"))

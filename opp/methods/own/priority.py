@@ -8,7 +8,6 @@ from dataclasses import replace
 from operator import attrgetter
 from typing import NamedTuple
 
-from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock
 from opp.methods.stock.allocation import allocate
 from opp.methods.stock.scarcity import scarce_products
@@ -29,8 +28,8 @@ def schedule_in_order(instance: Instance, orders: Iterable[Order | str]) -> Sche
     line goes to the picker and buffer that can finish it first, into a gap between earlier picks
     if one is long enough. Travel, stock, stages, release times, shifts and walks are kept.
 
-    On an instance with a `floor`, the list is the launch order, and the floor does the rest as in
-    the method `file_order`.
+    On an instance with a `floor`, the list is the launch order. The containers take routes that
+    balance the pickers' loads, and are served as they come.
 
     Args:
         instance: The instance to schedule.
@@ -73,13 +72,20 @@ def _ranked(instance: Instance, orders: Iterable[Order | str]) -> list[Order]:
 
 
 def _launched_in_order(instance: Instance) -> Schedule:
-    from opp.methods.registry import solve_checked
+    """Return what the floor's policy makes of the orders as listed, on balanced routes."""
+    import numpy as np
 
-    options = Options(engine="cpsat", time_limit=_STOCK_SECONDS)
-    result = solve_checked(instance, "file_order", options)
-    if result.schedule is None:
-        raise SolverError(f"launching in this order gives no schedule: {result.message}")
-    return result.schedule
+    from opp.methods.search.floor.bounds.causes import what_is_left
+    from opp.methods.search.floor.construct.start import find_start
+
+    start = find_start(instance, Clock(_STOCK_SECONDS))
+    if start.solution is None:
+        raise SolverError(start.message or "the stock is too short for all the lines")
+    problem, _, menu = start.solution
+    plan = problem.plan(menu, np.arange(len(instance.orders)))
+    if plan.score.undone:
+        raise SolverError(f"this launch order {what_is_left(problem, plan)}")
+    return problem.schedule(plan)
 
 
 class _Gap(NamedTuple):

@@ -1,6 +1,7 @@
 """A priority list of orders, turned into a schedule."""
 
 import random
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
@@ -69,6 +70,17 @@ def test_shifts_releases_stages_and_walks_are_kept():
         assert opp.check(instance, schedule) == [], seed
         scheduled += 1
     assert scheduled > 300
+
+
+def test_any_launch_order_gives_a_valid_schedule_on_a_floor():
+    scheduled = 0
+    for seed in range(60):
+        instance = random_floor_instance(seed, features={"floor", "release", "stage", "shifts"})
+        with suppress(opp.SolverError):
+            schedule = opp.schedule_in_order(instance, instance.orders[::-1])
+            assert opp.check(instance, schedule) == [], seed
+            scheduled += 1
+    assert scheduled > 30
 
 
 def test_work_that_does_not_fit_the_shifts_is_named():
