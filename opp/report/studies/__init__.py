@@ -1,1 +1,4 @@
-"""This package takes runs that ask a question of their own, and returns a report on it."""
+"""This package takes the runs of the experiments with a question of their own, and answers it.
+
+`recognise.py` lists the studies. Each returns a whole report.
+"""

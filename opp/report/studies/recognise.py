@@ -5,8 +5,7 @@ from collections.abc import Callable
 from opp.report.render.document import Document
 from opp.report.runs.evidence import Evidence
 from opp.report.runs.settings import is_generated
-from opp.report.studies.calibration import study as calibration
-from opp.report.studies.extensions import floor, splitting, storage
+from opp.report.studies import calibration, floor, splitting, storage
 
 # Given at least one finished run, a study returns its report, or None if the runs are not its own.
 Study = Callable[[Evidence], Document | None]

@@ -5,8 +5,7 @@ import pytest
 import yaml
 
 import opp
-from opp.report.studies.calibration.estimate import estimate, targets
-from opp.report.studies.calibration.study import report
+from opp.report.studies.calibration import estimate, report, targets
 from tests.support.instances import ROOT
 from tests.support.records import evidence_of, record
 

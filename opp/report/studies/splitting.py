@@ -1,4 +1,4 @@
-"""What it gains to take a line's quantity from several buffers when stock is tight."""
+"""This module reports what splitting a line over several buffers gains when stock is tight."""
 
 import math
 from functools import partial
@@ -7,16 +7,19 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from opp.report.figures.panels import add_legend
-from opp.report.render.document import Document, Picture, Section, Table, Text, number
+from opp.report.render.document import Document, Picture, Section, Text, TextTable, number
 from opp.report.runs.evidence import Evidence
-from opp.report.studies.extensions.estimates import (
+from opp.report.studies.waves import (
     INTERVALS,
+    WAVE,
+    beside,
     curve,
     estimates,
     panels,
+    proof_note,
+    varied_runs,
     with_interval,
 )
-from opp.report.studies.extensions.waves import WAVE, beside, proof_note, varied_runs
 from opp.views.style import styled
 
 _AMPLE = math.inf
@@ -32,6 +35,7 @@ _METHOD = (
 
 
 def report(evidence: Evidence) -> Document | None:
+    """Return the study's report, or None if the runs are not those of `splitting`."""
     runs = varied_runs(evidence, "storage", {"cover": _AMPLE, "split_lines": "never"})
     if runs.empty or len(runs[["method", "layout", "segment_time"]].drop_duplicates()) > 1:
         return None
@@ -97,7 +101,7 @@ def _cover(cover: float) -> str:
     return f"{cover:.0f}" if math.isfinite(cover) else "ample"
 
 
-def _table(runs: pd.DataFrame) -> Table:
+def _table(runs: pd.DataFrame) -> TextTable:
     rows = []
     for _, group in runs.groupby([*_GROUP, "split_lines"]):
         first, later = group.iloc[0], estimates(group, ["orders"], "later")
@@ -111,7 +115,7 @@ def _table(runs: pd.DataFrame) -> Table:
         )
     header = ["Orders", "Cover, %", "Split", "Waves filled", "More picks, %", "Later, %"]
     caption = f"Against whole lines with ample stock, over the waves that are filled. {INTERVALS}"
-    return Table("splitting", caption, header, rows)
+    return TextTable("splitting", caption, header, rows)
 
 
 @styled

@@ -1,4 +1,4 @@
-"""What the extra locations are worth against single-location storage."""
+"""This module reports what the extra locations are worth against single-location storage."""
 
 from functools import partial
 
@@ -6,17 +6,19 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from opp.report.figures.panels import add_legend
-from opp.report.render.document import Document, Picture, Section, Table, Text
+from opp.report.render.document import Document, Picture, Section, Text, TextTable
 from opp.report.runs.evidence import Evidence
-from opp.report.studies.extensions.estimates import (
+from opp.report.studies.waves import (
     INTERVALS,
+    beside,
     curve,
     estimates,
     log_ticks,
     panels,
+    proof_note,
+    varied_runs,
     with_interval,
 )
-from opp.report.studies.extensions.waves import beside, proof_note, varied_runs
 from opp.views.style import shortened, styled
 
 _GROUP = ["segment_time", "layout", "orders"]
@@ -24,6 +26,7 @@ _MEASURE = "Time saved by the extra locations, % of the finish without them"
 
 
 def report(evidence: Evidence) -> Document | None:
+    """Return the study's report, or None if the runs are not those of `storage`."""
     runs = varied_runs(evidence, "storage", {"single_location": False})
     if runs.empty or runs["method"].nunique() > 1:
         return None
@@ -50,7 +53,7 @@ def report(evidence: Evidence) -> Document | None:
     return Document(
         answer=[_finding(str(time), part) for time, part in saved.groupby("segment_time")],
         opening=[Picture("storage", caption, partial(_draw, saved))],
-        sections=[Section("Storage", [Text(method), Table("storage", caption, header, rows)])],
+        sections=[Section("Storage", [Text(method), TextTable("storage", caption, header, rows)])],
     )
 
 

@@ -1,4 +1,4 @@
-"""The finish against containers and places, planned against file order."""
+"""This module reports how containers and places bear on the finish, planned and in file order."""
 
 import math
 from functools import partial
@@ -6,17 +6,21 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
+from opp.problem.wording import plural
 from opp.report.figures.panels import add_legend
-from opp.report.render.document import Document, Picture, Section, Table, Text
+from opp.report.render.document import Document, Picture, Section, Text, TextTable
 from opp.report.runs.evidence import Evidence
-from opp.report.studies.extensions.estimates import (
+from opp.report.studies.waves import (
     INTERVALS,
+    WAVE,
+    beside,
     curve,
     estimates,
     panels,
+    proof_note,
+    varied_runs,
     with_interval,
 )
-from opp.report.studies.extensions.waves import WAVE, beside, proof_note, varied_runs
 from opp.views.style import styled
 
 _LIMITS = ["places", "max_containers"]
@@ -25,6 +29,7 @@ _CLOSE_PERCENT = 5
 
 
 def report(evidence: Evidence) -> Document | None:
+    """Return the study's report, or None if the runs are not those of `floor`."""
     runs = varied_runs(evidence, "floor", dict.fromkeys(_LIMITS, math.inf))
     if runs.empty or set(runs["method"]) != set(_METHODS):
         return None
@@ -80,14 +85,14 @@ def _floor(row: pd.Series) -> str:
 
 
 def _count(limit: float, noun: str) -> str:
-    return f"{_limit(limit)} {noun}{'' if limit == 1 else 's'}"
+    return f"{_limit(limit)} {plural(limit, noun)}"
 
 
 def _limit(limit: float) -> str:
     return f"{limit:,.0f}" if math.isfinite(limit) else "unlimited"
 
 
-def _table(later: pd.DataFrame, saved: pd.DataFrame, caption: str) -> Table:
+def _table(later: pd.DataFrame, saved: pd.DataFrame, caption: str) -> TextTable:
     cells = later.set_index([*_LIMITS, "method"])
     rows = [
         [
@@ -106,7 +111,7 @@ def _table(later: pd.DataFrame, saved: pd.DataFrame, caption: str) -> Table:
         "File order, % later",
         "Saved, %",
     ]
-    return Table("floor", caption, header, rows)
+    return TextTable("floor", caption, header, rows)
 
 
 @styled

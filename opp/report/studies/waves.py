@@ -1,0 +1,112 @@
+"""These helpers serve the studies that solve the same waves under several conditions.
+
+They pair the runs by wave, and give means over the waves in words and in figures.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from opp.report.compare.statistics import bootstrap_interval
+from opp.report.figures.panels import SERIES
+from opp.report.render.document import number
+from opp.report.runs.evidence import Evidence
+from opp.study.job import digest
+from opp.study.store.record import Record
+from opp.views.style import WIDTH
+
+WAVE = ["layout", "segment_time", "orders", "seed"]
+INTERVALS = "Means over the waves, with 95% bootstrap intervals."
+
+
+def varied_runs(evidence: Evidence, section: str, defaults: Mapping[str, Any]) -> pd.DataFrame:
+    """Return the runs that differ only in their wave, their method and these keys of `section`.
+
+    Each key is a column. The other values are those of the main scenario. The table is empty
+    unless some run has the section, and each run has a place of its own.
+    """
+    records = evidence.records
+    if not any(section in record.config for record in records):
+        return pd.DataFrame()
+    others = [_other_values(record, section, defaults) for record in records]
+    main = others[evidence.scenarios[0].runs.index[0]]
+    runs = evidence.runs.assign(
+        segment_time=[str(record.config["layout"].get("segment_time", 1)) for record in records],
+        picks=[len(record.result.picks) if record.result else 0 for record in records],
+        finish=evidence.runs["makespan"].astype(float),
+    )
+    for key, default in defaults.items():
+        values = [record.config.get(section, {}).get(key) for record in records]
+        if any(isinstance(value, dict) for value in values):
+            return pd.DataFrame()
+        runs[key] = [default if value is None else type(default)(value) for value in values]
+    runs = runs[[other == main for other in others]]
+    return pd.DataFrame() if runs.duplicated([*WAVE, "method", *defaults]).any() else runs
+
+
+def beside(runs: pd.DataFrame, base: pd.DataFrame) -> pd.DataFrame:
+    """Return the runs whose wave is in `base`, with its columns as `finish_base` and so on."""
+    return runs.merge(base, on=WAVE, suffixes=("", "_base"))
+
+
+def proof_note(runs: pd.DataFrame) -> str:
+    """Return a sentence on how far from their optima the finishes may be."""
+    planned = runs[runs["finish"].notna()]
+    unproven = planned[planned["status"] != "optimal"]
+    note = f"{len(planned) - len(unproven):,} of the {len(planned):,} plans are proved optimal"
+    if (gaps := 100 * unproven["gap"].dropna()).empty:
+        return f"{note}."
+    return f"{note}; the others end {gaps.mean():.1f}% from their bound, at most {gaps.max():.1f}%."
+
+
+def _other_values(record: Record, section: str, defaults: Mapping[str, Any]) -> str:
+    """Return a digest of the config values that the study does not vary."""
+    apart = ("layout", "orders", "seed", "method", section)
+    rest = {key: value for key, value in record.config.items() if key not in apart}
+    own = record.config.get(section, {})
+    unset = (None, False, "never")
+    return digest([rest, {k: v for k, v in own.items() if k not in defaults and v not in unset}])
+
+
+def estimates(runs: pd.DataFrame, by: Sequence[str], value: str) -> pd.DataFrame:
+    """Return each group's `mean`, its interval from `low` to `high`, and its number of `waves`."""
+    rows = []
+    for key, group in runs.dropna(subset=[value]).groupby(list(by)):
+        values = group[value].to_numpy(float)
+        rows.append([*key, values.mean(), *bootstrap_interval(values), len(values)])
+    return pd.DataFrame(rows, columns=[*by, "mean", "low", "high", "waves"])
+
+
+def with_interval(row: Any, unit: str = "") -> str:
+    """Return a row of `estimates` in words, such as "4.2% (3.0 to 5.5)"."""
+    mean = f"{number(round(row['mean'], 1), '.1f')}{unit}"
+    if row["waves"] < 2:
+        return mean
+    return (
+        f"{mean} ({number(round(row['low'], 1), '.1f')} to {number(round(row['high'], 1), '.1f')})"
+    )
+
+
+def panels(count: int, title: str, sharey: bool = True) -> tuple[Figure, list[Axes]]:
+    """Return a figure with `count` panels side by side."""
+    figure = Figure(figsize=(max(WIDTH, 1.6 * count), 3.2))
+    figure.suptitle(title)
+    return figure, list(figure.subplots(1, count, sharey=sharey, squeeze=False)[0])
+
+
+def curve(axes: Axes, x: Any, found: pd.DataFrame, series: int, label: str, **style: Any) -> None:
+    """Draw rows of `estimates` as a line in a band, in the colour of its series."""
+    colour, marker = SERIES[series % len(SERIES)]
+    axes.fill_between(x, found["low"], found["high"], color=colour, alpha=0.15, linewidth=0)
+    axes.plot(x, found["mean"], color=colour, marker=marker, label=label, **style)
+
+
+def log_ticks(axes: Axes, values: Any) -> None:
+    """Make the x-axis logarithmic, with a tick at each of the values."""
+    ticks = sorted(set(values))
+    axes.set_xscale("log")
+    axes.set_xticks(ticks, [f"{tick:,.0f}" for tick in ticks])
+    axes.minorticks_off()
