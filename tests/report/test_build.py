@@ -25,7 +25,7 @@ def test_a_partial_sweep_gives_the_figures_that_it_allows(tmp_path, cli):
     assert (
         figures(tmp_path)
         == figures(tmp_path, "pdf")
-        == numbered | {"profile", "proved", "convergence"}
+        == numbered | {"gaps", "runtimes", "profile", "proved", "convergence"}
     )
     rows = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))
     assert [(row["instance"], row["method"], row["gap"]) for row in rows[:2]] == [
@@ -33,7 +33,7 @@ def test_a_partial_sweep_gives_the_figures_that_it_allows(tmp_path, cli):
         ("I1", "pickers", ""),
     ]
     page = (tmp_path / "report.html").read_text()
-    assert page.count("data:image/png") == 9
+    assert page.count("data:image/png") == 11
     assert not re.search(r'(src|href)="(?!data:|#|runs/)', page)
 
 
@@ -56,9 +56,10 @@ def test_runs_csv_has_the_objective_beside_the_makespan(tmp_path):
         ["described", "optimal", 50, 50, 50, ""],
         ["printed", "feasible", 89, "", 90, 80],
     ]
+    assert table["excess"].isna().tolist() == [False, True]
 
 
-def test_the_same_records_give_the_same_tables_and_names_stay_text(tmp_path, cli):
+def test_the_same_records_give_the_same_tables_and_names_stay_text(tmp_path, cli, undrawn):
     name = r"=<b>$\x$|_%"
     runs = [
         record(name, 7, seed, method, 100 + seed * len(method))
@@ -73,12 +74,12 @@ def test_the_same_records_give_the_same_tables_and_names_stay_text(tmp_path, cli
     assert r"\$\textbackslash{}x\$\textbar{}\_\%" in (one / "tables/runs.tex").read_text()
 
 
-def test_outdated_figures_go_but_the_users_own_stay(tmp_path, cli):
-    for layout in ("L1", "L2"):
-        folder = stored(tmp_path / layout, [record(layout, 7, 0, "full", None, 5)])
+def test_outdated_figures_go_but_the_users_own_stay(tmp_path, cli, undrawn):
+    for makespan, drawn in ((9, {"excess", "convergence"}), (None, {"mine"})):
+        folder = stored(tmp_path / str(makespan), [record("L1", 7, 0, "full", makespan, 5)])
         assert cli("report", folder, "--out", tmp_path)[0] == 0
+        assert figures(tmp_path) == drawn
         (tmp_path / "figures" / "mine.png").touch()
-    assert figures(tmp_path) == {"fig02", "mine"}
 
 
 def test_a_sweep_with_no_finished_run_is_reported_as_missing(tmp_path, cli):
@@ -87,12 +88,16 @@ def test_a_sweep_with_no_finished_run_is_reported_as_missing(tmp_path, cli):
     assert "| I1-full | missing |" in (tmp_path / "report.md").read_text()
 
 
-def test_a_sweep_over_an_unknown_value_is_shown_per_value(tmp_path, cli):
-    runs = [record("L1", 7, 0, "full", 10 * n, 10 * n, mood=n) for n in (1, 2)]
-    assert cli("report", stored(tmp_path, runs))[0] == 0
-    page = (tmp_path / "report.md").read_text()
-    assert "| mood=1 | L1 | 7 | full | 1 | 1 | 1 | 10.0 |" in page
-    assert "| mood=2 | L1 | 7 | full | 1 | 1 | 1 | 20.0 |" in page
+def test_a_sweep_over_an_unknown_value_is_shown_per_value(tmp_path, cli, undrawn):
+    runs = [
+        record("L1", 7, 0, "full", 10 * mood + time, mood=mood, ring={"segment_time": time})
+        for mood in (1, 2)
+        for time in (1, 5)
+    ]
+    assert cli("report", stored(tmp_path, runs), "--where", "layout.segment_time=5")[0] == 0
+    page = (tmp_path / "report.md").read_text("utf-8")
+    assert "| full (mood=1) | full (mood=2) |" in page and "| **15** | 25 |" in page
+    assert "| layout.segment_time=1 | full (mood=2) | 1 | 0 | 21.0 |" in page
 
 
 def test_a_folder_without_runs_is_named(tmp_path, cli):

@@ -90,9 +90,6 @@ class TextTable:
         return f"{self.caption} The first {_MAX_SHOWN:,} rows of {len(self.rows):,} are shown."
 
 
-Table = TextTable
-
-
 @dataclass(frozen=True)
 class Picture:
     """A picture is written as `figures/NAME.png` and `.pdf`, and its `data` as `.csv`."""

@@ -1,1 +1,4 @@
-"""This package turns stored run records into one table, grouped into comparable scenarios."""
+"""This package takes results folders, and returns their runs as tables, grouped into scenarios.
+
+`evidence.py` tells the story.
+"""

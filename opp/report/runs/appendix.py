@@ -46,7 +46,7 @@ def _contradictions(evidence: Evidence, links: dict[int, RunLinks]) -> Section:
 def _runs(evidence: Evidence, links: dict[int, RunLinks]) -> Section:
     if not evidence.records:
         return Section("Runs", [])
-    runs = evidence.runs.join(evidence.outcomes["excess"])
+    runs = evidence.public_runs()
     whole = runs[["orders", "seed", "objective", "makespan", "lower_bound"]].astype(float)
     whole = whole.map(number, pattern=".0f")
     columns = {
@@ -63,7 +63,7 @@ def _runs(evidence: Evidence, links: dict[int, RunLinks]) -> Section:
         "Makespan": whole["makespan"],
         "Bound": whole["lower_bound"],
         "Gap (%)": (100 * runs["gap"]).map(number),
-        "Excess (%)": (100 * runs["excess"].where(~runs["audit"])).map(number),
+        "Excess (%)": (100 * runs["excess"]).map(number),
         "Time (s)": runs["seconds"].map(lambda seconds: number(seconds, ".3f")),
     }
     filled = {title: cells for title, cells in columns.items() if set(cells) - {"–"}}

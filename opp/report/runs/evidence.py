@@ -19,8 +19,6 @@ from opp.report.runs.table import reading_order, run_table
 from opp.study.store.folder import Contents, Store
 from opp.study.store.record import Record
 
-_ANY_BELT = {"layout.segment_time": "any"}
-
 
 @dataclass(frozen=True)
 class Evidence:
@@ -47,27 +45,13 @@ class Evidence:
     def public_runs(self) -> pd.DataFrame:
         """Return the table of runs.csv, with a column for each config value that the runs vary."""
         labels = [describe_settings(own) for own in self.settings]
-        runs = self.runs.assign(scenario=labels).join(self.outcomes[["variant", "excess"]])
+        outcomes = self.outcomes.loc[self.runs.index]
+        excess = outcomes["excess"].where(outcomes["reading"] == "described")
+        runs = self.runs.assign(scenario=labels, variant=outcomes["variant"], excess=excess)
         varied = pd.DataFrame(self.settings, index=runs.index)
         varied = varied.drop(columns=["engine", "time_limit"], errors="ignore")
         varied.columns = [f"config.{key}" if key in runs else key for key in varied.columns]
         return runs.join(varied)
-
-    def segment_time(self, scenario: Scenario) -> int | None:
-        """Return the segment time of all of a scenario's runs, or None if they share none."""
-        records = [self.records[row] for row in scenario.runs.index]
-        if not all(map(is_generated, records)):
-            return None
-        times = [record.config["layout"].get("segment_time", 1) for record in records]
-        first = times[0]
-        return first if isinstance(first, int) and times.count(first) == len(times) else None
-
-    def segment_scan(self) -> dict[int, Scenario]:
-        """Return, by segment time, the scenarios that differ from the main one in nothing else."""
-        main = self.scenarios[0].settings
-        alike = [s for s in self.scenarios if s.settings | _ANY_BELT == main | _ANY_BELT]
-        times = {time: s for s in alike if (time := self.segment_time(s)) is not None}
-        return dict(sorted(times.items()))
 
     def instance(self, record: Record) -> Instance | None:
         """Return the instance that a run solved, or None if no folder has a readable copy."""
@@ -107,7 +91,7 @@ def gather(
         warnings.append(
             f"{len(outdone)} runs are also in another folder; the latest of each counts"
         )
-    runs, outcomes = pd.DataFrame(), pd.DataFrame(columns=["variant", "excess"])
+    runs, outcomes = pd.DataFrame(), pd.DataFrame(columns=["variant", "reading", "excess"])
     scenarios, denied = [], []
     if records:
         runs = run_table(records)

@@ -3,21 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import pandas as pd
 
 from opp.problem.errors import InputError
-from opp.problem.result import Reading
-from opp.report.paper.measures import winning_leads
-from opp.report.paper.readings import READINGS, wide_table
-from opp.report.paper.reported import on_paper_grid
 from opp.report.runs.settings import Settings, describe_settings
-from opp.report.runs.table import method_order, natural_order
-
-_ENGINES = {"cpo": "CP Optimizer", "cpsat": "CP-SAT"}
-
-__all__ = ["Scenario", "describe_settings", "group", "main_first"]
+from opp.report.runs.table import natural_order
 
 
 @dataclass(frozen=True)
@@ -30,49 +21,6 @@ class Scenario:
     @property
     def label(self) -> str:
         return describe_settings(self.settings)
-
-    @cached_property
-    def compared(self) -> pd.DataFrame:
-        """The runs of the problem as described. No printed model is ever ranked among them."""
-        return self.runs[self.runs["reading"] == "described"]
-
-    @cached_property
-    def methods(self) -> list[str]:
-        return sorted(set(self.compared["method"]), key=method_order)
-
-    @cached_property
-    def tables(self) -> dict[Reading, pd.DataFrame]:
-        return {reading: wide_table(self.runs, reading) for reading in READINGS}
-
-    @property
-    def wide(self) -> pd.DataFrame:
-        return self.tables["described"]
-
-    @cached_property
-    def on_paper_grid(self) -> dict[Reading, pd.DataFrame]:
-        return {reading: on_paper_grid(wide) for reading, wide in self.tables.items()}
-
-    @cached_property
-    def winning_leads(self) -> dict[Reading, pd.Series]:
-        """The paper's headline under each reading, against `full` and on the paper's grid."""
-        return {reading: winning_leads(wide) for reading, wide in self.on_paper_grid.items()}
-
-    @cached_property
-    def setups(self) -> dict[str, tuple[str, float]]:
-        """Each method's engine and time limit."""
-        runs = self.runs.drop_duplicates("method")
-        found = {run.method: (run.engine, run.time_limit) for run in runs.itertuples()}
-        return {method: found[method] for method in sorted(found, key=method_order)}
-
-    def name_of(self, method: str) -> str:
-        """A control never appears without its time limit."""
-        if method.endswith("pairwise") and method in self.setups:
-            return f"{method} ({self.setups[method][1]:g} s)"
-        return method
-
-    def setup_of(self, method: str) -> str:
-        engine, limit = self.setups[method]
-        return f"{_ENGINES.get(engine, engine)}, {limit:g} s"
 
 
 def group(runs: pd.DataFrame, settings: list[Settings]) -> list[Scenario]:

@@ -11,9 +11,6 @@ from opp.report.runs.settings import is_generated
 from opp.study.store.record import Record
 
 METHODS = ("full", "pairwise", "pickers", "buffers", "auto")
-HEURISTICS, FULL_MODELS = ("pickers", "buffers"), ("full", "pairwise")
-PRINTED = "printed_"
-INSTANCE = ["layout", "orders", "seed"]
 
 _WHOLE_NUMBERS = [
     *("makespan", "lower_bound", "objective", "objective_bound"),
@@ -35,7 +32,7 @@ def run_table(records: Sequence[Record]) -> pd.DataFrame:
 
 def method_order(name: str) -> tuple[bool, int, str]:
     """Return a sort key that lists the built-in methods first, and the printed models last."""
-    role = name.removeprefix(PRINTED)
+    role = name.removeprefix("printed_")
     return role != name, METHODS.index(role) if role in METHODS else len(METHODS), name
 
 

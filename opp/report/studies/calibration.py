@@ -15,6 +15,7 @@ from opp.problem.generator import PAPER_ORDER_COUNTS
 from opp.problem.wording import listed
 from opp.report.compare.statistics import Floats
 from opp.report.figures.panels import SERIES, add_legend
+from opp.report.paper.replication import Replication
 from opp.report.paper.reported import GROUP_SIZE, paper_wins
 from opp.report.paper.wording import percentages
 from opp.report.render.document import Document, Items, Picture, Section, Text, TextTable, number
@@ -72,7 +73,7 @@ def report(evidence: Evidence) -> Document | None:
     """Return the estimate's report, or None if the runs are not those of the calibration."""
     runs = evidence.runs
     held_out = (runs["layout"] != LAYOUT) | (runs["seed"] < FIRST_SEED)
-    if held_out.any() or set(runs["method"]) != _METHODS or len(evidence.segment_scan()) < 2:
+    if held_out.any() or set(runs["method"]) != _METHODS:
         return None
     leads = _leads(evidence)
     if leads.empty:
@@ -90,7 +91,7 @@ def report(evidence: Evidence) -> Document | None:
 def _leads(evidence: Evidence) -> pd.Series:
     """Return the leads of the seeds that have one at every segment time and order count."""
     by_time = {}
-    for time, scenario in evidence.segment_scan().items():
+    for time, scenario in Replication(evidence).segment_scan.items():
         objectives = scenario.runs.pivot(
             index=["orders", "seed"], columns="method", values="objective"
         )

@@ -6,7 +6,6 @@ import re
 import pytest
 from msgspec import structs
 
-from opp.report.render import folder as writing
 from opp.study.store.folder import Store
 from tests.support.own_runs import FAILS, own_run, rows_of, saved
 from tests.support.records import record
@@ -18,12 +17,6 @@ RUNS = [
     for method, makespan, spread in (("rule", 120, 10), ("search", 100, 0))
     for seed in range(3)
 ]
-
-
-@pytest.fixture
-def undrawn(monkeypatch):
-    """Leave the figures blank, since drawing is most of a report's time."""
-    monkeypatch.setattr(writing, "render_all", lambda pictures: [(b"", b"")] * len(pictures))
 
 
 def test_the_report_gives_the_excess_and_a_paired_test_and_never_names_the_paper(tmp_path, cli):

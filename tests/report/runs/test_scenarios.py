@@ -20,8 +20,8 @@ def test_runs_that_a_value_does_not_concern_join_each_scenario(tmp_path):
     runs = [record("L1", 5, 0, "pairwise", limit, time_limit=limit) for limit in (5, 300)]
     evidence = evidence_of(tmp_path, [*runs, record("L1", 5, 0, "full", 1)])
     assert makespans(evidence) == {"time_limit=300": [1, 300], "time_limit=5": [1, 5]}
-    assert evidence.scenarios[0].name_of("pairwise") == "pairwise (300 s)"
-    assert gather([tmp_path], ["time_limit=5"]).scenarios[0].name_of("pairwise") == "pairwise (5 s)"
+    assert evidence.scenarios[0].label == "time_limit=300"
+    assert gather([tmp_path], ["time_limit=5"]).scenarios[0].label == "time_limit=5"
     assert gather([tmp_path], just_run=[runs[0].key]).scenarios[0].label == "time_limit=5"
     with pytest.raises(opp.InputError, match="the runs vary time_limit=300; time_limit=5"):
         gather([tmp_path], ["time_limit=6"])
