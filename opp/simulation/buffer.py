@@ -1,60 +1,60 @@
-"""A buffer: its places, its queue, and the containers that circle because it was full."""
+"""This module simulates a buffer: its places, its queue, and the containers that circle past it."""
 
 from bisect import bisect_left, insort
 from collections.abc import Callable
 from heapq import heappop, heappush
 
-from simpy import Environment, Event
-
 from opp.simulation.stays import Stay
-from opp.simulation.timeline import wake
+from opp.simulation.timeline import Moment, Timeline
 
 
 class Buffer:
-    """`queue` is a heap of the containers that no picker has taken, the longest waiting first.
+    """A buffer's `queue` is a heap of the containers not yet taken, the longest waiting first.
 
     Without a floor, all containers set out at once, and the nearest buffers would always hold
     the longest waiting. There, the first in the launch order is served first.
     """
 
-    def __init__(self, env: Environment, places: float, lap: int) -> None:
+    def __init__(self, env: Timeline, places: float, lap: int) -> None:
         self.env, self.free_places, self.lap = env, places, lap
-        self.queue: list[tuple[float, int, Stay, Event]] = []
+        self.queue: list[tuple[float, int, Stay, Moment]] = []
         self.bells: list[Callable[[], None]] = []
-        self._circling: list[tuple[float, int, Event]] = []
+        self._circling: list[tuple[float, int, Moment]] = []
 
-    def next_chance(self, rank: int) -> Event:
-        """The next pass of a container, turned away now, at which a place may be free.
+    def next_chance(self, rank: int) -> Moment:
+        """Return the next pass of a container, turned away now, at which a place may be free.
 
         Laps past a full buffer change nothing, so they cost no events: a container sleeps under
         its phase on the ring, and each place that is freed wakes the next one to come by.
         """
-        passing = Event(self.env)
+        passing = Moment(self.env)
         insort(self._circling, (self.env.now % self.lap, rank, passing))
         return passing
 
-    def admit(self, stay: Stay) -> Event:
-        """The event is the end of the container's last pick here."""
-        picked = Event(self.env)
+    def admit(self, stay: Stay) -> Moment:
+        """Give a container a place, and return the moment at which its last pick here ends."""
+        picked = Moment(self.env)
         self.free_places -= 1
         heappush(self.queue, (stay.enter if self.lap else 0, stay.rank, stay, picked))
         if self.queue[0][2] is stay:
             self._ring()
         return picked
 
-    def hand_over(self) -> tuple[Stay, Event]:
+    def hand_over(self) -> tuple[Stay, Moment]:
+        """Take the first container out of the queue, with the moment that `admit` gave it."""
         _, _, stay, picked = heappop(self.queue)
         if self.queue:
             self._ring()
         return stay, picked
 
     def vacate(self) -> None:
+        """Free a place, and wake the circling container that comes by next."""
         self.free_places += 1
         if self._circling:
             now = self.env.now % self.lap
             nearest = bisect_left(self._circling, (now,)) % len(self._circling)
             phase, rank, passing = self._circling.pop(nearest)
-            wake(passing, (phase - now) % self.lap, rank)
+            passing.after((phase - now) % self.lap, rank)
 
     def _ring(self) -> None:
         """Tell the pickers that another container is first in the queue."""

@@ -1,4 +1,4 @@
-"""Pick times left to chance."""
+"""This module leaves the pick times to chance."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ _STEP = 2.0**-16
 
 
 def draw_pick_times(planned: Sequence[int], cv: float, seed: int, run: int) -> list[float]:
-    """Independent lognormal times with the `planned` means and the coefficient of variation `cv`.
+    """Return independent lognormal times with the `planned` means and the variation `cv`.
 
     A line's time depends on the seed and the run alone, whoever picks it and whenever.
     """

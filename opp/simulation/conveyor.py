@@ -1,9 +1,8 @@
-"""One run of a wave under the floor's policy, and the life of a container."""
+"""This module runs a wave once under the floor's policy, and follows each container."""
 
 import math
 from collections.abc import Iterator, Sequence
 
-from simpy import Environment
 from simpy.events import ProcessGenerator
 
 from opp.simulation.buffer import Buffer
@@ -11,12 +10,12 @@ from opp.simulation.itineraries import Route
 from opp.simulation.picker import Picker
 from opp.simulation.site import Site
 from opp.simulation.stays import Stay, Trip
-from opp.simulation.timeline import Moment
+from opp.simulation.timeline import Moment, Timeline
 
 
 def run_policy(site: Site, routes: Sequence[Route], pick_times: Sequence[float]) -> list[Trip]:
-    """The trips in launch order, if each line of `Instance.lines()` takes its time given here."""
-    env = Environment()
+    """Return the trips in launch order, if each line takes the pick time given for it here."""
+    env = Timeline()
     buffers = {name: Buffer(env, places, site.lap) for name, places in site.places.items()}
     for turn, name in enumerate(site.zones, start=len(routes)):
         env.process(Picker(env, site, name, buffers, turn).work(pick_times))
@@ -28,7 +27,7 @@ def run_policy(site: Site, routes: Sequence[Route], pick_times: Sequence[float])
 
 
 class _Depot:
-    """Gives each empty container the next order, and the time at which it may leave."""
+    """The depot gives each empty container the next order, and the time at which it may leave."""
 
     def __init__(self, routes: Sequence[Route], interval: int) -> None:
         self.waiting: Iterator[tuple[int, Route]] = enumerate(routes)
@@ -42,19 +41,19 @@ class _Depot:
 
 
 def _container(
-    env: Environment, site: Site, depot: _Depot, buffers: dict[str, Buffer]
+    env: Timeline, site: Site, depot: _Depot, buffers: dict[str, Buffer]
 ) -> ProcessGenerator:
-    """It carries one order after another. There are as many as may be under way at once."""
+    """Carry one order after another. There are as many containers as may be under way at once."""
     now = env.now
     for rank, route in depot.waiting:
         trip = depot.launch(route, now)
         leave = trip.launch
-        for ride, name, lines in route.stops:
+        for ride, name, lines in route.legs:
             buffer, arrival = buffers[name], leave + ride
             # Only a travel table with short cuts brings it here sooner than the depot could.
             if (early := site.depot_travel[name] - arrival) > 0:
                 arrival += math.ceil(early / site.lap) * site.lap if site.lap else early
-            yield Moment(env, arrival - now, rank)
+            yield Moment(env).after(arrival - now, rank)
             while not buffer.free_places:
                 yield buffer.next_chance(rank)
             stay = Stay(rank, name, lines, arrival, env.now, [])

@@ -1,5 +1,6 @@
-"""Many runs of a plan, each beside the same wave in file order with the same pick times."""
+"""This module runs a plan many times, each beside the wave in file order with the same times."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -14,28 +15,43 @@ from opp.problem.instance import Instance
 from opp.problem.schedule import Schedule
 from opp.simulation.chance import draw_pick_times
 from opp.simulation.conveyor import run_policy
-from opp.simulation.itineraries import in_file_order, lists_of, routes_of
+from opp.simulation.itineraries import (
+    Launches,
+    in_file_order,
+    launches_of,
+    picks_in_turn,
+    routes_of,
+)
 from opp.simulation.pick_lists import run_lists
-from opp.simulation.replay import schedule_of
 from opp.simulation.settings import Settings
 from opp.simulation.site import Site
-from opp.simulation.stays import Trip
-from opp.simulation.tally import Run, Spread, Tally, measure
+from opp.simulation.stays import Trip, as_schedule
+from opp.simulation.tally import RunFigures, Spread, Tally, measure
 from opp.simulation.workers import map_in_order
 
 # A batch takes about a second: long against sending it the wave, short against a progress bar.
 _LINES_PER_BATCH = 20_000
 _LOG_SECONDS = 30
 
+# A way of working a wave turns each line's pick time into the containers' trips.
 _Way = Callable[[Sequence[float]], list[Trip]]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Simulation:
-    """How a plan fares under chance.
+    """A simulation says how a plan fares when pick times vary.
 
-    `planned` is the plan's own finish. `steady` is the run in which each pick takes its planned
-    time. It has passed the checker, and is None if that run needs overtime.
+    Attributes:
+        cv: A pick time's standard deviation over its mean.
+        runs: The number of runs.
+        seed: The seed from which the pick times were drawn.
+        planned: The plan's finish if every pick takes its planned time.
+        finish: The runs of the plan, with the `mean`, `p50` and `p90` of their `finishes`, the
+            share in which each order is `late`, their `lateness`, `laps` and `queues`, the share
+            that needs `overtime`, and the cap on `containers`.
+        file_order: The same for the wave in file order, with the same pick times.
+        steady: The checked run in which each pick takes its planned time, or None if that run
+            needs overtime.
     """
 
     cv: float
@@ -47,7 +63,7 @@ class Simulation:
     steady: Schedule | None = field(repr=False)
 
     def divided(self, ticks: int) -> Self:
-        """In a unit of so many of the instance's. `steady` stays a schedule of the instance."""
+        """Return the simulation in a unit of so many ticks. Only `steady` stays in ticks."""
         return replace(
             self,
             planned=self.planned / ticks,
@@ -57,25 +73,37 @@ class Simulation:
 
 
 def run_experiment(
-    instance: Instance, schedule: Schedule, settings: Settings, workers: int, progress: bool = False
+    instance: Instance,
+    schedule: Schedule,
+    settings: Settings,
+    workers: int,
+    *,
+    cap: int | None = None,
+    file_order_cap: int | None = None,
+    progress: bool = False,
 ) -> Simulation:
-    """`schedule` must be valid. The result does not depend on the number of workers."""
+    """Simulate a valid schedule. The result does not depend on the number of workers.
+
+    The plan and the file order each keep to their own cap, or else to the floor's.
+    """
     cv, runs, seed = settings.cv, settings.runs, settings.seed
     workers = require_count(workers, "workers", minimum=1)
-    site, routes = Site.of(instance), routes_of(instance, schedule)
+    site, launches = Site.of(instance, cap), launches_of(instance, schedule)
+    routes = routes_of(instance, launches)
     follow_plan: _Way = partial(run_policy, site, routes)
     if instance.floor is None:
-        follow_plan = partial(run_lists, site, routes, lists_of(instance, schedule))
-    ways = follow_plan, partial(run_policy, site, in_file_order(routes))
-    steady = schedule_of(instance, follow_plan(site.planned_times))
-    if steady and (violations := check(instance, steady)):
-        raise SolverError(f"the simulated run breaks a rule: {violations[0]}")
+        lists = defaultdict(list)
+        for line, pick in picks_in_turn(instance, schedule):
+            lists[pick.picker].append(line)
+        follow_plan = partial(run_lists, site, routes, lists)
+    filed = routes_of(instance, in_file_order(instance, launches))
+    ways = follow_plan, partial(run_policy, Site.of(instance, file_order_cap), filed)
+    steady = _checked(instance, follow_plan(site.planned_times))
 
     distinct = runs if cv else 1
     size = max(_LINES_PER_BATCH // instance.line_count, 1)
     batches = [range(first, min(first + size, distinct)) for first in range(0, distinct, size)]
-    dues = {order.id: order.due for order in instance.orders}
-    as_planned, as_filed = Tally(instance.buffers, dues), Tally(instance.buffers, dues)
+    as_planned, as_filed = Tally(instance, cap), Tally(instance, file_order_cap)
     with tqdm(total=runs, desc="Simulating", unit="run", smoothing=0, disable=not progress) as bar:
         if progress and not bar.fp.isatty():
             bar.mininterval = _LOG_SECONDS
@@ -95,8 +123,21 @@ def run_experiment(
     )
 
 
+def steady_run(instance: Instance, launches: Launches, cap: int) -> Schedule | None:
+    """Return the checked run with the planned pick times, or None if it needs overtime."""
+    site = Site.of(instance, cap)
+    return _checked(instance, run_policy(site, routes_of(instance, launches), site.planned_times))
+
+
+def _checked(instance: Instance, trips: Sequence[Trip]) -> Schedule | None:
+    schedule = as_schedule(instance, trips)
+    if schedule and (violations := check(instance, schedule)):
+        raise SolverError(f"the simulated run breaks a rule: {violations[0]}")
+    return schedule
+
+
 def _run_batch(
     site: Site, ways: Sequence[_Way], cv: float, seed: int, numbers: range
-) -> list[list[Run]]:
+) -> list[list[RunFigures]]:
     draws = (draw_pick_times(site.planned_times, cv, seed, number) for number in numbers)
     return [[measure(site, way(times)) for way in ways] for times in draws]

@@ -1,15 +1,18 @@
-"""All that a simulation takes from a plan. None of its times are among it."""
+"""This module takes from a schedule what a floor can follow. None of its times are among that."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from opp.problem.instance import Instance
 from opp.problem.schedule import Pick, Schedule
 
+# Each order's picks in turn, as (line, buffer), with the orders in launch order. An order is a
+# place in `Instance.orders`, and a line is one in `Instance.lines()`.
+Launches = dict[int, tuple[tuple[int, str], ...]]
 
-class Stop(NamedTuple):
-    """A `ride` to a buffer, and the lines to pick there, as places in `Instance.lines()`."""
+
+class Leg(NamedTuple):
+    """A leg is a `ride` to a buffer, and the lines to pick there."""
 
     ride: int
     buffer: str
@@ -17,46 +20,55 @@ class Stop(NamedTuple):
 
 
 class Route(NamedTuple):
-    """One container's way. `order` is a place in `Instance.orders`."""
+    """A route is one container's way from the start depot to the end depot."""
 
     order: int
     release: int
-    stops: list[Stop]
+    legs: list[Leg]
     exit_ride: int
 
 
-def routes_of(instance: Instance, schedule: Schedule) -> list[Route]:
-    """The routes of a valid schedule, in its launch order if it has one."""
-    routes = {}
-    for number, picks in enumerate(_picks_by_order(instance, schedule)):
-        order, stops = instance.orders[number], list[Stop]()
-        for line, pick in picks:
-            if not stops or stops[-1].buffer != pick.buffer:
-                rides = instance.travel[stops[-1].buffer] if stops else instance.depot_travel
-                stops.append(Stop(rides[pick.buffer], pick.buffer, []))
-            stops[-1].lines.append(line)
-        exit_ride = instance.floor.exit_travel[stops[-1].buffer] if instance.floor else 0
-        routes[order.id] = Route(number, order.release, stops, exit_ride)
-    launches = sorted(schedule.containers, key=lambda container: container.launch)
-    return [routes[container.order] for container in launches] or list(routes.values())
+def launches_of(instance: Instance, schedule: Schedule) -> Launches:
+    """Return the launches of a valid schedule. Without a floor, they are in the order listed."""
+    itineraries = [
+        tuple([(line, pick.buffer) for line, pick in picks])
+        for picks in _picks_by_order(instance, schedule)
+    ]
+    number = {order.id: place for place, order in enumerate(instance.orders)}
+    containers = sorted(schedule.containers, key=lambda container: container.launch)
+    orders = [number[container.order] for container in containers] or number.values()
+    return {order: itineraries[order] for order in orders}
 
 
-def in_file_order(routes: Iterable[Route]) -> list[Route]:
-    """Nobody would hold up the line for an order that is not released, so releases come first."""
-    return sorted(routes, key=lambda route: (route.release, route.order))
+def in_file_order(instance: Instance, launches: Launches) -> Launches:
+    """Return the launches by release and then as listed, since nobody would hold up the line."""
+    orders = sorted(launches, key=lambda order: (instance.orders[order].release, order))
+    return {order: launches[order] for order in orders}
 
 
-def lists_of(instance: Instance, schedule: Schedule) -> dict[str, list[int]]:
-    """Each picker's lines in turn. Picks of one instant keep their order within a container."""
+def routes_of(instance: Instance, launches: Launches) -> list[Route]:
+    """Return the launches with their rides, and with successive picks in one buffer joined."""
+    routes = []
+    for order, itinerary in launches.items():
+        legs: list[Leg] = []
+        for line, buffer in itinerary:
+            if not legs or legs[-1].buffer != buffer:
+                rides = instance.travel[legs[-1].buffer] if legs else instance.depot_travel
+                legs.append(Leg(rides[buffer], buffer, []))
+            legs[-1].lines.append(line)
+        exit_ride = instance.floor.exit_travel[legs[-1].buffer] if instance.floor else 0
+        routes.append(Route(order, instance.orders[order].release, legs, exit_ride))
+    return routes
+
+
+def picks_in_turn(instance: Instance, schedule: Schedule) -> list[tuple[int, Pick]]:
+    """Return each line with its pick, in time order. Ties keep their order within a container."""
     picks = [entry for own in _picks_by_order(instance, schedule) for entry in own]
-    lists = defaultdict(list)
-    for line, pick in sorted(picks, key=lambda entry: (entry[1].start, entry[1].end)):
-        lists[pick.picker].append(line)
-    return dict(lists)
+    return sorted(picks, key=lambda entry: (entry[1].start, entry[1].end))
 
 
 def _picks_by_order(instance: Instance, schedule: Schedule) -> Iterator[list[tuple[int, Pick]]]:
-    """Each order's picks in turn, with their places in `Instance.lines()`."""
+    """Yield each order's picks in turn, with their places in `Instance.lines()`."""
     placed = {(pick.order, pick.line): pick for pick in schedule.picks}
     before = 0
     for order in instance.orders:

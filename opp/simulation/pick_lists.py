@@ -1,5 +1,6 @@
-"""One run of a plan that has no floor, and so no launch order: pickers work down their lists."""
+"""This module runs a plan without a floor once: each picker works down their list."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from simpy import Environment, Event
@@ -16,7 +17,7 @@ def run_lists(
     lists: Mapping[str, Sequence[int]],
     pick_times: Sequence[float],
 ) -> list[Trip]:
-    """Each line is a stay of its own, as a list may have its picker put a container back."""
+    """Return the trips. Each line is a stay of its own, as a list may put a container back."""
     env = Environment()
     arrived = [Event(env) for _ in pick_times]
     picked = [Event(env) for _ in pick_times]
@@ -31,9 +32,15 @@ def run_lists(
 
     def picker(name: str) -> ProcessGenerator:
         shift = site.shifts.get(name)
+        last: Stay | None = None
         for line in lists[name]:
             stay = yield arrived[line]
             start = max(env.now, stay.enter)
+            if last and site.walk:
+                # The first pick of a window needs no walk.
+                opening = shift.next_opening(last.starts[0]) if shift else math.inf
+                start = max(start, min(last.leave + site.walk[last.buffer, stay.buffer], opening))
+            last = stay
             if shift:
                 fitting = shift.next_start(start, site.planned_times[line])
                 stay.in_overtime = fitting is None
@@ -52,6 +59,6 @@ def run_lists(
 
 
 def _line_by_line(site: Site, route: Route) -> Iterator[tuple[int, str, int]]:
-    for ride, buffer, lines in route.stops:
+    for ride, buffer, lines in route.legs:
         for number, line in enumerate(lines):
             yield site.pauses[buffer] if number else ride, buffer, line

@@ -1,19 +1,19 @@
-"""The life of a picker."""
+"""This module simulates a picker: what they take next, their walks and their working hours."""
 
+import math
 from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 
-from simpy import Environment, Event
 from simpy.events import ProcessGenerator
 
 from opp.simulation.buffer import Buffer
 from opp.simulation.site import Site
 from opp.simulation.stays import Stay
-from opp.simulation.timeline import FIRST, Moment, wake
+from opp.simulation.timeline import FIRST, Moment, Timeline
 
 
 class _Way(Enum):
-    """How a container's picks fit a shift."""
+    """These are the ways in which a container's picks can fit a shift."""
 
     AT_ONE_GO = auto()  # If chance makes them run into a break, the picker still finishes them.
     OVER_BREAKS = auto()
@@ -24,25 +24,34 @@ class Picker:
     """Of the pickers who are free at one instant, the one with the lowest `turn` chooses first."""
 
     def __init__(
-        self, env: Environment, site: Site, name: str, buffers: Mapping[str, Buffer], turn: int
+        self, env: Timeline, site: Site, name: str, buffers: Mapping[str, Buffer], turn: int
     ) -> None:
         self.env, self.site, self.name, self.turn = env, site, name, turn
         self.zone = [buffers[buffer] for buffer in site.zones[name]]
         self.shift = site.shifts.get(name)
         self.closes = {b for b in site.zones[name] if self.shift and site.closes(name, b)}
-        self._idle: Event | None = None
+        self._idle: Moment | None = None
+        # With walking: where the picker stands until the next window opens, and their last stay.
+        self._at, self._stands_until = "", -math.inf
+        self._last: Stay | None = None
         for buffer in self.zone:
             buffer.bells.append(self._look_up)
 
     def work(self, pick_times: Sequence[float]) -> ProcessGenerator:
+        """Pick one container after another, for as long as the run lasts."""
         env = self.env
         if self.shift:
             env.process(self._clock_in(self.shift.starts))
         while True:
-            while (choice := self._longest_waiting()) is None:
-                self._idle = Event(env)
+            while (choice := self._choice()) is None:
+                self._idle = Moment(env)
                 yield self._idle
             buffer, way = choice
+            target = buffer.queue[0][2].buffer
+            if walk := self._walk_to(target):
+                self._at = target
+                yield Moment(env).after(walk, self.turn)
+                continue
             stay, picked = buffer.hand_over()
             stay.picker, stay.in_overtime = self.name, way is _Way.IN_OVERTIME
             now = ready = end = env.now
@@ -52,8 +61,11 @@ class Picker:
                 end = start + pick_times[line]
                 ready = end + self.site.pauses[stay.buffer]
             stay.leave = end
-            wake(picked, end - now, FIRST)
-            yield Moment(env, end - now, self.turn)
+            if self.site.walk:
+                self._at, self._last = target, stay
+                self._stands_until = self.shift.next_opening(start) if self.shift else math.inf
+            picked.after(end - now, FIRST)
+            yield Moment(env).after(end - now, self.turn)
 
     def _clock_in(self, starts: Sequence[int]) -> ProcessGenerator:
         for start in starts:
@@ -62,21 +74,36 @@ class Picker:
 
     def _look_up(self) -> None:
         if self._idle is not None:
-            wake(self._idle, 0, self.turn)
+            self._idle.after(0, self.turn)
             self._idle = None
 
-    def _longest_waiting(self) -> tuple[Buffer, _Way] | None:
-        """Only the first in each queue may be taken: a buffer is first come, first served."""
-        best = None
+    def _choice(self) -> tuple[Buffer, _Way] | None:
+        """Return the picker's own buffer if it has work, or else the one with the longest wait.
+
+        Only the first in each queue may be taken: a buffer is first come, first served.
+        """
+        best, here = None, self._at if self.env.now < self._stands_until else None
         for buffer in self.zone:
-            queue = buffer.queue
-            older = queue and (best is None or queue[0] < best[0].queue[0])
-            if older and (way := self._way_to_pick(queue[0][2])):
+            if not buffer.queue:
+                continue
+            stay = buffer.queue[0][2]
+            preferred = stay.buffer == here or best is None or buffer.queue[0] < best[0].queue[0]
+            if preferred and (way := self._way_to_pick(stay)):
                 best = buffer, way
+                if stay.buffer == here:
+                    break
         return best
 
+    def _walk_to(self, target: str) -> float:
+        """Return the time to reach `target`. The first pick of a window needs none."""
+        if self._last is None or self.env.now >= self._stands_until or target == self._at:
+            return 0
+        # A detour may be shorter than the direct walk, which must still pass between two picks.
+        direct = self._last.leave + self.site.walk[self._last.buffer, target] - self.env.now
+        return max(self.site.walk[self._at, target], direct)
+
     def _way_to_pick(self, stay: Stay) -> _Way | None:
-        """None if the container is to wait for a later window, or for another picker."""
+        """Return how the picks fit, or None if the container must wait for a window or a picker."""
         if self.shift is None:
             return _Way.AT_ONE_GO
         now, pause = self.env.now, self.site.pauses[stay.buffer]
@@ -91,7 +118,7 @@ class Picker:
         return None
 
     def _resume(self, stay: Stay, line: int, ready: float) -> float:
-        """Chance may have used up the last window that would hold the pick."""
+        """Return when a pick starts, in overtime if chance has used up the last window for it."""
         assert self.shift
         start = self.shift.next_start(ready, self.site.planned_times[line])
         stay.in_overtime |= start is None

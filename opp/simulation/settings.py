@@ -1,4 +1,4 @@
-"""How much chance a simulation has, and how many runs."""
+"""This module holds how much chance a simulation has, and how many runs."""
 
 from dataclasses import dataclass
 from numbers import Real
@@ -11,7 +11,7 @@ MAX_CV, MAX_RUNS = 5, 100_000
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """`cv` is the coefficient of variation of a pick time: its standard deviation over its mean."""
+    """These settings fix the runs. `cv` is a pick time's standard deviation over its mean."""
 
     cv: float = 0.3
     runs: int = 200

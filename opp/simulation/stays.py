@@ -1,11 +1,15 @@
-"""What happens to the containers in one run."""
+"""This module records what happens to the containers in one run, and makes a schedule of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+from opp.problem.instance import Instance
+from opp.problem.schedule import Container, Pick, Schedule, Visit
 
 
 @dataclass(slots=True)
 class Stay:
-    """One container in one buffer. `rank` is its place in the launch order.
+    """A stay is one container in one buffer. `rank` is the container's place in the launch order.
 
     From its `arrival` until it can `enter`, it rides extra laps. `starts` are those of its picks.
     """
@@ -23,9 +27,29 @@ class Stay:
 
 @dataclass(slots=True)
 class Trip:
-    """`order` is a place in `Instance.orders`."""
+    """A trip is one container's stays. `order` is a place in `Instance.orders`."""
 
     order: int
     launch: float
     stays: list[Stay]
     exit: float = 0
+
+
+def as_schedule(instance: Instance, trips: Sequence[Trip]) -> Schedule | None:
+    """Return a run with the planned pick times as a schedule, or None if it needed overtime."""
+    lines = list(instance.lines())
+    picks = []
+    for stay in (stay for trip in trips for stay in trip.stays):
+        if stay.in_overtime:
+            return None
+        for index, start in zip(stay.lines, map(int, stay.starts), strict=True):
+            order, number, line = lines[index]
+            what = order.id, number, line.product, line.quantity
+            picks.append(Pick(*what, stay.picker, stay.buffer, start, start + line.pick_time))
+    containers = [_container(instance, trip) for trip in trips] if instance.floor else []
+    return Schedule(tuple(picks), tuple(containers))
+
+
+def _container(instance: Instance, trip: Trip) -> Container:
+    visits = tuple(Visit(stay.buffer, int(stay.enter), int(stay.leave)) for stay in trip.stays)
+    return Container(instance.orders[trip.order].id, int(trip.launch), int(trip.exit), visits)

@@ -1,4 +1,4 @@
-"""What is kept of a run, and of many."""
+"""This module measures one run, and sums up many."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from opp.problem.instance import Instance
 from opp.simulation.site import Site
 from opp.simulation.stays import Stay, Trip
 
@@ -14,22 +15,23 @@ Floats = NDArray[np.float64]
 
 
 class Queue(NamedTuple):
-    """At one buffer: the mean wait inside it, the most containers waiting, and all extra laps."""
+    """A buffer's queue has a mean wait, a greatest length, and the laps of those turned away."""
 
     wait: float
     longest: float
     laps: float
 
 
-class Run(NamedTuple):
-    """`ends` has the end of each order's last pick, and `queues` a `Queue` for each buffer."""
+class RunFigures(NamedTuple):
+    """A run leaves the end of each order's last pick, and a `Queue` for each buffer."""
 
     ends: Floats
     queues: Floats
     overtime: bool
 
 
-def measure(site: Site, trips: Sequence[Trip]) -> Run:
+def measure(site: Site, trips: Sequence[Trip]) -> RunFigures:
+    """Return what is kept of the run that made these trips."""
     ends = np.empty(len(trips))
     stays: dict[str, list[Stay]] = {buffer: [] for buffer in site.places}
     overtime = False
@@ -38,7 +40,9 @@ def measure(site: Site, trips: Sequence[Trip]) -> Run:
         for stay in trip.stays:
             stays[stay.buffer].append(stay)
             overtime |= stay.in_overtime
-    return Run(ends, np.array([_queue(own, site.lap) for own in stays.values()], float), overtime)
+    return RunFigures(
+        ends, np.array([_queue(own, site.lap) for own in stays.values()], float), overtime
+    )
 
 
 def _queue(stays: Sequence[Stay], lap: int) -> Queue:
@@ -53,59 +57,72 @@ def _queue(stays: Sequence[Stay], lap: int) -> Queue:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Spread:
-    """The runs of one launch order.
+    """A spread holds the runs of one launch order, with at most `containers` under way.
 
     `late` is the share of runs in which each order with a due time misses it, and `overtime` the
-    share in which work is left that fits no shift. `queues` holds means over the runs.
+    share in which work is left that fits no shift. `lateness` and `queues` are means over the runs.
     """
 
     finishes: tuple[float, ...]
     late: dict[str, float]
     overtime: float
     queues: dict[str, Queue]
+    lateness: float = 0
+    containers: int | None = None
 
     @property
     def mean(self) -> float:
+        """The mean finish."""
         return float(np.mean(self.finishes))
 
     @property
     def p50(self) -> float:
+        """The time by which half of the runs are done."""
         return float(np.percentile(self.finishes, 50))
 
     @property
     def p90(self) -> float:
+        """The time by which nine runs in ten are done."""
         return float(np.percentile(self.finishes, 90))
 
     @property
     def laps(self) -> float:
+        """The mean number of laps past a full buffer."""
         return sum(queue.laps for queue in self.queues.values())
 
     @property
     def late_orders(self) -> float:
+        """The mean number of late orders."""
         return sum(self.late.values())
 
     def divided(self, ticks: int) -> Self:
+        """Return the spread in a unit of so many ticks."""
         queues = {name: q._replace(wait=q.wait / ticks) for name, q in self.queues.items()}
-        return replace(self, finishes=tuple(end / ticks for end in self.finishes), queues=queues)
+        finishes = tuple(end / ticks for end in self.finishes)
+        return replace(self, finishes=finishes, queues=queues, lateness=self.lateness / ticks)
 
     def __repr__(self) -> str:
         return f"<Spread: mean {self.mean:,.1f}, p50 {self.p50:,.1f}, p90 {self.p90:,.1f}>"
 
 
 class Tally:
-    """Sums over runs, so that memory does not grow with runs times orders."""
+    """A tally keeps sums over the runs, so that memory does not grow with runs times orders."""
 
-    def __init__(self, buffers: Sequence[str], dues: dict[str, int | None]) -> None:
-        self._buffers, self._dues = buffers, dues
+    def __init__(self, instance: Instance, cap: int | None) -> None:
+        self._buffers = buffers = instance.buffers
+        self._dues = dues = {order.id: order.due for order in instance.orders}
+        self._cap = cap or (instance.floor.max_containers if instance.floor else None)
+        self._lateness = 0.0
         self._due = np.array([np.inf if due is None else due for due in dues.values()])
         self._finishes: list[float] = []
         self._late = np.zeros(len(dues))
         self._queues = np.zeros((len(buffers), len(Queue._fields)))
         self._overtime = 0
 
-    def add(self, run: Run) -> None:
+    def add(self, run: RunFigures) -> None:
         self._finishes.append(float(run.ends.max()))
         self._late += run.ends > self._due
+        self._lateness += float(np.maximum(run.ends - self._due, 0).sum())
         self._queues += run.queues
         self._overtime += run.overtime
 
@@ -118,4 +135,6 @@ class Tally:
             late={order: share for (order, due), share in late if due is not None},
             overtime=self._overtime / runs,
             queues=dict(zip(self._buffers, queues, strict=True)),
+            lateness=self._lateness / runs,
+            containers=self._cap,
         )

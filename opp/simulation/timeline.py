@@ -1,24 +1,33 @@
-"""The order of events within one instant.
+"""This module orders the events of one instant.
 
-Picks end first. Then containers arrive, each in its `turn`, and last the free pickers choose.
+Picks end first. Then containers arrive, each in its turn, and last the free pickers choose.
 """
 
+from typing import Self
+
 from simpy import Environment, Event
-from simpy.events import NORMAL
+from simpy.events import NORMAL, EventPriority
 
 FIRST = -1
 
 
 class Moment(Event):
-    """A timeout that ends after the plain events of its instant, and those of a lower `turn`."""
+    """A moment is an event that follows SimPy's plain ones, and those with a lower turn."""
 
-    def __init__(self, env: Environment, delay: float, turn: int) -> None:
-        # As in SimPy's own Timeout, which has no way to set a priority.
-        self.env, self.callbacks, self._ok, self._value = env, [], True, None
-        env.schedule(self, NORMAL + 1 + turn, delay)  # type: ignore[arg-type]
+    delay: float
+    turn: int
+
+    def after(self, delay: float, turn: int) -> Self:
+        """Let the moment happen after `delay`, and return it."""
+        self.delay, self.turn = delay, turn
+        self.succeed()
+        return self
 
 
-def wake(sleeper: Event, delay: float, turn: int) -> None:
-    """Let a pending event happen as a `Moment` would."""
-    sleeper._ok, sleeper._value = True, None
-    sleeper.env.schedule(sleeper, NORMAL + 1 + turn, delay)  # type: ignore[arg-type]
+class Timeline(Environment):
+    """A timeline is an environment that gives each `Moment` its delay and its turn."""
+
+    def schedule(self, event: Event, priority: EventPriority = NORMAL, delay: float = 0) -> None:
+        if type(event) is Moment:
+            priority, delay = NORMAL + 1 + event.turn, event.delay  # type: ignore[assignment]
+        Environment.schedule(self, event, priority, delay)

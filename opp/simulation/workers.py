@@ -1,10 +1,7 @@
-"""Spreading work over processes."""
+"""This module spreads work over processes."""
 
 import gc
 import os
-import signal
-import threading
-import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
@@ -12,7 +9,6 @@ from typing import TypeVar
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
-_POLL_SECONDS = 0.3
 # A run makes many objects that live to its end, which the default would scan again and again.
 _ALLOCATIONS_PER_COLLECTION = 200_000
 
@@ -20,7 +16,7 @@ _ALLOCATIONS_PER_COLLECTION = 200_000
 def map_in_order(
     function: Callable[[Task], Answer], tasks: Sequence[Task], workers: int
 ) -> Iterator[Answer]:
-    """Runs in this process if one worker is enough."""
+    """Yield each task's answer in turn. They are worked in this process if one is enough."""
     workers = min(workers, len(tasks), os.cpu_count() or 1)
     if workers == 1:
         yield from map(function, tasks)
@@ -41,13 +37,7 @@ def map_in_order(
 
 
 def _prepare_worker(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(_POLL_SECONDS)
-        os._exit(1)
+    from opp.problem.lifeline import follow_parent
 
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+    follow_parent(parent)

@@ -3,12 +3,12 @@
 from opp.problem.instance import Instance, Line, Order
 from opp.problem.layout import Layout
 from opp.simulation.conveyor import run_policy
-from opp.simulation.itineraries import Route, Stop
+from opp.simulation.itineraries import Leg, Route
 from opp.simulation.site import Site
 from opp.simulation.tally import measure
 
 
-def wave(orders, pickers=None, *, releases=(), shifts=None, **limits):
+def wave(orders, pickers=None, *, releases=(), shifts=None, walk=0, **limits):
     """Each order is a buffer and its pick times there. A is 1 from the depot, B 2, and a lap 4."""
     layout = Layout(name="", buffers=["A", "B"], pickers=pickers or {"P": ["A", "B"]})
     instance = Instance(
@@ -20,10 +20,11 @@ def wave(orders, pickers=None, *, releases=(), shifts=None, **limits):
         orders=[Order(str(n), [Line(b, 1, t) for t in ts]) for n, (b, *ts) in enumerate(orders)],
         floor=layout.floor(**limits),
         shifts=shifts or {},
+        walk={"A": {"B": walk}, "B": {"A": walk}} if walk else {},
     )
     lines, routes = iter(range(instance.line_count)), []
     for n, (buffer, *times) in enumerate(orders):
-        stop = Stop(instance.depot_travel[buffer], buffer, [next(lines) for _ in times])
+        stop = Leg(instance.depot_travel[buffer], buffer, [next(lines) for _ in times])
         release = releases[n] if releases else 0
         routes.append(Route(n, release, [stop], instance.floor.exit_travel[buffer]))
     return Site.of(instance), routes
@@ -93,3 +94,20 @@ def test_what_fits_no_window_any_more_is_left_to_the_last_picker_as_overtime():
 def test_chance_can_push_a_kept_container_past_the_last_window():
     (stay,) = stays([("A", 8, 8)], shifts={"P": [(0, 10), (12, 21)]}, real=[14, 8])
     assert (stay.starts, stay.in_overtime) == ([1, 15], True)
+
+
+def test_a_walking_picker_empties_their_buffer_before_they_leave_it():
+    run = stays([("A", 9), ("B", 1), ("A", 1), ("B", 1)], releases=[0, 1, 1, 5], walk=4)
+    assert [stay.starts for stay in run] == [[1], [15], [10], [16]]
+
+
+def test_a_walking_picker_claims_nothing_before_arriving():
+    pickers = {"far": ["A", "B"], "near": ["B"]}
+    run = stays([("B", 6), ("A", 3), ("B", 1), ("A", 1)], pickers, releases=[0, 0, 0, 8], walk=5)
+    # From 4 to 9, far walks to B in vain, and then has to walk back.
+    assert [(stay.picker, *stay.starts) for stay in run[2:]] == [("near", 8), ("far", 14)]
+
+
+def test_the_first_pick_of_a_window_needs_no_walk():
+    run = stays([("A", 9), ("B", 5)], shifts={"P": [(0, 10), (12, 30)]}, walk=7)
+    assert [stay.starts for stay in run] == [[1], [12]]

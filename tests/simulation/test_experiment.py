@@ -10,7 +10,7 @@ from opp.simulation import experiment
 from opp.simulation.chance import draw_pick_times
 from opp.simulation.conveyor import run_policy
 from opp.simulation.experiment import run_experiment
-from opp.simulation.itineraries import routes_of
+from opp.simulation.itineraries import launches_of, routes_of
 from opp.simulation.settings import Settings
 from opp.simulation.site import Site
 from tests.support.instances import random_floor_instance
@@ -57,7 +57,7 @@ def test_every_order_is_picked_however_wild_the_times(random_plans):
     for instance, schedule in random_plans:
         site = Site.of(instance)
         times = draw_pick_times(site.planned_times, 3, seed=0, run=0)
-        trips = run_policy(site, routes_of(instance, schedule), times)
+        trips = run_policy(site, routes_of(instance, launches_of(instance, schedule)), times)
         picked = [line for trip in trips for stay in trip.stays for line in stay.lines]
         assert sorted(picked) == list(range(instance.line_count))
 
@@ -74,7 +74,7 @@ def test_a_plans_times_and_pickers_are_not_followed(plan):
     instance, schedule = plan
     picks = [replace(p, picker="", start=2 * p.start, end=2 * p.end) for p in schedule.picks]
     containers = [replace(each, launch=2 * each.launch) for each in schedule.containers]
-    assert routes_of(instance, opp.Schedule(picks, containers)) == routes_of(instance, schedule)
+    assert launches_of(instance, opp.Schedule(picks, containers)) == launches_of(instance, schedule)
 
 
 def test_runs_repeat_from_their_seed_on_any_number_of_workers(plan, monkeypatch):

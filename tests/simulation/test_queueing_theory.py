@@ -8,7 +8,7 @@ from opp.problem.instance import Instance, Line, Order
 from opp.problem.layout import Layout
 from opp.simulation.chance import draw_pick_times
 from opp.simulation.conveyor import run_policy
-from opp.simulation.itineraries import Route, Stop
+from opp.simulation.itineraries import Leg, Route
 from opp.simulation.site import Site
 
 BATCHES = 20
@@ -33,7 +33,7 @@ def ring_of(means, releases, servers=1, segment=1, max_containers=None):
         Route(
             n,
             release,
-            [Stop(segment, b, [n * len(means) + k]) for k, b in enumerate(buffers)],
+            [Leg(segment, b, [n * len(means) + k]) for k, b in enumerate(buffers)],
             segment,
         )
         for n, release in enumerate(releases)

@@ -25,7 +25,7 @@ def forecast(
     require_writable(outputs)
     workers = available_cores() if workers is None else workers
     outlook = Outlook(
-        plan, run_experiment(plan.instance, plan.schedule, settings, workers, progress)
+        plan, run_experiment(plan.instance, plan.schedule, settings, workers, progress=progress)
     )
     if out:
         write_outlook(outlook, out)

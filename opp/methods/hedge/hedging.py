@@ -1,0 +1,186 @@
+"""This module hedges a plan against chance, and says how a plan is likely to fare.
+
+Launches map each order, as a place in `Instance.orders`, to its itinerary, in launch order.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock
+from opp.methods.hedge.alternatives import route_choices
+from opp.methods.hedge.evolution import RUNS_PER_STEP, evolve
+from opp.methods.hedge.packing import Itinerary, lists_of
+from opp.methods.hedge.sampling import Candidate, Likely, Sampler
+from opp.methods.search.compiled import Ints
+from opp.problem.floor import Floor
+from opp.problem.instance import Instance, Line, Order
+from opp.problem.schedule import Pick
+
+_LAUNCHES_PER_ITERATION = 100
+# More runs than these no longer improve a small wave, so its plan comes sooner than the limit.
+_RUNS_PER_ORDER, _LEAST_RUNS = 400, 4000
+# The rest of the time goes to choosing among the finalists, and to the promise.
+_EVOLUTION_SHARE = 0.85
+_FINALISTS = 4
+# A comparison gives each candidate about so many launches, in a number of runs within this range.
+_TEST_LAUNCHES, _TEST_RUNS = 8000, (2, 200)
+# In larger waves, the runs that fit a time limit say too little about any one order.
+_MOST_ORDERS_TO_EVOLVE = 10_000
+# A run takes time with the square of the containers that circle.
+_LARGEST_CAP = 5000
+_RUNGS = 8
+# A change of the launch order must gain this share of the cost.
+_WORTHWHILE = 0.001
+
+
+class Hedged(NamedTuple):
+    """These launches, with at most `cap` containers under way, are `likely` to fare so."""
+
+    launches: dict[int, Itinerary]
+    cap: int
+    likely: Likely
+    interrupted: bool = False
+
+
+def hedge(
+    instance: Instance, launches: Mapping[int, Itinerary], cv: float, options: Options
+) -> Hedged | None:
+    """Return the best plan found from `launches` on, for pick times that vary by `cv`.
+
+    The instance must have a floor. The result is None if each plan that was found needs overtime
+    even with exact times. Ctrl-C ends the search early.
+    """
+    clock, own = Clock(options.time_limit), _by_order(launches)
+    evolving = len(own) <= _MOST_ORDERS_TO_EVOLVE and options.iterations != 0
+    choices = route_choices(instance, own) if evolving else [[each] for each in own]
+    with Sampler(instance, choices, cv, options.seed, options.workers) as sampler:
+        routes = sampler.cargo.orders["first"][list(launches)]
+        start = Candidate(routes, _best_cap(sampler, routes))
+        path, interrupted = _search(sampler, start, options, clock) if evolving else ([], False)
+        finalists = [start, *path, Candidate(routes, _most(instance))]
+        if (best := _best_of(sampler, finalists)) is None:
+            return None
+        nearby = {round(best.cap * factor) for factor in (0.88, 0.94, 1.06, 1.12)} - {best.cap}
+        others = [best._replace(cap=cap) for cap in sorted(nearby) if 1 <= cap <= _most(instance)]
+        best = _best_of(sampler, [best, *others]) or best
+        itineraries = [itinerary for offered in choices for itinerary in offered]
+        orders = sampler.cargo.routes["order"]
+        chosen = {int(orders[route]): itineraries[route] for route in best.routes}
+        return Hedged(chosen, best.cap, sampler.likely(best), interrupted)
+
+
+def assess(
+    instance: Instance,
+    launches: Mapping[int, Itinerary],
+    cv: float,
+    seed: int,
+    workers: int,
+    cap: int,
+) -> Likely:
+    """Return how these launches fare on the instance's floor, with at most `cap` under way."""
+    with Sampler(instance, _without_choice(launches), cv, seed, workers) as sampler:
+        return sampler.likely(Candidate(np.array(list(launches)), cap))
+
+
+def assess_lists(
+    instance: Instance,
+    launches: Mapping[int, Itinerary],
+    cv: float,
+    seed: int,
+    picks: Sequence[tuple[int, Pick]],
+) -> Likely:
+    """Return how a plan without a floor fares. `picks` are its lines and picks in time order."""
+    with Sampler(instance, _without_choice(launches), cv, seed, 1) as sampler:
+        return sampler.likely_by_lists(lists_of(instance, picks))
+
+
+def fastest_cap(
+    instance: Instance, launches: Mapping[int, Itinerary], cv: float, workers: int
+) -> int:
+    """Return the cap with which these launches are least late and soonest, whatever their laps."""
+    with Sampler(instance, _without_choice(launches), cv, 0, workers) as sampler:
+        return _best_cap(sampler, np.array(list(launches)), count_laps=False)
+
+
+@cache
+def load_hedging(with_floor: bool) -> None:
+    """Load the compiled runs of a wave with or without a floor, or compile them the first time."""
+    instance = Instance(
+        name="warm-up",
+        depot_travel={"B": 0},
+        travel={"B": {"B": 0}},
+        pickers={"P": ["B"]},
+        stock={"item": {"B": 1}},
+        orders=[Order("O", (Line("item", 1, 1),))],
+        floor=Floor(1, {"B": 0}),
+    )
+    launches = {0: ((0, "B"),)}
+    if with_floor:
+        assess(instance, launches, 0, 0, 1, 1)
+    else:
+        assess_lists(instance, launches, 0, 0, [(0, Pick("O", 1, "item", 1, "P", "B", 0, 1))])
+
+
+def _search(
+    sampler: Sampler, start: Candidate, options: Options, clock: Clock
+) -> tuple[list[Candidate], bool]:
+    """Return the plans at some points of the evolution, and whether Ctrl-C cut it short."""
+    orders, runs = len(start.routes), 0
+    budget = max(_RUNS_PER_ORDER * orders, _LEAST_RUNS)
+    if options.iterations is not None:
+        budget = min(budget, math.ceil(options.iterations * _LAUNCHES_PER_ITERATION / orders))
+
+    def progress() -> float:
+        time = clock.elapsed() / (_EVOLUTION_SHARE * clock.limit)
+        # With a budget of iterations the time only guards, so that the search repeats.
+        return max(runs / budget, time if options.iterations is None or time >= 1 else 0)
+
+    latest: dict[int, Candidate] = {}
+    try:
+        for candidate in evolve(sampler, start, _most(sampler.instance), progress):
+            latest[int(min(progress(), 1) ** 2 * _FINALISTS)] = candidate
+            runs += RUNS_PER_STEP
+    except KeyboardInterrupt:
+        return list(latest.values()), True
+    return list(latest.values()), False
+
+
+def _best_of(sampler: Sampler, candidates: list[Candidate]) -> Candidate | None:
+    """Return the cheapest candidate that fits the shifts, or the first if it is about as cheap."""
+    costs = sampler.mean_costs(candidates, 3 * _test_runs(sampler))
+    costs[0] *= 1 - _WORTHWHILE
+    ranked = (candidates[number] for number in np.argsort(costs, kind="stable"))
+    return next(filter(sampler.fits_shifts, ranked), None)
+
+
+def _best_cap(sampler: Sampler, routes: Ints, count_laps: bool = True) -> int:
+    """Return the best rung of a coarse ladder of caps, refined between its neighbours."""
+    low, high = 1, _most(sampler.instance)
+    for _ in range(2):
+        caps = np.unique(np.geomspace(low, high, _RUNGS).round().astype(int)).tolist()
+        candidates = [Candidate(routes, cap) for cap in caps]
+        best = int(sampler.mean_costs(candidates, _test_runs(sampler), count_laps).argmin())
+        low, high = caps[max(best - 1, 0)], caps[min(best + 1, len(caps) - 1)]
+    return int(caps[best])
+
+
+def _most(instance: Instance) -> int:
+    limit = instance.floor.max_containers if instance.floor else None
+    return min(limit or _LARGEST_CAP, len(instance.orders))
+
+
+def _test_runs(sampler: Sampler) -> int:
+    return int(np.clip(_TEST_LAUNCHES // len(sampler.cargo.orders), *_TEST_RUNS))
+
+
+def _by_order(launches: Mapping[int, Itinerary]) -> list[Itinerary]:
+    return [launches[order] for order in range(len(launches))]
+
+
+def _without_choice(launches: Mapping[int, Itinerary]) -> list[list[Itinerary]]:
+    return [[itinerary] for itinerary in _by_order(launches)]

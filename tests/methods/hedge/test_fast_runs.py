@@ -1,0 +1,98 @@
+"""The compiled runs against the simulator, with which they share no code."""
+
+import random
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from opp.methods.hedge import fast_runs
+from opp.methods.hedge.packing import cargo_of, lists_of, premises_of
+from opp.problem.checker import check
+from opp.problem.instance import FEATURES
+from opp.problem.schedule import Pick
+from opp.simulation.conveyor import run_policy
+from opp.simulation.itineraries import routes_of
+from opp.simulation.pick_lists import run_lists
+from opp.simulation.site import Site
+from opp.simulation.stays import as_schedule
+from opp.simulation.tally import measure
+from tests.support.instances import random_floor_instance
+
+
+def random_case(seed, floor):
+    """An instance with ample stock, and any launches. Every other one has arbitrary walks."""
+    draw = random.Random(seed)
+    features = {name for name in sorted(FEATURES - {"floor"}) if draw.random() < 0.6} | floor
+    instance = random_floor_instance(seed, lines=25, features=features - {"stage"})
+    buffers = sorted({buffer for zone in instance.pickers.values() for buffer in zone})
+    walk = {a: {b: draw.randint(0, 9) for b in buffers if b != a} for a in buffers}
+    orders = [
+        replace(order, lines=[replace(x, pick_time=x.pick_time + 1) for x in order.lines])
+        for order in instance.orders
+    ]
+    stock = dict.fromkeys(instance.stock, dict.fromkeys(buffers, 999))
+    instance = replace(instance, orders=orders, stock=stock, walk=walk if seed % 2 else {})
+    lines = iter(range(instance.line_count))
+    own = [tuple((next(lines), draw.choice(buffers)) for _ in order.lines) for order in orders]
+    turns = draw.sample(range(len(own)), len(own))
+    # Quarters add up exactly, and make many events fall on one instant.
+    factors = np.array([draw.randint(1, 8) / 4 for _ in range(instance.line_count)])
+    return instance, {order: own[order] for order in turns}, factors
+
+
+def packed(instance, launches):
+    premises = premises_of(instance)
+    cargo = cargo_of(instance, [[launches[order]] for order in sorted(launches)])
+    return premises, cargo, fast_runs.new_scratch(premises, cargo)
+
+
+def assert_same(instance, site, trips, figures, state):
+    run = measure(site, trips)
+    delays = run.ends - [np.inf if order.due is None else order.due for order in instance.orders]
+    assert figures["finish"] == run.ends.max(), instance.name
+    assert figures["lateness"] == delays.clip(0).sum(), instance.name
+    assert figures["laps"] == pytest.approx(run.queues[:, 2].sum()), instance.name
+    assert bool(figures["overtime"]) == run.overtime, instance.name
+    assert state.late.tolist() == (delays > 0).tolist()
+
+
+def test_a_floor_does_the_same_in_both():
+    for seed in range(400):
+        instance, launches, factors = random_case(seed, {"floor"})
+        site, tables = Site.of(instance, cap := 1 + seed % 7), packed(instance, launches)
+        trial, figures = np.array([(0, cap, 0)], fast_runs.TRIAL), np.empty(1, fast_runs.FIGURES)
+        fast_runs.run_floor(*tables, np.array([list(launches)]), trial, factors, figures)
+        trips = run_policy(site, routes_of(instance, launches), factors * site.planned_times)
+        assert_same(instance, site, trips, figures[0], tables[2])
+
+
+def test_pick_lists_take_the_same_time_in_both():
+    for seed in range(200):
+        instance, launches, factors = random_case(seed, set())
+        site, tables, picks = Site.of(instance), packed(instance, launches), []
+        lists = defaultdict(list)
+        for order, itinerary in launches.items():
+            for line, buffer in itinerary:
+                picker = next(name for name, zone in instance.pickers.items() if buffer in zone)
+                lists[picker].append(line)
+                picks.append(
+                    (line, Pick(instance.orders[order].id, 0, "", 0, picker, buffer, 0, 0))
+                )
+        figures = np.empty(1, fast_runs.FIGURES)
+        fast_runs.run_lists(*tables, lists_of(instance, picks), factors, figures)
+        trips = run_lists(site, routes_of(instance, launches), lists, factors * site.planned_times)
+        assert_same(instance, site, trips, figures[0], tables[2])
+
+
+def test_the_runs_that_both_agree_on_keep_every_rule_of_the_checker():
+    schedules = 0
+    for seed in range(200):
+        instance, launches, _ = random_case(seed, {"floor"})
+        site = Site.of(instance)
+        trips = run_policy(site, routes_of(instance, launches), site.planned_times)
+        if schedule := as_schedule(instance, trips):
+            schedules += 1
+            assert check(instance, schedule) == [], instance.name
+    assert schedules > 100
