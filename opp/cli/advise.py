@@ -1,16 +1,15 @@
-"""`opp advise`: find what would make a wave faster or cheaper."""
+"""`opp advise` finds what would make a wave faster or cheaper."""
 
 from argparse import ArgumentParser, Namespace
 
+from opp.cli import plan
 from opp.cli.console import FAILURE, INTERRUPTED, SUCCESS, say
-from opp.cli.plan import add_wave_arguments, inputs_from
-from opp.cli.solving import load_compiled_code, options_from
-from opp.planner.api import DEFAULT_TIME_LIMIT
 from opp.problem.counts import require_count
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_wave_arguments(parser, DEFAULT_TIME_LIMIT)
+    """Add the flags of `opp plan`, and those of the advice."""
+    plan.add_arguments(parser)
     add = parser.add_argument_group("the advice").add_argument
     add("--max-zone", type=int, metavar="N", help="most buffers per picker; default: today's most")
     add("--finish-by", metavar="TIME",
@@ -18,19 +17,21 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Print each piece of advice as it is found, and then write them all."""
     from opp.planner.advice.advice_files import FILES, PAGE, write_advice
     from opp.planner.advice.adviser import Adviser
     from opp.planner.advice.deadline import parse_deadline
     from opp.planner.advice.trials import Trials
+    from opp.planner.export.receipts import left_alone
     from opp.planner.planned_wave import build_wave
 
-    solver = options_from(options)
+    brief = plan.brief_from(options)
     if options.max_zone is not None:
         require_count(options.max_zone, "--max-zone", minimum=1)
-    inputs = inputs_from(options, [options.out / name for name in FILES])
+    inputs = plan.inputs_from(options, [options.out / name for name in FILES])
     deadline = None if options.finish_by is None else parse_deadline(options.finish_by, inputs)
     wave = build_wave(inputs)
-    adviser = Adviser(Trials(inputs, solver, load_compiled_code), wave, options.max_zone)
+    adviser = Adviser(Trials(inputs, brief), wave, options.max_zone)
     advice, status = [], SUCCESS
     try:
         for piece in adviser.advise(deadline):
@@ -44,6 +45,7 @@ def run(options: Namespace) -> int:
     if not any(piece.plan for piece in advice):
         say(f"error: {options.orders}: nothing was written, as no change gives a plan")
         return status or FAILURE
-    write_advice(wave, advice, adviser.width, options.out)
+    for note in left_alone(write_advice(wave, advice, adviser.width, options.out)):
+        say(note)
     print(f"Advice: {options.out / PAGE}")
     return status

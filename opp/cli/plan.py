@@ -1,62 +1,73 @@
-"""`opp plan`: schedule your own orders from a spreadsheet."""
+"""`opp plan` schedules a user's own orders from a spreadsheet."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
-from contextlib import suppress
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from opp.cli.console import SUCCESS, say
 from opp.cli.reading import add_reading_arguments, reading_from
-from opp.cli.solving import add_solver_arguments, load_compiled_code, options_from, until_stopped
+from opp.cli.solving import add_solver_arguments
 from opp.planner.api import DEFAULT_TIME_LIMIT
+from opp.problem.wording import counted
+from opp.simulation.settings import Settings
 
 if TYPE_CHECKING:
     from opp.planner.intake.inputs import Inputs
+    from opp.planner.planning import Brief
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_wave_arguments(parser, DEFAULT_TIME_LIMIT)
-
-
-def run(options: Namespace) -> int:
-    from opp.planner.export.plan_files import FILES, PAGE, REJECTED, write_plan
-    from opp.planner.planned_wave import build_wave
-    from opp.planner.solving import finish_without_limits, solve_wave
-    from opp.planner.summary.facts import facts, sentences
-    from opp.planner.summary.plan_summary import summarise
-
-    solver = options_from(options)
-    wave = build_wave(inputs_from(options, [options.out / name for name in FILES]))
-    load_compiled_code(wave.instance)
-    result, stopped = until_stopped(lambda: solve_wave(wave, solver))
-    unlimited = None
-    # Ctrl-C during the comparison must not cost the plan.
-    with suppress(KeyboardInterrupt):
-        unlimited = None if stopped else finish_without_limits(wave, solver, load_compiled_code)
-    summary = summarise(wave, result, unlimited)
-    write_plan(summary, options.out, list_rejected=options.skip_invalid)
-    print(sentences(facts(summary)))
-    if wave.intake.rejections:
-        print(f"Skipped {len(wave.intake.rejections):,} rows: {options.out / REJECTED}")
-    print(f"Plan: {options.out / PAGE}")
-    return SUCCESS
-
-
-def add_wave_arguments(parser: ArgumentParser, time_limit: float) -> None:
-    """For every command that starts from orders and a warehouse."""
+    """Add the flags of every command that starts from orders and a warehouse."""
     add = parser.add_argument
     add("orders", type=Path, help="a spreadsheet or text table, with one row per line")
     add("--warehouse", type=Path, required=True, metavar="YAML", help="the conveyor and pickers")
     add("--stock", type=Path, metavar="FILE", help="product, buffer and optionally quantity")
     add("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
     add("--skip-invalid", action="store_true", help="plan the good rows; list the others")
-    add_solver_arguments(parser, time_limit)
+    add("--cv", type=float, default=Settings.cv, metavar="X",
+        help="how much pick times vary, or 0 for exact times; default: %(default)g")  # fmt: skip
+    add_solver_arguments(parser, DEFAULT_TIME_LIMIT)
     add_reading_arguments(parser)
 
 
+def run(options: Namespace) -> int:
+    """Plan the wave, write its folder and print its summary."""
+    from opp.planner.export.plan_files import PAGE, PLAN, REJECTED, write_plan
+    from opp.planner.export.receipts import left_alone
+    from opp.planner.planned_wave import build_wave
+    from opp.planner.planning import PlanInterrupted, plan_wave
+    from opp.planner.summary.facts import sentences
+
+    brief = brief_from(options)
+    wave = build_wave(inputs_from(options, [options.out / name for name in PLAN.names]))
+    try:
+        summary = plan_wave(wave, brief)
+    except PlanInterrupted as stop:
+        say("interrupted; this is the best plan so far")
+        summary = stop.summary
+    for note in left_alone(write_plan(summary, options.out, list_rejected=options.skip_invalid)):
+        say(note)
+    print(sentences(summary))
+    if rejections := wave.intake.rejections:
+        print(f"Skipped {counted(len(rejections), 'row')}: {options.out / REJECTED}")
+    print(f"Plan: {options.out / PAGE}")
+    return SUCCESS
+
+
+def brief_from(options: Namespace) -> "Brief":
+    """Return how hard the flags say to search, and for which variation."""
+    from opp.planner.planning import Brief
+
+    flags = options.cv, options.time_limit, options.workers, options.seed, options.iterations
+    notice = cache(lambda: say("compiling the search; this happens once"))
+    return replace(Brief.of(*flags), on_compile=notice)
+
+
 def inputs_from(options: Namespace, outputs: Sequence[Path]) -> "Inputs":
-    """Makes sure first that `outputs` can be written, so that no work is lost."""
+    """Read the files, once it is clear that `outputs` can be written and no work will be lost."""
     from opp.formats.atomic import protect_inputs, require_writable
     from opp.planner.intake.inputs import read_inputs
 

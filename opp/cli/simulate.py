@@ -1,13 +1,14 @@
-"""`opp simulate`: see whether a plan holds when pick times vary."""
+"""`opp simulate` shows whether a plan holds when pick times vary."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from opp.cli.console import SUCCESS
+from opp.cli.console import SUCCESS, say
 from opp.simulation.settings import Settings
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the command's flags."""
     add = parser.add_argument
     add("plan", type=Path, metavar="PLAN_DIR", help="a folder that `opp plan` wrote")
     add("--cv", type=float, default=Settings.cv, metavar="X",
@@ -19,11 +20,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from opp.planner.robustness.run import forecast
-    from opp.planner.robustness.simulation_files import PAGE
+    """Simulate the plan, write the record and the page, and print the facts."""
+    from opp.planner.export.receipts import left_alone
+    from opp.planner.robustness.rehearsal import rehearse
+    from opp.planner.robustness.simulation_files import PAGE, write_outlook
 
     settings = Settings(cv=options.cv, runs=options.runs, seed=options.seed)
     out = options.out or options.plan
-    outlook = forecast(options.plan, settings, options.workers, out, progress=True)
+    outlook = rehearse(options.plan, settings, options.workers, out, progress=True)
+    for note in left_alone(write_outlook(outlook, out)):
+        say(note)
     print(*outlook.sentences(), f"Simulation: {out / PAGE}", sep="\n")
     return SUCCESS

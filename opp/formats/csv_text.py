@@ -1,4 +1,4 @@
-"""Writing CSV that a spreadsheet opens safely."""
+"""This module writes CSV that a spreadsheet opens safely."""
 
 import csv
 import re
@@ -11,7 +11,7 @@ _MAY_HOLD_FORMULA = re.compile(r',"?[=+\-@\t\r\n]')
 
 
 def encode_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    """Text that would run as a formula gets an apostrophe before it."""
+    """Return a CSV file. Text that would run as a formula gets an apostrophe before it."""
     # The writer quotes only the line breaks that it ends its own rows with, so it is given both.
     as_line = csv.writer(
         SimpleNamespace(write=lambda line: line[:-2]), lineterminator="\r\n"

@@ -1,26 +1,52 @@
-"""The `opp-plan` format: what a plan's folder knows beyond its instance and its schedule."""
+"""This module writes the `opp-plan` format, and reads a plan's folder back.
 
+`plan.json` holds what the folder knows beyond its instance and its schedule.
+"""
+
+import os
 import re
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import msgspec
 from msgspec import Meta, Struct
 
+from opp.formats.clock import clock_text
+from opp.formats.files import read_instance, read_schedule
 from opp.formats.strict_json import convert, parse_json, require_format
 from opp.formats.text import naming, read_text
 from opp.formats.warehouse.definition import MAX_DECIMALS
-from opp.formats.warehouse.shifts import clock_text
-from opp.planner.intake.reading import parse_start
-from opp.planner.planned_wave import PlannedWave
+from opp.planner.intake.start import named_zone, parse_start
+from opp.planner.summary.plan_summary import Summary
 from opp.planner.timescale import Timescale
+from opp.problem.checker import check
 from opp.problem.errors import InputError
-from opp.problem.floor import Floor
 from opp.problem.instance import Instance
+from opp.problem.schedule import Schedule
 
-FORMAT, VERSION = "opp-plan", 1
-RECORD = "plan.json"
+FORMAT, VERSION = "opp-plan", 2
+INSTANCE, SCHEDULE, RECORD = STORED = ("instance.json", "schedule.json", "plan.json")
+
+_Time = Annotated[float, Meta(ge=0, le=1e18)]
+
+
+class Promise(Struct, forbid_unknown_fields=True, frozen=True):
+    """A plan promises a `mean` finish, and a `p90` by which nine runs in ten are done."""
+
+    mean: _Time
+    p90: _Time
+
+
+class StoredPlan(NamedTuple):
+    """A stored plan is what a simulation needs. `likely`, in the warehouse's unit, is for `cv`."""
+
+    instance: Instance
+    schedule: Schedule
+    timescale: Timescale
+    cap: int | None = None
+    cv: float = 0
+    likely: Promise | None = None
 
 
 class _Ring(Struct, forbid_unknown_fields=True):
@@ -29,6 +55,8 @@ class _Ring(Struct, forbid_unknown_fields=True):
 
 
 class _Record(Struct, forbid_unknown_fields=True):
+    """The fields with a default are those that version 1 lacks."""
+
     format: str
     version: int
     unit: Literal["s", "min", "h"]
@@ -36,46 +64,83 @@ class _Record(Struct, forbid_unknown_fields=True):
     start: str | None
     start_date: date | None
     ring: _Ring | None
+    zone: str | None = None
+    containers: Annotated[int, Meta(ge=1)] | None = None
+    cv: float = 0
+    likely: Promise | None = None
 
 
-def encode_record(wave: PlannedWave) -> bytes:
-    scale, ring = wave.timescale, wave.ring
+def promise_of(summary: Summary) -> Promise:
+    """Return a plan's promise in the warehouse's unit. For exact times, both are its finish."""
+    likely, scale = summary.likely, summary.wave.timescale.scale
+    ticks = (likely.mean, likely.p90) if likely else (summary.schedule.makespan,) * 2
+    return Promise(*(round(time / scale, MAX_DECIMALS) for time in ticks))
+
+
+def as_stored(summary: Summary) -> StoredPlan:
+    """Return what `read_plan` would find in the plan's folder."""
+    wave, cv = summary.wave, summary.likely.cv if summary.likely else 0.0
+    plan = wave.instance, summary.schedule, wave.timescale
+    return StoredPlan(*plan, summary.cap, cv, promise_of(summary))
+
+
+def encode_record(summary: Summary) -> bytes:
+    """Return the content of `plan.json`."""
+    plan, scale, ring = as_stored(summary), summary.wave.timescale, summary.wave.ring
     record = {
         "format": FORMAT,
         "version": VERSION,
         "unit": scale.unit,
         "decimals": scale.decimals,
         "start": None if scale.start is None else clock_text(scale.start),
-        "start_date": wave.start_date,
+        "start_date": scale.day,
+        "zone": scale.zone,
         "ring": ring and _Ring(ring.lap, dict(ring.exit_travel)),
+        "containers": plan.cap,
+        "cv": plan.cv,
+        "likely": plan.likely,
     }
     return msgspec.json.format(msgspec.json.encode(record), indent=1) + b"\n"
 
 
-def read_timescale(folder: Path, instance: Instance) -> Timescale:
-    """A folder without a record has no clock, and its instance names the unit."""
-    with naming(folder / RECORD):
-        if record := _read(folder):
-            start = None if record.start is None else parse_start(record.start)[0]
-            timescale = Timescale(record.unit, record.decimals, start)
-            if timescale.tick != instance.time_unit:
-                raise InputError("its unit is not that of instance.json; plan the wave again")
-            return timescale
+def read_plan(folder: Path) -> StoredPlan:
+    """Return the plan in a folder. It is checked once more, as its files may have been edited."""
+    remedy = "name the folder that `opp plan --out` wrote"
+    if not os.path.isdir(folder):  # noqa: PTH112 (Path.is_dir raises for an overlong name)
+        cause = "it is a file" if os.access(folder, os.F_OK) else "there is no such folder"
+        raise InputError(f"{folder}: {cause}; {remedy}")
+    if missing := [name for name in (INSTANCE, SCHEDULE) if not os.access(folder / name, os.F_OK)]:
+        raise InputError(f"{folder}: it holds no {' and no '.join(missing)}; {remedy}")
+    instance = read_instance(folder / INSTANCE, "json")
+    schedule = read_schedule(folder / SCHEDULE).schedule()
+    if violations := check(instance, schedule):
+        more = f" (and {len(violations) - 1:,} more)" if violations[1:] else ""
+        raise InputError(
+            f"{folder / SCHEDULE}: not a valid plan for {INSTANCE}: {violations[0]}{more}; "
+            "plan the wave again"
+        )
+    if (folder / RECORD).exists():
+        with naming(folder / RECORD):
+            return _with_record(instance, schedule, read_text(folder / RECORD))
+    # A folder without a record has no clock, and its instance names the unit.
     if found := re.fullmatch(r"(?:0\.(0*1) )?(s|min|h)", instance.time_unit):
-        return Timescale(found[2], len(found[1] or ""), None)
+        return StoredPlan(instance, schedule, Timescale(found[2], len(found[1] or ""), None))
     raise InputError(f"{folder}: the time unit {instance.time_unit!r} is not s, min or h")
 
 
-def read_ring(folder: Path) -> Floor | None:
-    """The conveyor without limits, which a version 1 instance does not describe in full."""
-    with naming(folder / RECORD):
-        record = _read(folder)
-        return Floor(record.ring.lap, record.ring.exit_travel) if record and record.ring else None
-
-
-def _read(folder: Path) -> _Record | None:
-    if not (folder / RECORD).exists():
-        return None
-    document = parse_json(read_text(folder / RECORD))
+def _with_record(instance: Instance, schedule: Schedule, text: str) -> StoredPlan:
+    document = parse_json(text)
     require_format(document, FORMAT, VERSION)
-    return convert(document, _Record)
+    record = convert(document, _Record)
+    if record.zone:
+        named_zone(record.zone)
+    start = None if record.start is None else parse_start(record.start).seconds
+    timescale = Timescale(record.unit, record.decimals, start, record.start_date, record.zone)
+    if timescale.tick != instance.time_unit:
+        raise InputError(f"its unit is not that of {INSTANCE}; plan the wave again")
+    if cap := record.containers:
+        if instance.floor is None:
+            raise InputError(f"containers is {cap}, but {INSTANCE} has no floor; make it null")
+        if cap > (most := instance.floor.max_containers or cap):
+            raise InputError(f"containers is {cap}, but the floor has only {most}; lower it")
+    return StoredPlan(instance, schedule, timescale, cap, record.cv, record.likely)

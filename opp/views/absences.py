@@ -1,4 +1,4 @@
-"""When a picker is not there."""
+"""This module finds the times at which a picker is not there."""
 
 from opp.problem.instance import Instance
 
@@ -6,7 +6,7 @@ Span = tuple[int, int]
 
 
 def absences(instance: Instance, picker: str, until: int) -> list[Span]:
-    """Breaks, and the times before and after the shift, from 0 to `until`."""
+    """Return a picker's breaks, and the times before and after their shift, from 0 to `until`."""
     if picker not in instance.shifts:
         return []
     edges = [0, *(min(edge, until) for window in instance.shifts[picker] for edge in window), until]

@@ -1,4 +1,4 @@
-"""A schedule as a Gantt chart."""
+"""This module draws a schedule as a Gantt chart."""
 
 from collections.abc import Collection
 from typing import Any
@@ -30,7 +30,7 @@ _OFF_SHIFT: dict[str, Any] = {
 def draw_gantt(
     instance: Instance, schedule: Schedule, faults: Collection[Pick] | None = None
 ) -> Figure:
-    """One row per picker. With `faults` to mark, one row per picker and buffer."""
+    """Return a chart with a row per picker, or per picker and buffer if `faults` are marked."""
     split = faults is not None
     rows = [(p, b) for p, served in instance.pickers.items() for b in (served if split else [""])]
     by_order = len(instance.orders) <= _MAX_COLOURS
@@ -101,7 +101,7 @@ def _rectangles(spans: list[Span], heights: list[int]) -> np.ndarray:
 
 
 def _label(axes: Axes, schedule: Schedule, heights: list[int]) -> None:
-    """With the order and the line, where they fit."""
+    """Label each bar with its order and its line, as far as they fit."""
     for pick, height in zip(schedule.picks, heights, strict=True):
         room = _CHARACTERS_ACROSS * (pick.end - pick.start) / max(schedule.makespan, 1)
         order = shortened(pick.order, _CHARACTERS_ACROSS)

@@ -1,15 +1,17 @@
-"""Filling the templates. Every value is escaped, for HTML or for Markdown."""
+"""This module fills the templates. Every value is escaped, for HTML or for Markdown."""
 
 import re
 from pathlib import Path
 
 import jinja2
 
+from opp.problem.wording import counted
+
 _SHARED = Path(__file__).parent / "templates"
 
 
 def fill(template: Path, **values: object) -> str:
-    """A template may include the files beside it, and those that all pages share."""
+    """Return a filled template. It may include the files beside it, and the shared ones."""
     is_html = template.suffix == ".html"
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([template.parent, _SHARED]),
@@ -20,6 +22,7 @@ def fill(template: Path, **values: object) -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    environment.globals["counted"] = counted
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.get_template(template.name).render(values)
 

@@ -1,4 +1,4 @@
-"""The look that all figures share."""
+"""This module holds the look that all figures share."""
 
 import io
 import warnings
@@ -8,6 +8,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import matplotlib.style
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -57,7 +58,7 @@ _METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"
 
 
 def styled(function: Callable[P, T]) -> Callable[P, T]:
-    """Start from matplotlib's defaults, whatever the user's `matplotlibrc` says."""
+    """Make a function draw in this style, whatever the user's `matplotlibrc` says."""
 
     @wraps(function)
     def in_style(*args: P.args, **kwargs: P.kwargs) -> T:
@@ -69,29 +70,38 @@ def styled(function: Callable[P, T]) -> Callable[P, T]:
 
 @styled
 def render(figure: Figure, kind: str) -> bytes:
+    """Return a figure as a file of this kind, such as "png"."""
     out = io.BytesIO()
+    # A ligature makes a PDF embed its font a second time. Matplotlib sets them from 3.11.
+    if hasattr(Text, "set_fontfeatures"):
+        for text in figure.findobj(Text):
+            text.set_fontfeatures(["-liga"])
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(out, format=kind, metadata=_METADATA.get(kind))
     # The layout is settled, and working it out is most of the cost of the next format.
-    figure.set_layout_engine("none")
+    with matplotlib.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
     return out.getvalue()
 
 
 def colour_of(method: str) -> str:
+    """Return a method's colour, which its printed model shares."""
     method = method.removeprefix("printed_")
     return _COLOURS.get(method, _SPARE_COLOURS[sum(method.encode()) % len(_SPARE_COLOURS)])
 
 
 def marker_of(method: str) -> str:
+    """Return a method's marker, which its printed model shares."""
     return _MARKERS.get(method.removeprefix("printed_"), "P")
 
 
 def line_of(method: str) -> dict[str, Any]:
-    """Dashes keep a curve visible where it lies on another."""
+    """Return a method's colour and dashes, which keep a curve visible where it lies on another."""
     return {"color": colour_of(method), "linestyle": _DASHES.get(method, "-")}
 
 
 def shortened(name: str, length: int = 24) -> str:
+    """Return a name as one printable line of at most `length` characters."""
     plain = "".join(character if character.isprintable() else " " for character in name)
     return plain if len(plain) <= length else f"{plain[: length - 1]}…"

@@ -1,12 +1,11 @@
 import json
 import re
-from dataclasses import replace
 
 import openpyxl
 import pytest
 
 import opp
-from opp.planner.plan_record import read_ring, read_timescale
+from opp.planner.plan_record import read_plan
 
 RING = "time_unit: s\nbuffers: [A, B]\nsegment_time: 2\npickers: {P1: [A], P2: [B]}\n"
 HEADER = "order,product,quantity,buffer,pick_time"
@@ -47,8 +46,17 @@ def test_one_container_at_a_time_costs_its_rides(plan, cli):
     assert fact(plan, "Cost of the limits") == "12 s, or 38%; a plan without them ends at 08:00:32"
     assert fact(plan, "Uses") == "up to 1 container at once, and 1 place at A"
     sheet = list(openpyxl.load_workbook(plan.out / "launches.xlsx")["Launches"].values)
-    assert sheet[0] == ("number", "order", "launch", "route", "lines", "finish", "launched")
-    assert sheet[2] == (2, rows[1]["order"], "08:00:16", "A", 1, "08:00:28", None)
+    assert sheet[0] == (
+        "number",
+        "order",
+        "launch",
+        "route",
+        "lines",
+        "finish",
+        "launched",
+        "most under way",
+    )
+    assert sheet[2] == (2, rows[1]["order"], "08:00:16", "A", 1, "08:00:28", None, 1)
     assert [(row["peak"], row["limit"]) for row in chart(plan)["underWay"]] == [(1, 1)]
 
 
@@ -117,20 +125,24 @@ def test_late_orders_are_named_everywhere(plan):
 
 def test_the_folder_keeps_its_clock_and_ring(plan):
     assert plan(f"{HEADER}\n1,a,1,A,1.25\n", "--start", "07:30", warehouse=RING) == 0
-    instance = opp.read(plan.out / "instance.json")
-    assert read_timescale(plan.out, instance).clock(325) == "07:30:03"
-    assert read_ring(plan.out) == opp.Floor(800, {"A": 400, "B": 200})
+    assert read_plan(plan.out).timescale.clock(325) == "07:30:03"
+    record = json.loads((plan.out / "plan.json").read_text())
+    assert record["ring"] == {"lap": 800, "exit_travel": {"A": 400, "B": 200}}
+    (plan.out / "plan.json").write_text(json.dumps(record | {"unit": "min"}))
     with pytest.raises(opp.InputError, match=r"plan\.json: its unit is not that of instance"):
-        read_timescale(plan.out, replace(instance, time_unit="min"))
+        read_plan(plan.out)
     (plan.out / "plan.json").unlink()
-    assert read_timescale(plan.out, instance).moment(325) == "3.25 s"
-    assert read_ring(plan.out) is None
+    assert read_plan(plan.out).timescale.moment(325) == "3.25 s"
 
 
-def test_ctrl_c_during_the_comparison_keeps_the_plan(plan, monkeypatch):
+@pytest.mark.parametrize(
+    "stage", ["opp.planner.planning._finish_without_limits", "opp.methods.hedge.hedging.evolve"]
+)
+def test_ctrl_c_after_the_first_plan_keeps_the_best_so_far(plan, monkeypatch, stage):
     def stop(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("opp.planner.solving.finish_without_limits", stop)
+    monkeypatch.setattr(stage, stop)
     assert plan(THREE, *QUICK, warehouse=RING + "places: 1") == 0
     assert len(plan.rows()) == 3 and "Cost of the limits" not in plan.output
+    assert "Likely finish" in plan.output and "interrupted" in plan.messages

@@ -6,31 +6,49 @@ run tests a small random change of all of them at once. Each change is tried in 
 with the same pick times, and the point moves toward the better sides (Salimans et al., 2017).
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
+from opp.methods.common.outcome import Clock
 from opp.methods.hedge.sampling import Candidate, Sampler
 from opp.methods.search.compiled import Floats, Ints
 
 _PAIRS = 32
-RUNS_PER_STEP = 2 * _PAIRS
 # A coordinate's unit is the first spread of its changes: so many places in the launch order, at
 # most this share of it, or this share of the cap.
-_PLACES, _SHARE_OF_ORDERS, _SHARE_OF_CAP = 8, 0.15, 0.04
+_PLACES, _SHARE_OF_ORDERS, _SHARE_OF_CAP = 8, 0.25, 0.04
 # Another route starts so far behind an order's own, and none falls further behind than the limit.
 _HANDICAP, _HANDICAP_LIMIT = 1.5, 2.5
 # The spread, and the step as a share of it, at the start and at the end of the search.
 _SPREADS, _STEPS = (1, 0.4), (0.5, 0.15)
 
 
+class Effort(NamedTuple):
+    """An evolution has so many runs, and a clock. Unless it is `paced`, the clock only guards."""
+
+    runs: int
+    clock: Clock
+    paced: bool
+
+    def spent(self, runs: int) -> float:
+        """Return the share of the effort that is gone after so many runs."""
+        if not self.clock.remaining():
+            return 1
+        return max(runs / self.runs, self.clock.elapsed() / self.clock.limit if self.paced else 0)
+
+
 def evolve(
-    sampler: Sampler, start: Candidate, most: int, progress: Callable[[], float]
-) -> Iterator[Candidate]:
-    """Yield the plan after each step, with a cap of at most `most`, until `progress` reaches 1."""
+    sampler: Sampler, start: Candidate, most: int, effort: Effort
+) -> Iterator[tuple[float, Candidate]]:
+    """Yield the share of the effort spent and the plan at each step. No cap is above `most`."""
     space = _Space(sampler, start, most)
     point = space.start
-    while (done := progress()) < 1:
+    for runs in count(step=2 * _PAIRS):
+        if (done := effort.spent(runs)) >= 1:
+            return
         spread = np.interp(done, (0, 1), _SPREADS)
         changes = spread * sampler.random.standard_normal((_PAIRS, len(point)))
         draws = np.tile(sampler.draws(_PAIRS), 2)[:, None]
@@ -43,7 +61,7 @@ def evolve(
         step = np.interp(done, (0, 1), _STEPS) * (weights[:, None] * changes).sum(axis=0)
         point = space.within_limits(point + step)
         launches, caps = space.plans(point[None])
-        yield Candidate(launches[0], int(caps[0]))
+        yield done, Candidate(launches[0], int(caps[0]))
 
 
 class _Space:

@@ -4,7 +4,7 @@ Launches map each order, as a place in `Instance.orders`, to its itinerary, in l
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -13,10 +13,10 @@ import numpy as np
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Clock
 from opp.methods.hedge.alternatives import route_choices
-from opp.methods.hedge.evolution import RUNS_PER_STEP, evolve
+from opp.methods.hedge.evolution import Effort, evolve
 from opp.methods.hedge.packing import Itinerary, lists_of
 from opp.methods.hedge.sampling import Candidate, Likely, Sampler
-from opp.methods.search.compiled import Ints
+from opp.methods.search.compiled import Ints, announcing_compiles
 from opp.problem.floor import Floor
 from opp.problem.instance import Instance, Line, Order
 from opp.problem.schedule import Pick
@@ -27,8 +27,10 @@ _RUNS_PER_ORDER, _LEAST_RUNS = 400, 4000
 # The rest of the time goes to choosing among the finalists, and to the promise.
 _EVOLUTION_SHARE = 0.85
 _FINALISTS = 4
+# The evolution is run once for each time that the orders go into this number.
+_SMALL, _MOST_ROUNDS = 100, 6
 # A comparison gives each candidate about so many launches, in a number of runs within this range.
-_TEST_LAUNCHES, _TEST_RUNS = 8000, (2, 200)
+_TEST_LAUNCHES, _TEST_RUNS = 8000, (2, 100)
 # In larger waves, the runs that fit a time limit say too little about any one order.
 _MOST_ORDERS_TO_EVOLVE = 10_000
 # A run takes time with the square of the containers that circle.
@@ -107,9 +109,14 @@ def fastest_cap(
         return _best_cap(sampler, np.array(list(launches)), count_laps=False)
 
 
-@cache
-def load_hedging(with_floor: bool) -> None:
+def load_hedging(with_floor: bool, on_compile: Callable[[], None]) -> None:
     """Load the compiled runs of a wave with or without a floor, or compile them the first time."""
+    with announcing_compiles(on_compile):
+        _warm_up(with_floor)
+
+
+@cache
+def _warm_up(with_floor: bool) -> None:
     instance = Instance(
         name="warm-up",
         depot_travel={"B": 0},
@@ -129,25 +136,26 @@ def load_hedging(with_floor: bool) -> None:
 def _search(
     sampler: Sampler, start: Candidate, options: Options, clock: Clock
 ) -> tuple[list[Candidate], bool]:
-    """Return the plans at some points of the evolution, and whether Ctrl-C cut it short."""
-    orders, runs = len(start.routes), 0
-    budget = max(_RUNS_PER_ORDER * orders, _LEAST_RUNS)
+    """Return the finalists of the evolution, and whether Ctrl-C cut it short.
+
+    A small wave has many local optima and time to spare, so it also starts from shuffled orders.
+    """
+    orders, rounds = len(start.routes), int(np.clip(_SMALL // len(start.routes), 1, _MOST_ROUNDS))
+    runs = max(_RUNS_PER_ORDER * orders, _LEAST_RUNS)
     if options.iterations is not None:
-        budget = min(budget, math.ceil(options.iterations * _LAUNCHES_PER_ITERATION / orders))
-
-    def progress() -> float:
-        time = clock.elapsed() / (_EVOLUTION_SHARE * clock.limit)
-        # With a budget of iterations the time only guards, so that the search repeats.
-        return max(runs / budget, time if options.iterations is None or time >= 1 else 0)
-
-    latest: dict[int, Candidate] = {}
+        allowed = math.ceil(options.iterations * _LAUNCHES_PER_ITERATION / orders)
+        runs, rounds = min(runs, allowed), int(np.clip(allowed // runs, 1, rounds))
+    finalists: dict[tuple[int, int], Candidate] = {}
     try:
-        for candidate in evolve(sampler, start, _most(sampler.instance), progress):
-            latest[int(min(progress(), 1) ** 2 * _FINALISTS)] = candidate
-            runs += RUNS_PER_STEP
+        for turn in range(rounds):
+            seconds = _EVOLUTION_SHARE * clock.limit - clock.elapsed()
+            effort = Effort(runs, Clock(seconds), paced=options.iterations is None)
+            for done, candidate in evolve(sampler, start, _most(sampler.instance), effort):
+                finalists[turn, int(done**2 * _FINALISTS / rounds)] = candidate
+            start = start._replace(routes=sampler.random.permutation(start.routes))
     except KeyboardInterrupt:
-        return list(latest.values()), True
-    return list(latest.values()), False
+        return list(finalists.values()), True
+    return list(finalists.values()), False
 
 
 def _best_of(sampler: Sampler, candidates: list[Candidate]) -> Candidate | None:

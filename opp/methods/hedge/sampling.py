@@ -14,13 +14,13 @@ from opp.methods.search.compiled import Floats, Ints
 from opp.problem.instance import Instance
 
 # A run's cost is its finish, and these for each tick of lateness and of picking in overtime.
-_LATENESS_COST, _OVERTIME_COST = 2, 10
+LATENESS_COST, _OVERTIME_COST = 2, 10
 # One lap for every order costs this share of the finish, so laps only decide among near equals.
 _LAP_COST = 0.05
 # The search's runs read their pick times from different places in one stock of so many draws.
 _DRAWS = 2**17
 # A promise rests on about so many launches, which leaves an error of about 0.1%.
-_PROMISE_LAUNCHES, _PROMISE_RUNS = 400_000, (8, 4000)
+_PROMISE_LAUNCHES, _PROMISE_RUNS = 400_000, (8, 2000)
 # Fewer launches than this are not worth a thread of their own.
 _LAUNCHES_PER_THREAD = 3000
 _SEARCH_STREAM, _PROMISE_STREAM = 1, 2
@@ -96,7 +96,7 @@ class Sampler:
     def cost(self, figures: Rows, count_laps: bool = True) -> Floats:
         """Return what the search minimises, for each run."""
         overtime = figures["overtime"] * self.cargo.pick_times.mean()
-        cost: Floats = figures["finish"] + _LATENESS_COST * figures["lateness"]
+        cost: Floats = figures["finish"] + LATENESS_COST * figures["lateness"]
         if count_laps:
             cost += _LAP_COST * figures["finish"] * figures["laps"] / len(self.cargo.orders)
         return cost + _OVERTIME_COST * overtime

@@ -1,1 +1,4 @@
-"""What would make a wave faster or cheaper, each answer a real plan in a changed warehouse."""
+"""The advice takes a wave, plans it in changed warehouses, and gives the changes that pay.
+
+`adviser.py` tells the story.
+"""

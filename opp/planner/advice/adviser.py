@@ -1,4 +1,4 @@
-"""The questions of `opp advise`, one after another."""
+"""This module asks the questions of `opp advise`, one after another."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,9 +7,11 @@ from decimal import Decimal
 from opp.planner.advice import words
 from opp.planner.advice.leanest import ALLOWANCE, leanest
 from opp.planner.advice.staffing import Staffing
-from opp.planner.advice.trials import Trials, score
+from opp.planner.advice.trials import Trials, beats, safe_finish
+from opp.planner.advice.walking import WalkTest
 from opp.planner.planned_wave import PlannedWave
 from opp.planner.summary.plan_summary import Summary
+from opp.problem.wording import counted
 
 # The change that each piece of advice makes, by the name of its files.
 CHANGES = {
@@ -21,13 +23,11 @@ CHANGES = {
     "limits": "fewest containers and places",
     "finish-by": "fewest pickers for the deadline",
 }
-# The search for a plan is not exact, so a smaller difference counts only where it is proven.
-_NOISE = Decimal("0.01")
 
 
 @dataclass(frozen=True)
 class Advice:
-    """Without a `plan`, `text` says why there is none."""
+    """A piece of advice answers one question. Without a `plan`, `text` says why there is none."""
 
     name: str
     text: str
@@ -35,15 +35,17 @@ class Advice:
 
     @property
     def change(self) -> str:
+        """The change in a few words."""
         return CHANGES[self.name]
 
     @property
     def title(self) -> str:
+        """The change as a heading."""
         return self.change.capitalize()
 
 
 class Adviser:
-    """`width` is the most buffers in a zone, and defaults to today's widest."""
+    """An adviser varies one wave's warehouse. A zone has up to `width` buffers, or as today."""
 
     def __init__(self, trials: Trials, wave: PlannedWave, width: int | None) -> None:
         self._trials, self._wave, self._warehouse = trials, wave, wave.intake.warehouse
@@ -53,11 +55,13 @@ class Adviser:
         self._staffing = Staffing(trials, wave, self.width)
         self._pickers = len(self._warehouse.pickers)
         self._today: Summary | None = None
+        self._walk_test: WalkTest | None = None
 
     def advise(self, deadline: Decimal | None) -> Iterator[Advice]:
-        """If today's pickers cannot finish within their shifts, a change that can is a gain."""
+        """Yield the advice, today first. If today has no plan, any change that has one gains."""
         self._today = self._trials.plan(self._warehouse)
         if self._today:
+            self._walk_test = WalkTest(self._trials, self._today)
             yield Advice("today", words.outcome(self._today, None), self._today)
         else:
             yield Advice("today", f"no plan: {self._trials.obstacle}")
@@ -74,7 +78,7 @@ class Adviser:
         plan = self._staffing.best(self._pickers)
         if plan is None:
             return Advice("zones", self._why_no_plan(self._pickers))
-        if not _beats(plan, self._today):
+        if not beats(plan, self._today):
             return Advice("zones", f"none found, {self._with_width()}")
         return self._advice("zones", plan)
 
@@ -83,14 +87,14 @@ class Adviser:
         rezoned = self._staffing.best(self._pickers + 1)
         if added:
             self._staffing.remember(self._pickers + 1, added)
-        if added and self._is_no_worse(added):
+        if added and beats(added, self._today):
             yield self._advice("one-more", added)
-            if rezoned and _beats(rezoned, added):
+            if rezoned and beats(rezoned, added):
                 yield self._advice("one-more-rezoned", rezoned)
-        elif rezoned and self._is_no_worse(rezoned):
+        elif rezoned and beats(rezoned, self._today):
             yield self._advice("one-more-rezoned", rezoned)
         elif added or rezoned:
-            yield Advice("one-more", f"gains nothing, {self._with_width()}")
+            yield Advice("one-more", f"no clear gain, {self._with_width()}")
         else:
             yield Advice("one-more", self._why_no_plan(self._pickers + 1))
 
@@ -116,46 +120,34 @@ class Adviser:
         scale = self._wave.timescale
         ticks = int(deadline * scale.scale)
         by, soonest = scale.moment(ticks), self._staffing.load.soonest_finish()
-        if plan := self._staffing.fewest(deadline):
-            text = (
-                f"{words.pickers(len(plan.loads))} for {by}: {self._advice('finish-by', plan).text}"
-            )
+        if plan := self._staffing.fewest(float(deadline)):
+            who = counted(len(plan.loads), "picker")
+            often = " in nine runs of ten" if plan.likely else ""
+            text = f"{who} for {by}{often}: {self._advice('finish-by', plan).text}"
             return Advice("finish-by", text, plan)
         if ticks < soonest:
             text = f"the launches and the longest order alone take until {scale.moment(soonest)}"
             return Advice("finish-by", f"no number of pickers makes {by}: {text}")
         text = f"no number of pickers was found that makes {by}"
         plans = filter(None, self._staffing.known.values())
-        if best := min(plans, key=lambda p: (score(p).finish, len(p.loads)), default=None):
-            text += f"; the soonest is {words.finish(best)}, with {words.pickers(len(best.loads))}"
+        if best := min(plans, key=lambda p: (safe_finish(p), len(p.loads)), default=None):
+            who = counted(len(best.loads), "picker")
+            often = " for nine runs in ten" if best.likely else ""
+            text += f"; the soonest{often} is {words.safe_finish(best)}, with {who}"
         return Advice("finish-by", text)
 
     def _advice(self, name: str, plan: Summary) -> Advice:
-        outcome = words.outcome(plan, self._today)
-        return Advice(name, f"{outcome}. {words.changes(self._warehouse, plan)}", plan)
-
-    def _is_no_worse(self, plan: Summary) -> bool:
-        return self._today is None or _is_no_worse(plan, self._today)
+        text = f"{words.outcome(plan, self._today)}. {words.changes(self._warehouse, plan)}"
+        if self._walk_test and (caveat := self._walk_test.caveat(plan)):
+            text += f" {caveat}"
+        return Advice(name, text, plan)
 
     def _with_width(self) -> str:
-        return f"with zones of up to {words.count(self.width, 'buffer')}"
+        return f"with zones of up to {counted(self.width, 'buffer')}"
 
     def _why_no_plan(self, pickers: int) -> str:
         if pickers < self._staffing.load.fewest_to_cover(self.width):
-            who = words.pickers(pickers)
+            who = counted(pickers, "picker")
             return f"{who} cannot reach all buffers {self._with_width()}; --max-zone widens them"
-        within = " within their shifts" * bool(self._warehouse.shifts)
-        return f"no plan was found for {words.pickers(pickers)}{within}"
-
-
-def _is_no_worse(plan: Summary, other: Summary) -> bool:
-    return all(new <= old for new, old in zip(score(plan), score(other), strict=True))
-
-
-def _beats(plan: Summary, other: Summary | None) -> bool:
-    """Neither later nor less punctual, and better in one of the two by more than luck."""
-    if other is None:
-        return True
-    bound = other.wave.timescale.amount(other.result.lower_bound or 0)
-    clear = (new < old * (1 - _NOISE) for new, old in zip(score(plan), score(other), strict=True))
-    return _is_no_worse(plan, other) and (score(plan).finish < bound or any(clear))
+        within = " within their shifts" if self._warehouse.shifts else ""
+        return f"no plan was found for {counted(pickers, 'picker')}{within}"

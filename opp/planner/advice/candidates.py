@@ -1,4 +1,4 @@
-"""The zonings that are worth a real plan."""
+"""This module proposes the zonings that are worth a real plan."""
 
 import re
 from collections import Counter
@@ -20,10 +20,12 @@ _RELUCTANCE, _TIE_BREAK = 0.02, 0.003
 _SWINGS = ((0.25, _TIE_BREAK), (0.1, 0), (0.4, 0))
 _MIXES = 4
 _MAX_PERIODS = 8
+# A buffer at which a picker does less than this share of their picks may not be worth the walk.
+_RARELY = 0.15
 
 
 def by_load(today: Warehouse, load: Workload, question: Question, end: int) -> Iterator[Warehouse]:
-    """The best zones for the work until `end`, under several views of it. Some may repeat."""
+    """Yield the best zones for the work until `end`, under several views of it."""
     views = [([Stretch(0, end, load.work)], _RELUCTANCE)]
     if 1 < len(periods := _periods(load, end)) <= _MAX_PERIODS:
         views.append((periods, _TIE_BREAK))
@@ -41,7 +43,7 @@ def by_load(today: Warehouse, load: Workload, question: Question, end: int) -> I
 
 
 def nearby(plan: Summary, load: Workload, question: Question) -> Iterator[Warehouse]:
-    """Each picker moved to each other zone: first the least busy, to where the others are most."""
+    """Yield each move of one picker: first of the least busy, to where the others are most so."""
     warehouse = warehouse_of(plan)
     busy = {picker: plan.busy_share(picker) for picker in warehouse.pickers}
     strain = {
@@ -52,8 +54,7 @@ def nearby(plan: Summary, load: Workload, question: Question) -> Iterator[Wareho
         runs_of(warehouse.buffers, question.width),
         key=lambda run: -sum(map(strain.__getitem__, run)),
     )
-    movable = [name for name in busy if not (question.keep and name in load.instance.pickers)]
-    movable.sort(key=busy.__getitem__)
+    movable = sorted(_movable(warehouse, load, question), key=busy.__getitem__)
     moves = [(m + z, name, zone) for m, name in enumerate(movable) for z, zone in enumerate(zones)]
     for _, name, zone in sorted(moves):
         pickers = {**warehouse.pickers, name: list(zone)}
@@ -61,20 +62,41 @@ def nearby(plan: Summary, load: Workload, question: Question) -> Iterator[Wareho
             yield replace(warehouse, pickers=pickers)
 
 
+def trimmed(plan: Summary, load: Workload, question: Question) -> Warehouse:
+    """Return the plan's warehouse without the ends of zones at which their picker rarely works."""
+    warehouse = warehouse_of(plan)
+    pickers = dict(warehouse.pickers)
+    for name in _movable(warehouse, load, question):
+        picks = Counter(pick.buffer for pick in plan.lists[name])
+        for end in (0, -1):
+            zone = [buffer for buffer in warehouse.buffers if buffer in pickers[name]]
+            if len(zone) > 1 and picks[zone.pop(end)] < _RARELY * picks.total():
+                narrower = pickers | {name: zone}
+                pickers = narrower if load.is_covered(narrower.values()) else pickers
+    return replace(warehouse, pickers=pickers)
+
+
+def _movable(warehouse: Warehouse, load: Workload, question: Question) -> list[str]:
+    staying = load.instance.pickers if question.keep else ()
+    return [name for name in warehouse.pickers if name not in staying]
+
+
 def _periods(load: Workload, end: int) -> list[Stretch]:
-    """Between the comings and goings of crews. Each period needs a picker at every buffer."""
+    """Return the periods between the comings and goings of crews, each with all kinds of work."""
     spans = [(crew.windows[0][0], crew.windows[-1][1]) for crew in load.crews if crew.windows]
     edges = sorted({0, end, *(edge for span in spans for edge in span if edge < end)})
     return [Stretch(begin, until, load.work) for begin, until in pairwise(edges)]
 
 
 def _staffed(today: Warehouse, load: Workload, staff: list[Counter[Zone]]) -> Warehouse:
-    """Names for the zones, such that today's pickers move as little as they can."""
+    """Return the warehouse with these zones, given out so that today's pickers move least."""
     position = {buffer: number for number, buffer in enumerate(today.buffers)}
 
     def distance(picker: str, zone: Zone) -> float:
         old, new = ({position[b] for b in buffers} for buffers in (today.pickers[picker], zone))
-        return (old != new) * len(position) + len(old ^ new) + abs(_middle(old) - _middle(new))
+        if old == new:
+            return 0
+        return len(position) + len(old ^ new) + abs(_middle(old) - _middle(new))
 
     kept, added, shifts = {}, {}, dict(today.shifts)
     names = _new_names(today.pickers)
@@ -97,7 +119,7 @@ def _middle(positions: Collection[int]) -> float:
 
 
 def _new_names(names: Collection[str]) -> Iterator[str]:
-    """P8 follows P1 to P7. Among names without numbers, it is Extra 1."""
+    """Yield names for new pickers: P8 after P1 to P7, or Extra 1 among names without numbers."""
     numbered = [re.fullmatch(r"(\D{0,40})(\d{1,9})", name) for name in names]
     stem, digits = "Extra ", "0"
     if all(numbered):

@@ -1,6 +1,7 @@
-"""The zones in which work, taken as a fluid, flows fastest. A small mixed-integer program.
+"""This module finds the zones in which work, taken as a fluid, flows fastest.
 
-It knows of no sequence and no travel, so its answers are only candidates for a real plan.
+Its small mixed-integer program knows of no sequence, travel or walk, so its answers are only
+candidates for a real plan.
 """
 
 from collections import Counter, defaultdict
@@ -16,7 +17,7 @@ _GAP = 0.001
 
 
 class Stretch(NamedTuple):
-    """A period in which the pickers take on the kinds of work in these proportions."""
+    """A stretch is a period in which the pickers take on the kinds of work in this mix."""
 
     begin: int
     end: int
@@ -24,7 +25,7 @@ class Stretch(NamedTuple):
 
 
 class Question(NamedTuple):
-    """So many pickers, in zones of `width`. With `keep`, today's pickers stay where they are."""
+    """A question asks for so many pickers in zones of `width`. With `keep`, today's stay put."""
 
     pickers: int
     width: int
@@ -34,7 +35,7 @@ class Question(NamedTuple):
 def fastest_zones(
     load: Workload, question: Question, stretches: Sequence[Stretch], reluctance: float
 ) -> list[Counter[Zone]] | None:
-    """For each crew, how many work in each zone, such that the stretches get most done.
+    """Return for each crew how many work in each zone, such that the stretches get most done.
 
     Moving everyone out of today's zones must raise that by the share `reluctance`. With none,
     all get zones of the full width.
@@ -55,6 +56,7 @@ def fastest_zones(
 
 
 def runs_of(buffers: Sequence[str], width: int) -> list[Zone]:
+    """Return every run of so many neighbouring buffers."""
     width = min(width, len(buffers))
     return [tuple(buffers[first : first + width]) for first in range(len(buffers) - width + 1)]
 
@@ -62,7 +64,7 @@ def runs_of(buffers: Sequence[str], width: int) -> list[Zone]:
 def _staff(
     solver: Any, load: Workload, question: Question, may_stay: bool
 ) -> tuple[list[dict[Zone, Any]], list[Any]]:
-    """The pickers of each crew in each zone, and of those the ones who are there today.
+    """Add variables for each crew's pickers in each zone, and for those who are there today.
 
     A fluid never loses by a wider zone, so only the widest and today's are considered.
     """
@@ -75,7 +77,8 @@ def _staff(
         zones = dict.fromkeys([*runs_of(buffers, question.width), *allowed])
         staff.append({zone: solver.IntVar(0, question.pickers, "") for zone in zones})
         for zone in allowed:
-            staying.append(solver.NumVar(present[zone] * question.keep, present[zone], ""))
+            least = present[zone] if question.keep else 0
+            staying.append(solver.NumVar(least, present[zone], ""))
             solver.Add(staying[-1] <= staff[-1][zone])
         # Nobody changes shifts: a crew only grows with the team, and only shrinks with it.
         size, growing = solver.Sum(staff[-1].values()), question.pickers >= len(today)
@@ -94,7 +97,7 @@ def _is_run(zone: Zone, buffers: Sequence[str], question: Question) -> bool:
 def _flow(
     solver: Any, load: Workload, staff: list[dict[Zone, Any]], stretch: Stretch, unit: int
 ) -> Any:
-    """The work done in one stretch: from its kinds to the buffers, and on to the pickers."""
+    """Add the flow from the kinds of work over the buffers to the pickers, and return its size."""
     done, total = solver.NumVar(0, 1, ""), sum(stretch.work.values()) or 1
     arriving, leaving, hours = defaultdict(list), defaultdict(list), defaultdict(list)
     for choice, time in stretch.work.items():

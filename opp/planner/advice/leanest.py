@@ -1,16 +1,15 @@
-"""The fewest containers, and then the fewest places, that cost next to nothing."""
+"""This module finds the fewest containers, and then places, that cost next to nothing."""
 
 import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from decimal import Decimal
 
 from opp.formats.warehouse.definition import Warehouse
-from opp.planner.advice.trials import Trials, score, warehouse_of
+from opp.planner.advice.trials import Trials, noise, score, warehouse_of
 from opp.planner.summary.plan_summary import Summary
 
-ALLOWANCE = Decimal("0.01")
+ALLOWANCE = 0.01
 
 _EFFORT = 0.5
 # Among large numbers, the search stops this close to the fewest.
@@ -18,14 +17,16 @@ _PRECISION = 1.03
 
 
 def leanest(trials: Trials, today: Summary) -> Summary | None:
-    """None if no tighter limit was found that stays within the allowance of today's plan."""
+    """Return the plan with the tightest limits found that cost under the allowance, if any."""
 
     def acceptable(warehouse: Warehouse) -> Summary | None:
         plan = trials.plan(warehouse, _EFFORT)
-        pairs = zip(score(plan), score(today), strict=True) if plan else ()
-        return (
-            plan if all(new <= old or new < old * (1 + ALLOWANCE) for new, old in pairs) else None
-        )
+        if plan is None:
+            return None
+        new, old = score(plan), score(today)
+        punctual = new.lateness <= old.lateness + noise(plan, today).lateness
+        soon = new.finish <= old.finish or new.finish < old.finish * (1 + ALLOWANCE)
+        return plan if punctual and soon else None
 
     fewer = _fewest_containers(today, acceptable)
     return _fewest_places(fewer or today, acceptable) or fewer
@@ -45,12 +46,13 @@ def _fewest_containers(
 def _fewest_places(
     plan: Summary, acceptable: Callable[[Warehouse], Summary | None]
 ) -> Summary | None:
-    """Every buffer has one. More go by the square-root rule for queues, up to what `plan` uses."""
+    """Return the acceptable plan with the fewest places, up to those that `plan` uses.
+
+    Every buffer has one place, and more are shared out by the square-root rule for queues.
+    """
     warehouse, buffers = warehouse_of(plan), warehouse_of(plan).buffers
-    work = Counter(buffers)
-    for pick in plan.schedule.picks:
-        work[pick.buffer] += pick.end - pick.start
-    load = {buffer: time / max(plan.schedule.makespan, 1) for buffer, time in work.items()}
+    span = max(plan.schedule.makespan, 1)
+    load = {buffer: max(time, 1) / span for buffer, time in plan.work.items()}
     further = sorted(
         ((place - load[buffer]) / math.sqrt(load[buffer]), buffer)
         for buffer in buffers
@@ -62,12 +64,13 @@ def _fewest_places(
         return replace(warehouse, places=dict(places))
 
     most = len(buffers) + len(further)
-    most -= with_places(most) == warehouse
+    if with_places(most) == warehouse:
+        most -= 1
     return _fewest(len(buffers), most, lambda total: acceptable(with_places(total)))
 
 
 def _fewest(least: int, most: int, attempt: Callable[[int], Summary | None]) -> Summary | None:
-    """By bisection on a scale of ratios, which takes it that more is never worse."""
+    """Return the plan for the least number that has one, assuming that more is never worse."""
     found = None
     while least <= most and not (found and most + 1 <= _PRECISION * least):
         middle = math.isqrt(least * most)

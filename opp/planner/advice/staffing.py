@@ -1,33 +1,33 @@
-"""The best zones for a number of pickers, and the fewest pickers for a deadline."""
+"""This module finds the best zones for a number of pickers, and the fewest for a deadline."""
 
 import math
 import time
 from collections import Counter
 from collections.abc import Iterator
-from decimal import Decimal
-from itertools import takewhile
+from itertools import islice, takewhile
 
 from opp.formats.warehouse.definition import Warehouse
 from opp.formats.warehouse.yaml_reader import MAX_PICKERS
-from opp.planner.advice.candidates import by_load, nearby
+from opp.planner.advice.candidates import by_load, nearby, trimmed
 from opp.planner.advice.fluid import Question
-from opp.planner.advice.trials import Trials, score, warehouse_of
+from opp.planner.advice.trials import SHORT, Trials, preference, safe_finish, warehouse_of
 from opp.planner.advice.workload import Workload
 from opp.planner.planned_wave import PlannedWave
 from opp.planner.summary.plan_summary import Summary
 from opp.problem.result import Status
 
-_TRIAL_EFFORT = 0.2
 # Where plans come quickly, zonings near the best are tried too, within this share of a plan's time.
 _NEARBY_SHARE, _MAX_TRIALS, _TRIALS_IF_COUNTED = 0.5, 60, 8
 # A real wave takes longer than one whose work is spread evenly.
 _UNEVEN = 1.1
 # Twice the pickers must gain this share, or more of them are taken to be of no use.
-_WORTH_DOUBLING = Decimal("0.01")
+_WORTH_DOUBLING = 0.01
+# With walking, so many zonings are tried of each narrower width.
+_NARROWER_TRIALS = 2
 
 
 class Staffing:
-    """`known` holds the plan that finishes soonest for each number of pickers tried so far."""
+    """Staffing tries teams. `known` holds the soonest plan for each number of pickers so far."""
 
     def __init__(self, trials: Trials, wave: PlannedWave, width: int) -> None:
         self.trials, self.wave, self.width = trials, wave, width
@@ -35,31 +35,35 @@ class Staffing:
         self.known: dict[int, Summary | None] = {}
 
     def remember(self, pickers: int, plan: Summary | None) -> None:
+        """Keep a plan for so many pickers, unless a sooner one is known."""
         plans = filter(None, [self.known.get(pickers), plan])
-        self.known[pickers] = min(plans, key=lambda each: score(each).finish, default=None)
+        self.known[pickers] = min(plans, key=safe_finish, default=None)
 
     def best(self, pickers: int, keep: bool = False, end: int | None = None) -> Summary | None:
-        """Short trials choose the zones, which then get a full plan. `end` is a deadline."""
+        """Return a full plan for the zones that did best in short trials.
+
+        With `keep`, today's pickers stay where they are. `end` is a deadline in ticks.
+        """
         if not self.load.fewest_to_cover(self.width) <= pickers <= MAX_PICKERS and not keep:
             return None
         end = end or math.ceil(_UNEVEN * self.load.even_finish(pickers))
         best = self._best_trial(Question(pickers, self.width, keep), end)
-        if best and best.result.status is not Status.OPTIMAL:
-            best = min(best, self.trials.plan(warehouse_of(best)) or best, key=score)
+        if best and (best.likely or best.result.status is not Status.OPTIMAL):
+            best = min(best, self.trials.plan(warehouse_of(best)) or best, key=preference)
         if not keep:
             self.remember(pickers, best)
         return best
 
-    def fewest(self, deadline: Decimal) -> Summary | None:
-        """Takes it that more pickers are never slower."""
-        end = int(deadline * self.wave.timescale.scale)
+    def fewest(self, deadline: float) -> Summary | None:
+        """Return the plan with the fewest pickers for a deadline, if more are never slower."""
+        end = int(round(deadline * self.wave.timescale.scale, 6))
         hours = max(crew.hours(0, end) for crew in self.load.crews)
         if end < self.load.soonest_finish() or (self.load.total and not hours):
             return None
 
         def makes_it(pickers: int) -> bool:
             plan = self.known[pickers] if pickers in self.known else self.best(pickers, end=end)
-            return plan is not None and score(plan).finish <= deadline
+            return plan is not None and safe_finish(plan) <= deadline
 
         least = max(
             math.ceil(self.load.total / max(hours, 1)), self.load.fewest_to_cover(self.width)
@@ -79,14 +83,14 @@ class Staffing:
         return None if enough is None else self.known[enough]
 
     def _ever_more(self, least: int) -> Iterator[int]:
-        """The bound is usually right or short by one. After that, doubling, while it helps."""
+        """Yield the bound and one more, which usually do, and then double while that helps."""
         doubled = [(least + 1) * 2**power for power in range(MAX_PICKERS.bit_length())]
         for pickers in sorted({min(count, MAX_PICKERS) for count in [least, *doubled]}):
             if pickers < least:
                 return
             yield pickers
             half, full = self.known.get(pickers // 2), self.known[pickers]
-            if half and full and score(full).finish >= score(half).finish * (1 - _WORTH_DOUBLING):
+            if half and full and safe_finish(full) >= safe_finish(half) * (1 - _WORTH_DOUBLING):
                 return
 
     def _best_trial(self, question: Question, end: int) -> Summary | None:
@@ -98,29 +102,41 @@ class Staffing:
             if (pattern := _pattern(warehouse)) in tried:
                 return False
             tried.append(pattern)
-            plan = self.trials.plan(warehouse, _TRIAL_EFFORT)
-            if plan and (best is None or score(plan) < score(best)):
+            plan = self.trials.plan(warehouse, SHORT)
+            if plan and (best is None or preference(plan) < preference(best)):
                 best = plan
                 return True
             return False
 
         def has_time() -> bool:
-            options = self.trials.options
+            options = self.trials.brief.options
             if options.iterations is not None:  # So that the advice repeats.
                 return len(tried) < _TRIALS_IF_COUNTED
             spent = time.monotonic() - started
             return len(tried) < _MAX_TRIALS and spent < _NEARBY_SHARE * options.time_limit
 
-        for warehouse in by_load(self.wave.intake.warehouse, self.load, question, end):
+        for warehouse in self._proposals(question, end):
             improves(warehouse)
+        if best and self.wave.instance.walk:
+            improves(trimmed(best, self.load, question))
         while best and has_time():
             moves = takewhile(lambda _: has_time(), nearby(best, self.load, question))
             if not any(map(improves, moves)):
                 break
         return best
 
+    def _proposals(self, question: Question, end: int) -> Iterator[Warehouse]:
+        """Yield zonings of the full width, and narrower ones too if pickers have to walk."""
+        today, full = self.wave.intake.warehouse, question.width
+        yield from by_load(today, self.load, question, end)
+        narrower = {full - 1, full // 2, 1} - {0, full} if self.wave.instance.walk else set()
+        for width in sorted(narrower):
+            if question.keep or question.pickers >= self.load.fewest_to_cover(width):
+                zonings = by_load(today, self.load, question._replace(width=width), end)
+                yield from islice(zonings, _NARROWER_TRIALS)
+
 
 def _pattern(warehouse: Warehouse) -> Counter[object]:
-    """The zones and shifts, whoever works them."""
+    """Return the zones and the shifts, whoever works them."""
     shifts = warehouse.shifts
     return Counter((frozenset(zone), shifts.get(name)) for name, zone in warehouse.pickers.items())

@@ -1,51 +1,114 @@
-"""Planning the same orders in changed warehouses."""
+"""This module plans the same orders in changed warehouses, and judges which plan is better."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from decimal import Decimal
 from typing import NamedTuple
 
+import numpy as np
+
 from opp.formats.warehouse.definition import Warehouse
-from opp.methods.common.options import Options
-from opp.methods.registry import solve_checked
 from opp.planner.intake.inputs import Inputs
 from opp.planner.planned_wave import build_wave
-from opp.planner.summary.plan_summary import Summary, summarise
-from opp.problem.instance import Instance
+from opp.planner.planning import Brief, try_plan
+from opp.planner.summary.plan_summary import Summary
+from opp.problem.result import Result
+
+# The share of a plan's effort that is enough to compare two warehouses.
+SHORT = 0.2
+# The search is not exact, so a smaller difference may be its luck.
+_LUCK = 0.01
+# Under chance, lateness is the rare tail of the runs, and varies more from search to search: by
+# this share of itself, and this share of the finish.
+_LUCK_OF_LATENESS = 0.05, 0.01
+_STANDARD_ERRORS = 3
 
 
 class Score(NamedTuple):
-    """The lower the better. In the warehouse's unit, as a change of shifts may change the tick."""
+    """A score is a plan's likely lateness and finish, or the exact ones if times do not vary.
 
-    lateness: Decimal
-    finish: Decimal
+    It is in the warehouse's unit, as a change of the warehouse may change the tick.
+    """
 
-
-def score(plan: Summary) -> Score:
-    amount = plan.wave.timescale.amount
-    return Score(amount(sum(plan.late.values())), amount(plan.schedule.makespan))
-
-
-def warehouse_of(plan: Summary) -> Warehouse:
-    return plan.wave.intake.warehouse
+    lateness: float
+    finish: float
 
 
 class Trials:
-    """`before` is told of each instance before it is solved. `obstacle` says why one failed."""
+    """Trials plan one set of orders. `obstacle` says why the last one without a plan had none."""
 
-    def __init__(self, inputs: Inputs, options: Options, before: Callable[[Instance], None]):
-        self.options, self._inputs, self._before = options, inputs, before
+    def __init__(self, inputs: Inputs, brief: Brief) -> None:
+        self.brief, self._inputs = brief, inputs
         self.obstacle = ""
 
     def plan(self, warehouse: Warehouse, effort: float = 1) -> Summary | None:
-        """A checked plan, from this share of the time and the iterations that `opp plan` has."""
-        wave, iterations = build_wave(self._inputs, warehouse), self.options.iterations
-        options = replace(self.options, time_limit=effort * self.options.time_limit)
-        if iterations is not None:  # The time limit then only guards; it must not cut in sooner.
-            options = replace(self.options, iterations=round(effort * iterations))
-        self._before(wave.instance)
-        result = solve_checked(wave.instance, "auto", options)
-        if result.schedule is None:
-            self.obstacle = result.message
+        """Return a checked plan, from this share of the time or iterations of `opp plan`."""
+        options = self.brief.options
+        if options.iterations is None:
+            options = replace(options, time_limit=effort * options.time_limit)
+        else:  # The time limit then only guards, and must not cut in sooner.
+            options = replace(options, iterations=round(effort * options.iterations))
+        found = try_plan(build_wave(self._inputs, warehouse), replace(self.brief, options=options))
+        if isinstance(found, Result):
+            self.obstacle = found.message
             return None
-        return summarise(wave, result)
+        return found
+
+
+def warehouse_of(plan: Summary) -> Warehouse:
+    """Return the warehouse for which a plan was made."""
+    return plan.wave.intake.warehouse
+
+
+def score(plan: Summary) -> Score:
+    """Return a plan's score. Less is better."""
+    scale = plan.wave.timescale.scale
+    if plan.likely:
+        return Score(plan.likely.lateness / scale, plan.likely.mean / scale)
+    return Score(sum(plan.late.values()) / scale, plan.schedule.makespan / scale)
+
+
+def safe_finish(plan: Summary) -> float:
+    """Return the time in the warehouse's unit by which nine runs in ten are done."""
+    return plan.likely.p90 / plan.wave.timescale.scale if plan.likely else score(plan).finish
+
+
+def gain(plan: Summary, today: Summary) -> float:
+    """Return the share of today's likely finish that a plan saves. A cost is negative."""
+    before = score(today).finish
+    return 1 - score(plan).finish / before if before else 0.0
+
+
+def preference(plan: Summary) -> tuple[float, ...]:
+    """Return a key that sorts the best plan first, by what its search minimises."""
+    lateness, finish = score(plan)
+    if not plan.likely:
+        return lateness, finish
+    from opp.methods.hedge.sampling import LATENESS_COST
+
+    return (finish + LATENESS_COST * lateness,)
+
+
+def noise(plan: Summary, other: Summary) -> Score:
+    """Return by how much the plans' scores may differ by the luck of the search and the runs."""
+    lateness, finish = score(other)
+    if not (plan.likely and other.likely):
+        return Score(_LUCK * lateness, _LUCK * finish)
+    # Both had the same pick times, so the error is that of the differences.
+    lags = (
+        plan.likely.finishes / plan.wave.timescale.scale
+        - other.likely.finishes / other.wave.timescale.scale
+    )
+    error = _STANDARD_ERRORS * float(lags.std(ddof=1)) / len(lags) ** 0.5
+    return Score(float(np.dot(_LUCK_OF_LATENESS, (lateness, finish))), max(_LUCK * finish, error))
+
+
+def beats(plan: Summary, other: Summary | None) -> bool:
+    """Return whether a plan is neither later nor less punctual, and is better beyond the noise."""
+    if other is None:
+        return True
+    new, old, margin = np.array([score(plan), score(other), noise(plan, other)])
+    better = bool((new < old - margin).any())
+    if plan.likely:
+        return better and bool((new <= old + margin).all())
+    # With exact times, a finish below the other's proven bound is no luck.
+    bound = (other.result.lower_bound or 0) / other.wave.timescale.scale
+    return (better or score(plan).finish < bound) and bool((new <= old).all())

@@ -1,45 +1,59 @@
-"""A piece of advice in words."""
+"""This module puts a piece of advice into words."""
 
 from collections.abc import Sequence
 from itertools import groupby
 
 from opp.formats.warehouse.definition import Warehouse
 from opp.formats.warehouse.shifts import shift_texts
-from opp.planner.advice.trials import score, warehouse_of
+from opp.planner.advice.trials import gain, noise, score, warehouse_of
 from opp.planner.summary.plan_summary import Summary
+from opp.planner.summary.promise import about, chance, orders_at_risk
+from opp.problem.wording import counted, listed
 
 _MAX_NAMED = 12
 
 
-def gain(plan: Summary, today: Summary) -> float:
-    """The share of today's finish that the plan saves. A cost is negative."""
-    before = score(today).finish
-    return float(1 - score(plan).finish / before) if before else 0.0
-
-
 def finish(plan: Summary) -> str:
-    return plan.wave.timescale.moment(plan.schedule.makespan)
+    """Return the likely finish, or the exact one if times do not vary."""
+    scale = plan.wave.timescale
+    return about(scale, plan.likely.mean) if plan.likely else scale.moment(plan.schedule.makespan)
+
+
+def safe_finish(plan: Summary) -> str:
+    """Return the time by which nine runs in ten are done."""
+    return about(plan.wave.timescale, plan.likely.p90) if plan.likely else finish(plan)
 
 
 def outcome(plan: Summary, today: Summary | None) -> str:
-    text = f"finish {'after' if plan.wave.timescale.start is None else 'at'} {finish(plan)}"
+    """Return when a plan finishes, how that compares with today, and what is at risk."""
+    scale, likely = plan.wave.timescale, plan.likely
+    parts = [f"finish {'after' if scale.start is None else 'at'} {finish(plan)}"]
+    if likely:
+        parts[0] = f"likely {parts[0]}"
     if today:
-        text += f", {difference(plan, today)}"
+        parts.append(difference(plan, today))
     if "due" in plan.wave.instance.features:
-        text += f", {count(len(plan.late), 'late order')}"
-    return text
+        late = counted(len(plan.late), "late order")
+        parts.append(f"{counted(len(orders_at_risk(plan)), 'order')} at risk" if likely else late)
+    if likely and likely.overtime:
+        parts.append(f"overtime in {chance(likely.overtime)} of the runs")
+    return ", ".join(parts)
 
 
 def difference(plan: Summary, today: Summary) -> str:
+    """Return how much sooner or later than today a plan ends. Noise is never called a gain."""
     share = gain(plan, today)
     if not share:
         return "as today"
+    if plan.likely and 0 < share * score(today).finish <= noise(plan, today).finish:
+        return "about as today"
     # Cut off, not rounded, so that a cost under 1% never reads as 1.0%.
     size = f"{int(abs(share) * 1000) / 10}%" if abs(share) >= 0.001 else "under 0.1%"
     return f"{size} {'sooner' if share > 0 else 'later'}"
 
 
 def changes(today: Warehouse, plan: Summary) -> str:
+    """Return what to change in today's warehouse to get that of a plan."""
     new, buffers = warehouse_of(plan), today.buffers
     added, moved = [], []
     for name, zone in new.pickers.items():
@@ -61,16 +75,9 @@ def changes(today: Warehouse, plan: Summary) -> str:
 
 
 def zone_text(zone: Sequence[str], buffers: Sequence[str]) -> str:
+    """Return a zone as its runs of buffers, such as "A–C + F"."""
     runs = [list(run) for inside, run in groupby(buffers, set(zone).__contains__) if inside]
     return " + ".join(f"{run[0]}–{run[-1]}" if run[1:] else run[0] for run in runs) or "none"
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def pickers(number: int) -> str:
-    return count(number, "picker")
 
 
 def _limits(today: Warehouse, new: Warehouse) -> list[str]:
@@ -83,7 +90,7 @@ def _limits(today: Warehouse, new: Warehouse) -> list[str]:
         "place": (places(today), places(new)),
     }
     return [
-        count(after, noun) + (f" instead of {before:,}" if before else "")
+        counted(after, noun) + (f" instead of {before:,}" if before else "")
         for noun, (before, after) in limits.items()
         if after and after != before
     ]
@@ -91,5 +98,4 @@ def _limits(today: Warehouse, new: Warehouse) -> list[str]:
 
 def _some(items: list[str]) -> str:
     more = len(items) - _MAX_NAMED
-    *others, last = [*items[:_MAX_NAMED], f"{more:,} more"] if more > 1 else items
-    return f"{', '.join(others)} and {last}" if others else last
+    return listed([*items[:_MAX_NAMED], f"{more:,} more"] if more > 1 else items)

@@ -1,4 +1,4 @@
-"""A wave as amounts of work and of working time, without any sequence."""
+"""This module sees a wave as amounts of work and of working time, without any sequence."""
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
@@ -14,19 +14,19 @@ _MAX_CHOICES = 300
 
 
 class Crew(NamedTuple):
-    """The pickers who have the same working windows."""
+    """A crew is the pickers who have the same working windows."""
 
     pickers: list[str]
     windows: Sequence[tuple[int, int]] | None
 
     def hours(self, begin: int, end: int) -> int:
-        """The time that one of them works in this period."""
+        """Return the time that one of them works in this period."""
         windows = [(begin, end)] if self.windows is None else self.windows
         return sum(max(min(closes, end) - max(opens, begin), 0) for opens, closes in windows)
 
 
 class Workload:
-    """`work` is the pick time by the buffers that can supply it.
+    """A workload's `work` is the pick time by the buffers that can supply it.
 
     `needed` are the buffers that hold an ordered product and have a picker today. They must keep
     one, so that the stock suffices as it does today.
@@ -56,9 +56,11 @@ class Workload:
         self.crews = [Crew(pickers, windows) for windows, pickers in crews.items()]
 
     def is_covered(self, zones: Iterable[Sequence[str]]) -> bool:
+        """Return whether these zones reach every buffer that is needed."""
         return self.needed <= {buffer for zone in zones for buffer in zone}
 
     def fewest_to_cover(self, width: int) -> int:
+        """Return the fewest zones of this width that reach every buffer that is needed."""
         count, reach = 0, 0
         for position, buffer in enumerate(self.instance.buffers):
             if buffer in self.needed and position >= reach:
@@ -66,7 +68,7 @@ class Workload:
         return count
 
     def even_finish(self, pickers: int) -> int:
-        """When so many pickers, with today's mix of shifts, would have worked for long enough."""
+        """Return when so many pickers, with today's mix of shifts, have worked for long enough."""
         needed = self.total * len(self.instance.pickers) / pickers
 
         def worked(end: int) -> int:
@@ -77,7 +79,7 @@ class Workload:
         return max(end, *(order.release + 1 for order in self.instance.orders))
 
     def soonest_finish(self) -> int:
-        """No number of pickers beats this: one order's lines come in turn, and so do launches."""
+        """Return a finish that no team beats: an order's lines come in turn, and so do launches."""
         instance = self.instance
         alone = [o.release + sum(line.pick_time for line in o.lines) for o in instance.orders]
         launches = (len(alone) - 1) * instance.floor.launch_interval if instance.floor else 0

@@ -1,4 +1,4 @@
-"""The picks, the launches and the rejected rows, as named columns."""
+"""This module gives the picks, the launches and the rejected rows as named columns."""
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal
@@ -12,11 +12,11 @@ Columns = dict[str, list[Any]]
 
 
 def pick_columns(summary: Summary) -> Columns:
-    """Picker by picker, in time order."""
+    """Return the picks, picker by picker and in time order."""
     wave = summary.wave
     # One pass, as a large wave's picks lie all over the memory.
     picks = [
-        (p.order, p.line, x.product, p.quantity, p.picker, p.buffer, p.start, p.end, x.row)
+        (p.order, p.line, x.product, x.amount, p.picker, p.buffer, p.start, p.end, x.row)
         for picker, own in summary.lists.items()
         for p, x in zip(own, summary.rows[picker], strict=True)
     ]
@@ -28,15 +28,21 @@ def pick_columns(summary: Summary) -> Columns:
     if any(line.part for line in wave.intake.lines):
         # A spreadsheet would take 1/2 for a date.
         columns["part"] = ["{} of {}".format(*line.part) if line.part else None for line in lines]
+    bins = wave.bins(summary.schedule)
+    last: Columns = {"bin": [bins[pick[:2]] for pick in picks]} if bins else {}
     for position, header in enumerate(wave.intake.carried):
-        while header in columns:
+        while header in columns or header in last:
             header += " (carried)"
-        columns[header] = [line.carried[position] for line in lines]
-    return columns
+        cells = [line.carried[position] for line in lines]
+        # The row's own bin would send the picker astray where the pick is in another buffer.
+        if bins and any(cells) and [cell.strip() for cell in cells] == [x.bin for x in lines]:
+            cells = last["bin"]
+        columns[header] = cells
+    return columns | last
 
 
 def launch_columns(summary: Summary) -> Columns:
-    """In launch order. `finish` is the end of the order's last pick."""
+    """Return the launches. `finish` is the end of the last pick, and `containers` the cap."""
     wave, containers = summary.wave, summary.containers
     scale = wave.timescale
     columns: Columns = {
@@ -51,10 +57,13 @@ def launch_columns(summary: Summary) -> Columns:
         due = {order.id: order.due for order in wave.instance.orders}
         columns |= _times(scale, due=[due[order] for order in columns["order"]])
         columns["late"] = _amounts(scale, [summary.late.get(order) for order in columns["order"]])
+    if summary.cap:
+        columns["containers"] = [summary.cap] * len(containers)
     return columns
 
 
 def rejected_columns(rejections: Sequence[Rejection]) -> Columns:
+    """Return the rows that were left out, each with its cause."""
     return {
         "file": [each.file.name for each in rejections],
         "row": [each.row for each in rejections],
@@ -67,6 +76,7 @@ def rejected_columns(rejections: Sequence[Rejection]) -> Columns:
 
 
 def as_frame(columns: Columns) -> Any:
+    """Return the columns as a pandas DataFrame, with floats for exact decimals."""
     import pandas as pd
 
     return pd.DataFrame(
@@ -78,7 +88,7 @@ def as_frame(columns: Columns) -> Any:
 
 
 def _number_if_whole(quantity: str) -> int | str:
-    """A negative number is no formula, and needs no guard."""
+    """Return a whole quantity as a number, so that a minus is not guarded as a formula."""
     digits = quantity.removeprefix("-")
     return int(quantity) if digits.isascii() and digits.isdigit() else quantity
 

@@ -1,12 +1,16 @@
-"""A plan's web page."""
+"""This module fills a plan's web page."""
 
+from bisect import bisect_left
 from pathlib import Path
 from typing import Any
 
 from opp.formats.warehouse.definition import SECONDS_IN
-from opp.planner.summary.facts import facts
+from opp.planner.intake.start import Start, named_zone
+from opp.planner.summary.facts import EXACT_TIMES, exact_facts, leading_facts
 from opp.planner.summary.occupancy import Occupancy
 from opp.planner.summary.plan_summary import Summary
+from opp.planner.summary.promise import AT_RISK, chance, orders_at_risk
+from opp.planner.timescale import Timescale
 from opp.views.absences import absences
 from opp.views.pages import fill
 
@@ -15,13 +19,20 @@ _SLICES, _SHOWN_LATE = 400, 200
 
 
 def plan_page(summary: Summary) -> str:
-    wave = summary.wave
-    due = {order.id: order.due for order in wave.instance.orders if order.id in summary.late}
+    """Return the page, which needs no other file."""
+    wave, risks = summary.wave, orders_at_risk(summary)
+    due = {order.id: order.due for order in wave.instance.orders}
     late = [(order, due[order], delay) for order, delay in summary.late.items()]
     return fill(
         _TEMPLATE,
         summary=summary,
-        facts=facts(summary),
+        leading=leading_facts(summary),
+        exact=exact_facts(summary),
+        exact_times=EXACT_TIMES,
+        at_risk=[(order, due[order], share) for order, share in risks.items()][:_SHOWN_LATE],
+        risks=len(risks),
+        threshold=AT_RISK,
+        chance=chance,
         late=late[:_SHOWN_LATE],
         skipped=len(wave.intake.rejections),
         chart=_gantt_data(summary) | _queue_data(summary),
@@ -38,18 +49,30 @@ def _gantt_data(summary: Summary) -> dict[str, Any]:
         "ticksPerUnit": scale.scale,
         "secondsPerUnit": SECONDS_IN[scale.unit],
         "start": scale.start,
+        "clockChange": _clock_change(scale, makespan),
         "buffers": instance.buffers,
         "pickers": list(summary.lists),
         "absences": [absences(instance, picker, makespan) for picker in summary.lists],
         "late": list(summary.late),
         "picks": [
             [
-                (p.start, p.end, position[p.buffer], p.order, row.product, p.quantity)
+                (p.start, p.end, position[p.buffer], p.order, row.product, str(row.amount))
                 for p, row in zip(picks, summary.rows[picker], strict=True)
             ]
             for picker, picks in summary.lists.items()
         ],
     }
+
+
+def _clock_change(scale: Timescale, until: int) -> tuple[int, int]:
+    """Return the second of the wave at which the clocks change, and by how many seconds."""
+    start = Start(scale.start or 0, scale.day, named_zone(scale.zone) if scale.zone else None)
+    seconds = until * SECONDS_IN[scale.unit] // scale.scale
+
+    def jump(elapsed: int) -> int:
+        return start.reading(elapsed) - start.seconds - elapsed
+
+    return bisect_left(range(seconds), True, key=lambda second: bool(jump(second))), jump(seconds)
 
 
 def _queue_data(summary: Summary) -> dict[str, Any]:
@@ -67,6 +90,6 @@ def _queue_data(summary: Summary) -> dict[str, Any]:
 
     places = floor.places if floor else {}
     return {
-        "underWay": [row("Line", summary.under_way, floor.max_containers if floor else None)],
+        "underWay": [row("Line", summary.under_way, summary.cap)],
         "queues": [row(name, queue, places.get(name)) for name, queue in summary.queues.items()],
     }

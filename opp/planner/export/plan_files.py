@@ -1,48 +1,44 @@
-"""The last step of a plan: its files."""
+"""This module writes a plan's folder."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from pathlib import Path
 
-from opp.formats.atomic import write_files
 from opp.formats.csv_text import encode_csv
 from opp.formats.instance_json import encode_instance
 from opp.formats.schedule_json import encode_schedule
 from opp.methods.common.collector import collector_paused
 from opp.planner.export.lists import Columns, launch_columns, pick_columns, rejected_columns
 from opp.planner.export.page import plan_page
+from opp.planner.export.receipts import Output
 from opp.planner.export.workbooks import encode_workbook
-from opp.planner.plan_record import RECORD, encode_record
+from opp.planner.plan_record import INSTANCE, RECORD, SCHEDULE, STORED, encode_record
 from opp.planner.summary.plan_summary import Summary
+from opp.problem.wording import counted
 
 PAGE, REJECTED = "plan.html", "rejected.csv"
-FILES = (
-    *("instance.json", "schedule.json", RECORD, PAGE),
-    *("picks.csv", "picks.xlsx", "launches.csv", "launches.xlsx", REJECTED),
-)
-
-
-def write_plan(summary: Summary, folder: Path, list_rejected: bool) -> None:
-    files = plan_files(summary)
-    # The list of an earlier plan must not outlive it.
-    if not list_rejected and not (folder / REJECTED).exists():
-        del files[REJECTED]
-    write_files({folder / name: content for name, content in files.items()})
+_LISTS = ("picks.csv", "picks.xlsx", "launches.csv", "launches.xlsx")
+PLAN = Output("plan", (*STORED, PAGE, *_LISTS, REJECTED))
+# A simulation is written beside its plan, and must not outlive it.
+SIMULATION = Output("simulate", ("simulation.json", "simulation.html", "steady.json"))
 
 
 @collector_paused()
-def plan_files(summary: Summary) -> dict[str, bytes | str]:
-    return dict(zip(FILES, _contents(summary), strict=True))
-
-
-def _contents(summary: Summary) -> Iterator[bytes | str]:
-    wave = summary.wave
-    yield from (encode_instance(wave.instance), encode_schedule(summary.result))
-    yield from (encode_record(wave), plan_page(summary))
-    picks = pick_columns(summary)
-    yield from (_csv(picks), _picks_workbook(summary, picks))
-    launches = launch_columns(summary)
-    yield from (_csv(launches), _launches_workbook(summary, launches))
-    yield _csv(rejected_columns(wave.intake.rejections))
+def write_plan(summary: Summary, folder: Path, list_rejected: bool) -> list[Path]:
+    """Write the plan in place of an earlier one, and return the old files that were left alone."""
+    wave, picks, launches = summary.wave, pick_columns(summary), launch_columns(summary)
+    files: dict[str, bytes | str] = {
+        INSTANCE: encode_instance(wave.instance),
+        SCHEDULE: encode_schedule(summary.result),
+        RECORD: encode_record(summary),
+        PAGE: plan_page(summary),
+        "picks.csv": _csv(picks),
+        "picks.xlsx": _picks_workbook(summary, picks),
+        "launches.csv": _csv(launches),
+        "launches.xlsx": _launches_workbook(summary, launches),
+    }
+    if list_rejected:
+        files[REJECTED] = _csv(rejected_columns(wave.intake.rejections))
+    return PLAN.write(folder, files) + SIMULATION.withdraw(folder)
 
 
 def _csv(columns: Columns) -> bytes:
@@ -59,13 +55,18 @@ def _picks_workbook(summary: Summary, picks: Columns) -> bytes:
 
 
 def _launches_workbook(summary: Summary, launches: Columns) -> bytes:
-    """On paper each time stands once, on the clock if there is one, and there is a box to tick."""
+    """Return the list for paper: each time stands once, and there is a box to tick."""
     shown = {name.removesuffix("_clock"): cells for name, cells in launches.items()}
-    counted = [
+    caps = shown.pop("containers", None)
+    amounts = [
         name for name in ("launch", "finish", "due", "late") if f"{name}_clock" not in launches
     ]
-    sheet = {**_with_units(shown, counted, summary), "launched": [None] * len(summary.containers)}
-    return encode_workbook(summary.wave.instance.name, {"Launches": sheet})
+    sheet = {**_with_units(shown, amounts, summary), "launched": [None] * len(summary.containers)}
+    title = summary.wave.instance.name
+    if summary.cap and caps:
+        sheet["most under way"] = caps
+        title = f"At most {counted(summary.cap, 'container')} under way: {title}"
+    return encode_workbook(title, {"Launches": sheet})
 
 
 def _with_units(columns: Columns, times: Collection[str], summary: Summary) -> Columns:

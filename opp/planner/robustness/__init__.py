@@ -1,1 +1,1 @@
-"""Whether a plan will hold: from its folder, through the simulation, to a record and a page."""
+"""This package takes a plan or its folder, simulates it, and writes a record and a page."""

@@ -1,14 +1,15 @@
-"""The spread of the finish, as bars and marks in percent of the chart."""
+"""This module lays out the spread of the finish, as bars and marks in percent of the chart."""
 
 import math
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from opp.formats.warehouse.definition import SECONDS_IN
-from opp.formats.warehouse.shifts import SECONDS_PER_DAY, clock_text
 from opp.planner.timescale import Timescale
 
 _BINS, _MAX_MARKS = 45, 5
@@ -17,7 +18,7 @@ _CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 
 
 
 class Histogram(NamedTuple):
-    """`heights` has a row of bars for each series, all on one scale. A clock has no `unit`."""
+    """A histogram has a row of `heights` for each series, on one scale. A clock has no `unit`."""
 
     heights: list[list[float]]
     planned: float
@@ -26,6 +27,7 @@ class Histogram(NamedTuple):
 
 
 def histogram(series: Sequence[Sequence[float]], planned: int, timescale: Timescale) -> Histogram:
+    """Return the histogram of some series of finishes, with a line at the `planned` one."""
     first, last = min(planned, *map(min, series)), max(planned, *map(max, series))
     margin = max(_MARGIN * (last - first), 2)
     low, high = max(first - margin, 0), last + margin
@@ -44,16 +46,16 @@ def histogram(series: Sequence[Sequence[float]], planned: int, timescale: Timesc
 
 
 def _times_of_day(low: float, high: float, timescale: Timescale) -> list[tuple[float, str]]:
-    """Empty if the plan has no clock, or the chart spans too many days."""
+    """Return marks at round times, or none if there is no clock or the chart spans many days."""
     second = timescale.scale / SECONDS_IN[timescale.unit]
     step = next((s for s in _CLOCK_STEPS if s * second * _MAX_MARKS >= high - low), None)
     if timescale.start is None or step is None:
         return []
-    start, marks = timescale.start, []
-    for time in _multiples(step, start + low / second, start + high / second):
-        days = time // SECONDS_PER_DAY
-        marks.append(((time - start) * second, clock_text(time) + f" +{days}d" * bool(days)))
-    return marks
+    start, clock = timescale.start, replace(timescale, unit="s", decimals=0).clock
+    return [
+        ((time - start) * second, re.sub(r"^(..:..):00", r"\1", clock(time - start)))
+        for time in _multiples(step, start + low / second, start + high / second)
+    ]
 
 
 def _amounts(low: float, high: float, timescale: Timescale) -> list[tuple[float, str]]:

@@ -1,11 +1,13 @@
-"""What a planner wants to know about a simulation."""
+"""This module puts a simulation into words."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import stdtrit
 
-from opp.planner.robustness.folder import StoredPlan
+from opp.planner.plan_record import StoredPlan
+from opp.planner.summary.promise import about, chance
+from opp.problem.wording import counted
 from opp.simulation.experiment import Simulation
 
 # The distance from the plan at which a run without chance deserves an explanation.
@@ -16,55 +18,70 @@ _QUANTILE = 0.975
 
 @dataclass(frozen=True)
 class Outlook:
-    """`simulation` counts in the instance's ticks."""
+    """An outlook is a plan with its `simulation`, which counts in the instance's ticks."""
 
     plan: StoredPlan
     simulation: Simulation
 
     def sentences(self) -> list[str]:
+        """Return the facts and the warnings, for the terminal."""
         facts = [f"{title}: {text}" for title, text in self.facts().items()]
         return facts + [f"Note: {text}" for text in self.warnings()]
 
     def facts(self) -> dict[str, str]:
+        """Return the facts by title, as far as they apply."""
         finish, facts = self.simulation.finish, {}
-        facts["Planned finish"] = self.moment(self.simulation.planned)
-        facts["Mean finish"] = self._against_plan(finish.mean)
-        facts["Half of the runs finish by"] = self._against_plan(finish.p50)
-        facts["Nine in ten finish by"] = self._against_plan(finish.p90)
+        facts["Mean finish"] = self._against_promise(finish.mean)
+        facts["Half of the runs finish by"] = self.moment(finish.p50)
+        facts["Nine in ten finish by"] = self.moment(finish.p90)
         if finish.late:
             facts["Late orders"] = f"{finish.late_orders:,.1f} of {len(finish.late):,}, on average"
         if self.plan.instance.shifts:
             facts["Overtime"] = f"needed in {chance(finish.overtime)} of the runs"
         facts["In file order"] = self._file_order()
+        if cap := self.simulation.file_order.containers:
+            facts["In file order"] += f", at its own best cap of {counted(cap, 'container')}"
+        facts["With exact times"] = self.plan.timescale.moment(self.plan.schedule.makespan)
         return facts
 
     def warnings(self) -> list[str]:
+        """Return a warning if the floor misses the plan even without chance."""
         steady, planned = self.simulation.steady, self.simulation.planned
         cause = "The plan relies on exact timing, which a floor cannot follow."
         if steady is None:
             return [f"Even if every pick takes its planned time, overtime is needed. {cause}"]
         if steady.makespan > (1 + _CLOSE) * planned:
-            finish = self._against_plan(steady.makespan)
+            finish = self._against(steady.makespan, planned, "the plan")
             return [f"Even if every pick takes its planned time, the finish is {finish}. {cause}"]
         return []
 
     def moment(self, ticks: float) -> str:
-        return self.plan.timescale.moment(round(ticks))
+        """Return an estimated moment, on the clock if there is one."""
+        return about(self.plan.timescale, ticks)
 
     def length(self, ticks: float) -> str:
+        """Return an estimated length of time, with its unit."""
         amount = ticks / self.plan.timescale.scale
         digits = f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
         return f"{digits if amount >= 0.001 else 0} {self.plan.timescale.unit}"
 
-    def _against_plan(self, ticks: float) -> str:
-        share = ticks / max(self.simulation.planned, 1) - 1
-        if abs(share) < 0.0005 or not self.simulation.planned:
+    def _against_promise(self, ticks: float) -> str:
+        plan = self.plan
+        if plan.likely and plan.cv:
+            promise = "the plan's likely finish"
+            if plan.cv != self.simulation.cv:
+                promise += f" for a variation of {100 * plan.cv:g}%"
+            return self._against(ticks, plan.likely.mean * plan.timescale.scale, promise)
+        return self._against(ticks, self.simulation.planned, "the plan")
+
+    def _against(self, ticks: float, expected: float, name: str) -> str:
+        share = ticks / expected - 1 if expected else 0
+        if abs(share) < 0.0005:
             return f"{self.moment(ticks)}, as planned"
-        side = "after" if share > 0 else "before"
-        return f"{self.moment(ticks)}, {abs(share):.1%} {side} the plan"
+        return f"{self.moment(ticks)}, {abs(share):.1%} {'after' if share > 0 else 'before'} {name}"
 
     def _file_order(self) -> str:
-        """The runs are paired, so the interval is that of their differences."""
+        """Return how much later file order ends, with the interval of the paired differences."""
         lags = np.subtract(self.simulation.file_order.finishes, self.simulation.finish.finishes)
         if not lags.any():
             return "the same finish"
@@ -76,8 +93,3 @@ class Outlook:
         if abs(lags.mean()) < radius:
             return "no clear difference in the finish"
         return f"{text} on average, give or take {self.length(radius)}"
-
-
-def chance(share: float) -> str:
-    """Never 0% for what did happen, nor 100% for what did not always."""
-    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"

@@ -1,28 +1,30 @@
-"""The files of a simulation, among them the `opp-simulation` format."""
+"""This module writes the files of a simulation, among them the `opp-simulation` format."""
 
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
-from opp.formats.atomic import write_files
 from opp.formats.schedule_json import encode_schedule
+from opp.planner.export.plan_files import SIMULATION
 from opp.planner.robustness.histogram import histogram
-from opp.planner.robustness.outlook import Outlook, chance
+from opp.planner.robustness.outlook import Outlook
+from opp.planner.summary.promise import chance
 from opp.problem.lateness import total_lateness
 from opp.problem.result import Result, Status
 from opp.simulation.tally import Spread
 from opp.views.pages import fill
 
-FORMAT, VERSION = "opp-simulation", 1
-RECORD, PAGE, STEADY = FILES = ("simulation.json", "simulation.html", "steady.json")
+FORMAT, VERSION = "opp-simulation", 2
+RECORD, PAGE, STEADY = SIMULATION.names
 
 _PAGE = Path(__file__).parent / "templates" / "simulation.html"
 _MAX_ORDERS_SHOWN = 5000
 _DECIMALS = 6
 
 
-def write_outlook(outlook: Outlook, folder: Path) -> None:
+def write_outlook(outlook: Outlook, folder: Path) -> list[Path]:
+    """Write the simulation in place of an earlier one, and return the old files left alone."""
     files: dict[str, bytes | str] = {RECORD: _record(outlook), PAGE: _page(outlook)}
     if steady := outlook.simulation.steady:
         instance = outlook.plan.instance
@@ -37,9 +39,7 @@ def write_outlook(outlook: Outlook, folder: Path) -> None:
             seconds=0,
         )
         files[STEADY] = encode_schedule(run)
-    write_files({folder / name: content for name, content in files.items()})
-    if not steady:  # That of an earlier plan must not outlive it.
-        (folder / STEADY).unlink(missing_ok=True)
+    return SIMULATION.write(folder, files)
 
 
 def _record(outlook: Outlook) -> bytes:
@@ -64,6 +64,8 @@ def _record(outlook: Outlook) -> bytes:
 def _figures(spread: Spread) -> dict[str, Any]:
     return {
         "finish": _rounded({"mean": spread.mean, "p50": spread.p50, "p90": spread.p90}),
+        "containers": spread.containers,
+        "lateness": round(spread.lateness, _DECIMALS),
         "overtime": spread.overtime,
         "queues": {buffer: _rounded(queue._asdict()) for buffer, queue in spread.queues.items()},
         "late": spread.late,

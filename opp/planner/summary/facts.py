@@ -1,18 +1,41 @@
-"""A plan's summary in words, for the terminal, the page and Python."""
+"""This module puts a plan into words, for the terminal, the page and Python."""
 
 from opp.planner.summary.plan_summary import Summary
+from opp.planner.summary.promise import promise_facts, when
 from opp.problem.result import Status
+from opp.problem.wording import counted, plural
 
 # Pickers this close to the largest load share the bottleneck.
 _NEAR_LARGEST = 0.99
 
 
-def facts(summary: Summary) -> dict[str, str]:
-    """By title. A fact that does not apply is left out."""
+EXACT_TIMES = "If every pick takes exactly its planned time"
+
+
+def sentences(summary: Summary) -> str:
+    """Return the facts, one to a line: first what is likely, and then what exact times give."""
+    parts = leading_facts(summary), exact_facts(summary)
+    leading, exact = ("\n".join(f"{title}: {text}" for title, text in p.items()) for p in parts)
+    return f"{leading}\n\n{EXACT_TIMES}:\n{exact}" if summary.likely else f"{leading}\n{exact}"
+
+
+def leading_facts(summary: Summary) -> dict[str, str]:
+    """Return by title what was planned, and how that is likely to fare."""
     instance = summary.wave.instance
-    lines, orders = _count(instance.line_count, "line"), _count(len(instance.orders), "order")
+    lines, orders = counted(instance.line_count, "line"), counted(len(instance.orders), "order")
     found = {
         "Planned": f"{lines} of {orders}",
+        **promise_facts(summary),
+        "Moved picks": _moved(summary),
+        "Split lines": _split(summary),
+    }
+    return {title: text for title, text in found.items() if text}
+
+
+def exact_facts(summary: Summary) -> dict[str, str]:
+    """Return by title the facts that hold for exact pick times, as far as they apply."""
+    instance = summary.wave.instance
+    found = {
         "Finish": _finish(summary),
         "Late orders": _late(summary),
         "Proven gap": _gap(summary),
@@ -20,14 +43,8 @@ def facts(summary: Summary) -> dict[str, str]:
         "Extra laps": _laps(summary),
         "Uses" if instance.floor else "Needs": _needs(summary),
         "Cost of the limits": _cost(summary),
-        "Moved picks": _moved(summary),
-        "Split lines": _split(summary),
     }
     return {title: text for title, text in found.items() if text}
-
-
-def sentences(found: dict[str, str]) -> str:
-    return "\n".join(f"{title}: {text}" for title, text in found.items())
 
 
 def _finish(summary: Summary) -> str:
@@ -49,8 +66,10 @@ def _late(summary: Summary) -> str | None:
     return f"{len(summary.late):,}, by {total} in all; order {order} most, by {duration(delay)}"
 
 
-def _gap(summary: Summary) -> str:
-    makespan, bound = summary.schedule.makespan, summary.result.lower_bound or 0
+def _gap(summary: Summary) -> str | None:
+    makespan, bound = summary.schedule.makespan, summary.result.lower_bound
+    if bound is None:
+        return None
     plan = "plan as punctual" if "due" in summary.wave.instance.features else "plan"
     if makespan > bound:
         sooner = summary.wave.timescale.duration(makespan - bound)
@@ -64,13 +83,15 @@ def _bottleneck(summary: Summary) -> str:
     instance, duration = summary.wave.instance, summary.wave.timescale.duration
     shares = {picker: summary.busy_share(picker) for picker in summary.loads}
     busiest = [name for name in shares if shares[name] >= _NEAR_LARGEST * max(shares.values())]
-    pickers = f"picker{'s' * (len(busiest) > 1)} {', '.join(busiest)}"
+    pickers = f"{plural(len(busiest), 'picker')} {', '.join(busiest)}"
     busy = f"busy {min(shares[name] for name in busiest):.0%} of the time"
     work, order = max(
         ((sum([line.pick_time for line in order.lines]), order) for order in instance.orders),
         key=lambda pair: (pair[1].release + pair[0], pair[1].id),
     )
-    released = f", released at {summary.wave.timescale.moment(order.release)}" * bool(order.release)
+    released = ""
+    if order.release:
+        released = f", released at {summary.wave.timescale.moment(order.release)}"
     causes = [
         (max(summary.loads.values()), f"{pickers}, {busy}"),
         (
@@ -94,8 +115,8 @@ def _laps(summary: Summary) -> str:
 def _needs(summary: Summary) -> str:
     fullest = max(summary.queues, key=lambda buffer: summary.queues[buffer].peak)
     text = (
-        f"up to {_count(summary.under_way.peak, 'container')} at once, and "
-        f"{_count(summary.queues[fullest].peak, 'place')} at {fullest}"
+        f"up to {counted(summary.under_way.peak, 'container')} at once, and "
+        f"{counted(summary.queues[fullest].peak, 'place')} at {fullest}"
     )
     if summary.wave.instance.floor:
         return text
@@ -105,14 +126,17 @@ def _needs(summary: Summary) -> str:
 def _cost(summary: Summary) -> str | None:
     if summary.unlimited is None:
         return None
-    scale, cost = summary.wave.timescale, summary.schedule.makespan - summary.unlimited
+    scale, cost = summary.wave.timescale, summary.soonest - summary.unlimited
     if cost <= 0:
         return "none; no sooner plan was found without them"
     ends = f"after {scale.duration(summary.unlimited)}"
     if scale.start is not None:
         ends = f"at {scale.clock(summary.unlimited)}"
     share = _percent(cost / max(summary.unlimited, 1))
-    return f"{scale.duration(cost)}, or {share}; a plan without them ends {ends}"
+    text = f"{scale.duration(cost)}, or {share}; a plan without them ends {ends}"
+    if summary.soonest < summary.schedule.makespan:
+        text += f", and one for exact times with them {when(scale, summary.soonest)}"
+    return text
 
 
 def _moved(summary: Summary) -> str | None:
@@ -127,10 +151,6 @@ def _moved(summary: Summary) -> str | None:
 def _split(summary: Summary) -> str | None:
     parts = [line.row for line in summary.wave.intake.lines if line.part]
     return f"{len(set(parts)):,}, into {len(parts):,} parts" if parts else None
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _percent(share: float) -> str:

@@ -1,4 +1,4 @@
-"""How many containers are under way, and in each buffer, as the wave goes on."""
+"""This module counts the containers under way, and in each buffer, as the wave goes on."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from opp.problem.schedule import Container
 
 
 class Occupancy:
-    """A count over time. Each stay counts from its beginning until just before its end."""
+    """An occupancy is a count over time. A stay counts until just before its end."""
 
     def __init__(self, begins: Sequence[int], ends: Sequence[int]) -> None:
         begun, ended = np.sort(begins), np.sort(ends)
@@ -18,7 +18,7 @@ class Occupancy:
         self.peak = int(self._counts.max())
 
     def profile(self, until: int, slices: int) -> tuple[list[float], list[int]]:
-        """The mean and the largest count in each of so many equal slices of time."""
+        """Return the mean and the largest count in each of so many equal slices of time."""
         edges = np.linspace(0, until, slices + 1)
         area = np.r_[0, np.cumsum(self._counts[:-1] * np.diff(self._times))]
         means = np.diff(np.interp(edges, self._times, area)) / np.diff(edges)
@@ -30,10 +30,12 @@ class Occupancy:
 
 
 def under_way(containers: Sequence[Container]) -> Occupancy:
+    """Return the count of the containers between their launch and their exit."""
     return Occupancy([each.launch for each in containers], [each.exit for each in containers])
 
 
 def in_buffers(containers: Sequence[Container], buffers: Sequence[str]) -> dict[str, Occupancy]:
+    """Return the count of the containers in each buffer."""
     stays: dict[str, tuple[list[int], list[int]]] = {buffer: ([], []) for buffer in buffers}
     for container in containers:
         for visit in container.visits:

@@ -1,27 +1,43 @@
-"""What a planner wants to know about a schedule."""
+"""This module measures what a planner wants to know about a plan."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
+from typing import TYPE_CHECKING
 
 from opp.planner.intake.supply import OrderLine
 from opp.planner.planned_wave import PlannedWave
-from opp.planner.summary.containers import containers_of, extra_laps
+from opp.planner.summary.journeys import containers_of, extra_laps
 from opp.planner.summary.occupancy import Occupancy, in_buffers, under_way
 from opp.problem.lateness import late_orders
 from opp.problem.result import Result
 from opp.problem.schedule import Container, Pick, Schedule
 from opp.views.absences import absences
 
+if TYPE_CHECKING:
+    from opp.methods.hedge.sampling import Likely
+
 
 @dataclass(frozen=True)
 class Summary:
-    """`unlimited` is the finish of the same wave without the floor's limits, if known."""
+    """A summary holds a wave's plan. `schedule` and the measures below are for exact pick times.
+
+    Attributes:
+        soonest: The soonest finish that was found for exact times, which `schedule` may forgo.
+        cap: The most containers to keep under way, if there is a limit.
+        likely: How the plan fares when pick times vary, unless it is only for exact times.
+        file_order: The cap that suits file order best and how that fares, if it is known.
+        unlimited: The finish without the floor's limits, if it is known.
+    """
 
     wave: PlannedWave
     result: Result
     schedule: Schedule
-    unlimited: int | None
+    soonest: int
+    cap: int | None
+    likely: "Likely | None" = None
+    file_order: "tuple[int, Likely] | None" = None
+    unlimited: int | None = None
 
     @cached_property
     def lists(self) -> dict[str, list[Pick]]:
@@ -39,29 +55,41 @@ class Summary:
 
     @cached_property
     def loads(self) -> dict[str, int]:
+        """Each picker's picking time."""
         return {name: sum(p.end - p.start for p in picks) for name, picks in self.lists.items()}
 
+    @cached_property
+    def work(self) -> dict[str, int]:
+        """The picking time at each buffer."""
+        work = dict.fromkeys(self.wave.instance.buffers, 0)
+        for pick in self.schedule.picks:
+            work[pick.buffer] += pick.end - pick.start
+        return work
+
     def busy_share(self, picker: str) -> float:
-        """Of the time for which the picker is there until the wave ends."""
+        """Return a picker's load as a share of the time that they are there during the wave."""
         makespan = self.schedule.makespan
         away = sum(end - begin for begin, end in absences(self.wave.instance, picker, makespan))
         return self.loads[picker] / max(makespan - away, 1)
 
     @cached_property
     def containers(self) -> list[Container]:
-        """In launch order."""
+        """The containers in launch order."""
         return containers_of(self.wave.instance, self.schedule, self.wave.ring)
 
     @cached_property
     def laps(self) -> tuple[list[int], list[int]]:
+        """Each container's laps back to an earlier buffer, and past a full one."""
         return extra_laps(self.wave.instance, self.containers)
 
     @cached_property
     def under_way(self) -> Occupancy:
+        """The number of containers under way, over time."""
         return under_way(self.containers)
 
     @cached_property
     def queues(self) -> dict[str, Occupancy]:
+        """The number of containers in each buffer, over time."""
         return in_buffers(self.containers, self.wave.instance.buffers)
 
     @cached_property
@@ -72,15 +100,9 @@ class Summary:
 
     @cached_property
     def moved(self) -> int:
-        """The picks that are not in the buffer which their row names."""
+        """The number of picks that are not in the buffer which their row names."""
         return sum(
             row.buffer not in ("", pick.buffer)
             for picker, picks in self.lists.items()
             for pick, row in zip(picks, self.rows[picker], strict=True)
         )
-
-
-def summarise(wave: PlannedWave, result: Result, unlimited: int | None = None) -> Summary:
-    if result.schedule is None:
-        raise ValueError("a summary needs a schedule")
-    return Summary(wave, result, result.schedule, unlimited)

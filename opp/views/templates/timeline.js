@@ -11,7 +11,8 @@ const left = 10 + Math.max(...[...chart.pickers, ...chart.buffers, "max 00,000"]
 function timeLabel(ticks, withSeconds) {
   const amount = ticks / chart.ticksPerUnit;
   if (chart.start === null) return `${amount.toLocaleString("en", { maximumFractionDigits: 6 })} ${chart.unit}`;
-  const seconds = Math.floor(chart.start + amount * chart.secondsPerUnit + 1e-6);
+  const elapsed = Math.floor(amount * chart.secondsPerUnit + 1e-6), [changeAt, change] = chart.clockChange;
+  const seconds = chart.start + elapsed + (elapsed >= changeAt ? change : 0);
   const time = new Date((seconds % 86400) * 1000).toISOString().slice(11, withSeconds ? 19 : 16);
   return seconds < 86400 ? time : `${time} +${Math.floor(seconds / 86400)}d`;
 }

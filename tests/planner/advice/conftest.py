@@ -33,7 +33,7 @@ class Wave:
     def run(self, command, *flags):
         fixed = "--warehouse", self.warehouse, "--out", self.out, "--workers", 1
         status, self.output, self.messages = self._cli(
-            command, self.orders, *fixed, "--iterations", 40, "--time-limit", 60, *flags
+            command, self.orders, *fixed, "--iterations", 40, "--time-limit", 60, "--cv", 0, *flags
         )
         return status
 

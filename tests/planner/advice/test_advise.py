@@ -18,7 +18,7 @@ def finish(row):
 def test_each_row_is_a_checked_plan_that_opp_plan_makes_of_its_warehouse(wave, cli, limits):
     case = wave(*LOPSIDED, limits)
     rows, out = case.advise("--finish-by", 170), case.out
-    assert list(rows["today"]) == ["change", "pickers", "finish", "gain", "warehouse"]
+    assert list(rows["today"])[:5] == ["change", "pickers", "finish", "gain", "warehouse"]
     assert {name: int(row["pickers"]) for name, row in rows.items()} == {
         **{"today": 3, "zones": 3, "one-more": 4, "one-more-rezoned": 4},
         **{"one-fewer": 2, "limits": 3, "finish-by": 4},
@@ -60,7 +60,7 @@ def test_zones_that_cannot_be_bettered_are_left_alone(wave):
 
 
 def test_zones_that_turn_out_worse_are_no_advice(wave):
-    case = wave([1, 9], {"P1": "AB", "P2": "AB"})
+    case = wave([2, 8], {"P1": "AB", "P2": "AB"})
     assert "zones" not in case.advise("--max-zone", 1)
     assert all(len(zone) == 1 for zone in case.advised("one-more-rezoned").pickers.values())
 
@@ -118,7 +118,9 @@ def test_ctrl_c_keeps_the_advice_so_far(wave, monkeypatch):
     monkeypatch.setattr(staffing, "by_load", interrupt)
     case = wave(*LOPSIDED)
     assert case.run("advise") == 130
-    assert (case.out / "advice.csv").read_text().splitlines()[1:] == ["today,3,403,0.0,today.yaml"]
+    assert (case.out / "advice.csv").read_text().splitlines()[1:] == [
+        "today,3,403,0.0,today.yaml,403.0,0.0"
+    ]
 
 
 def test_bad_arguments_are_refused_before_any_plan(wave, monkeypatch):

@@ -1,4 +1,5 @@
 import openpyxl
+import pytest
 
 from tests.planner.conftest import WAREHOUSE
 
@@ -13,7 +14,7 @@ def test_carried_columns_follow_their_rows(plan):
     rows = [(r["buffer"], r["bin"], r["start"], r["start (carried)"]) for r in plan.rows()]
     assert rows == [("A", "H-06-13", "2", "<&>"), ("B", "H-07-2", "4", "'=x")]
     book = openpyxl.load_workbook(plan.out / "picks.xlsx")
-    assert [[*sheet.values][1][-2:] for sheet in book] == [("H-06-13", "<&>"), ("H-07-2", "=x")]
+    assert [[*sheet.values][1][-3:-1] for sheet in book] == [("H-06-13", "<&>"), ("H-07-2", "=x")]
 
 
 def test_moved_picks_are_counted_and_can_be_kept(plan):
@@ -35,3 +36,19 @@ def test_the_parts_of_a_split_line_are_shown(plan):
     rows = [(r["buffer"], r["quantity"], r["part"], r["source_row"]) for r in plan.rows()]
     assert rows == [("A", "6", "1 of 2", "2"), ("B", "4", "2 of 2", "2"), ("B", "1", "", "3")]
     assert "Split lines: 1, into 2 parts" in plan.output
+
+
+@pytest.mark.parametrize("flags", [()])
+def test_a_picker_is_sent_to_the_bin_in_the_buffer_of_the_pick(plan, flags):
+    rows = [f"S{n},bolt,1,A-01-1\n" for n in range(4)]
+    orders = "".join(["Order,SKU,Qty,Bin\n", *rows, "S5,nut,1,A-02-4\n"])
+    stock = "SKU,Bin\nbolt,A-01-1\nbolt,B-07-3\nnut,A-02-4\n"
+    assert plan(orders, *flags, stock=stock, warehouse=WAREHOUSE + "bins: {A: A-, B: B-}") == 0
+    assert list(plan.rows()[0])[-1] == "bin"
+    assert all(row.get("Bin", row["bin"]) == row["bin"] for row in plan.rows())
+    assert {(row["product"], row["buffer"], row["bin"]) for row in plan.rows()} == {
+        ("bolt", "A", "A-01-1"),
+        ("bolt", "B", "B-07-3"),
+        ("nut", "A", "A-02-4"),
+    }
+    assert [*openpyxl.load_workbook(plan.out / "picks.xlsx")["P2"].values][1][-1] == "B-07-3"

@@ -2,6 +2,7 @@ import io
 from decimal import Decimal
 
 import openpyxl
+from openpyxl.utils.escape import unescape
 from python_calamine import CalamineWorkbook
 
 from opp.planner.export.workbooks import encode_workbook
@@ -22,16 +23,12 @@ def test_two_readers_see_every_cell_of_a_long_sheet():
 
 
 def test_any_text_gives_a_workbook_that_opens_with_that_text():
-    texts = ["=1+1", " <a&b> ", "a\rb\nc", "a\x01\ufffe", "_x0041_", "\U0001f4e6"]
+    texts = ["=1+1", " <a&b> ", "a\rb\nc", "a\x01\ufffe", "_x0041_", "<r>&</r>", "\U0001f4e6"]
     odd = "\ud800\uffff&"
     data = encode_workbook(odd, {odd: {odd: [*texts, "\ud800"]}})
     sheet = openpyxl.load_workbook(io.BytesIO(data)).active
     assert sheet.title == "__&" and {cell.data_type for cell in sheet["A"]} == {"s"}
-    # openpyxl shows Excel's codes for the characters that XML lacks.
-    assert [cell.value for cell in sheet["A"]][1:] == [
-        *texts[:3],
-        "a_x0001__xFFFE_",
-        "_x005F_x0041_",
-        texts[-1],
-        "_xD800_",
-    ]
+    cells = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_index(0).to_python()
+    # Neither reader decodes all of Excel's codes for the characters that XML lacks.
+    assert [unescape(text) for (text,) in cells[1:5]] == texts[:4]
+    assert [text for (text,) in cells[5:]] == [*texts[4:], "\ufffd"]

@@ -5,6 +5,7 @@ import pytest
 
 import opp
 from opp import simulate
+from opp.planner.export.plan_files import SIMULATION
 
 WAREHOUSE = """
 time_unit: min
@@ -32,7 +33,7 @@ def test_the_record_has_the_finish_in_the_warehouses_unit(folder, cli):
     before = {path: path.read_bytes() for path in folder.iterdir()}
     status, output, messages = cli("simulate", folder, "--runs", 30, "--seed", 4)
     record = read(folder / "simulation.json")
-    assert (status, record["format"], record["version"]) == (0, "opp-simulation", 1)
+    assert (status, record["format"], record["version"]) == (0, "opp-simulation", 2)
     assert record["planned"] == read(folder / "schedule.json")["makespan"] / 100
     assert 0.8 * record["planned"] < record["finish"]["p50"] < record["finish"]["p90"]
     assert record["finish"]["mean"] == pytest.approx(sum(record["finishes"]) / 30)
@@ -84,7 +85,7 @@ def test_a_plan_that_relies_on_exact_timing_is_called_out(tmp_path, cli):
     )
     opp.write(instance, tmp_path / "instance.json")
     opp.write(opp.solve(instance, "full", engine="cpsat", workers=1), tmp_path / "schedule.json")
-    (tmp_path / "steady.json").write_text("of an earlier plan")
+    SIMULATION.write(tmp_path, {"steady.json": "of an earlier plan"})
     status, output, _ = cli("simulate", tmp_path, "--cv", 0)
     assert status == 0
     assert "Even if every pick takes its planned time, overtime is needed" in output
@@ -98,7 +99,10 @@ def test_a_plan_that_relies_on_exact_timing_is_called_out(tmp_path, cli):
         ("instance.json", lambda text: None, "holds no instance.json"),
         ("schedule.json", lambda text: text[:200], "schedule.json: line"),
         ("schedule.json", lambda text: text.replace('"P2"', '"P9"'), "not a valid plan"),
-        ("plan.json", lambda text: text.replace('"version": 1', '"version": 9'), "plan.json: vers"),
+        ("plan.json", lambda text: text.replace('"version": 2', '"version": 9'), "plan.json: vers"),
+        ("plan.json", lambda text: re.sub(r'ners": \d', 'ners": 4', text), "floor has only 3"),
+        ("plan.json", lambda text: re.sub(r'ners": \d', 'ners": 0', text), "containers"),
+        ("plan.json", lambda text: text.replace('"zone": null', '"zone": "X/Y"'), "time zone"),
     ],
 )
 def test_a_damaged_folder_is_refused(folder, cli, name, damage, cause):

@@ -1,4 +1,4 @@
-"""Each container's trip, also in a plan that was made without the floor's rules."""
+"""This module gives each container's trip, also in a plan that was made without a floor."""
 
 from collections import defaultdict
 from itertools import groupby
@@ -10,7 +10,7 @@ from opp.problem.schedule import Container, Pick, Schedule, Visit
 
 
 def containers_of(instance: Instance, schedule: Schedule, ring: Floor | None) -> list[Container]:
-    """In launch order. Without limits, a container is launched just in time for its first pick."""
+    """Return the containers in launch order. Without limits, each is launched just in time."""
     containers = list(schedule.containers)
     if not containers:
         picks = defaultdict(list)
@@ -21,7 +21,7 @@ def containers_of(instance: Instance, schedule: Schedule, ring: Floor | None) ->
 
 
 def extra_laps(instance: Instance, containers: list[Container]) -> tuple[list[int], list[int]]:
-    """For each container, its laps back to a buffer that it had passed, and past a full one."""
+    """Return each container's laps back to a buffer that it had passed, and past a full one."""
     position = {buffer: number for number, buffer in enumerate(instance.buffers)}
     floor, going_back, turned_away = instance.floor, [], []
     for container in containers:

@@ -1,0 +1,74 @@
+"""This module lets a run replace the files of an earlier one, and no others.
+
+Each command leaves a hidden receipt in its folder, with the checksum of every file that it wrote.
+A file is deleted only if it still is what a receipt says, so a user's own or edited files stay.
+"""
+
+import hashlib
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from opp.formats.atomic import write_files
+
+
+class Output(NamedTuple):
+    """A command's output is the `names` of all the files that it may write into a folder."""
+
+    command: str
+    names: Collection[str]
+
+    def write(self, folder: Path, files: Mapping[str, bytes | str]) -> list[Path]:
+        """Write all of these files or none, and withdraw the command's others.
+
+        Returns the others that were left alone.
+        """
+        earlier = self._read_receipt(folder)
+        contents = {
+            name: content.encode(errors="backslashreplace") if isinstance(content, str) else content
+            for name, content in files.items()
+        }
+        receipt = "".join(f"{_entry(name, content)}\n" for name, content in contents.items())
+        paths = {folder / name: content for name, content in contents.items()}
+        write_files({self._receipt(folder): receipt, **paths})
+        return _delete(folder, [name for name in self.names if name not in files], earlier)
+
+    def withdraw(self, folder: Path) -> list[Path]:
+        """Delete what the command wrote into a folder, and return the files left alone."""
+        left = _delete(folder, self.names, self._read_receipt(folder))
+        with suppress(OSError):
+            self._receipt(folder).unlink()
+        return left
+
+    def _receipt(self, folder: Path) -> Path:
+        return folder / f".opp-{self.command}.sha256"
+
+    def _read_receipt(self, folder: Path) -> list[str]:
+        try:
+            return self._receipt(folder).read_text("utf-8", errors="replace").splitlines()
+        except OSError:
+            return []
+
+
+def left_alone(paths: Collection[Path]) -> list[str]:
+    """Return a note for each file that looks like a result, and is not of the latest run."""
+    cause = "left alone, as opp has no record of writing it as it is"
+    return [f"{path}: not from this run; {cause}" for path in paths]
+
+
+def _entry(name: str, content: bytes) -> str:
+    return f"{hashlib.sha256(content).hexdigest()}  {name}"
+
+
+def _delete(folder: Path, names: Collection[str], receipt: list[str]) -> list[Path]:
+    left = []
+    for name in names:
+        path = folder / name
+        with suppress(OSError):
+            if path.is_file():
+                left.append(path)
+                if _entry(name, path.read_bytes()) in receipt:
+                    path.unlink()
+                    left.pop()
+    return left

@@ -1,0 +1,179 @@
+"""This module takes a wave to its checked plan: first for exact pick times, then for varying."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from opp.methods import auto
+from opp.methods.common.cores import default_workers
+from opp.methods.common.options import Options
+from opp.methods.common.outcome import Clock
+from opp.methods.registry import choose_engine, solve_checked
+from opp.planner.planned_wave import PlannedWave
+from opp.planner.summary.plan_summary import Summary
+from opp.problem.errors import InputError, SolverError
+from opp.problem.infeasibility import unmeetable_limit
+from opp.problem.instance import Instance
+from opp.problem.lateness import total_lateness
+from opp.problem.result import Interrupted, Result, Status
+from opp.problem.schedule import Schedule
+from opp.simulation.itineraries import in_file_order, launches_of, picks_in_turn
+from opp.simulation.settings import Settings
+
+_METHOD = "auto"
+# A plan for exact times is only the start of the search under chance, and gives the proof.
+_EXACT_SHARE = 0.25
+# The plan without limits is only a yardstick, and an easier problem.
+_YARDSTICK_SHARE, _YARDSTICK_SECONDS = 0.25, 1.0
+
+
+@dataclass(frozen=True)
+class Brief:
+    """A brief says how hard to search, and for which variation `cv` of the pick times.
+
+    `on_compile` is called if code has to be compiled first, so that a command can say so.
+    """
+
+    options: Options
+    cv: float
+    on_compile: Callable[[], None] = lambda: None
+
+    @classmethod
+    def of(
+        cls, cv: float, time_limit: float, workers: int | None, seed: int, iterations: int | None
+    ) -> "Brief":
+        """Return the brief for a user's arguments, or raise `InputError` for one out of range."""
+        options = Options(
+            engine=choose_engine(_METHOD, None),
+            time_limit=time_limit,
+            workers=default_workers() if workers is None else workers,
+            seed=seed,
+            iterations=iterations,
+            followable=True,
+        )
+        return cls(options, Settings(cv=cv).cv)
+
+    def for_seconds(self, seconds: float) -> "Brief":
+        """Return the brief with this time limit, unless iterations bound the work instead."""
+        if self.options.iterations is not None:
+            return self
+        return replace(self, options=replace(self.options, time_limit=seconds))
+
+
+class PlanInterrupted(Interrupted):
+    """Ctrl-C ended the planning. `summary` is the best plan that was known by then."""
+
+    def __init__(self, summary: Summary) -> None:
+        super().__init__(summary.result)
+        self.summary = summary
+
+
+def plan_wave(wave: PlannedWave, brief: Brief) -> Summary:
+    """Return the wave's plan, compared with file order and with a line that has no limits."""
+    found = try_plan(wave, brief)
+    if isinstance(found, Result):
+        scale, source = wave.timescale, wave.intake.source
+        if cause := unmeetable_limit(wave.instance, scale.duration, scale.moment):
+            raise InputError(f"{source}: no plan fits the shifts: {cause}")
+        raise SolverError(f"{source}: no plan: {found.message}")
+    if wave.instance.floor is None:
+        return found
+    try:
+        found = _with_file_order(found, brief)
+        return replace(found, unlimited=_finish_without_limits(wave.instance, brief))
+    except KeyboardInterrupt:
+        raise PlanInterrupted(found) from None
+
+
+def try_plan(wave: PlannedWave, brief: Brief) -> Summary | Result:
+    """Return the wave's plan, or else the result that says why there is none."""
+    instance, limit = wave.instance, brief.options.time_limit
+    hedging = bool(brief.cv and instance.floor)
+    if brief.cv:
+        from opp.methods.hedge.hedging import load_hedging
+
+        load_hedging(hedging, brief.on_compile)
+    try:
+        first = brief.for_seconds(_EXACT_SHARE * limit) if hedging else brief
+        result = _solve(instance, first)
+        if result.status is Status.UNKNOWN and first is not brief:  # Tight shifts need longer.
+            result = _solve(instance, brief)
+    except Interrupted as stop:
+        if stop.result.schedule is None:
+            raise
+        raise PlanInterrupted(_as_found(wave, stop.result, brief)) from None
+    if result.schedule is None:
+        return result
+    rest = brief.for_seconds(max(limit - result.seconds, _EXACT_SHARE * limit))
+    hedged = _hedged(wave, result, result.schedule, rest) if hedging else None
+    return hedged or _as_found(wave, result, brief)
+
+
+def _solve(instance: Instance, brief: Brief) -> Result:
+    auto.load(instance, brief.on_compile)
+    return solve_checked(instance, _METHOD, brief.options)
+
+
+def _as_found(wave: PlannedWave, result: Result, brief: Brief) -> Summary:
+    """Return the plan for exact times as it is, with how it is likely to fare."""
+    instance, schedule, options = wave.instance, result.schedule, brief.options
+    assert schedule is not None
+    cap = instance.floor.max_containers if instance.floor else None
+    summary = Summary(wave, result, schedule, soonest=schedule.makespan, cap=cap)
+    if not brief.cv:
+        return summary
+    from opp.methods.hedge.hedging import assess, assess_lists
+
+    plan = instance, launches_of(instance, schedule), brief.cv, options.seed
+    if instance.floor is None:
+        return replace(summary, likely=assess_lists(*plan, picks_in_turn(instance, schedule)))
+    return replace(summary, likely=assess(*plan, options.workers, cap or len(instance.orders)))
+
+
+def _hedged(wave: PlannedWave, exact: Result, start: Schedule, brief: Brief) -> Summary | None:
+    """Return the plan for varying times, or None if a floor could follow none within the shifts.
+
+    Its schedule is the simulator's run with exact times, which has passed the checker.
+    """
+    from opp.methods.hedge.hedging import hedge
+    from opp.simulation.experiment import steady_run
+
+    instance, clock = wave.instance, Clock(brief.options.time_limit)
+    hedged = hedge(instance, launches_of(instance, start), brief.cv, brief.options)
+    if not hedged or not (schedule := steady_run(instance, hedged.launches, hedged.cap)):
+        return None
+    lateness = total_lateness(instance, schedule)
+    as_good = (lateness, schedule.makespan) == (exact.lateness, start.makespan)
+    result = replace(
+        exact,
+        schedule=schedule,
+        lateness=lateness,
+        status=exact.status if as_good else Status.FEASIBLE,
+        # The bound speaks only of schedules that are as punctual as the one it came with.
+        lower_bound=exact.lower_bound if (lateness or 0) <= (exact.lateness or 0) else None,
+        seconds=exact.seconds + clock.elapsed(),
+        trace=(),
+    )
+    soonest = min(start.makespan, schedule.makespan)
+    summary = Summary(wave, result, schedule, soonest=soonest, cap=hedged.cap, likely=hedged.likely)
+    if hedged.interrupted:
+        raise PlanInterrupted(summary)
+    return summary
+
+
+def _with_file_order(summary: Summary, brief: Brief) -> Summary:
+    if not brief.cv:
+        return summary
+    from opp.methods.hedge.hedging import assess, fastest_cap
+
+    instance, options = summary.wave.instance, brief.options
+    filed = in_file_order(instance, launches_of(instance, summary.schedule))
+    cap = fastest_cap(instance, filed, brief.cv, options.workers)
+    likely = assess(instance, filed, brief.cv, options.seed, options.workers, cap)
+    return replace(summary, file_order=(cap, likely))
+
+
+def _finish_without_limits(instance: Instance, brief: Brief) -> int | None:
+    """Return the finish with any number of places and containers, and no launch interval."""
+    limit = brief.options.time_limit
+    seconds = min(max(_YARDSTICK_SHARE * limit, _YARDSTICK_SECONDS), limit)
+    return _solve(replace(instance, floor=None), brief.for_seconds(seconds)).makespan
