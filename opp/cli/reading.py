@@ -1,13 +1,16 @@
-"""The flags that say how order and stock files are read, for every command that takes them."""
+"""This module holds the flags that say how order and stock files are read."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from datetime import date
+from dataclasses import fields
+from typing import Any
 
-from opp.planner.intake.reading import CHOICES, Reading, parse_start
+from opp.planner.intake.reading import CHOICES, Reading
+from opp.planner.intake.start import Start, parse_start
 from opp.problem.errors import InputError
 
 
 def add_reading_arguments(parser: ArgumentParser) -> None:
+    """Add a flag for each field of `Reading`."""
     add = parser.add_argument_group("reading the orders and the stock").add_argument
     for flag, whose in (("--column", "orders"), ("--stock-column", "stock")):
         add(flag, type=_field, action="append", default=[], metavar="FIELD=HEADER",
@@ -15,14 +18,14 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
     add("--where", type=_condition, action="append", default=[], metavar="COLUMN=VALUE",
         help="plan only these rows, such as one wave or day")  # fmt: skip
     add("--carry", action="append", default=[], metavar="COLUMN", help="show it on the pick lists")
-    add("--start", type=_start, default=(None, None), metavar="[DATE] HH:MM",
-        help="of the wave: 08:00 or '2026-03-02 08:00'; adds clock times")  # fmt: skip
+    add("--start", type=_start, metavar="[DATE] HH:MM[ZONE]",
+        help="of the wave: 08:00 or '2026-03-02 08:00 Europe/Rome'; adds a clock")  # fmt: skip
     add("--keep-buffers", action="store_true", help="pick each line in its row's own buffer")
     add("--split-lines", action="store_true", help="split a line that no one buffer can fill")
     add("--fill-down", action="store_true", help="an empty order cell means the order above")
     add("--hidden-rows", choices=CHOICES["hidden_rows"], help="default: keep them, and warn")
     add("--sheet", metavar="NAME", help="the sheet with the orders, if several fit")
-    add("--stock-sheet", metavar="NAME", help="the same for the stock")
+    add("--stock-sheet", metavar="NAME", help="that with the stock; without --stock, in ORDERS")
     add("--encoding", metavar="NAME", help="for files not in Unicode; default: cp1252")
     add(
         "--decimal",
@@ -34,24 +37,10 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
 
 
 def reading_from(options: Namespace) -> Reading:
-    start, start_date = options.start
-    return Reading(
-        columns=dict(options.column),
-        stock_columns=dict(options.stock_column),
-        sheet=options.sheet,
-        stock_sheet=options.stock_sheet,
-        encoding=options.encoding,
-        decimal=options.decimal,
-        date_order=options.date_order,
-        hidden_rows=options.hidden_rows,
-        fill_down=options.fill_down,
-        where=tuple(options.where),
-        carry=tuple(options.carry),
-        keep_buffers=options.keep_buffers,
-        split_lines=options.split_lines,
-        start=start,
-        start_date=start_date,
-    )
+    """Return the reading that the parsed flags ask for."""
+    columns = {"columns": dict(options.column), "stock_columns": dict(options.stock_column)}
+    given: dict[str, Any] = vars(options) | columns
+    return Reading(**{field.name: given.get(field.name) for field in fields(Reading)})
 
 
 def _field(text: str) -> tuple[str, str]:
@@ -70,7 +59,7 @@ def _pair(text: str, form: str) -> tuple[str, str]:
     return left.strip(), right.strip()
 
 
-def _start(text: str) -> tuple[int, date | None]:
+def _start(text: str) -> Start:
     try:
         return parse_start(text)
     except InputError as error:

@@ -1,4 +1,4 @@
-"""Dates and times of day as people and their spreadsheets write them."""
+"""This module reads dates, times and slots as people and their spreadsheets write them."""
 
 import re
 from collections.abc import Iterable
@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
+from opp.formats.clock import SECONDS_PER_DAY, parse_clock, parse_span
 from opp.formats.tables.cells import stored
 from opp.problem.errors import InputError
 
@@ -37,23 +38,34 @@ _DATES = tuple(
     )
 )
 _COMPACT = re.compile(r"(20\d\d)([01]\d)([0-3]\d)(?:[t ]?(\d\d):?(\d\d):?(\d\d)?(z?))?")
-_CLOCK = re.compile(
-    r"(?P<h>\d\d?)(?:(?P<mark>[:.]| ?h ?)(?P<m>[0-5]\d)?(?:[:.](?P<s>[0-5]\d(?:[.,]\d+)?))?)?"
-    r" ?(?:(?P<half>[ap])\.? ?m?\.?|uhr|hrs?|h)?"
-    r" ?(?:\+(?P<days>\d{1,3})d|(?P<zone>z|utc|gmt)?(?:(?P<zh>[+-]\d\d?):?(?P<zm>\d\d)?)?)"
-)
+_TWO_DATES = re.compile(r"(.{8,}?\d:\d\d.*?)(?: [-–] | to | bis |/)(.{8,}\d:\d\d.*)")
+_ZONE_AFTER_SECONDS = re.compile(r":\d\d:\d\d(?:[.,]\d+)? ?-\d\d(?::?\d\d)?$")
+_ISO_T = re.compile(r"\dt\d")
+# The offsets behind UTC that people live in, which look like the end of a slot.
+_WESTERN_OFFSETS = {-1800 * halves for halves in (5, 6, 7, 8, 10, 12, 14, 16, 18, 20)}
+_LONGEST_NIGHT_SLOT = 8 * 3600
 
 
 class When(NamedTuple):
-    """A date, the seconds after its midnight, or both. `offset` is a stated zone's, in seconds."""
+    """A date, the seconds after its midnight, or both. `offset` is a stated zone's, in seconds.
+
+    A slot such as 10:00-12:00 ends `until` seconds after that midnight. If its end could as well
+    be a zone, as in 04:00-05:00, `slot_or_offset` is the offset of that zone.
+    """
 
     day: date | None
     seconds: float | None
     offset: int | None = None
+    until: float | None = None
+    slot_or_offset: int | None = None
+
+    def as_zoned(self) -> "When":
+        """Return the moment in a zone, if this could be either that or a slot."""
+        return When(self.day, self.seconds, self.slot_or_offset) if self.slot_or_offset else self
 
 
 def parse_when(cell: str, order: str | None) -> When | None:
-    """None for what is no date or time, such as a number. `order` settles 03/02/2026."""
+    """Return the cell's date or time, or None if it has none. `order` settles 03/02/2026."""
     value = stored(cell)
     if isinstance(value, timedelta):
         return When(None, value.total_seconds())
@@ -62,6 +74,8 @@ def parse_when(cell: str, order: str | None) -> When | None:
         zone = value.utcoffset()
         day = value.date() if isinstance(value, datetime) else None
         return When(day, seconds, None if zone is None else int(zone.total_seconds()))
+    if isinstance(value, date):
+        return When(value, None)
     readings = _readings(cell)
     if len(set(readings.values())) < 2:
         return next(iter(readings.values()), None)
@@ -71,30 +85,49 @@ def parse_when(cell: str, order: str | None) -> When | None:
 
 
 def proven_order(cells: Iterable[str]) -> str | None:
-    """The order of day and month, if some cells fit only that one and none only the other."""
+    """Return the order of day and month that some cells need, if no cell needs the other."""
     texts = {cell for cell in cells if isinstance(stored(cell), str)}
     proofs = {next(iter(found)) for found in map(_readings, texts) if len(found) == 1}
     return proofs.pop() if len(proofs) == 1 else None
 
 
 def date_part(cell: str) -> str:
-    """As the cell writes it."""
+    """Return the cell's date as the cell writes it, without its time."""
     return re.sub(r"[T, ]+\d\d?[:h]\d\d.*", "", cell)
 
 
 @lru_cache(maxsize=2**16)
 def _readings(cell: str) -> dict[str, When]:
-    """By the order of day and month. Where that plays no part, the two are the same."""
+    """Return what the cell means for each order of day and month in which it can be read."""
     text = " ".join(cell[:80].casefold().split())
     if compact := _COMPACT.fullmatch(text):
         year, month, day, hour, minute, second, zone = compact.groups("00")
-        text = f"{year}-{month}-{day}" + f" {hour}:{minute}:{second}{zone}" * bool(compact[4])
+        text = f"{year}-{month}-{day}"
+        if compact[4]:
+            text += f" {hour}:{minute}:{second}{zone}"
     found = next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None)
-    if found and (days := _days(found.groupdict())):
-        clock = _clock(found["rest"], dated=True) if found["rest"] else When(None, None)
-        return {order: clock._replace(day=day) for order, day in days.items()} if clock else {}
-    clock = _clock(text, dated=False)
-    return dict.fromkeys(DATE_ORDERS, clock) if clock else {}
+    if not (found and (days := _days(found.groupdict()))):
+        clock = _after_date(text, dated=False)
+        return dict.fromkeys(DATE_ORDERS, clock) if clock else {}
+    clock = _after_date(found["rest"], dated=True) if found["rest"] else When(None, None)
+    if clock is None:
+        return _slots_between_dates(text)
+    if clock.slot_or_offset and _ISO_T.search(text):
+        clock = clock.as_zoned()
+    return {order: When(day, *clock[1:]) for order, day in days.items()}
+
+
+def _slots_between_dates(text: str) -> dict[str, When]:
+    """Return the readings of a slot whose two ends each have a date."""
+    found = _TWO_DATES.fullmatch(text)
+    begins, ends = (_readings(found[1]), _readings(found[2])) if found else ({}, {})
+    slots = {}
+    for order in begins.keys() & ends.keys():
+        begin, end = begins[order], ends[order]
+        if begin.day and end.day and end.seconds is not None:
+            until = (end.day - begin.day).days * SECONDS_PER_DAY + end.seconds
+            slots[order] = When(begin.day, begin.seconds, end.offset, until)
+    return slots
 
 
 def _days(parts: dict[str, str]) -> dict[str, date]:
@@ -106,7 +139,7 @@ def _days(parts: dict[str, str]) -> dict[str, date]:
             pairs = dict.fromkeys(DATE_ORDERS if plausible else (), pairs["dmy"])
     else:
         pairs = dict.fromkeys(DATE_ORDERS, (parts.get("m") or _month(parts["name"]), parts["d"]))
-    year, days = int(parts["y"]) + 2000 * (len(parts["y"]) == 2), {}
+    year, days = int(parts["y"]) + (2000 if len(parts["y"]) == 2 else 0), {}
     for order, (month, day) in pairs.items():
         try:
             days[order] = date(year, int(month), int(day))
@@ -120,28 +153,19 @@ def _month(name: str) -> str:
     return str(next(fitting, 0))
 
 
-def _clock(text: str, dated: bool) -> When | None:
-    found = _CLOCK.fullmatch(re.sub(r"^([上下])午 ?(.*)", _as_am_pm, text))
-    if not found or not (found["m"] or found["half"]):
-        return None
-    # On its own, 8.30 is a number.
-    if found["mark"] == "." and not (dated or found["s"] or text[-1].isalpha() or found["half"]):
-        return None
-    hour = int(found["h"])
-    if found["half"]:
-        if hour > 12:
-            return None
-        hour = hour % 12 + 12 * (found["half"] == "p")
-    seconds = hour * 3600 + int(found["m"] or 0) * 60 + float((found["s"] or "0").replace(",", "."))
-    offset = 0 if found["zone"] else None
-    if found["zh"]:
-        sign = -1 if found["zh"][0] == "-" else 1
-        offset = int(found["zh"]) * 3600 + sign * int(found["zm"] or 0) * 60
-        # 10:00-12:00 is a window, not a time in a zone.
-        if not (dated or found["zone"]):
-            return None
-    return When(None, seconds + int(found["days"] or 0) * 86_400, offset)
-
-
-def _as_am_pm(found: re.Match[str]) -> str:
-    return f"{found[2]} {'am' if found[1] == '上' else 'pm'}"
+def _after_date(text: str, dated: bool) -> When | None:
+    """Return the time of day or the slot that a text gives, alone or after a date."""
+    clock, span = parse_clock(text, expected=dated), parse_span(text, expected=dated)
+    offset = clock.offset if clock else None
+    # No slot has seconds at one end only.
+    if span is None or (offset is not None and _ZONE_AFTER_SECONDS.search(text)):
+        return clock and When(None, clock.seconds + clock.days * SECONDS_PER_DAY, clock.offset)
+    begin, end = span
+    until = end.seconds + end.days * SECONDS_PER_DAY
+    if until < begin.seconds:
+        until += SECONDS_PER_DAY
+    if offset not in _WESTERN_OFFSETS:
+        return When(None, begin.seconds, end.offset, until)
+    if until >= SECONDS_PER_DAY and until - begin.seconds > _LONGEST_NIGHT_SLOT:
+        return When(None, begin.seconds, offset)
+    return When(None, begin.seconds, None, until, offset)

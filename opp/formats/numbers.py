@@ -1,4 +1,4 @@
-"""Numbers as people write them in spreadsheets, read exactly."""
+"""This module reads numbers exactly, as people write them in spreadsheets."""
 
 import re
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ class Typed(str):
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The mark that these cells prove to be the decimal one, if they agree on it."""
+    """Return the mark that these cells prove to be the decimal one, if they agree on it."""
     marks = set()
     for cell in set(cells):
         if not isinstance(cell, Typed) and not _EITHER_WAY.fullmatch(cell):
@@ -33,7 +33,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def parse_number(cell: str, mark: str | None) -> Decimal:
-    """`mark` is the decimal mark, which matters only for a number such as 1,250."""
+    """Return the cell's number. The decimal `mark` matters only for one such as 1,250."""
     if isinstance(cell, Typed):
         mark = "."
     if _EITHER_WAY.fullmatch(cell):
@@ -49,6 +49,7 @@ def parse_number(cell: str, mark: str | None) -> Decimal:
 
 
 def decimal_places(number: Decimal) -> int:
+    """Return how many decimals the number needs."""
     return len(f"{number:f}".partition(".")[2].rstrip("0"))
 
 

@@ -1,4 +1,4 @@
-"""YAML in which every scalar stays text, so that `007` and `NO` keep their spelling."""
+"""This module reads YAML with every scalar as text, so `007` and `NO` keep their spelling."""
 
 import re
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ _BASE_60 = re.compile(r"[-+]?([1-9][\d_]*(:[0-5]?\d)+|\d[\d_]*(:[0-5]?\d)+\.[\d_
 
 
 def parse_yaml(text: str) -> Any:
-    """Refuses duplicate keys, deep nesting and a second document."""
+    """Return the document, or refuse it for duplicate keys, deep nesting or a second document."""
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"it is longer than the limit of {MAX_CHARACTERS:,} characters")
     events = _events("\n".join(map(_with_plain_spaces, text.split("\n"))))
@@ -34,14 +34,14 @@ def parse_yaml(text: str) -> Any:
 
 
 def encode_yaml(document: dict[str, Any]) -> str:
-    """For `parse_yaml`, so no text needs quotes to keep it from being a number."""
+    """Return the document as text for `parse_yaml`, which needs no quotes around numbers."""
     dumper = type("TextDumper", (yaml.SafeDumper,), {"yaml_implicit_resolvers": {}})
     style = {"default_flow_style": None, "sort_keys": False, "allow_unicode": True, "width": 100}
     return str(yaml.dump(document, Dumper=dumper, **style))
 
 
 def require_plain_yaml(data: bytes) -> None:
-    """For a file that an ordinary YAML loader will read: refuse what that would misread."""
+    """Refuse a file that an ordinary YAML loader would misread."""
     try:
         text = data.decode("utf-8-sig")
     except UnicodeDecodeError as error:

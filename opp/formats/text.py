@@ -1,4 +1,4 @@
-"""The one place where a user's file becomes text."""
+"""This module is the one place where a user's file becomes text."""
 
 import codecs
 import io
@@ -34,6 +34,7 @@ def naming(place: object) -> Iterator[None]:
 
 
 def read_bytes(path: Path) -> bytes:
+    """Return the file's content, unless it is unreadable, empty or over the limit."""
     try:
         with path.open("rb") as file:
             too_large = path.stat().st_size > MAX_BYTES
@@ -48,7 +49,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text with plain line ends, and the code page if one had to be assumed.
+    """Return the text with plain line ends, and the code page if one had to be assumed.
 
     A file that marks its encoding, or is valid UTF-8, is read so whatever `encoding` says.
     """
@@ -65,7 +66,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
         raise InputError(f"unknown encoding {encoding!r}; try cp1250 or cp1252") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        remedy = "save the file as UTF-8" + " or, for a plan, pass --encoding" * bool(assumed)
+        remedy = "save the file as UTF-8" + (" or, for a plan, pass --encoding" if assumed else "")
         raise InputError(f"line {line} is not {marked} text; {remedy}") from None
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
@@ -75,11 +76,12 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
+    """Return the file's text, as `decode` reads it."""
     return decode(read_bytes(path), encoding)[0]
 
 
 def clean(cell: str) -> str:
-    """Without the differences that nobody can see."""
+    """Return the cell without the differences that nobody can see."""
     if type(cell) is not str:  # A workbook's number or date, which has none.
         return cell
     if "\r" in cell:
@@ -106,7 +108,7 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _ordered(encoding: str, data: bytes) -> str:
-    """With its byte order, which Python will not guess where there is no mark."""
+    """Return the encoding with its byte order, which Python will not guess without a mark."""
     name = codecs.lookup(encoding).name
     if name not in ("utf-16", "utf-32") or data.startswith(tuple(mark for mark, _ in _MARKS)):
         return encoding
@@ -125,7 +127,7 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _mended_utf8(data: bytes) -> bytes | None:
-    """Files that were pasted together are UTF-8 but for a few bytes, which are then recoded."""
+    """Return the data as UTF-8 if it is that but for a few bytes, as files pasted together are."""
     text = data.decode(errors="surrogateescape")
     stray = len(_STRAY_BYTE.findall(text))
     wide = len(text) - len(text.encode("ascii", "ignore")) - stray

@@ -1,4 +1,4 @@
-"""The planner's lines and warehouse as an instance, with the way back to their rows and times."""
+"""This module makes an instance of the intake's lines, and keeps the way back to their rows."""
 
 import math
 from collections import defaultdict
@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from zoneinfo import ZoneInfo
 
 from opp.formats.numbers import decimal_places
 from opp.formats.text import naming
 from opp.formats.warehouse.definition import SECONDS_IN, Warehouse
 from opp.formats.warehouse.shifts import Shift, windows_after
 from opp.methods.common.collector import collector_paused
-from opp.planner.intake.inputs import Inputs
-from opp.planner.intake.lines import Intake
+from opp.planner.intake.inputs import Inputs, Intake
+from opp.planner.intake.start import Start
 from opp.planner.intake.supply import OrderLine, choose_bins
 from opp.planner.timescale import Timescale
 from opp.problem.errors import InputError
@@ -25,17 +26,21 @@ from opp.problem.schedule import Schedule
 
 @dataclass(frozen=True)
 class PlannedWave:
-    """`lines` holds each order's rows, in the sequence of its lines in the instance.
+    """A wave as an instance, with what turns a schedule back into the user's rows and times.
 
-    `ring` is the conveyor without any limit, unless a lap takes no time.
+    `lines` holds each order's rows, in the sequence of its lines in the instance. `ring` is the
+    conveyor without any limit, unless a lap takes no time.
     """
 
     intake: Intake
     instance: Instance
     timescale: Timescale
-    start_date: date | None
     lines: dict[str, list[OrderLine]]
     ring: Floor | None
+
+    @property
+    def start_date(self) -> date | None:
+        return self.timescale.day
 
     def bins(self, schedule: Schedule) -> dict[tuple[str, int], str]:
         """Return the bin of each pick by its order and line, or nothing if no file names bins."""
@@ -49,7 +54,7 @@ class PlannedWave:
 
 @collector_paused()
 def build_wave(inputs: Inputs, warehouse: Warehouse | None = None) -> PlannedWave:
-    """With `warehouse`, the same orders in that one instead of the one that was read."""
+    """Return the wave in the warehouse that was read or, with `warehouse`, in that one."""
     warehouse = warehouse or inputs.intake.warehouse
     intake = replace(inputs.intake, warehouse=warehouse)
     orders = defaultdict(list)
@@ -58,7 +63,7 @@ def build_wave(inputs: Inputs, warehouse: Warehouse | None = None) -> PlannedWav
     for lines in orders.values():
         lines.sort(key=lambda line: line.sequence)
     with naming(intake.source):
-        timescale = _timescale(intake, inputs.start)
+        timescale = _timescale(intake)
         scale, stage = timescale.scale, 1 if warehouse.free_sequence else None
         layout = warehouse.layout(scale)
         instance = Instance(
@@ -72,29 +77,34 @@ def build_wave(inputs: Inputs, warehouse: Warehouse | None = None) -> PlannedWav
             orders=[_order(lines, scale, stage) for lines in orders.values()],
             walk=warehouse.walk(scale),
             floor=_floor(warehouse, layout, scale),
-            shifts={name: _windows(shift, timescale) for name, shift in warehouse.shifts.items()},
+            shifts={
+                name: _windows(shift, intake.start, timescale)
+                for name, shift in warehouse.shifts.items()
+            },
         )
     ring = layout.floor() if any(warehouse.segments) else None
-    return PlannedWave(intake, instance, timescale, inputs.start_date, dict(orders), ring)
+    return PlannedWave(intake, instance, timescale, dict(orders), ring)
 
 
-def _timescale(intake: Intake, start: int | None) -> Timescale:
-    """The coarsest that counts every time in whole ticks."""
-    warehouse, lines = intake.warehouse, intake.lines
+def _timescale(intake: Intake) -> Timescale:
+    """Return the coarsest timescale that counts every time in whole ticks."""
+    warehouse, lines, start = intake.warehouse, intake.lines, intake.start
     given = {*warehouse.segments, sum(warehouse.segments, Decimal(0)), warehouse.launch_interval}
     given |= {*(warehouse.walk_times or ()), sum(warehouse.walk_times or (), Decimal(0))}
     given |= {x.pick_time for x in lines} | {x.release for x in lines} | {x.due for x in lines}
     times = {time for time in given if time is not None}
     # Ten minutes are no decimal fraction of an hour: such times are kept to under a second.
     seconds = SECONDS_IN[warehouse.time_unit]
-    day = intake.start.day if intake.start else None
     times |= {
         round(Decimal(edge) / seconds, len(str(seconds)))
         for shift in warehouse.shifts.values()
-        for window in windows_after(shift, start or 0)
+        for window in windows_after(shift, start.seconds if start else 0)
         for edge in window
     }
-    timescale = Timescale(warehouse.time_unit, max(map(decimal_places, times)), start, day)
+    timescale = Timescale(warehouse.time_unit, max(map(decimal_places, times)), None)
+    if start:
+        zone = start.zone.key if isinstance(start.zone, ZoneInfo) else None
+        timescale = replace(timescale, start=start.seconds, day=start.day, zone=zone)
     if max(times) * timescale.scale > MAX_VALUE:
         raise InputError(
             f"{max(times)} is too long to count in steps of {timescale.tick}; round the times"
@@ -119,11 +129,16 @@ def _floor(warehouse: Warehouse, layout: Layout, scale: int) -> Floor | None:
     return layout.floor(warehouse.places, warehouse.max_containers, interval)
 
 
-def _windows(shift: Shift, timescale: Timescale) -> list[tuple[int, int]]:
-    """Rounded inwards. Windows that touch become one, as no break parts them."""
+def _windows(shift: Shift, start: Start | None, timescale: Timescale) -> list[tuple[int, int]]:
+    """Return the shift's windows in ticks, rounded inwards. Those that touch become one."""
+    start = start or Start(0)
     joined: list[tuple[int, int]] = []
-    for begin, end in windows_after(shift, timescale.start or 0):
-        touches = joined and joined[-1][1] == begin
-        joined.append((joined.pop()[0] if touches else begin, end))
+    for window in windows_after(shift, start.seconds):
+        begin, end = (int(start.elapsed(start.seconds + edge)) for edge in window)
+        # The hour that summer time skips may take a break with it, or a whole window.
+        if joined and joined[-1][1] >= begin:
+            begin = joined.pop()[0]
+        if begin < end:
+            joined.append((begin, end))
     per_second = Fraction(timescale.scale, SECONDS_IN[timescale.unit])
     return [(math.ceil(begin * per_second), math.floor(end * per_second)) for begin, end in joined]

@@ -80,7 +80,7 @@ def test_edges(text, when):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "830", "8.30", "8:75", "13 pm", "31.02.2026", "10:00-12:00", "soon", "A11", "2h"]
+    "text", ["", "830", "8.30", "8:75", "13 pm", "31.02.2026", "10-12", "soon", "A11", "2h"]
 )
 def test_what_is_no_time(text):
     assert parse_when(text, "dmy") is None

@@ -5,15 +5,18 @@ import tempfile
 import zipfile
 from decimal import Decimal
 from pathlib import Path
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import openpyxl
 
-from opp.formats.tables import read_table
 from opp.formats.warehouse.definition import Warehouse
-from opp.planner.intake.lines import Intake, take_in
+from opp.planner.intake.header import read_header
+from opp.planner.intake.inputs import Intake, take_in
 from opp.planner.intake.reading import Reading
 from opp.planner.intake.rejections import describe_rejections
+from opp.planner.intake.start import Start, parse_start
+from opp.planner.intake.table import open_tables
 from tests.support.instances import DATA
 
 TABLES = DATA / "tables"
@@ -35,9 +38,8 @@ class Taken(NamedTuple):
         return [tuple(getattr(line, field) for field in fields) for line in self.intake.lines]
 
 
-def take(orders, stock=None, *, unit="s", bins=None, **reading):
-    """The orders and the stock are contents, paths or DataFrames."""
-    warehouse = Warehouse(
+def warehouse(unit="s", bins=None):
+    return Warehouse(
         time_unit=unit,
         buffers=["A", "B", "C"],
         segments=[Decimal(10)] * 5,
@@ -45,17 +47,30 @@ def take(orders, stock=None, *, unit="s", bins=None, **reading):
         pick_time=(Decimal(20), Decimal(1)),
         bins=bins or {},
     )
+
+
+def take(orders, stock=None, *, unit="s", bins=None, start=None, start_date=None, **reading):
+    """Take in contents, paths or DataFrames. `start` is text, or seconds after midnight."""
+    if start is not None:
+        reading["start"] = (
+            parse_start(start) if isinstance(start, str) else Start(start, start_date)
+        )
     said = []
     with tempfile.TemporaryDirectory() as folder:
-        orders, stock = _file(folder, "orders", orders), _file(folder, "stock", stock)
-        intake = take_in(orders, warehouse, stock, Reading(**reading), said.append)
+        path = _file(folder, "orders", orders)
+        stock = path if stock is orders else _file(folder, "stock", stock)
+        intake = take_in(path, warehouse(unit, bins), stock, Reading(**reading), said.append)
     return Taken(intake, "\n".join([*said, describe_rejections(intake.rejections)]))
 
 
-def table(content, **options):
+def table(content, **reading):
+    """Return the rows below the header as they are read, and the notes on them."""
+    notes = []
     with tempfile.TemporaryDirectory() as folder:
         path = _file(folder, "orders.xls", content)
-        return read_table(path, lambda row: len(set(HEADER) & set(row)), **options)
+        [read] = open_tables(path, None, warehouse(), Reading(**reading), notes.append)
+    read_header(read, warehouse(), Reading(**reading), optional=())
+    return SimpleNamespace(rows=read.rows, hidden=read.hidden, notes=notes)
 
 
 def xlsx(rows, *, merged=(), hidden=(), formats=None):

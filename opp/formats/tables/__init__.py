@@ -1,5 +1,4 @@
-"""Tables of text from spreadsheets, with one reader for each kind of file."""
+"""This package takes a spreadsheet or a text table, and returns its sheets as grids of text.
 
-from opp.formats.tables.table import Table, read_table
-
-__all__ = ["Table", "read_table"]
+`kinds.open_sheets` tells the kind of file by its content, and calls the one reader for that kind.
+"""

@@ -2,10 +2,13 @@
 
 import re
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from numbers import Integral, Real
 
 from opp.formats.numbers import Typed
 
-Moment = datetime | time | timedelta
+# A `date` that is no `datetime` is a day without a time.
+Moment = date | time | timedelta
 
 # Grouping, rounding and exponents are no part of an ID.
 _MERELY_STYLED = re.compile(r"#+|-?(0|[1-9]\d*|[1-9]\d{0,2}([.,'\s]\d{3})+)([.,]\d+)?(E[+-]?\d+)?")
@@ -29,10 +32,12 @@ class Unsaved(str):
 
 
 def stored(cell: str) -> str | Moment:
+    """Return what the file holds behind the cell's text."""
     return cell.value if isinstance(cell, Shown) else cell
 
 
 def number_cell(number: float, shown: str = "") -> str:
+    """Return the cell of a stored number, which reads as `shown` if that is given."""
     whole = isinstance(number, int) or (number.is_integer() and abs(number) < 2**53)
     # Fifteen digits are all that a spreadsheet keeps.
     plain = Typed(int(number) if whole else f"{number:.15g}")
@@ -40,7 +45,7 @@ def number_cell(number: float, shown: str = "") -> str:
 
 
 def displayed_number(number: float, shown: str) -> str:
-    """For files that give the text as it is shown, and not the format that made it."""
+    """Return the cell of a number whose file gives the text that is shown, and no format."""
     if not _MERELY_STYLED.fullmatch(shown):
         return number_cell(number, shown)
     pointed = shown.replace(",", ".")
@@ -48,18 +53,43 @@ def displayed_number(number: float, shown: str) -> str:
     return number_cell(number, pointed if padded else "")
 
 
-def moment_cell(moment: Moment | date, shown: str = "") -> str:
-    if not isinstance(moment, Moment):
-        moment = datetime.combine(moment, time())
+def moment_cell(moment: Moment, shown: str = "", *, shows_time: bool = True) -> str:
+    """Return the cell of a stored date or time. A midnight that is not shown is only a date."""
     if isinstance(moment, datetime) and moment.year < 1900:  # How some files store a bare time.
         moment = moment.time()
+    elif isinstance(moment, datetime) and not shows_time and moment.time() == time():
+        moment = moment.date()
     return Shown(shown or str(moment).removesuffix(" 00:00:00"), moment)
 
 
-def unsaved_cell(row: int, column: int) -> Unsaved:
-    """`column` counts from 0."""
+def value_cell(value: object) -> str:
+    """Return the cell of a Python or NumPy value that comes without a format."""
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, Integral):
+        return number_cell(int(value))
+    if isinstance(value, Decimal):
+        return Typed(f"{value:f}")
+    if isinstance(value, Real):
+        number = float(value)
+        # The shortest text that tells a float32 from its neighbours is the value that was meant.
+        return number_cell(float(str(value)) if hasattr(value, "dtype") and number % 1 else number)
+    if isinstance(value, Moment):
+        return moment_cell(value)
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+
+
+def column_letters(column: int) -> str:
+    """Return a spreadsheet's name for the column at this position, counted from 0."""
     letters = ""
     while column >= 0:
         letters = chr(ord("A") + column % 26) + letters
         column = column // 26 - 1
-    return Unsaved(f"{letters}{row}")
+    return letters
+
+
+def unsaved_cell(row: int, column: int) -> Unsaved:
+    """Return the cell of a formula without a value. `column` counts from 0."""
+    return Unsaved(f"{column_letters(column)}{row}")

@@ -1,4 +1,4 @@
-"""CSV and its relatives, whatever parts the fields. No quote may swallow a row."""
+"""This module reads CSV and its relatives, and lets no stray quote swallow a row."""
 
 import csv
 import re
@@ -14,6 +14,7 @@ from opp.formats.tables.grid import (
     trimmed,
 )
 from opp.problem.errors import InputError
+from opp.problem.wording import counted
 
 RULE = re.compile(r"(?:[+:|\s]*+[-=_\u2500-\u257f]){3}[-=_+:|\s\u2500-\u257f]*")
 _ROW_COUNT = re.compile(r"\(\d+ [^\d()]+\)|\d+ rows? (in set|selected).*")
@@ -26,6 +27,7 @@ _AS_TEXT = re.compile(r'\s*="([^"]*)"\s*')
 
 
 def read_delimited(text: str, score: HeaderScore) -> Grid:
+    """Return the text's rows, parted by the delimiter that gives the best header."""
     lines = split_lines(text)
     top = [line[:100_000] for line in text[:_HEADER_CHARACTERS].split("\n") if line.strip()]
     headers = {d: _header(top[:HEADER_ROWS], d, score) for d in _DELIMITERS}
@@ -37,26 +39,27 @@ def read_delimited(text: str, score: HeaderScore) -> Grid:
 
 
 def split_lines(text: str) -> list[str]:
+    """Return the text's lines, unless there are more than the limit."""
     if text.count("\n") > MAX_ROWS + HEADER_ROWS:
         raise InputError(TOO_LONG)
     return text.split("\n")
 
 
 def is_furniture(line: str) -> bool:
-    """Whether the line is blank, a rule, or a database's count of the rows."""
+    """Return whether the line is blank, a rule, or a database's count of the rows."""
     text = line.strip()
     return not text or bool(RULE.fullmatch(text) or _ROW_COUNT.fullmatch(text))
 
 
 def _header(lines: list[str], delimiter: str, score: HeaderScore) -> tuple[int, int, int]:
-    """Its score, its width, and its width with the blank fields at the end."""
+    """Return the header's score, its width, and its width with the blank fields at its end."""
     rows = [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines]
     found, width, position = find_header([trimmed(row) for row in rows], score)
     return found, width, len(rows[position]) if rows else 0
 
 
 class _Records:
-    """The rows as a spreadsheet counts them: a quoted cell may run over several lines."""
+    """The rows of a text as a spreadsheet counts them: a quoted cell may run over several lines."""
 
     def __init__(self, lines: list[str], grid: Grid) -> None:
         self._lines, self._grid, self._delimiter = lines, grid, grid.delimiter or ","
@@ -83,7 +86,7 @@ class _Records:
             yield row
 
     def _quoted(self) -> tuple[list[str], int]:
-        """The row that begins here, and how many lines it takes."""
+        """Return the row that begins here, and how many lines it takes."""
         line, tabs = self._lines[self._at], self._delimiter == "\t"
         try:
             row, used = self._standard(strict=False)
@@ -98,8 +101,8 @@ class _Records:
             if tabs:
                 return self._literal(line), 1
             raise InputError(
-                f"row {self._number}: a quote is opened, and takes in the {used - 1:,} "
-                f"line{'s' * (used > 2)} below; remove it or, for an inch mark, write "
+                f"row {self._number}: a quote is opened, and takes in the "
+                f"{counted(used - 1, 'line')} below; remove it or, for an inch mark, write "
                 '"3/8""" with quotes around the cell'
             )
         if tabs and not spans:
@@ -114,12 +117,12 @@ class _Records:
         return next(reader), reader.line_num
 
     def _literal(self, line: str) -> list[str]:
-        """With each quote that does not enclose a whole field taken for an inch mark."""
+        """Return the fields, taking each quote that does not enclose one for an inch mark."""
         fields = self._field.findall(line + self._delimiter)
         return [quoted.replace('""', '"') or bare for quoted, bare in fields]
 
     def _swallows(self, row: list[str], used: int) -> bool:
-        """Whether a line within the quotes is a row: as wide, and with a number in one place."""
+        """Return whether a line in the quotes is a row: as wide, with a number in one place."""
         first, *others = map(self._literal, self._lines[self._at : self._at + used])
         if self._delimiter == "\t" and any("\t" in cell and "\n" in cell for cell in row):
             return True

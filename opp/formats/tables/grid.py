@@ -1,6 +1,7 @@
-"""What every reader makes of a sheet, within the limits that hold for all of them."""
+"""This module defines what every reader makes of a sheet, and the limits that hold for all."""
 
 import io
+import re
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -15,6 +16,14 @@ MAX_UNPACKED_BYTES = 500_000_000
 # The header is looked for in so many rows.
 HEADER_ROWS = 100
 TOO_LONG = f"it has more than the limit of {MAX_ROWS:,} rows; split it"
+TOO_WIDE = f"it has more than the limit of {MAX_COLUMNS:,} columns"
+PROTECTED = "it is protected by a password; save it without one"
+VALUES_ONLY = (
+    "only its values could be read, without number formats, error values, or hidden and merged "
+    "rows; if those matter, save it as .xlsx"
+)
+
+_LETTER = re.compile(r"[^\W\d_]")
 
 # How many of the wanted columns a row names.
 HeaderScore = Callable[[list[str]], int]
@@ -22,10 +31,11 @@ HeaderScore = Callable[[list[str]], int]
 
 @dataclass
 class Grid:
-    """`rows` maps the number that a spreadsheet shows to the cells, less trailing blanks.
+    """The cells of one sheet, without its blank rows and the blanks at the end of a row.
 
-    Blank rows are left out. `merges` holds the first row, the last row and the column of each
-    merged cell, and `notes` what the user should know about the reading.
+    `rows` and `hidden` go by the row numbers that a spreadsheet shows. `merges` holds the first
+    row, the last row and the column of each merged cell, and `notes` what the user should know
+    about the reading.
     """
 
     rows: dict[int, list[str]] = field(default_factory=dict)
@@ -33,11 +43,13 @@ class Grid:
     merges: list[tuple[int, int, int]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     delimiter: str | None = None
-    # Of a delimited file, whose header may end in fields without a name.
+    visible: bool = True
+    # The number of fields in a delimited file's header, which may end in some without a name.
     width: int = 0
     _cells: int = 0
 
     def add(self, number: int, cells: Sequence[str], repeats: int = 1) -> None:
+        """Add a row, or so many copies of it, unless it is blank."""
         if row := trimmed(cells):
             self._cells += len(row) * repeats
             if len(self.rows) + repeats > MAX_ROWS + HEADER_ROWS:
@@ -53,10 +65,12 @@ SheetReader = Callable[[bool], Grid]
 
 
 def ready(grid: Grid) -> SheetReader:
+    """Return the reader of a sheet that has already been read."""
     return lambda _: grid
 
 
 def trimmed(row: Sequence[str]) -> list[str]:
+    """Return the cells cleaned, and without the blanks at their end."""
     cells = list(map(clean, row))
     while cells and not cells[-1]:
         cells.pop()
@@ -64,24 +78,40 @@ def trimmed(row: Sequence[str]) -> list[str]:
 
 
 def put(cells: list[str], column: int, cell: str) -> None:
-    """One column past the limit is kept, so that a table which is too wide can be refused."""
+    """Set a cell of a row, and lengthen the row if need be."""
+    # One column past the limit is kept, so that a table which is too wide can be refused.
     if column <= MAX_COLUMNS:
         cells += [""] * (column + 1 - len(cells))
         cells[column] = cell
 
 
 def find_header(rows: Sequence[list[str]], score: HeaderScore) -> tuple[int, int, int]:
-    """The score, width and position of the first row that names the most wanted columns."""
+    """Return the score, width and position of the row that is most like a header.
+
+    That is the first which names the most wanted columns. If none names two, it is a row of words
+    above a row that has a number and is as wide, which a title seldom is.
+    """
     if not rows:
         return 0, 0, 0
     scores = [score(row[: MAX_COLUMNS + 1]) for row in rows]
-    ranks = scores if any(scores) else [len(row) for row in rows]
-    position = ranks.index(max(ranks))
+    position = scores.index(max(scores))
+    if scores[position] < 2:
+        ranks = list(map(_likeness, rows, [*rows[1:], []], scores))
+        position = ranks.index(max(ranks))
     return scores[position], len(rows[position]), position
 
 
+def _likeness(row: list[str], below: list[str], score: int) -> tuple[int, ...]:
+    filled, filled_below = ([cell for cell in cells if cell] for cells in (row, below))
+    words = len(filled) > 1 and all(map(_LETTER.search, filled))
+    above_numbers = not all(map(_LETTER.search, filled_below))
+    shared = min(len(filled), len(filled_below))
+    return words, words and above_numbers, shared, score, -abs(len(row) - len(below))
+
+
 def open_archive(data: bytes) -> zipfile.ZipFile:
-    """No member yields more than the size that it states."""
+    """Return the ZIP archive, unless it unpacks to more than the limit."""
+    # No member yields more than the size that it states.
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
         limit = MAX_UNPACKED_BYTES // 10**6
@@ -91,7 +121,7 @@ def open_archive(data: bytes) -> zipfile.ZipFile:
 
 @contextmanager
 def readable(kind: str) -> Iterator[None]:
-    """A damaged file fails in the libraries in any number of ways."""
+    """Turn any failure inside into an input error, as a damaged file fails in many ways."""
     try:
         yield
     except (InputError, MemoryError):

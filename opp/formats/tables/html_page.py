@@ -1,4 +1,4 @@
-"""The tables of a web page, which business systems often save as .xls."""
+"""This module reads the tables of a web page, which business systems often save as .xls."""
 
 import email
 import math
@@ -17,7 +17,7 @@ _UNSEEN = ("script", "style", "title", "xml", "comment", "template")
 
 
 def read_html(text: str) -> dict[str, Grid]:
-    """Tables of one width are one sheet: exports cut a table into pages, or off its header."""
+    """Return a sheet for each width of table, as exports cut a table into pages."""
     page = _Page()
     page.feed(text)
     page.close()
@@ -38,7 +38,7 @@ def read_html(text: str) -> dict[str, Grid]:
 
 
 def unpack_web_archive(data: bytes) -> bytes:
-    """The pages of an MHTML file, behind the code page that it declares for them."""
+    """Return the pages of an MHTML file, each behind the code page that it declares."""
     pages = []
     for part in email.message_from_bytes(data).walk():
         page = part.get_payload(decode=True)
@@ -100,7 +100,7 @@ class _Table:
 
 
 class _Page(HTMLParser):
-    """End tags are optional, and a table may stand in the cell of another."""
+    """A parser that gathers tables. End tags are optional, and a table may stand in another."""
 
     def __init__(self) -> None:
         super().__init__()

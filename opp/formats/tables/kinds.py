@@ -1,4 +1,4 @@
-"""Which reader a file needs. A name says little: many an .xls is a web page, XML or plain text."""
+"""This module picks a file's reader by its content: many an .xls is a web page, XML or text."""
 
 import codecs
 import io
@@ -7,11 +7,19 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 
 from opp.formats.tables.delimited import read_delimited
-from opp.formats.tables.grid import HeaderScore, SheetReader, open_archive, readable, ready
+from opp.formats.tables.grid import (
+    PROTECTED,
+    HeaderScore,
+    SheetReader,
+    open_archive,
+    readable,
+    ready,
+)
 from opp.formats.tables.html_page import read_html, unpack_web_archive
 from opp.formats.tables.ods import read_ods
 from opp.formats.tables.ruled import read_ruled
 from opp.formats.tables.spreadsheetml import read_spreadsheetml
+from opp.formats.tables.xlsx import Package, read_xlsx
 from opp.formats.text import decode
 from opp.problem.errors import InputError
 
@@ -29,22 +37,10 @@ _HEAD = 20_000
 def open_sheets(
     data: bytes, score: HeaderScore, encoding: str | None
 ) -> Iterator[Mapping[str, SheetReader]]:
-    """The visible sheets by name. A text file has one, with an empty name."""
+    """Yield a reader for each sheet, by its name. A text file has one, with an empty name."""
     if data.startswith(b"PK\x03\x04"):
         with readable("xlsx or ods workbook"), open_archive(data) as archive:
-            members = archive.namelist()
-            if "content.xml" in members:
-                with archive.open("content.xml") as content:
-                    yield read_ods(content)
-            elif "xl/workbook.bin" in members:
-                raise InputError("it is a binary .xlsb workbook; save it as .xlsx")
-            elif "[Content_Types].xml" in members:
-                from opp.formats.tables.xlsx import open_xlsx
-
-                with open_xlsx(data, archive) as sheets:
-                    yield sheets
-            else:
-                raise InputError(_ARCHIVE)
+            yield _packed_sheets(data, Package(archive))
     elif data.startswith(_XLS[0]) or (data.startswith(_XLS[1:]) and data[2:4] in _BIFF_LENGTHS):
         from opp.formats.tables.xls import read_xls
 
@@ -56,6 +52,26 @@ def open_sheets(
         raise InputError("it is a PDF; export the table as CSV or xlsx")
     else:
         yield _text_sheets(data, score, encoding)
+
+
+def _packed_sheets(data: bytes, package: Package) -> dict[str, SheetReader]:
+    if "content.xml" in package:
+        manifest = "meta-inf/manifest.xml"
+        if manifest in package and package.root(manifest).find(".//{*}encryption-data") is not None:
+            raise InputError(PROTECTED)
+        with package.open("content.xml") as content:
+            return read_ods(content)
+    if "encrypted-package" in package:
+        raise InputError(PROTECTED)
+    if "index/document.iwa" in package:
+        raise InputError("it is a document of Apple's Numbers; export it as xlsx or CSV")
+    if package.main.endswith(".bin"):
+        from opp.formats.tables.xlsb import read_xlsb
+
+        return read_xlsb(data)
+    if package.main in package or "[content_types].xml" in package:
+        return read_xlsx(package)
+    raise InputError(_ARCHIVE)
 
 
 def _text_sheets(data: bytes, score: HeaderScore, encoding: str | None) -> dict[str, SheetReader]:
@@ -85,13 +101,14 @@ def _text_sheets(data: bytes, score: HeaderScore, encoding: str | None) -> dict[
 
 
 def _is_markup(head: str, score: HeaderScore) -> bool:
-    """A page may begin with bare text, and a CSV file may have a page's table in a cell."""
+    """Return whether the text begins as HTML or XML does."""
+    # A page may begin with bare text, and a CSV file may have a page's table in a cell.
     before, table, _ = head.lower().partition("<table")
     return bool(_MARKUP.match(head) or (table and score(re.split(r"[,;\t|\n]", before)) < 2))
 
 
 def _declared_encoding(data: bytes) -> str | None:
-    """A declared Unicode says nothing: such a file is known as Unicode, or else is not."""
+    """Return the code page that a page or XML declares. Unicode is told by the bytes alone."""
     if found := _DECLARED.search(data, 0, _HEAD):
         with suppress(LookupError):
             name = codecs.lookup(found[1].decode()).name

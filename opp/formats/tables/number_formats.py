@@ -1,4 +1,4 @@
-"""A stored number or date as its Excel number format shows it, so that an ID reads as it looks."""
+"""This module shows a stored number or date in its Excel format, so an ID reads as it looks."""
 
 import calendar
 import re
@@ -15,17 +15,23 @@ _CONDITION = re.compile(r"\[(<=|>=|<|>|=)(-?\d+(?:\.\d+)?)\]")
 _PLACES = ("0", "#", "?")
 # These look different in every country, so they are shown as 2026-03-02 in all.
 _REGIONAL = re.compile(r"mm-dd-yy|m/d/yy( h:mm)?|\[\$-(F800|F400|x-sys\w+)\].*", re.I)
-_EPOCH = datetime(1899, 12, 30)
+_TIME_PART = re.compile(r"\[?[hs]|\[\$-(F400|x-systime)", re.I)
+
+# The day that a workbook counts as 0: the usual one, and that of old Macs.
+EPOCHS = (datetime(1899, 12, 30), datetime(1904, 1, 1))
+_EPOCH = EPOCHS[0]
 
 
 def formatted(value: float | Moment, code: str) -> str:
+    """Return the cell of a value that has the number format `code`."""
     if isinstance(value, Moment):
-        return moment_cell(value, "" if _REGIONAL.fullmatch(code) else _moment_text(value, code))
+        shown = "" if _REGIONAL.fullmatch(code) else _moment_text(value, code)
+        return moment_cell(value, shown, shows_time=any(map(_TIME_PART.match, _sections(code)[0])))
     return number_cell(value, "" if code in ("General", "") else _number_text(value, code))
 
 
 def from_serial(number: float, code: str, epoch: datetime = _EPOCH) -> float | Moment:
-    """The date or time that `number` stands for, if `code` is a format for one."""
+    """Return the date or time that `number` stands for if `code` shows one, or else the number."""
     parts = [token for token in _sections(code)[0] if _DATE_PART.fullmatch(token)]
     if not parts or not 0 <= number < 2_900_000:
         return number
@@ -53,7 +59,7 @@ def _literal(token: str) -> str:
 
 
 def _number_text(number: float, code: str) -> str:
-    """Empty for the plain number. Grouping, rounding and exponents are no part of an ID."""
+    """Return the number as shown, or nothing if the format only groups, rounds or scales it."""
     tokens = next((s for s in _sections(code) if _applies(s, number)), ())
     lowered = [token.lower() for token in tokens]
     plain = number_cell(number)
@@ -92,7 +98,9 @@ def _moment_text(moment: Moment, code: str) -> str:
         return ""
     if isinstance(moment, time):
         moment = datetime.combine(_EPOCH, moment)
-    when = _EPOCH + moment if isinstance(moment, timedelta) else moment
+    elif isinstance(moment, timedelta):
+        moment = _EPOCH + moment
+    when = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
     halves = [at for at, token in enumerate(tokens) if token.lower() in ("am/pm", "a/p")]
     texts, kinds = list(map(_literal, tokens)), ["", *(p.strip("[")[0] for p in parts.values()), ""]
     for order, (at, part) in enumerate(parts.items()):

@@ -1,4 +1,4 @@
-"""OpenDocument spreadsheets, which store each cell's text as it is shown."""
+"""This module reads OpenDocument spreadsheets, which store each cell's text as it is shown."""
 
 import re
 from collections.abc import Iterator
@@ -19,6 +19,7 @@ _MAX_SPACES = 200
 
 
 def read_ods(content: IO[bytes] | IO[str]) -> dict[str, SheetReader]:
+    """Return a reader for each sheet of the document's content."""
     sheets: dict[str, SheetReader] = {}
     hidden_styles = set()
     grid, number = Grid(), 1
@@ -28,8 +29,8 @@ def read_ods(content: IO[bytes] | IO[str]) -> dict[str, SheetReader]:
             element.clear()
         elif element.tag == f"{_TABLE}table":
             # The copies of linked files are tables too.
-            linked = element.get(f"{_TABLE}name", "").startswith("'file:")
-            if not linked and element.get(f"{_TABLE}style-name") not in hidden_styles:
+            if not element.get(f"{_TABLE}name", "").startswith("'file:"):
+                grid.visible = element.get(f"{_TABLE}style-name") not in hidden_styles
                 sheets[element.get(f"{_TABLE}name") or f"Sheet{len(sheets) + 1}"] = ready(grid)
             grid, number = Grid(), 1
             element.clear()
@@ -41,7 +42,7 @@ def read_ods(content: IO[bytes] | IO[str]) -> dict[str, SheetReader]:
 
 
 def _add_row(grid: Grid, number: int, row: Element) -> int:
-    """Returns how many rows the element stands for."""
+    """Add the row to the grid, and return how many rows its element stands for."""
     cells: list[str] = []
     column = 0
     for cell in row:
@@ -76,7 +77,7 @@ def _text(cell: Element) -> str:
     if kind in ("float", "percentage", "currency") and (value := cell.get(f"{_OFFICE}value")):
         return displayed_number(float(value), shown)
     if kind == "date" and (value := cell.get(f"{_OFFICE}date-value")):
-        return moment_cell(datetime.fromisoformat(value), shown)
+        return moment_cell(datetime.fromisoformat(value), shown, shows_time=":" in shown)
     if kind == "time" and (parts := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
         days, hours, minutes, seconds = (float(part or 0) for part in parts.groups())
         return moment_cell(timedelta(days, seconds, minutes=minutes, hours=hours), shown)

@@ -1,4 +1,4 @@
-"""Text reports with ruled lines, as SAP, database shells and Markdown lay them out."""
+"""This module reads reports with ruled lines, as SAP, database shells and Markdown write them."""
 
 import re
 from itertools import pairwise
@@ -11,7 +11,7 @@ _HEAD, _SHOWN_LINES = 200_000, 5
 
 
 def read_ruled(text: str, score: HeaderScore) -> Grid | None:
-    """None if the text is no such report. Quotes mean nothing in one."""
+    """Return the report's table, or None if the text is no report. Quotes mean nothing in one."""
     top = _BARS.sub("|", text[:_HEAD]).split("\n")[:HEADER_ROWS]
     rules = [at for at, line in enumerate(top) if RULE.fullmatch(line)]
     if not rules:
@@ -29,8 +29,9 @@ def read_ruled(text: str, score: HeaderScore) -> Grid | None:
 def _between_bars(lines: list[str], header: int) -> Grid:
     grid, outside = Grid(delimiter="|", width=lines[header].count("|") + 1), []
     bars = [at for at, character in enumerate(lines[header]) if character == "|"]
-    titles = {line.strip() for line in lines[:header]}
-    for number, line in enumerate(lines[header:], start=header + 1):
+    # Each page repeats the titles. A line of several cells is kept, as it may be a row.
+    titles = {line.strip() for line in lines[:header] if line.strip("| ").count("|") < 2}
+    for number, line in enumerate(lines, start=1):
         if is_furniture(line) or line.strip() in titles:
             continue
         if "|" not in line:
@@ -41,15 +42,14 @@ def _between_bars(lines: list[str], header: int) -> Grid:
         else:
             grid.add(number, [cell.replace("\\|", "|") for cell in re.split(r"(?<!\\)\|", line)])
     if outside:
-        shown = ", ".join(map(str, outside[:_SHOWN_LINES])) + ", ..." * (
-            len(outside) > _SHOWN_LINES
-        )
+        more = ["..."] if len(outside) > _SHOWN_LINES else []
+        shown = ", ".join([*map(str, outside[:_SHOWN_LINES]), *more])
         grid.notes.append(f"lines without a | are no rows, and are left out: {shown}")
     return grid
 
 
 def _under_dashes(lines: list[str], starts: list[int]) -> Grid:
-    """Each run of dashes below the header marks a column."""
+    """Return the table whose columns begin at `starts`, as the dashes below its header do."""
     grid = Grid()
     for number, line in enumerate(lines, start=1):
         if not is_furniture(line):

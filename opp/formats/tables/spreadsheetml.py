@@ -1,4 +1,4 @@
-"""Excel's XML Spreadsheet 2003, which business systems often save as .xls."""
+"""This module reads Excel's XML Spreadsheet 2003, which business systems often save as .xls."""
 
 from datetime import datetime
 from typing import IO
@@ -16,16 +16,18 @@ _NAMED_FORMATS = {
     "Short Time": "h:mm",
     "Medium Time": "h:mm AM/PM",
     "Long Time": "h:mm:ss",
-    **dict.fromkeys(("General Date", "Short Date", "Long Date"), "m/d/yy"),
+    "General Date": "m/d/yy h:mm",
+    **dict.fromkeys(("Short Date", "Long Date"), "m/d/yy"),
     **dict.fromkeys(("General Number", "Scientific", "Percent", "Currency", "Euro Currency"), ""),
     **dict.fromkeys(("Yes/No", "True/False", "On/Off"), ""),
 }
 
 
 def read_spreadsheetml(content: IO[str]) -> dict[str, Grid]:
+    """Return each worksheet by its name."""
     sheets: dict[str, Grid] = {}
     formats: dict[str, str] = {}
-    sheet, visible = _Worksheet(formats), True
+    sheet = _Worksheet(formats)
     for _, element in iterparse(content):
         # Writers differ in which names they give a prefix.
         element.tag = element.tag.rpartition("}")[2]
@@ -42,17 +44,16 @@ def read_spreadsheetml(content: IO[str]) -> dict[str, Grid]:
             )
             formats[element.get("ID", "")] = _NAMED_FORMATS.get(code, code)
         elif element.tag == "Visible":
-            visible = "Hidden" not in (element.text or "")
+            sheet.grid.visible = "Hidden" not in (element.text or "")
         elif element.tag == "Worksheet":
-            if visible:
-                sheets[element.get("Name") or f"Sheet{len(sheets) + 1}"] = sheet.grid
-            sheet, visible = _Worksheet(formats), True
+            sheets[element.get("Name") or f"Sheet{len(sheets) + 1}"] = sheet.grid
+            sheet = _Worksheet(formats)
             element.clear()
     return sheets
 
 
 class _Worksheet:
-    """Rows, columns and cells follow on from the one before, unless they give an `Index`."""
+    """A sheet being read. Its rows, columns and cells follow on, unless they give an `Index`."""
 
     def __init__(self, formats: dict[str, str]) -> None:
         self.grid, self._formats = Grid(), formats

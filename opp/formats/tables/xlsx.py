@@ -1,119 +1,268 @@
-"""Excel workbooks since 2007."""
+"""This module reads Excel workbooks since 2007, in the usual and in the Strict form.
 
-import io
+A sheet's XML is read directly, since no library gives all that a plan depends on: openpyxl loses
+rows and refuses workbooks that Excel opens, and python-calamine gives no number formats, hidden
+rows or unsaved formulas.
+"""
+
+import posixpath
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from functools import partial
-from typing import IO, Any
+from dataclasses import dataclass
+from datetime import datetime, time
+from functools import cache, partial
+from typing import IO
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element, iterparse, parse
 from xml.parsers import expat
 
-import openpyxl
-from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
-
-from opp.formats.tables.cells import Moment, moment_cell, unsaved_cell
-from opp.formats.tables.grid import HEADER_ROWS, MAX_COLUMNS, Grid, SheetReader, put
-from opp.formats.tables.number_formats import formatted
+from opp.formats.tables.cells import number_cell, unsaved_cell
+from opp.formats.tables.grid import HEADER_ROWS, Grid, SheetReader, put
+from opp.formats.tables.number_formats import EPOCHS, formatted, from_serial
 from opp.problem.errors import InputError
 
-_LAST_ROW = 2**20
-_ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-Fa-f])_")
+_CHUNK_BYTES = 2**16
+_ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f]|005[Ff])_")
+_DIGITS = "0123456789"
+# The formats that a workbook only numbers. The others show a number plainly, or only style it.
+_BUILT_IN = {
+    2: "0.00",
+    4: "0.00",
+    15: "d-mmm-yy",
+    16: "d-mmm",
+    17: "mmm-yy",
+    18: "h:mm AM/PM",
+    19: "h:mm:ss AM/PM",
+    22: "m/d/yy h:mm",
+    45: "mm:ss",
+    46: "[h]:mm:ss",
+    47: "mm:ss",
+    **dict.fromkeys((20, 32, 34), "h:mm"),
+    **dict.fromkeys((21, 33, 35), "h:mm:ss"),
+    **dict.fromkeys((14, *range(27, 32), 36, *range(50, 59)), "m/d/yy"),
+}
 
 
-@contextmanager
-def open_xlsx(data: bytes, archive: zipfile.ZipFile) -> Iterator[dict[str, SheetReader]]:
-    """A formula gives the value that was saved with it."""
-    settings = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
-    uncalculated = bool(re.search(rb"fullCalcOnLoad=.(1|true)", settings))
-    with (
-        warnings.catch_warnings(action="ignore"),
-        closing(openpyxl.load_workbook(io.BytesIO(data), True, data_only=True)) as book,
-    ):
-        yield {
-            sheet.title: partial(_read, sheet, uncalculated)
-            for sheet in book.worksheets
-            if sheet.sheet_state == "visible"
-        }
+class Package:
+    """The parts of an Office file, found as Excel finds them: in any case, with either slash."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+        self._members = {_part_name(name): name for name in archive.namelist()}
+        self.main = self.related("", "officedocument") or "xl/workbook.xml"
+
+    def __contains__(self, part: str) -> bool:
+        return part in self._members
+
+    def open(self, part: str) -> IO[bytes]:
+        """Return the content of a part."""
+        if part not in self:
+            raise ValueError(f"its part {part} is missing")
+        return self._archive.open(self._members[part])
+
+    def root(self, part: str) -> Element:
+        """Return the XML of a small part."""
+        with self.open(part) as content:
+            return parse(content).getroot()
+
+    def relations(self, part: str) -> Iterator[tuple[str, str, str]]:
+        """Yield the ID, the kind and the name of each part that this one refers to."""
+        folder, name = posixpath.split(part)
+        listing = posixpath.join(folder, "_rels", f"{name}.rels")
+        for relation in self.root(listing) if listing in self else ():
+            kind = relation.get("Type", "").rpartition("/")[2].lower()
+            target = posixpath.join("/", folder, relation.get("Target", "").replace("\\", "/"))
+            yield relation.get("Id", ""), kind, _part_name(target)
+
+    def related(self, part: str, kind: str) -> str | None:
+        """Return the name of the first part of that kind which this one refers to."""
+        return next((name for _, found, name in self.relations(part) if found == kind), None)
 
 
-def _read(sheet: Any, uncalculated: bool, top_only: bool) -> Grid:
-    grid, unsaved = Grid(), {}
-    if not top_only:
-        with sheet._get_source() as source:
-            unsaved = _Markup(source, grid).unsaved(uncalculated)
-    sheet.reset_dimensions()  # Some programs state a wrong size.
-    for number, row in enumerate(sheet.iter_rows(), start=1):
-        if number > _LAST_ROW:
-            raise InputError(f"it goes on past row {_LAST_ROW:,}, the last of a sheet; split it")
-        cells = [_text(cell) for cell in row[: MAX_COLUMNS + 1]]
-        for column in unsaved.get(number, ()):
-            put(cells, column, unsaved_cell(number, column))
-        grid.add(number, cells)
-        if top_only and len(grid.rows) >= HEADER_ROWS:
-            break
-    return grid
+@dataclass(frozen=True)
+class _Workbook:
+    """What the sheets share. `formats` holds each style's number format, by the style's number."""
+
+    package: Package
+    strings: list[str]
+    formats: dict[str, str]
+    epoch: datetime
+    uncalculated: bool
 
 
-def _text(cell: Any) -> str:
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, str):
-        return _ESCAPED_CONTROL.sub(lambda found: chr(int(found[1], 16)), value)
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float | Moment):
-        return formatted(value, cell.number_format or "")
-    return moment_cell(value)
+def read_xlsx(package: Package) -> dict[str, SheetReader]:
+    """Return a reader for each worksheet. A formula gives the value that was saved with it."""
+    root = package.root(package.main)
+    if not root.tag.endswith("workbook"):
+        raise InputError("it is an Office document, but no workbook; export the table as xlsx")
+    settings = {name: text for child in root for name, text in child.attrib.items()}
+    book = _Workbook(
+        package,
+        list(_shared_strings(package)),
+        _number_formats(package),
+        EPOCHS[_is_true(settings.get("date1904"))],
+        _is_true(settings.get("fullCalcOnLoad")),
+    )
+    parts = {key: (kind, name) for key, kind, name in package.relations(package.main)}
+    sheets: dict[str, SheetReader] = {}
+    for sheet in root.iterfind("{*}sheets/{*}sheet"):
+        key = next((text for name, text in sheet.attrib.items() if name.endswith("}id")), "")
+        # Charts and macros are listed as sheets too.
+        if key and parts[key][0] == "worksheet":
+            visible = sheet.get("state", "visible") == "visible"
+            sheets[sheet.get("name", key)] = partial(_read_sheet, book, parts[key][1], visible)
+    return sheets
 
 
-class _Markup:
-    """What openpyxl passes over when it streams: hidden rows, merged cells and formulas."""
+def _shared_strings(package: Package) -> Iterator[str]:
+    part = package.related(package.main, "sharedstrings") or "xl/sharedstrings.xml"
+    if part in package:
+        with package.open(part) as content:
+            for _, item in iterparse(content):
+                if item.tag.rpartition("}")[2] == "si":
+                    # The runs of rich text count, and the guide to its pronunciation does not.
+                    runs = [run for run in item if not run.tag.endswith("rPh")]
+                    pieces = (
+                        run.findtext("{*}t", "") if len(run) else run.text or "" for run in runs
+                    )
+                    yield _unescaped("".join(pieces))
+                    item.clear()
 
-    def __init__(self, source: IO[bytes], grid: Grid) -> None:
-        self._grid, self._row, self._column = grid, 0, -1
+
+def _number_formats(package: Package) -> dict[str, str]:
+    part = package.related(package.main, "styles") or "xl/styles.xml"
+    if part not in package:
+        return {}
+    root = package.root(part)
+    codes = {str(number): code for number, code in _BUILT_IN.items()}
+    for own in root.iterfind("{*}numFmts/{*}numFmt"):
+        codes[own.get("numFmtId", "")] = own.get("formatCode", "")
+    styles = root.iterfind("{*}cellXfs/{*}xf")
+    return {str(at): codes.get(style.get("numFmtId", "0"), "") for at, style in enumerate(styles)}
+
+
+def _read_sheet(book: _Workbook, part: str, visible: bool, top_only: bool) -> Grid:
+    sheet = _SheetEvents(book, Grid(visible=visible))
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = sheet.start, sheet.end
+    parser.CharacterDataHandler = sheet.text
+    with book.package.open(part) as content:
+        while not (top_only and len(sheet.grid.rows) >= HEADER_ROWS):
+            chunk = content.read(_CHUNK_BYTES)
+            parser.Parse(chunk, not chunk)
+            if not chunk:
+                break
+    return sheet.finished()
+
+
+class _SheetEvents:
+    """The handlers that fill a grid from a worksheet's XML, in whatever order its rows come."""
+
+    def __init__(self, book: _Workbook, grid: Grid) -> None:
+        self.grid, self._book = grid, book
+        self._row, self._column = 0, -1
+        self._cells: list[str] = []
         self._cell: dict[str, str] = {}
-        self._address, self._in_formula_cell = "", False
-        # Row, column, the type of the saved value, and that value.
-        self._formulas: list[tuple[int, int, str, list[str]]] = []
-        self._parser = expat.ParserCreate()
-        self._parser.StartElementHandler = self._start
-        self._parser.ParseFile(source)
+        self._value = ""
+        self._in_value = self._in_guide = self._is_formula = self._any_result = False
+        # The row and column of each formula with 0 or nothing as its value.
+        self._zeros: list[tuple[int, int]] = []
 
-    def unsaved(self, uncalculated: bool) -> dict[int, list[int]]:
-        """Libraries that cannot calculate save no value, or 0 and a request to recalculate."""
-        values = ["".join(parts).strip() for *_, parts in self._formulas]
-        missing = {"", "0"} if uncalculated and set(values) <= {"", "0"} else {""}
-        found: dict[int, list[int]] = {}
-        for (row, column, kind, _), value in zip(self._formulas, values, strict=True):
-            if value in missing and (kind not in ("str", "inlineStr") or len(missing) > 1):
-                found.setdefault(row, []).append(column)
-        return found
-
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
         name = tag.rpartition(":")[2]
-        self._parser.CharacterDataHandler = None
         if name == "c":
-            self._cell, self._in_formula_cell = attributes, False
-            if "r" in attributes:
-                self._address, self._column = attributes["r"], 0
-            else:
-                self._column += 1
-        elif name in ("v", "t") and self._in_formula_cell:
-            self._parser.CharacterDataHandler = self._formulas[-1][3].append
-        elif name == "f" and tag != "xm:f":
-            column = self._column + (
-                coordinate_to_tuple(self._address)[1] - 1 if self._address else 0
-            )
-            self._formulas.append((self._row, column, self._cell.get("t", ""), []))
-            self._in_formula_cell = True
+            address = attributes.get("r")
+            self._column = _column(address.rstrip(_DIGITS)) if address else self._column + 1
+            self._cell, self._value, self._is_formula = attributes, "", False
+        elif name in ("v", "t"):
+            self._in_value = not self._in_guide
+        elif name == "f":
+            self._is_formula = True
         elif name == "row":
-            self._row = int(float(attributes.get("r", self._row + 1)))
-            self._address, self._column = "", -1
-            if attributes.get("hidden") in ("1", "true") or attributes.get("ht") == "0":
-                self._grid.hidden.add(self._row)
+            self._row, self._column = int(float(attributes.get("r", self._row + 1))), -1
+            self._cells = self.grid.rows.get(self._row, [])
+            if _is_true(attributes.get("hidden")) or attributes.get("ht") == "0":
+                self.grid.hidden.add(self._row)
+        elif name == "rPh":
+            self._in_guide = True
         elif name == "mergeCell":
-            left, first, _, last = range_boundaries(attributes["ref"])
-            self._grid.merges.append((first or 1, last or _LAST_ROW, (left or 1) - 1))
+            corners = re.fullmatch(r"([A-Z]+)(\d+):[A-Z]+(\d+)", attributes["ref"].replace("$", ""))
+            if corners:
+                self.grid.merges.append((int(corners[2]), int(corners[3]), _column(corners[1])))
+
+    def text(self, data: str) -> None:
+        if self._in_value:
+            self._value += data
+
+    def end(self, tag: str) -> None:
+        name, self._in_value = tag.rpartition(":")[2], False
+        if name == "c":
+            self._end_cell(self._value, self._cell.get("t", "n"))
+        elif name == "row":
+            self.grid.add(self._row, self._cells)
+        elif name == "rPh":
+            self._in_guide = False
+
+    def finished(self) -> Grid:
+        """Return the grid, with its rows in order."""
+        # A library that cannot calculate saves 0 for every formula, and asks for a calculation.
+        if self._book.uncalculated and not self._any_result:
+            for row, column in self._zeros:
+                put(self.grid.rows.setdefault(row, []), column, unsaved_cell(row, column))
+        self.grid.rows = {number: self.grid.rows[number] for number in sorted(self.grid.rows)}
+        return self.grid
+
+    def _end_cell(self, value: str, kind: str) -> None:
+        is_text = kind in ("str", "inlineStr")
+        if self._is_formula and value.strip() in ("", "0"):
+            self._zeros.append((self._row, self._column))
+        elif self._is_formula:
+            self._any_result = True
+        if value.strip():
+            put(
+                self._cells, self._column, _unescaped(value) if is_text else self._read(value, kind)
+            )
+        elif self._is_formula and not is_text:
+            put(self._cells, self._column, unsaved_cell(self._row, self._column))
+
+    def _read(self, value: str, kind: str) -> str:
+        if kind == "s":
+            return self._book.strings[int(value)]
+        if kind == "b":
+            return "TRUE" if _is_true(value) else "FALSE"
+        code = self._book.formats.get(self._cell.get("s", "0"), "")
+        try:
+            if kind == "d":
+                dated = "-" in value[:5]
+                return formatted((datetime if dated else time).fromisoformat(value), code)
+            number = int(value) if value.isdecimal() else float(value)
+        except ValueError:  # An error value, or text that its writer calls a number.
+            return value
+        if code in ("", "General"):
+            return number_cell(number)
+        return formatted(from_serial(number, code, self._book.epoch), code)
+
+
+@cache
+def _column(letters: str) -> int:
+    """Return the position of a column such as `AB`, counted from 0."""
+    if not re.fullmatch(r"[A-Za-z]{1,3}", letters := letters.replace("$", "")):
+        raise ValueError(f"{letters[:20]!r} is no column")
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPED.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text
+
+
+def _is_true(text: str | None) -> bool:
+    return text in ("1", "true")
+
+
+def _part_name(path: str) -> str:
+    return posixpath.normpath(unquote(path).replace("\\", "/")).lstrip("/").lower()

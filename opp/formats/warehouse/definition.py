@@ -55,6 +55,17 @@ class Warehouse:
         segments = [int(time * scale) for time in self.segments]
         return Layout(name="", buffers=self.buffers, pickers=self.pickers, segment_time=segments)
 
+    def time_to_pick(self, amount: int | Decimal) -> Decimal:
+        """Return the time that the rule `pick_time` gives a line of this quantity."""
+        per_line, per_unit = self.pick_time or (Decimal(0), Decimal(0))
+        given = max(decimal_places(per_line), decimal_places(per_unit))
+        return self.rounded(per_line + per_unit * amount, given)
+
+    def rounded(self, time: Decimal, given: int) -> Decimal:
+        """Return a computed time to under a tenth of a second, or to the `given` decimals."""
+        decimals = max(given, 5 if self.time_unit == "h" else 3)
+        return time if decimal_places(time) <= decimals else round(time, decimals)
+
     def walk(self, scale: int) -> dict[str, dict[str, int]]:
         """Return the walks between all buffers times `scale`, or nothing if they take no time."""
         if not (self.walk_times and any(self.walk_times)):

@@ -44,7 +44,7 @@ def parse_shift(entries: object) -> Shift:
 
 def shift_texts(shift: Shift) -> list[str]:
     """Return the windows as texts that `parse_shift` reads as this shift."""
-    texts = []
+    texts: list[str] = []
     for begin, end in shift:
         days = (end - 1) // SECONDS_PER_DAY
         span = f"{clock_text(begin)}-{clock_text(end) if end % SECONDS_PER_DAY else '24:00'}"

@@ -1,62 +1,155 @@
-"""The first step of a plan: reading the warehouse, the orders and the stock."""
+"""This module reads the warehouse, and takes the orders and the stock through the five steps."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from typing import Any
 
+from opp.formats.clock import SECONDS_PER_DAY, clock_text
+from opp.formats.text import naming
 from opp.formats.warehouse.definition import Warehouse
-from opp.formats.warehouse.shifts import SECONDS_PER_DAY, clock_text, windows_after
+from opp.formats.warehouse.shifts import windows_after
 from opp.formats.warehouse.yaml_reader import read_warehouse
 from opp.methods.common.collector import collector_paused
-from opp.planner.intake.lines import Intake, take_in
+from opp.planner.intake.fields import read_holdings, read_lines
+from opp.planner.intake.header import read_header
 from opp.planner.intake.reading import Reading
-from opp.planner.intake.rejections import describe_rejections
+from opp.planner.intake.rejections import Rejection, describe_rejections
+from opp.planner.intake.selection import select_rows
+from opp.planner.intake.start import Start
+from opp.planner.intake.supply import Bins, OrderLine, Stock, settle_stock_rows, supply_lines
+from opp.planner.intake.table import Source, open_tables
+from opp.planner.intake.vocabulary import TIMES
 from opp.problem.errors import InputError
+from opp.problem.instance import StockRule
 
 # A longer wait for a shift suggests that the start is not the one meant.
 _EXPECTED_WAIT = SECONDS_PER_DAY // 2
 
 
 @dataclass(frozen=True)
+class Intake:
+    """All that a plan needs from the user's files. `start` is None if the plan has no clock.
+
+    `stock` goes by the lines' `item`. `carried` holds the headers of the lines' carried cells,
+    and `carried_bin` the one among them that is the column of bins, if any is.
+    """
+
+    source: Path
+    warehouse: Warehouse
+    start: Start | None
+    lines: list[OrderLine]
+    stock: Stock
+    stock_rule: StockRule
+    bins: Bins
+    rejections: list[Rejection]
+    carried: tuple[str, ...]
+    carried_bin: str | None
+
+
+@dataclass(frozen=True)
 class Inputs:
-    """`start` is the time of day in seconds at which the wave starts, if it has a clock."""
+    """The user's files once they are read, with no bad row or with leave to skip those."""
 
     intake: Intake
-    start: int | None
-    start_date: date | None = None
+
+    @property
+    def start(self) -> int | None:
+        return self.intake.start.seconds if self.intake.start else None
+
+    @property
+    def start_date(self) -> date | None:
+        return self.intake.start.day if self.intake.start else None
 
 
 @collector_paused()
 def read_inputs(
-    orders: Any,
+    orders: Source,
     warehouse_file: Path,
-    stock: Any,
+    stock: Source | None,
     reading: Reading,
     *,
     skip_invalid: bool,
     tell: Callable[[str], None],
 ) -> Inputs:
-    """The orders and the stock are paths or DataFrames."""
+    """Read the files or DataFrames of a wave, and refuse bad rows unless told to skip them."""
     warehouse = read_warehouse(warehouse_file, reading.encoding)
     if warehouse.shifts:
         start = _start_for_shifts(warehouse, warehouse_file, reading.start, tell)
         reading = replace(reading, start=start)
     intake = take_in(orders, warehouse, stock, reading, tell)
     if intake.rejections:
-        tell(describe_rejections(intake.rejections))
-        if not (skip_invalid and intake.lines):
+        going_on = skip_invalid and bool(intake.lines)
+        # A line that only falls with a bad row of the stock is named once it is really left out.
+        tell(describe_rejections(x for x in intake.rejections if going_on or not x.blameless))
+        if not going_on:
             remedy = "Correct these rows, or pass --skip-invalid to plan the rest."
-            raise InputError(
-                f"nothing was written. {remedy if intake.lines else 'No row is valid.'}"
-            )
-    return Inputs(intake, reading.start, reading.start_date)
+            if not intake.lines:
+                sound = any(rejection.blameless for rejection in intake.rejections)
+                remedy = "Correct these rows." if sound else "No row is valid."
+            raise InputError(f"nothing was written. {remedy}")
+    return Inputs(intake)
+
+
+def take_in(
+    orders: Source,
+    warehouse: Warehouse,
+    stock: Source | None,
+    reading: Reading,
+    tell: Callable[[str], None],
+) -> Intake:
+    """Take the orders and the stock through the steps, and check that no row is lost on the way."""
+    table, *rest = open_tables(orders, stock, warehouse, reading, tell)
+    shelves = rest[0] if rest else None
+    # With a stock, the orders' own buffers only show which picks are moved.
+    located = shelves is None or reading.keep_buffers
+    with naming(table.place):
+        optional = (*TIMES, "bin") if located else (*TIMES, "bin", "buffer")
+        read_header(table, warehouse, reading, optional)
+        select_rows(table, reading)
+        lines = read_lines(table, warehouse, reading, located=located)
+    rule: StockRule = "per_order"
+    if shelves is None:
+        supply = supply_lines(table, lines, None, [], warehouse, reading)
+    else:
+        with naming(shelves.place):
+            read_header(shelves, warehouse, reading, optional=["bin"])
+            select_rows(shelves, reading)
+            holdings, bad = read_holdings(shelves, warehouse, reading)
+        ordered = {line.product for line in lines} | {
+            x.product for x in table.rejections if x.product
+        }
+        earlier = len(table.rejections)
+        supply = supply_lines(table, lines, holdings, bad, warehouse, reading)
+        short = not all(rejection.blameless for rejection in table.rejections[earlier:])
+        used = settle_stock_rows(shelves, holdings, bad, ordered, short)
+        shelves.require_accounted_for([holding.row for holding in used])
+        rule = "shared" if "quantity" in shelves.columns else rule
+    table.require_accounted_for([x.row for x in supply.lines if not x.part or x.part[0] == 1])
+    bins = table.columns.get("bin") or table.columns.get("buffer", ())
+    of_bins = any(line.bin for line in supply.lines) and len(bins) == 1 and bins[0] in table.carried
+    return Intake(
+        source=table.path,
+        warehouse=warehouse,
+        start=reading.start,
+        lines=supply.lines,
+        stock=supply.stock,
+        stock_rule=rule,
+        bins=supply.bins,
+        rejections=[
+            rejection
+            for own in (table, *rest)
+            for rejection in sorted(own.rejections, key=lambda rejection: rejection.row)
+        ],
+        carried=tuple(table.header[position] for position in table.carried),
+        carried_bin=table.header[bins[0]] if of_bins and supply.bins else None,
+    )
 
 
 def _start_for_shifts(
-    warehouse: Warehouse, file: Path, start: int | None, tell: Callable[[str], None]
-) -> int:
+    warehouse: Warehouse, file: Path, start: Start | None, tell: Callable[[str], None]
+) -> Start:
+    """Return the start, which is that of the shifts unless given, and say what may surprise."""
     if start is None:
         begins = sorted({shift[0].begin for shift in warehouse.shifts.values()})
         if len(begins) > 1:
@@ -64,18 +157,18 @@ def _start_for_shifts(
                 f"{file}: the shifts begin at different times; say when the wave starts, "
                 f"such as --start {clock_text(begins[0])}"
             )
-        start = begins[0]
-        tell(f"{file}: starting with the shift, at {clock_text(start)}; --start changes that")
+        start = Start(begins[0])
+        tell(f"{file}: starting with the shift, at {clock_text(begins[0])}; --start changes that")
     if always := [picker for picker in warehouse.pickers if picker not in warehouse.shifts]:
         tell(f"{file}: without a shift, and so always there: {', '.join(always)}")
     over = [
         picker
         for picker, shift in warehouse.shifts.items()
-        if windows_after(shift, start)[0].begin > _EXPECTED_WAIT
+        if windows_after(shift, start.seconds)[0].begin > _EXPECTED_WAIT
     ]
     if over:
         tell(
-            f"{file}: the shift of {', '.join(over)} is over at {clock_text(start)}, so the plan "
-            "counts on the next one"
+            f"{file}: the shift of {', '.join(over)} is over at {clock_text(start.seconds)}, so "
+            "the plan counts on the next one"
         )
     return start

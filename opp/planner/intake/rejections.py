@@ -1,16 +1,18 @@
-"""Rows that cannot be planned, and why."""
+"""This module holds the rows that cannot be planned, and words their causes for the user."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
-_SHOWN_RANGES, _SHOWN_VALUES = 500, 5
+from opp.problem.wording import counted, plural
+
+_SHOWN_VALUES, _SHOWN_RANGES = 5, 500
 
 
 class BadRowError(Exception):
-    """Rows with one `cause` are reported together; `detail` is what differs between them."""
+    """A row cannot be planned. Rows of one `cause` are reported together, with each `detail`."""
 
     def __init__(self, cause: str, detail: str = "", remedy: str = "") -> None:
         self.cause, self.detail, self.remedy = cause, detail, remedy
@@ -18,6 +20,11 @@ class BadRowError(Exception):
 
 @dataclass(frozen=True)
 class Rejection:
+    """A row that is not planned, with its cause. `sheet` is named if the file has several.
+
+    A row that is `blameless` is sound, and falls with a bad row of the stock.
+    """
+
     file: Path
     row: int
     cause: str
@@ -25,38 +32,48 @@ class Rejection:
     order: str = ""
     product: str = ""
     quantity: str = ""
-    remedy: str = field(default="", kw_only=True)
+    remedy: str = ""
+    sheet: str = ""
+    blameless: bool = False
 
 
-def describe_rejections(rejections: Sequence[Rejection]) -> str:
+def place_text(file: Path, sheet: str) -> str:
+    """Return how a message names a file, or one of its sheets."""
+    return f"{file}, sheet {sheet!r}" if sheet else str(file)
+
+
+def describe_rejections(rejections: Iterable[Rejection]) -> str:
+    """Return a paragraph for each cause, with what was found, the rows and any remedy."""
     groups = defaultdict(list)
     for rejection in rejections:
-        groups[rejection.file, rejection.cause].append(rejection)
-    paragraphs = []
-    for (file, cause), group in groups.items():
+        groups[place_text(rejection.file, rejection.sheet), rejection.cause].append(rejection)
+    lines = []
+    for (place, cause), group in groups.items():
         details = list(dict.fromkeys(rejection.detail for rejection in group if rejection.detail))
-        count = f"{len(group):,} rows" if len(group) > 1 else "1 row"
-        paragraphs.append(f"{file}: {count}: {cause}")
+        lines.append(f"{place}: {counted(len(group), 'row')}: {cause}")
         if details:
-            paragraphs.append(f"  found: {first_few(details, separator='; ')}")
-        paragraphs.append(f"  {describe_rows([rejection.row for rejection in group])}")
+            lines.append(f"  found: {first_few(details, separator='; ')}")
+        lines.append(f"  {describe_rows([rejection.row for rejection in group], _SHOWN_RANGES)}")
         if remedy := next((rejection.remedy for rejection in group if rejection.remedy), None):
-            paragraphs.append(f"  {remedy}.")
-    return "\n".join(paragraphs)
+            lines.append(f"  {remedy}.")
+    return "\n".join(lines)
 
 
-def describe_rows(numbers: Collection[int]) -> str:
-    return f"row{'s' * (len(numbers) > 1)} {first_few(_ranges(numbers), _SHOWN_RANGES)}"
-
-
-def first_few(items: list[str], count: int = _SHOWN_VALUES, separator: str = ", ") -> str:
-    more = f" and {len(items) - count:,} more" if len(items) > count else ""
-    return separator.join(items[:count]) + more
-
-
-def _ranges(numbers: Iterable[int]) -> list[str]:
+def describe_rows(numbers: Collection[int], shown: int = _SHOWN_VALUES) -> str:
+    """Return the row numbers as in "rows 2, 5-12", cut off after `shown` numbers and ranges."""
     ranges = []
     for _, pairs in groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0]):
         run = [str(number) for _, number in pairs]
         ranges += [f"{run[0]}-{run[-1]}"] if len(run) > 5 else run
-    return ranges
+    return f"{plural(len(numbers), 'row')} {first_few(ranges, shown)}"
+
+
+def describe_cells(cells: Sequence[str], shown: int = _SHOWN_VALUES) -> str:
+    """Return the first cells of a row that are not blank, each in quotes."""
+    return first_few([repr(str(cell[:40])) for cell in cells if cell], shown)
+
+
+def first_few(items: list[str], count: int = _SHOWN_VALUES, separator: str = ", ") -> str:
+    """Return the first `count` items as text, and how many more there are."""
+    more = f" and {len(items) - count:,} more" if len(items) > count else ""
+    return separator.join(items[:count]) + more

@@ -1,68 +1,180 @@
-"""Which rows of a table belong to the wave."""
+"""Step 3 keeps the rows that belong to the wave, and points out those that may not."""
 
 import re
 import shlex
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date
+from itertools import chain
 
 from opp.formats.moments import date_part, parse_when, proven_order
-from opp.formats.tables import Table
-from opp.formats.tables.cells import Unsaved, stored
+from opp.formats.tables.cells import Unsaved, column_letters, stored
 from opp.formats.tables.grid import put
-from opp.formats.text import clean
-from opp.planner.intake.columns import named_column
-from opp.planner.intake.rejections import describe_rows
-from opp.planner.intake.rows import cell_at, column_at
+from opp.planner.intake.odd_rows import is_total_word
+from opp.planner.intake.reading import Reading
+from opp.planner.intake.rejections import describe_cells, describe_rows
+from opp.planner.intake.table import Table
+from opp.planner.intake.values import cell_at, require_real_products
 from opp.problem.errors import InputError, unknown
+from opp.problem.wording import counted
 
-Rows = dict[int, list[str]]
+UNWANTED, HIDDEN = "--where", "--hidden-rows skip"
 
-_WAVE = re.compile(r"(pick(ing)?[\W_]*)?wave[\W_]*(id|no|nr|number)?\W*", re.I)
+_WAVE = re.compile(
+    r"(pick(ing)?[\W_]*)?(wave|welle|vague|ola|onda|golf|fala)[\W_]*(id|no|nr|number)?\W*", re.I
+)
 _NOT_THE_DAY = re.compile(r"expir|best.?before|use.?by|bbd|mhd|birth|manufact|lot\b|batch", re.I)
+# A column that tells the steps of one line apart, such as take and place, has few values.
+_MOST_STEPS = 4
 
 
-def with_content(table: Table, used: Collection[int]) -> Rows:
-    """Not the rest of a line that is merged over several rows, nor stray unsaved formulas."""
-    return {
-        number: cells
+def select_rows(table: Table, reading: Reading) -> None:
+    """Leave the table only the rows that the flags select."""
+    _leave_out_rows_without_content(table)
+    if not table.rows:
+        raise InputError("it has no rows below the header")
+    if reading.fill_down:
+        _fill_down(table)
+    # This goes before any rows are left out, which would leave gaps in the counting.
+    if "order" in table.columns and "product" not in reading.columns:
+        products = table.cells_of("product")
+        require_real_products(table.cells_of("order"), products, table.header_of("product"))
+    if table.where:
+        _apply_where(table, reading.date_order)
+    _settle_hidden_rows(table, reading.hidden_rows)
+    if "order" in table.columns:
+        _point_out_repeated_lines(table)
+
+
+def warn_of_several_waves(table: Table) -> None:
+    """Name the first unused column that shows the rows to be of several waves or days."""
+    names = {at: cell_at(table.header, at) for at in table.other_positions()}
+    for at, values in table.where.items():
+        if _WAVE.fullmatch(table.header[at]) or _rows_by_day(dict.fromkeys(values, 1)):
+            return
+    for position, name in sorted(names.items(), key=lambda pair: not _WAVE.fullmatch(pair[1])):
+        if not name or _NOT_THE_DAY.search(name):
+            continue
+        kind = "waves" if _WAVE.fullmatch(name) else "dates"
+        counts = Counter(filter(None, table.cells_at(position)))
+        counts = counts if kind == "waves" else _rows_by_day(counts)
+        if len(counts) > 1:
+            example = shlex.quote(f"{name}={counts.most_common(1)[0][0]}")
+            table.tell(
+                f"warning: the column {name!r} holds {len(counts):,} {kind}, which are planned as "
+                f"one wave; choose one with --where {example}"
+            )
+            return
+
+
+def _leave_out_rows_without_content(table: Table) -> None:
+    """Leave out the rest of a line that is merged over several rows, and stray formulas."""
+    used = set(chain(*table.columns.values()))
+    empty = [
+        number
         for number, cells in table.rows.items()
-        if not ((merged := table.merged.get(number, ())) or isinstance(cells[-1], Unsaved))
-        or any(cell_at(cells, at) for at in used if at not in merged)
-    }
+        if ((merged := table.merged.get(number, ())) or isinstance(cells[-1], Unsaved))
+        and not any(cell_at(cells, at) for at in used if at not in merged)
+    ]
+    table.leave_out(empty, "nothing of its own in the columns that are used")
 
 
-def filled_down(
-    rows: Rows, group: Sequence[int], also: Sequence[int], own: Collection[int]
-) -> Rows:
-    """A row without the `group` columns takes them, and blanks in `also`, from the row above.
+def _fill_down(table: Table) -> None:
+    """Give a row without an order that of the row above; in the stock, without a product.
 
-    A row with none of the `own` columns of a line is only the heading of its group.
+    The columns of `--where` are filled with it. A row with only the order heads its group.
     """
-    filled: Rows = {}
+    group = table.columns.get("order") or table.columns["product"]
+    line = chain(*(table.columns.get(name, ()) for name in ("product", "quantity", "buffer")))
+    own = set(line) - set(group)
     above: list[str] = []
-    heading = None
-    for number, cells in rows.items():
+    heading, headings = None, set()
+    for number, cells in table.rows.items():
         if cell_at(cells, group[0]):
             heading = None if any(cell_at(cells, at) for at in own) else number
         elif above:
-            cells = list(cells)
-            for at in (*group, *also):
+            table.rows[number] = cells = list(cells)
+            for at in (*group, *table.where):
                 put(cells, at, cell_at(cells, at) or cell_at(above, at))
             if heading:
-                del filled[heading]
-                heading = None
-        filled[number] = cells
-        above = cells if cell_at(cells, group[0]) else above
-    return filled
+                headings.add(heading)
+        if cell_at(cells, group[0]):
+            above = cells
+    table.leave_out(headings, "the heading of a group")
 
 
-def without_hidden(
-    rows: Rows, table: Table, choice: str | None, tell: Callable[[str], None]
-) -> Rows:
-    hidden = table.hidden & rows.keys()
+def _apply_where(table: Table, date_order: str | None) -> None:
+    """Keep the rows that have one of the values given for each column."""
+    orders, unwanted, remarks = _order_of_each_row(table), set(), []
+    for position, values in table.where.items():
+        name, own = table.header[position], table.cells_at(position)
+        cells = _spread_over_orders(own, orders)
+        accepted = _accepted(cells, name, values, date_order)
+        rows = list(zip(table.rows, orders, cells, strict=True))
+        unwanted |= {number for number, _, cell in rows if cell not in accepted}
+        kept = {order for _, order, cell in rows if order and cell in accepted}
+        if cells != own:
+            remarks.append(f"; {name!r} holds for the whole order")
+        elif "" not in accepted and (cut := [n for n, x, cell in rows if x in kept and not cell]):
+            table.tell(
+                f"warning: --where leaves out {describe_rows(cut)} for an empty {name!r}, but "
+                f"not the rest of each order; a further --where {shlex.quote(name + '=')} keeps "
+                "the empty rows"
+            )
+    count = len(table.rows)
+    table.leave_out(unwanted, UNWANTED)
+    if not table.rows:
+        raise InputError("no row meets every --where")
+    table.tell(f"--where keeps {len(table.rows):,} of {count:,} rows{''.join(remarks)}")
+
+
+def _order_of_each_row(table: Table) -> list[str]:
+    """Return each row's order. A line without one is of the order above, and a total of none."""
+    orders, above = [], ""
+    for order, product in zip(table.cells_of("order"), table.cells_of("product"), strict=True):
+        above = order or above
+        orders.append(above if order or (product and not is_total_word(product)) else "")
+    return orders
+
+
+def _spread_over_orders(cells: list[str], orders: list[str]) -> list[str]:
+    """Return the column with its blanks filled from the order's first row, if it describes orders.
+
+    It does if no later row differs from the first, and either no later row is filled at all or
+    every first row is.
+    """
+    firsts: dict[str, str] = {}
+    repeated = False
+    for order, cell in zip(orders, cells, strict=True):
+        if order and order in firsts and cell:
+            if cell != firsts[order]:
+                return cells
+            repeated = True
+        elif order:
+            firsts.setdefault(order, cell)
+    if repeated and not all(firsts.values()):
+        return cells
+    return [cell or firsts.get(order, "") for order, cell in zip(orders, cells, strict=True)]
+
+
+def _accepted(column: list[str], name: str, values: list[str], date_order: str | None) -> set[str]:
+    """Return the column's cells that match one of the values. A date stands for its whole day."""
+    cells = list(dict.fromkeys(column))
+    order = date_order or proven_order(cells)
+    accepted = set()
+    for value in values:
+        fitting = {cell for cell in cells if _matches(cell, value, order)}
+        if not fitting:
+            known = dict.fromkeys(date_part(cell) for cell in cells if cell)
+            raise InputError(f"--where {name}: {unknown('value', value, list(known)[:1000])}")
+        accepted |= fitting
+    return accepted
+
+
+def _settle_hidden_rows(table: Table, choice: str | None) -> None:
+    hidden = table.hidden & table.rows.keys()
     if not hidden:
-        return rows
+        return
     count = "1 row is" if len(hidden) == 1 else f"{len(hidden):,} rows are"
     fate = {
         "keep": "kept",
@@ -70,54 +182,56 @@ def without_hidden(
         None: "kept all the same; choose with --hidden-rows keep or --hidden-rows skip",
     }[choice]
     warning = "" if choice else "warning: "
-    tell(f"{warning}{count} hidden or filtered out ({describe_rows(hidden)}), and {fate}")
-    return {n: cells for n, cells in rows.items() if n not in hidden} if choice == "skip" else rows
+    table.tell(f"{warning}{count} hidden or filtered out ({describe_rows(hidden)}), and {fate}")
+    if choice == "skip":
+        table.leave_out(hidden, HIDDEN)
+    if not table.rows:
+        raise InputError("all its rows are hidden")
 
 
-def matching(
-    rows: Rows, header: list[str], where: Sequence[tuple[str, str]], date_order: str | None
-) -> Rows:
-    """Rows that have one of the values given for each column. A date stands for its whole day."""
-    wanted = defaultdict(list)
-    for name, value in where:
-        wanted[named_column(header, name, "--where")].append(clean(value))
-    kept = rows
-    for position, values in wanted.items():
-        cells = list(dict.fromkeys(column_at(rows.values(), position)))
-        order = date_order or proven_order(cells)
-        accepted = set()
-        for value in values:
-            fitting = {cell for cell in cells if _matches(cell, value, order)}
-            if not fitting:
-                known = dict.fromkeys(date_part(cell) for cell in cells if cell)
-                choices = unknown("value", value, list(known)[:1000])
-                raise InputError(f"--where {header[position]}: {choices}")
-            accepted |= fitting
-        kept = {n: cells for n, cells in kept.items() if cell_at(cells, position) in accepted}
-    if not kept:
-        raise InputError("no row meets every --where")
-    return kept
+def _point_out_repeated_lines(table: Table) -> None:
+    """Name a column in which rows differ that are otherwise one line, such as take and place.
+
+    If most lines are repeated so, planning them would double the work, and the table is refused.
+    """
+    columns = {}
+    for at in table.other_positions():
+        cells = table.cells_at(at)
+        if at not in table.where and 1 < len(set(cells)) <= _MOST_STEPS:
+            columns[at] = cells
+    repeats = _repeated_lines(table) if columns else []
+    split = {
+        at: [rows for rows in repeats if len({cells[row] for row in rows}) > 1]
+        for at, cells in columns.items()
+    }
+    if not any(split.values()):
+        return
+    # Of the columns that tell the most repeats apart, one of words says more than a line's number.
+    at = max(split, key=lambda x: (len(split[x]), -len(set(columns[x])), max(columns[x]) > "9~"))
+    numbers, rows = list(table.rows), list(chain(*split[at]))
+    name, values = cell_at(table.header, at), list(dict.fromkeys(columns[at][row] for row in rows))
+    flags = [f"--where {shlex.quote(f'{name}={value}')}" for value in values]
+    remedy = f"plan one kind with {flags[0]}, or all with a --where for each value"
+    message = (
+        f"{counted(len(split[at]), 'line')} repeated with another value in the column "
+        f"{repr(name) if name else column_letters(at)} ({describe_cells(values)}), in "
+        f"{describe_rows([numbers[row] for row in rows])}; each row would be picked. "
+        f"{'If that is not meant, ' + remedy if name else 'Give the column a header for --where'}"
+    )
+    if len(split[at]) > 1 and 2 * len(rows) > len(numbers):
+        raise InputError(message)
+    table.tell(f"warning: {message}")
 
 
-def picks_a_wave(where: Sequence[tuple[str, str]]) -> bool:
-    return any(_WAVE.fullmatch(name) or _dates({value: 1}) for name, value in where)
-
-
-def several_waves(rows: Rows, header: list[str], ignored: Collection[int]) -> str | None:
-    """A word about the first column that shows the rows to be of several waves or days."""
-    for position, name in sorted(enumerate(header), key=lambda x: not _WAVE.fullmatch(x[1])):
-        if position in ignored or not name or _NOT_THE_DAY.search(name):
-            continue
-        kind = "waves" if _WAVE.fullmatch(name) else "dates"
-        counts = Counter(filter(None, column_at(rows.values(), position)))
-        counts = counts if kind == "waves" else _dates(counts)
-        if len(counts) > 1:
-            example = shlex.quote(f"{name}={counts.most_common(1)[0][0]}")
-            return (
-                f"warning: the column {name!r} holds {len(counts):,} {kind}, which are planned as "
-                f"one wave; choose one with --where {example}"
-            )
-    return None
+def _repeated_lines(table: Table) -> list[list[int]]:
+    """Return the positions of the rows of each line whose order, product and quantity recur."""
+    quantities = (cell.strip("-") for cell in table.cells_of("quantity"))
+    lines = list(zip(table.cells_of("order"), table.cells_of("product"), quantities, strict=True))
+    counts, rows = Counter(lines), defaultdict(list)
+    for position, line in enumerate(lines):
+        if counts[line] > 1 and all(line):
+            rows[line].append(position)
+    return list(rows.values())
 
 
 def _matches(cell: str, value: str, order: str | None) -> bool:
@@ -143,17 +257,17 @@ def _is_ambiguous(text: str) -> bool:
     return parse_when(text, "dmy") != parse_when(text, "mdy")
 
 
-def _dates(column: Mapping[str, int]) -> Counter[str]:
-    """The rows of each day, by how it is written. Nothing if the column is not one of dates."""
+def _rows_by_day(column: Mapping[str, int]) -> Counter[str]:
+    """Return the number of rows of each day as it is written, or nothing if these are no dates."""
     spellings: dict[date, str] = {}
     counts: Counter[str] = Counter()
     others = 0
     for cell, rows in column.items():
         when = parse_when(cell, "dmy")
         if when and when.day:
-            counts[spellings.get(when.day) or spellings.setdefault(when.day, date_part(cell))] += (
-                rows
-            )
+            if when.day not in spellings:
+                spellings[when.day] = date_part(cell)
+            counts[spellings[when.day]] += rows
         elif (others := others + 1) > 2 + len(counts):
             return Counter()
     return counts if len(counts) > others else Counter()

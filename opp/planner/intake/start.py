@@ -1,15 +1,19 @@
 """This module reads the start of a wave, and relates the clock on the wall to the time since."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from opp.formats.clock import SECONDS_PER_DAY, parse_clock
-from opp.formats.moments import parse_when
+from opp.formats.clock import SECONDS_PER_DAY, clock_text, parse_clock
+from opp.formats.moments import When, parse_when
 from opp.problem.errors import InputError
 
 _ZONE_NAME = re.compile(r"(.*?)[ \[]+([A-Za-z]{2,}/[\w/+-]+|[A-Z]{3,4})\]?")
+# One zone for each of the common calendars of summer time.
+_CHANGING = ("Europe/Warsaw", "America/New_York", "Australia/Sydney")
 _FORMS = "such as 08:00, '2026-03-02 08:00+01:00' or '2026-03-02 08:00 Europe/Warsaw'"
 
 
@@ -45,7 +49,8 @@ class Start:
             return 0
         moment = None
         if self.day and isinstance(self.zone, ZoneInfo):
-            moment = datetime.combine(self.day, time()) + timedelta(seconds=reading)
+            with suppress(OverflowError):  # No zone knows a time beyond the calendar.
+                moment = datetime.combine(self.day, time()) + timedelta(seconds=reading)
         return int((self.zone.utcoffset(moment) or timedelta()).total_seconds())
 
 
@@ -64,14 +69,14 @@ def parse_start(given: object) -> Start:
         raise InputError(
             f"{text!r} could have the day or the month first; write 2026-03-02"
         ) from None
-    day, seconds, offset = when[:3] if when else (None, None, None)
-    if day is None and (clock := parse_clock(moment, expected=True)) and not clock.days:
+    day, seconds, offset, until, _ = when.as_zoned() if when else When(None, None)
+    if when is None and (clock := parse_clock(moment, expected=True)):
         seconds, offset = clock.seconds, clock.offset
-    if seconds is None or seconds >= SECONDS_PER_DAY:
+    if seconds is None or seconds >= SECONDS_PER_DAY or until is not None:
         raise InputError(f"{text!r} is not a time of day on a real date, {_FORMS}")
     if not named:
         return Start(int(seconds), day, None if offset is None else fixed_zone(offset))
-    if day is None:
+    if day is None or not 1900 < day.year < 9000:
         raise InputError(f"{text!r} names a zone, so it needs a date, {_FORMS}")
     start = Start(int(seconds), day, named_zone(named[2]))
     if start.reading(0) != start.seconds:
@@ -80,6 +85,26 @@ def parse_start(given: object) -> Start:
     if offset not in (None, start.offset_at(seconds)):
         return Start(start.seconds, day, fixed_zone(offset or 0))
     return start
+
+
+def warn_of_summer_time(
+    start: Start, span: int, offsets: Collection[int], tell: Callable[[str], None]
+) -> None:
+    """Warn if the clocks may change within `span` seconds, and the plan cannot follow them.
+
+    `offsets` are those that the orders' times state.
+    """
+    if isinstance(start.zone, ZoneInfo) or start.day is None:
+        return
+    end, starts = start.seconds + span, [replace(start, zone=named_zone(x)) for x in _CHANGING]
+    # A change shows in the offset only once the hour that it skips or repeats is over.
+    near = any(x.offset_at(x.seconds) != x.offset_at(end + 3600) for x in starts)
+    if len(offsets) > 1 or (near and start.zone != UTC):
+        tell(
+            "warning: the clocks may change for summer time during the wave, and the plan's clock "
+            f"times do not; name your zone, as in --start '{start.day} "
+            f"{clock_text(start.seconds)} {_CHANGING[0]}'"
+        )
 
 
 def fixed_zone(offset: int) -> tzinfo:

@@ -95,4 +95,4 @@ def test_a_cell_of_lines_that_might_be_rows_gets_a_word():
 
 
 def test_text_that_is_guarded_as_a_formula_is_that_text():
-    assert table('Order,SKU\n="007","=""008"""').rows == {2: ["007", "008"]}
+    assert table('Order,SKU,Qty\n="007","=""008"""').rows == {2: ["007", "008"]}

@@ -102,7 +102,7 @@ def test_an_assumed_code_page_is_said_and_can_be_chosen(plan):
         ("Job,product,qty,buffer\n1,a,1,A", "no column for order", "--column=order=Job"),
         ("order;product;qty;buffer\n1;a;1.000;A", "decimals or thousands", "--decimal=,"),
         (workbook(CELLS, CELLS), "S0, S1 all fit", "--sheet=S1"),
-        (CLEAN.replace("pick_time", "pick time (min)"), "is in min, but", "--column=pick_time="),
+        (CLEAN.replace("pick_time", "pick time (days)"), "is in days; give", "--column=pick_time="),
     ],
     ids=range(6),
 )

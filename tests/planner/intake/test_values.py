@@ -127,9 +127,9 @@ def test_a_units_row_is_named(row):
     assert taken.lines() == CLEAN and "1 row: it is a units row" in taken.said
 
 
-def test_the_unit_in_a_units_row_must_be_the_warehouses():
-    with pytest.raises(InputError, match="is in min, but"):
-        take("Order,SKU,Qty,Zone,Pick time\n,,pcs,,min\nS1,bolt,1,A,2")
+def test_the_unit_in_a_units_row_counts():
+    taken = take("Order,SKU,Qty,Zone,Pick time\n,,pcs,,min\nS1,bolt,1,A,2")
+    assert taken.lines("pick_time") == [(120,)]
 
 
 def test_a_quantity_that_became_a_date_is_no_number():

@@ -5,12 +5,13 @@ ORDERS = """order,product,quantity
 1,ink,0
 2,glue,1
 2,ink,-2
-3,ink,2.5
+3,ink,some
 3,ink,3
 4,ink,2
 ,ink,1
+5,pen,1
 """
-STOCK = "product,buffer,quantity\nink,A,4\nink,A,2\nink,Z,9\n"
+STOCK = "product,buffer,quantity\nink,A,4\nink,A,2\npen,A,9\npen,Z,9\n"
 
 
 def test_all_bad_rows_are_reported_by_cause_and_nothing_is_written(plan):
@@ -19,18 +20,18 @@ def test_all_bad_rows_are_reported_by_cause_and_nothing_is_written(plan):
     for report in (
         "orders.csv: 2 rows: the quantity is zero or negative\n  found: '0'; '-2'\n  rows 3, 5\n",
         "unknown product: the stock does not list it\n  found: 'glue'\n  row 4\n",
-        "the quantity is not a whole number\n  found: '2.5'\n  row 6\n",
+        "the quantity is not a number\n  found: 'some'\n  row 6\n",
         "'ink': 9 ordered, 6 held\n  row 7\n",
         "the order is missing\n  row 9\n",
-        "stock.csv: 1 row: unknown buffer: the warehouse does not list it\n  found: 'Z'\n  row 4\n",
+        "stock.csv: 1 row: unknown buffer: the warehouse does not list it\n  found: 'Z'\n  row 5\n",
     ):
         assert report in plan.messages
 
 
 def test_skip_invalid_plans_the_rest_and_lists_each_dropped_row(plan):
     assert plan(ORDERS, "--skip-invalid", stock=STOCK) == 0
-    assert sorted(row["source_row"] for row in plan.rows()) == ["2", "8"]
-    assert [row["row"] for row in plan.rows("rejected.csv")] == ["3", "4", "5", "6", "7", "9", "4"]
+    assert sorted(row["source_row"] for row in plan.rows()) == ["10", "2", "8"]
+    assert [row["row"] for row in plan.rows("rejected.csv")] == ["3", "4", "5", "6", "7", "9", "5"]
     assert opp.read(plan.out / "instance.json").stock_rule == "shared"
 
     assert plan("order,product,quantity\n1,ink,1", stock="product,buffer\nink,A") == 0

@@ -35,8 +35,7 @@ def test_the_stock_may_be_another_sheet_of_the_same_file():
         "<table><tr><td>Order<td>SKU<td>Qty<td>Zone<tr><td>S1<td>ink<td>2<td>A</table>"
         "<table><tr><td>SKU<td>Qty<td>Zone<tr><td>ink<td>9<td>B</table>"
     )
-    with pytest.raises(InputError, match="--stock-sheet"):
-        take(page, page)
+    assert take(page, page).intake.stock == {"ink": {"B": 9}}
     assert take(page, page, stock_sheet="table2").intake.stock == {"ink": {"B": 9}}
 
 
