@@ -1,5 +1,6 @@
 """Spreadsheets made on the spot, and what the planner takes in from them."""
 
+import csv
 import io
 import tempfile
 import zipfile
@@ -71,6 +72,23 @@ def table(content, **reading):
         [read] = open_tables(path, None, warehouse(), Reading(**reading), notes.append)
     read_header(read, warehouse(), Reading(**reading), optional=())
     return SimpleNamespace(rows=read.rows, hidden=read.hidden, notes=notes)
+
+
+def as_csv(rows, delimiter=","):
+    csv.writer(out := io.StringIO(), delimiter=delimiter, lineterminator="\n").writerows(rows)
+    return out.getvalue()
+
+
+def workbook(sheets, hidden=()):
+    """Return an xlsx file with the rows of each named sheet."""
+    book = openpyxl.Workbook(write_only=True)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
+        for row in rows:
+            sheet.append(row)
+    book.save(out := io.BytesIO())
+    return out.getvalue()
 
 
 def xlsx(rows, *, merged=(), hidden=(), formats=None):

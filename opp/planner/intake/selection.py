@@ -197,11 +197,11 @@ def _point_out_repeated_lines(table: Table) -> None:
     columns = {}
     for at in table.other_positions():
         cells = table.cells_at(at)
-        if at not in table.where and 1 < len(set(cells)) <= _MOST_STEPS:
+        if at not in table.where and 1 < len(set(cells) - {""}) <= _MOST_STEPS:
             columns[at] = cells
     repeats = _repeated_lines(table) if columns else []
     split = {
-        at: [rows for rows in repeats if len({cells[row] for row in rows}) > 1]
+        at: [rows for rows in repeats if len({cells[row] for row in rows} - {""}) > 1]
         for at, cells in columns.items()
     }
     if not any(split.values()):
@@ -210,13 +210,13 @@ def _point_out_repeated_lines(table: Table) -> None:
     at = max(split, key=lambda x: (len(split[x]), -len(set(columns[x])), max(columns[x]) > "9~"))
     numbers, rows = list(table.rows), list(chain(*split[at]))
     name, values = cell_at(table.header, at), list(dict.fromkeys(columns[at][row] for row in rows))
-    flags = [f"--where {shlex.quote(f'{name}={value}')}" for value in values]
-    remedy = f"plan one kind with {flags[0]}, or all with a --where for each value"
+    flags = " or ".join(f"--where {shlex.quote(f'{name}={value}')}" for value in values)
+    remedy = f"Choose the rows to pick with {flags}; given together, they keep all"
     message = (
         f"{counted(len(split[at]), 'line')} repeated with another value in the column "
         f"{repr(name) if name else column_letters(at)} ({describe_cells(values)}), in "
-        f"{describe_rows([numbers[row] for row in rows])}; each row would be picked. "
-        f"{'If that is not meant, ' + remedy if name else 'Give the column a header for --where'}"
+        f"{describe_rows([numbers[row] for row in rows])}, so each would be picked again. "
+        f"{remedy if name else 'Give the column a header, and choose the rows with --where'}"
     )
     if len(split[at]) > 1 and 2 * len(rows) > len(numbers):
         raise InputError(message)

@@ -20,7 +20,7 @@ _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
 _LAST_WORD = re.compile(
     r"(?:[_ ]+(?i:(?:in|en|em|w) )?|(?<=[a-z])(?=[A-Z]))([^\W\d_][a-z]*|[A-Z]+)$"
 )
-_LINKS = re.compile(r"(?<=\S) (?:d[eiuao]|de l[a']|de[lr]|dell[ao']|van|d') ?(?<=[ '])")
+_LINKS = re.compile(r" (?:(?:de l|dell|d)'|(?:de la|d[eiuao]|de[lr]|dell[ao]|van) )")
 _FRENCH_REFERENCE = re.compile(r"réf(?:érence|\.)?")
 _NUMBER_WORDS = "n no nr num numero nummer numer id code cod codigo codice kod ref referenz symbol"
 

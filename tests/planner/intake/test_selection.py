@@ -3,7 +3,7 @@ from datetime import datetime
 import pytest
 
 from opp import InputError
-from tests.support.tables import CLEAN, HEADER, TABLES, take, xlsx
+from tests.support.tables import CLEAN, HEADER, TABLES, as_csv, take, xlsx
 
 DAYS = """Order,SKU,Qty,Zone,Day,Wave
 S1,bolt,2,A,12/11/2018 08:10,7
@@ -104,3 +104,46 @@ def test_several_waves_or_days_get_a_word():
     assert "warning" not in take(days, where=[("Day", "12/11/2018")]).said
     assert "warning" not in take(days.replace("Day", "Best before")).said
     assert "'Day' holds 2 dates" in take(days, where=[("Zone", "A")]).said
+
+
+def with_status(*cells):
+    rows = [(*line, cell) for line, cell in zip(CLEAN, cells, strict=True)]
+    return as_csv([(*HEADER, "Status"), *rows])
+
+
+def test_where_on_a_column_of_first_rows_holds_for_whole_orders():
+    text = with_status("paid", "", "", "paid")
+    assert take(text, where=[("Status", "paid")]).lines() == [*CLEAN[:2], CLEAN[3]]
+    assert take(text, where=[("Status", "")]).lines() == [CLEAN[2]]
+    assert (
+        "3 of 4 rows; 'Status' holds for the whole order"
+        in take(text, where=[("Status", "paid")]).said
+    )
+
+
+def test_where_does_not_hide_a_line_whose_order_is_only_in_the_first_row():
+    text = with_status("paid", "", "open", "open").replace("S1,nut", ",nut")
+    assert "--fill-down" in take(text, where=[("Status", "paid")]).said
+    assert take(text, where=[("Status", "paid")], fill_down=True).lines() == CLEAN[:2]
+
+
+def test_where_on_a_column_of_lines_cuts_orders_and_says_so():
+    taken = take(with_status("", "cold", "cold", ""), where=[("Status", "cold")])
+    assert taken.lines() == CLEAN[1:3] and "leaves out row 2 for an empty 'Status'" in taken.said
+
+
+@pytest.mark.parametrize(("out", "back"), [("Pobierz", "Odłóż"), ("601", "602")])
+def test_a_file_of_two_steps_a_line_is_refused_until_one_is_chosen(out, back):
+    rows = [(*line, step, f"{at}0") for step in (out, back) for at, line in enumerate(CLEAN)]
+    text = as_csv([(*HEADER, "Akcja", "Pos"), *rows])
+    with pytest.raises(InputError, match=f"4 lines repeated .* 'Akcja' .*--where '?Akcja={out}"):
+        take(text)
+    assert take(text, where=[("Akcja", out)]).lines() == CLEAN
+    assert take(text, where=[("Akcja", out), ("Akcja", back)]).lines() == CLEAN * 2
+
+
+def test_a_line_that_is_repeated_here_and_there_gets_a_warning():
+    text = with_status("new", "new", "new", "new")
+    taken = take(text + "S1,bolt,2,A,changed")
+    assert len(taken.lines()) == 5 and "'Status' ('new', 'changed'), in rows 2, 6" in taken.said
+    assert "warning" not in take(text + "S1,bolt,2,A,new").said

@@ -3,7 +3,8 @@ from decimal import Decimal
 import pytest
 
 from opp import InputError
-from tests.support.tables import take
+from opp.planner.intake.supply import choose_bins
+from tests.support.tables import CLEAN, HEADER, as_csv, take
 
 BINS = {"A": ["H-06"], "B": ["H-0[7-9]-*"]}
 SHOES = """Order,Reference,Size (US),Qty,Location,Description
@@ -111,3 +112,86 @@ def test_a_split_line_shares_its_own_time_and_earlier_rows_come_first():
         ("S3", 2, 1),
     ]
     assert [rejection.row for rejection in taken.intake.rejections] == [3]
+
+
+CABLE = "Order;SKU;Qty\nS1;cable;0,10\nS2;cable;0,2\nS3;plug;2,0"
+
+
+def test_fractions_are_counted_exactly_and_kept_as_written():
+    taken = take(CABLE, "SKU,Zone,Qty\ncable,A,0.15\ncable,A,0.15\nplug,B,2.9")
+    assert [str(line.amount) for line in taken.intake.lines] == ["0.10", "0.2", "2"]
+    assert taken.lines("quantity", "pick_time") == [
+        (1, Decimal("20.1")),
+        (2, Decimal("20.2")),
+        (2, 22),
+    ]
+    assert taken.intake.stock == {"cable": {"A": 3}, "plug": {"B": 2}}
+    assert "0.3 ordered, 0.2 held" in take(CABLE, "SKU,Zone,Qty\ncable,A,0.29\nplug,B,2").said
+
+
+def test_a_split_line_may_take_fractions_that_no_order_has():
+    stock = "SKU,Zone,Qty\ncable,A,2.25\ncable,B,2.75"
+    taken = take("Order,SKU,Qty\nS1,cable,5", stock, split_lines=True)
+    assert taken.lines("amount") == [(Decimal("2.25"),), (Decimal("2.75"),)]
+
+
+@pytest.mark.parametrize(
+    ("amounts", "cause"),
+    [(["0.3333333"], "more than 6 decimals"), (["5000", "0.000001"], "too large")],
+)
+def test_a_quantity_that_cannot_be_counted_is_a_bad_row(amounts, cause):
+    rows = [("S1", "cable", amount, "A") for amount in amounts]
+    [rejection] = take(as_csv([HEADER, *rows])).intake.rejections
+    assert rejection.row == 2 and cause in rejection.cause
+
+
+@pytest.mark.parametrize(
+    ("header", "unit", "time"),
+    [
+        ("Pick time (min)", "s", 6000),
+        ("Pick seconds", "min", Decimal("1.667")),
+        ("PickMinutes", "h", Decimal("1.66667")),
+        ("Pickzeit in Sekunden", "min", Decimal("1.667")),
+        ("pick_time_sec", "s", 100),
+        ("Duration [ms]", "s", Decimal("0.1")),
+    ],
+)
+def test_a_pick_time_in_another_unit_is_converted(header, unit, time):
+    text = as_csv([(*HEADER, header), (*CLEAN[0], 100)])
+    assert take(text, unit=unit).lines("pick_time") == [(time,)]
+
+
+ONE_LINE = "Order,SKU,Qty\nS1,ink,2"
+
+
+@pytest.mark.parametrize(
+    "row", ["pen,A,-3", "pen,Yard,1", "pen,A,?", ",B,0", "#N/A,A,1", "Total,,9"]
+)
+def test_a_bad_stock_row_that_no_order_needs_gets_a_note(row):
+    taken = take(ONE_LINE, f"SKU,Zone,Qty\nink,A,9\n{row}")
+    assert not taken.intake.rejections and "needed by no order: row 3" in taken.said
+
+
+@pytest.mark.parametrize("rows", ["ink,Yard,9", "ink,A,1\nink,B,#N/A", "ink,A,1\n,B,5"])
+def test_a_line_falls_with_its_bad_stock_row_and_is_not_blamed(rows):
+    rejections = take(ONE_LINE, f"SKU,Zone,Qty\n{rows}").intake.rejections
+    assert [(x.file.name, x.blameless) for x in rejections] == [("orders", True), ("stock", False)]
+
+
+def bins_for(taken, *buffers):
+    return list(choose_bins(zip(taken.intake.lines, buffers, strict=True), taken.intake.bins))
+
+
+def test_a_pick_gets_a_bin_in_its_own_buffer():
+    orders = "Order,SKU,Qty,Bin\nS1,ink,1,H-06-2\nS2,ink,1,H-06-2"
+    stock = "SKU,Bin\nink,H-06-1\nink,H-06-2\nink,H-07-3"
+    taken = take(orders, stock, bins=BINS, carry=["Bin"])
+    assert bins_for(taken, "A", "B") == ["H-06-2", "H-07-3"] and taken.intake.carried_bin == "Bin"
+    assert bins_for(take(orders, "SKU,Zone\nink,A\nink,B", bins=BINS), "A", "B") == ["H-06-2", ""]
+    assert take(TWO_PLACES).intake.bins == {}
+
+
+def test_bins_may_stand_beside_their_zones_and_are_emptied_in_turn():
+    stock = "SKU,Zone,Location,Qty\nink,A,top,3\nink,A,low,4"
+    taken = take("Order,SKU,Qty\nS1,ink,2\nS2,ink,3\nS3,ink,2", stock)
+    assert bins_for(taken, "A", "A", "A") == ["top", "low", "top + low"]

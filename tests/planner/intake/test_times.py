@@ -146,3 +146,85 @@ def test_clock_times_need_a_start():
 def test_bad_times_are_bad_rows(cells, cause):
     [rejection] = take(orders("Due", *cells), start=EIGHT).intake.rejections
     assert rejection.row == 3 and cause in rejection.cause
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "10:00-12:00",
+        "10-12 Uhr",
+        "10am to 12pm",
+        "2026-03-02 10:00 – 12:00",
+        "2026-03-02T10:00-12:00",
+        "02.03.2026 10.00-12.00",
+        "2 mars 2026 10h-12h",
+        "2026-03-02 10-12",
+        "2026-03-02 10:00 - 2026-03-02 12:00",
+        "2026-03-02T10:00:00/2026-03-02T12:00:00",
+    ],
+)
+def test_a_slot_is_released_at_its_beginning_and_due_at_its_end(cell):
+    taken = take(orders("Release;Due", f"{cell};{cell}"), start=EIGHT, unit="h")
+    assert taken.lines("release", "due") == [(2, 4)]
+
+
+def test_a_slot_is_told_from_a_zone_behind_utc_by_its_form_or_its_column():
+    start = {"start": "2026-03-02 08:00Z", "unit": "h"}
+    assert dues("2026-03-02 09:00-10:00", "2026-03-02 22:00-02:00", **start) == [2, 18]
+    assert dues("2026-03-02T09:00-10:00", "2026-03-02 09:00:00-10:00", **start) == [11, 11]
+    assert dues("2026-03-02 14:00-05:00", "2026-03-02 22:00-05:00", **start) == [11, 19]
+    assert dues("2026-03-02 12:00-14:00", "2026-03-02 22:00-05:00", **start) == [6, 21]
+    assert (
+        "a slot or a time in a zone" in take(orders("Due", "2026-03-02 22:00-05:00"), **start).said
+    )
+
+
+def test_a_time_of_day_in_another_zone_is_the_next_such_time():
+    assert dues("23:30Z", "2026-03-01T23:45Z", start="01:00+02:00") == [30, 45]
+
+
+@pytest.mark.parametrize(
+    ("cells", "unit", "start"),
+    [
+        (["8,30", "14,00"], "min", EIGHT),
+        (["8.3", "9"], "h", EIGHT),
+        (["8.30", "9.15"], "min", None),
+        (["830", "1415"], "s", EIGHT),
+        (["0.375"], "s", EIGHT),
+    ],
+)
+def test_a_number_that_looks_like_a_clock_time_needs_a_unit(cells, unit, start):
+    taken = take(orders("Cut-off", *cells), unit=unit, start=start)
+    assert not taken.lines() and f"found: {cells[0]!r}" in taken.said
+    assert f"head the column 'Cut-off ({unit})'" in taken.said
+    assert not take(orders(f"Cut-off ({unit})", *cells), unit=unit, start=start).intake.rejections
+
+
+@pytest.mark.parametrize(
+    ("cells", "start"), [(["900", "1400"], EIGHT), (["9", "14"], EIGHT), (["830"], None)]
+)
+def test_a_number_that_could_be_either_gets_a_warning(cells, start):
+    taken = take(orders("Due", *cells), start=start)
+    assert taken.lines("due") == [(int(cell),) for cell in cells]
+    assert f"warning: {cells[0]!r} in the column 'Due' counts as so many s" in taken.said
+
+
+def test_plain_amounts_get_no_word():
+    assert "warning" not in take(orders("Due", "1200", "2100", "3000"), start=EIGHT).said
+    assert "warning" not in take(orders("Due", "45", "120", "12.5"), start=EIGHT, unit="min").said
+
+
+@pytest.mark.parametrize(
+    ("code", "text"),
+    [("dd.mm.yyyy", "02.03.2026"), ("mm-dd-yy", "2026-03-02"), ("m/d/yy h:mm", "2026-03-02 0:00")],
+)
+def test_a_date_cell_reads_as_the_same_date_in_a_text_file(code, text):
+    rows = [["S0", "x", 1, "A", datetime(2026, 3, 2, 9)], ["S1", "x", 1, "A", datetime(2026, 3, 2)]]
+    taken = take(xlsx([[*HEADER, "Due"], *rows], formats={"E3": code}), start=EIGHT, unit="min")
+    assert [due for (due,) in taken.lines("due")] == dues("2026-03-02 09:00", text)
+
+
+def test_a_due_time_under_a_foreign_header_is_used_only_if_it_is_one():
+    assert dues("9:30", header="Heure limite") == [90]
+    assert dues("90", header="Fällig (Min.)") == [90]
+    assert dues("30", header="Plazo") == [None]
