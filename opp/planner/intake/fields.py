@@ -277,7 +277,8 @@ def _plain(cell: str) -> str:
 def _drop_empty_columns(table: Table) -> None:
     for field in list(table.columns):
         if field not in table.kind.required and not any(table.cells_of(field)):
-            table.tell(f"the column {table.header_of(field)!r} is empty, and is not used")
+            if field != "bin":  # The plan is the same without it.
+                table.tell(f"the column {table.header_of(field)!r} is empty, and is not used")
             del table.columns[field]
 
 

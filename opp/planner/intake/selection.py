@@ -190,37 +190,50 @@ def _settle_hidden_rows(table: Table, choice: str | None) -> None:
 
 
 def _point_out_repeated_lines(table: Table) -> None:
-    """Name a column in which rows differ that are otherwise one line, such as take and place.
+    """Point out rows that are one line but for a column, such as that of take and place.
 
     If most lines are repeated so, planning them would double the work, and the table is refused.
     """
-    columns = {}
-    for at in table.other_positions():
-        cells = table.cells_at(at)
-        if at not in table.where and 1 < len(set(cells) - {""}) <= _MOST_STEPS:
-            columns[at] = cells
-    repeats = _repeated_lines(table) if columns else []
-    split = {
-        at: [rows for rows in repeats if len({cells[row] for row in rows} - {""}) > 1]
-        for at, cells in columns.items()
-    }
-    if not any(split.values()):
+    numbers, repeats = list(table.rows), _repeated_lines(table)
+
+    def most(lines: list[list[int]]) -> bool:
+        return len(lines) > 1 and 2 * sum(map(len, lines)) > len(numbers)
+
+    at, repeats = _column_of_steps(table, repeats)
+    rows = list(chain(*repeats))
+    which = (
+        f"{counted(len(repeats), 'line')} repeated in {describe_rows([numbers[x] for x in rows])}"
+    )
+    if at is None:
+        if most(repeats):
+            table.tell(f"warning: {which}; each row is picked, unless --where leaves it out")
         return
-    # Of the columns that tell the most repeats apart, one of words says more than a line's number.
-    at = max(split, key=lambda x: (len(split[x]), -len(set(columns[x])), max(columns[x]) > "9~"))
-    numbers, rows = list(table.rows), list(chain(*split[at]))
-    name, values = cell_at(table.header, at), list(dict.fromkeys(columns[at][row] for row in rows))
+    name, cells = cell_at(table.header, at), table.cells_at(at)
+    values = list(dict.fromkeys(cells[row] for row in rows))
     flags = " or ".join(f"--where {shlex.quote(f'{name}={value}')}" for value in values)
     remedy = f"Choose the rows to pick with {flags}; given together, they keep all"
     message = (
-        f"{counted(len(split[at]), 'line')} repeated with another value in the column "
-        f"{repr(name) if name else column_letters(at)} ({describe_cells(values)}), in "
-        f"{describe_rows([numbers[row] for row in rows])}, so each would be picked again. "
+        f"{which}, with another value in the column {repr(name) if name else column_letters(at)} "
+        f"({describe_cells(values)}), so each would be picked again. "
         f"{remedy if name else 'Give the column a header, and choose the rows with --where'}"
     )
-    if len(split[at]) > 1 and 2 * len(rows) > len(numbers):
+    if most(repeats):
         raise InputError(message)
     table.tell(f"warning: {message}")
+
+
+def _column_of_steps(table: Table, repeats: list[list[int]]) -> tuple[int | None, list[list[int]]]:
+    """Return the unused column that tells the most repeats apart, and those; or None and all."""
+    ranked = []
+    for at in table.other_positions() if repeats else ():
+        cells = table.cells_at(at)
+        values = set(cells) - {""}
+        if at not in table.where and 1 < len(values) <= _MOST_STEPS:
+            split = [rows for rows in repeats if len({cells[row] for row in rows} - {""}) > 1]
+            # Words say more than the number of a line does.
+            words = not all(value.isdecimal() for value in values)
+            ranked += [((len(split), words, -len(values), -at), at, split)] if split else []
+    return max(ranked)[1:] if ranked else (None, repeats)
 
 
 def _repeated_lines(table: Table) -> list[list[int]]:
@@ -228,7 +241,7 @@ def _repeated_lines(table: Table) -> list[list[int]]:
     quantities = (cell.strip("-") for cell in table.cells_of("quantity"))
     lines = list(zip(table.cells_of("order"), table.cells_of("product"), quantities, strict=True))
     counts, rows = Counter(lines), defaultdict(list)
-    for position, line in enumerate(lines):
+    for position, line in enumerate(lines) if len(counts) < len(lines) else ():
         if counts[line] > 1 and all(line):
             rows[line].append(position)
     return list(rows.values())

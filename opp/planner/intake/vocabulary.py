@@ -38,7 +38,10 @@ def header_key(header: str) -> str:
     # Without its accents, this would be the English word, which seldom names a product.
     name = "référence article" if _FRENCH_REFERENCE.fullmatch(name) else name
     key = re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name.replace("ł", "l")))
-    return "picktime" if key in ("pick", "picking") and unit_named(unit) else key
+    if unit_named(unit) and key in ("pick", "picking"):
+        return "picktime"
+    # `Stock min` is a minimum, and not the stock in minutes.
+    return f"{key}min" if unit.lower() == "min" and key in _AMOUNTS else key
 
 
 def _split_unit(header: str) -> tuple[str, str]:
@@ -105,6 +108,7 @@ _HELD_OTHERWISE = _words(
     "saldo giacenza disponibile disponibilita voorraad beschikbaar estoque disponivel stan "
     "stanmagazynowy zapas dostepne"
 )
+_AMOUNTS = _QUANTITY | _QUANTITY_ABROAD | _HELD | _HELD_OTHERWISE
 _BIN: Spellings = (
     _numbered("bin location storagebin binlocation picklocation slot"),
     _words(

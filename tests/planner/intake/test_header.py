@@ -30,7 +30,7 @@ def test_headers_are_recognised_in_eight_languages(header):
     "quantity", ["On hand", "Stock level", "Bestand", "Existencias", "Giacenza", "Voorraad", "Stan"]
 )
 def test_the_stocks_quantity_has_its_own_words(quantity):
-    stock = as_csv([("SKU", "Zone", quantity), *((*row, 9) for row in STOCK)])
+    stock = as_csv([("SKU", "Zone", quantity, "StockMin"), *((*row, 9, 1) for row in STOCK)])
     assert take(as_csv([HEADER, *CLEAN]), stock).intake.stock["nut"] == {"B": 9}
 
 

@@ -142,8 +142,17 @@ def test_a_file_of_two_steps_a_line_is_refused_until_one_is_chosen(out, back):
     assert take(text, where=[("Akcja", out), ("Akcja", back)]).lines() == CLEAN * 2
 
 
+def test_a_file_that_has_each_line_twice_gets_a_warning():
+    rows = [row for line in CLEAN for row in (line, (*line[:3], "SHIP"))]
+    stock = as_csv([HEADER[1::2], *(line[1::2] for line in CLEAN)])
+    assert "warning: 4 lines repeated in rows 2-9" in take(as_csv([HEADER, *rows]), stock).said
+
+
 def test_a_line_that_is_repeated_here_and_there_gets_a_warning():
     text = with_status("new", "new", "new", "new")
     taken = take(text + "S1,bolt,2,A,changed")
-    assert len(taken.lines()) == 5 and "'Status' ('new', 'changed'), in rows 2, 6" in taken.said
+    assert (
+        len(taken.lines()) == 5
+        and "in rows 2, 6, with another value in the column 'Status'" in taken.said
+    )
     assert "warning" not in take(text + "S1,bolt,2,A,new").said
