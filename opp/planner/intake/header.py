@@ -1,5 +1,6 @@
 """Step 2 finds the column of each field, and sets aside the titles and the rows of headers."""
 
+import re
 from collections.abc import Collection
 from contextlib import suppress
 from itertools import chain, pairwise, takewhile
@@ -52,20 +53,29 @@ def _set_aside_what_is_above(table: Table, warehouse: Warehouse) -> None:
     kind, rows = table.kind, table.rows
     above = list(takewhile(lambda number: number != table.header_row, rows))
     for position, (number, below) in enumerate(pairwise(above)):
-        own = kind.fields_in(rows[number])
-        if kind.score(rows[number]) > 1 and looks_like_a_line(rows[below], own, warehouse):
+        first, second = _parted(rows[number]), _parted(rows[below])
+        if kind.score(first) > 1 and looks_like_a_line(second, kind.fields_in(first), warehouse):
             _require_same_columns(table, number)
             above = above[:position]
             break
     fields = {name: positions[0] for name, positions in table.columns.items()}
+    lines = [number for number in above if looks_like_a_line(rows[number], fields, warehouse)]
+    # One row without a buffer may be part of a title, but hardly several.
+    needed = {name: fields[name] for name in kind.required}
+    bare = [number for number in above if looks_like_a_line(rows[number], needed, warehouse)]
     for number in above:
-        if looks_like_a_line(rows[number], fields, warehouse):
+        if number in (bare if len(bare) > 1 and "order" in fields else lines):
             cause = f"it looks like a line, but stands above the header in row {table.header_row}"
             table.reject(
                 number, BadRowError(cause, describe_cells(rows[number]), "Move the header up")
             )
         else:
             table.leave_out([number], TITLE)
+
+
+def _parted(cells: list[str]) -> list[str]:
+    """Return a row's cells, also if it was pasted in from a file with another delimiter."""
+    return re.split(r"[,;|\t]", cells[0]) if len(cells) == 1 else cells
 
 
 def _set_aside_other_headers(table: Table) -> None:

@@ -99,7 +99,7 @@ def warn_of_summer_time(
     end, starts = start.seconds + span, [replace(start, zone=named_zone(x)) for x in _CHANGING]
     # A change shows in the offset only once the hour that it skips or repeats is over.
     near = any(x.offset_at(x.seconds) != x.offset_at(end + 3600) for x in starts)
-    if len(offsets) > 1 or (near and start.zone != UTC):
+    if any(offset + 3600 in offsets for offset in offsets) or (near and start.zone != UTC):
         tell(
             "warning: the clocks may change for summer time during the wave, and the plan's clock "
             f"times do not; name your zone, as in --start '{start.day} "

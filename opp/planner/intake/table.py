@@ -135,7 +135,7 @@ class Table:
 
 
 class _Glance(NamedTuple):
-    """What the top of a sheet shows: its likeliest header and its first row."""
+    """What the top of a sheet shows: its likeliest header, and its first row past any title."""
 
     header: list[str]
     first: list[str]
@@ -248,7 +248,8 @@ def _best_sheet(sheets: Mapping[str, _Glance], kind: TableKind, warehouse: Wareh
 
 
 def _glance(grid: Grid, kind: TableKind) -> _Glance:
-    first = next(iter(grid.rows.values()))
+    least = len(kind.required)
+    first = next((row for row in grid.rows.values() if sum(map(bool, row)) >= least), [])
     return _Glance(grid.rows[_header_row(grid, kind)], first, grid.visible)
 
 

@@ -27,8 +27,8 @@ _NO_TIME = re.compile(
 )
 # Spreadsheets count days from 1900, which comes to such numbers from 2009 to 2064.
 _DAY_NUMBER = re.compile(r"[45]\d{4}([.,]\d{2,})?")
-# A time of day without its colon: 8.30, 8.3 once a spreadsheet has had it, 830, or only 8.
-_CLOCK_DIGITS = re.compile(r"([01]?\d|2[0-4])(?:[.,]([0-5]\d?)|([0-5]\d))?")
+# A time of day without its colon: 8.30, 8.3 once a spreadsheet has had it, 830, 83000, or 8.
+_CLOCK_DIGITS = re.compile(r"([01]?\d|2[0-4])(?:[.,]([0-5]\d?)|([0-5]\d)(?:00)?)?")
 _PADDED = re.compile(r"0\d{3}(\d\d)?")
 # No truck leaves after 8.30 seconds, or after 0.375, which is a spreadsheet's number for 09:00.
 _NO_SECONDS = re.compile(r"([1-9]|[01]\d|2[0-4])[.,][0-5]\d|0[.,]\d{3,}")
@@ -145,7 +145,11 @@ class OrderTimes:
 
     def _are_clock_times(self, field: str, cells: list[str], start: Start | None) -> bool:
         """Return whether a column's numbers are surely times of day, and warn if they may be."""
-        found = [_CLOCK_DIGITS.fullmatch(cell) for cell in cells if cell != "0"]
+        found = [
+            _CLOCK_DIGITS.fullmatch(cell)
+            for cell in cells
+            if cell != "0" and NUMBER.fullmatch(cell)
+        ]
         digits = [each for each in found if each]
         if not digits or len(digits) < len(found):
             return False
@@ -160,7 +164,7 @@ class OrderTimes:
         if any(x[2] for x in digits):
             return start is not None or any(len(x[2] or "") == 2 for x in digits)
         # 830 is an odd amount, but 1200 and 840 are round ones. As hours, 9 and 14 are too.
-        odd = any(x[3] and int(x[0]) % 100 and int(x[0]) % 60 for x in digits)
+        odd = any(x[3] and x[3] != "00" and int(x[0]) % 60 for x in digits)
         if odd and start and all(x[3] and x[3][1] in "059" for x in digits):
             return True
         if odd or (start and (self._unit == "s" or any(x[3] for x in digits))):

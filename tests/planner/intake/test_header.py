@@ -71,6 +71,16 @@ def test_lines_above_the_header_are_no_title(write):
     assert [rejection.product for rejection in taken.intake.rejections] == ["bolt", "nut"]
 
 
+def test_a_block_above_is_no_title_under_an_unknown_header_or_with_another_delimiter():
+    block, below = [line[:3] for line in CLEAN[:2]], as_csv([HEADER, *CLEAN[2:]])
+    assert (
+        "2 rows: it looks like a line" in take(as_csv([("Job", "What", "N"), *block]) + below).said
+    )
+    with pytest.raises(InputError, match="two headers"):
+        take(as_csv([HEADER[:3], *block], ";") + below)
+    assert "title in row 1" in take("Customer,ACME,12\n" + below).said
+
+
 def test_stock_above_its_header_is_no_title_either():
     stock = as_csv([("Stock", 2026), STOCK[0], ("SKU", "Zone"), *STOCK[1:]])
     rejections = take(as_csv([HEADER, *CLEAN]), stock).intake.rejections

@@ -48,7 +48,7 @@ def test_a_second_sheet_of_orders_needs_a_choice_even_if_it_has_fewer_columns():
 
 def test_a_stock_that_runs_over_into_another_sheet_is_named():
     with pytest.raises(InputError, match=r"'Next' has no header.*--stock-sheet 'Stock'"):
-        take(as_csv(ORDERS), workbook({"Stock": STOCK[:3], "Next": STOCK[3:]}))
+        take(as_csv(ORDERS), workbook({"Stock": STOCK[:3], "Next": [["Page 2"], *STOCK[3:]]}))
 
 
 def test_bad_rows_of_one_workbook_name_their_sheets():

@@ -190,6 +190,8 @@ def test_a_time_of_day_in_another_zone_is_the_next_such_time():
         (["8.3", "9"], "h", EIGHT),
         (["8.30", "9.15"], "min", None),
         (["830", "1415"], "s", EIGHT),
+        (["143000", "91500"], "s", EIGHT),
+        (["8.30", "soon"], "min", EIGHT),
         (["0.375"], "s", EIGHT),
     ],
 )
