@@ -9,18 +9,21 @@ import math
 import shutil
 import signal
 import subprocess
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import fields, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 from hydra.core.singleton import Singleton
 from omegaconf import OmegaConf
+from tqdm import tqdm
 
 from opp.problem.errors import InputError
+from opp.problem.wording import counted
 from opp.study.hydra.app import SweepRequest
 from opp.study.job import Job
 from opp.study.launch.batch import Batch, Ending, seconds_for_jobs, seconds_needed, timeout_minutes
@@ -48,7 +51,7 @@ _CAUSES = {
 
 class _TaskState(NamedTuple):
     name: str
-    wait_status: int
+    wait_status: int = 0
 
     @property
     def has_ended(self) -> bool:
@@ -83,16 +86,20 @@ class Cluster:
         with _stopped_like_ctrl_c():
             try:
                 tasks = self._submit(batch)
-                states, last = _wait_for({task.job_id for task in tasks})
+                tqdm.write(
+                    f"Slurm job {_array_id(tasks)}: {counted(len(tasks), 'task')}", sys.stderr
+                )
+                states, last = _wait_for(tasks)
             except BaseException:
                 batch.backlog.close()
                 if tasks:
-                    _slurm("scancel", tasks[0].job_id.partition("_")[0])
+                    _slurm("scancel", _array_id(tasks))
                 raise
         errors = {}
         for task in tasks:
             if states[task.job_id].name == "COMPLETED" and task.paths.result_pickle.exists():
-                errors |= task.result()
+                with suppress(RuntimeError):  # The jobs of a task that raised count as lost.
+                    errors |= task.result()
         causes = sorted({_cause(state) for state in states.values() if state.name in _CAUSES})
         # One cancelled task leaves its jobs to the others. If none went on, the user wants an end.
         is_cancelled = any(states[task].name == "CANCELLED" for task in last)
@@ -150,8 +157,12 @@ def _warning_signal() -> signal.Signals:
     return signal.Signals[f"SIG{SlurmJobEnvironment.USR_SIG}"]
 
 
-def _wait_for(tasks: set[str]) -> tuple[dict[str, _TaskState], set[str]]:
-    """Wait until the tasks have ended. Return the state of each, and those that ended last."""
+def _array_id(tasks: list[Any]) -> str:
+    return str(tasks[0].job_id).partition("_")[0]
+
+
+def _wait_for(tasks: list[Any]) -> tuple[dict[str, _TaskState], list[str]]:
+    """Wait until the tasks have ended. Return their states by ID, and the IDs that ended last."""
     ended: dict[str, _TaskState] = {}
     pause = _SHORTEST_POLL_SECONDS
     while True:
@@ -159,13 +170,19 @@ def _wait_for(tasks: set[str]) -> tuple[dict[str, _TaskState], set[str]]:
         pause = min(1.2 * pause, _LONGEST_POLL_SECONDS)
         if (queue := _queue()) is None:
             continue
-        running = tasks - ended.keys()
+        running = [task for task in tasks if task.job_id not in ended]
         for task in running:
-            # Slurm forgets a task some minutes after its end, and at once if it never started.
-            if (state := queue.get(task, _TaskState("CANCELLED", 0))).has_ended:
-                ended[task] = state
+            if (state := queue.get(task.job_id) or _state_from_files(task)).has_ended:
+                ended[task.job_id] = state
         if len(ended) == len(tasks):
-            return ended, running
+            return ended, [task.job_id for task in running]
+
+
+def _state_from_files(task: Any) -> _TaskState:
+    """Return how a task ended that Slurm has forgotten, as it does some minutes after the end."""
+    if task.paths.result_pickle.exists():
+        return _TaskState("COMPLETED")
+    return _TaskState("FAILED" if task.paths.stdout.exists() else "CANCELLED")
 
 
 def _queue() -> dict[str, _TaskState] | None:

@@ -1,8 +1,11 @@
 """What a sweep asks of its launcher. `make test-slurm` tests the rest on a real Slurm."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from opp.study.hydra.app import read_command
+from opp.study.launch import slurm as slurm_module
 from opp.study.launch.local import Pool
 from opp.study.launch.slurm import Cluster
 from tests.support.processes import finished
@@ -54,6 +57,20 @@ def test_slurm_gets_few_tasks_for_short_jobs_and_one_for_each_long_job(slurm):
     assert (cluster.tasks(3, None), cluster.tasks(10_000, None)) == (1, 32)
     assert (cluster.tasks(10_000, 2500), cluster.tasks(600, 1)) == (4, 600)
     assert cluster.tasks(10_000, 1) == 1000
+
+
+def test_a_task_that_slurm_has_forgotten_is_judged_by_its_files(here, monkeypatch):
+    answers = iter([None, {"7_0": slurm_module._TaskState("RUNNING")}, {}])
+    monkeypatch.setattr(slurm_module, "_queue", lambda: next(answers))
+    monkeypatch.setattr(slurm_module, "_SHORTEST_POLL_SECONDS", 0)
+    files = [
+        SimpleNamespace(result_pickle=here / f"{n}.pkl", stdout=here / f"{n}.out") for n in "012"
+    ]
+    write("0.pkl", ""), write("1.out", "")
+    tasks = [SimpleNamespace(job_id=f"7_{n}", paths=paths) for n, paths in enumerate(files)]
+    states, last = slurm_module._wait_for(tasks)
+    assert [states[task.job_id].name for task in tasks] == ["COMPLETED", "FAILED", "CANCELLED"]
+    assert last == ["7_0"]
 
 
 def test_jobs_times_workers_stay_within_the_cores(here, monkeypatch):
