@@ -1,1 +1,1 @@
-"""Benchmarks against peers, and the publishing of results. These are not part of the package."""
+"""These scripts benchmark `opp` and publish its reference results. They are not installed."""

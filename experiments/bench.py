@@ -1,4 +1,4 @@
-"""`make bench`: against the release and other solvers, with equal workers and limits."""
+"""`make bench` measures `auto` against its peers, the commands, the harness and the planner."""
 
 import argparse
 import sys
@@ -9,23 +9,51 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.comparison import SOLVERS, run_cases, score
+from experiments.commands import measure_harness, measure_processes, measure_store
 from experiments.floor_bench import measure_floors, measure_planning
-from experiments.harness_bench import measure_harness, measure_store
-from experiments.processes import measure_processes
-from experiments.scoreboard import draw_gap_over_time, summarise, to_markdown
-from experiments.suites import SUITES, cases
+from experiments.peers import METHODS, SUITES, run_suite, suites
 from opp.cli.console import SUCCESS, guarded, say
-from opp.formats.atomic import require_writable, write_files
+from opp.formats.atomic import require_writable, write_file
 from opp.methods.common.cores import available_cores
 from opp.study.store.provenance import provenance
-from opp.views.style import render
 
-_Table = Callable[[int], Iterator[dict[str, Any]]]
+_Measurement = Callable[[int], Iterator[dict[str, Any]]]
 
 
-def _own_tables(public: Path | None) -> dict[str, _Table]:
-    """Those that measure memory come first, while this process is small."""
+def main() -> int:
+    options = _parse_arguments()
+    require_writable([options.out / "tables.md"])
+    if options.public is None:
+        say("No folder of public instances was given, so only the project's own are run.")
+    origin = provenance()
+    parts = [f"{origin.cpu}, {options.workers} workers, commit {origin.commit}.\n"]
+    for name, table in _tables(options):
+        parts.append(to_markdown(table))
+        print(parts[-1], flush=True)
+        write_file(options.out / f"{name}.csv", table.to_csv(index=False))
+        write_file(options.out / "tables.md", "\n".join(parts))
+    return SUCCESS
+
+
+def to_markdown(table: pd.DataFrame) -> str:
+    cells = table.map(lambda value: f"{value:.2f}" if isinstance(value, float) else str(value))
+    rows = [list(table.columns), ["---"] * table.shape[1], *cells.replace("nan", "–").to_numpy()]
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def _parse_arguments() -> argparse.Namespace:
+    everything = [*SUITES, *_measurements(None)]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--public", type=Path, help="the folder of docs/benchmarks.md")
+    parser.add_argument("--out", type=Path, default=Path("results/bench"))
+    parser.add_argument("--suites", nargs="+", choices=everything, default=everything)
+    parser.add_argument("--solvers", nargs="+", choices=METHODS, default=METHODS)
+    parser.add_argument("--workers", type=int, default=available_cores())
+    return parser.parse_args()
+
+
+def _measurements(public: Path | None) -> dict[str, _Measurement]:
+    """Return the measurements by name. Those of memory come first, while this process is small."""
     return {
         "processes": measure_processes,
         "harness": measure_harness,
@@ -35,40 +63,19 @@ def _own_tables(public: Path | None) -> dict[str, _Table]:
     }
 
 
-def main() -> int:
-    everything = [*SUITES, *_own_tables(None)]
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--public", type=Path, help="the folder of docs/benchmarks.md")
-    parser.add_argument("--out", type=Path, default=Path("results/bench"))
-    parser.add_argument("--suites", nargs="+", choices=everything, default=everything)
-    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=SOLVERS)
-    parser.add_argument("--workers", type=int, default=available_cores())
-    options = parser.parse_args()
-    require_writable([options.out / "tables.md"])
-    if options.public is None:
-        say("No folder of public instances was given, so only the project's own are run.")
-
-    files: dict[str, bytes | str] = {}
-    tables = []
-    for name, measure in _own_tables(options.public).items():
+def _tables(options: argparse.Namespace) -> Iterator[tuple[str, pd.DataFrame]]:
+    for name, measure in _measurements(options.public).items():
         if name in options.suites:
-            table = pd.DataFrame(measure(options.workers))
-            files[f"{name}.csv"] = table.to_csv(index=False)
-            tables.append(to_markdown(table))
-            say(tables[-1])
-    suites = [suite for suite in options.suites if suite in SUITES]
-    if chosen := [case for suite in suites for case in cases(suite, options.public)]:
-        runs = score(run_cases(chosen, options.solvers, options.workers))
-        files["runs.csv"] = runs.drop(columns="trace").to_csv(index=False)
-        figure = draw_gap_over_time(runs)
-        files |= {f"gap-over-time.{kind}": render(figure, kind) for kind in ("png", "pdf")}
-        tables.insert(0, to_markdown(summarise(runs)))
-    origin = provenance()
-    method = f"{origin.cpu}, {options.workers} workers, commit {origin.commit}.\n"
-    files["tables.md"] = "\n".join([method, *tables])
-    write_files({options.out / name: content for name, content in files.items()})
-    print(files["tables.md"])
-    return SUCCESS
+            yield name, pd.DataFrame(measure(options.workers))
+    rows = [
+        run_suite(suite, options.solvers, options.workers, options.out)
+        for name in options.suites
+        if name in SUITES
+        for suite in suites(name, options.public)
+        if suite.instances
+    ]
+    if rows:
+        yield "peers", pd.concat(rows).set_index(["suite", "limit_s"]).reset_index()
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Plans under a floor's limits: against two baselines, at scale, simulated and advised on."""
+"""These benchmarks measure plans under a floor's limits, against two baselines and at scale."""
 
 import csv
 import tempfile
@@ -9,8 +9,7 @@ from statistics import fmean
 from typing import Any
 
 import opp
-from experiments.measuring import measure
-from experiments.processes import outcome
+from experiments.commands import measure, solve_figures
 from opp.methods.common.outcome import Clock
 from opp.methods.search.floor.construct.baselines import run_baseline
 from opp.problem.errors import SolverError
@@ -28,7 +27,7 @@ _GENERATED = (
 
 
 def measure_floors(workers: int, public: Path | None) -> Iterator[dict[str, Any]]:
-    """Each figure is a percentage above the optimum without limits, or above its bound."""
+    """Yield each plan's percentage above the optimum without limits, or above its bound."""
     for name, waves in _waves(public):
         found = [_distances(wave, workers) for wave in waves]
         means = {key: fmean(own[key] for own in found) for key in found[0]}
@@ -42,7 +41,7 @@ def measure_planning(workers: int, public: Path | None) -> Iterator[dict[str, An
         for orders, seconds in ((5, 1), (100_000, _SECONDS)):  # The first compiles the search.
             measure(folder, "generate", "--orders", orders, *limits, "--out", "wave.json")
             cost = measure(folder, *solve, "--time-limit", seconds)
-        gap = outcome(folder / "schedule.json")["gap_pct"]
+        gap = solve_figures(folder / "schedule.json")["gap_pct"]
         yield {"task": "solve 100,000 orders", **cost._asdict(), "result": f"gap {gap:.2f}%"}
         if public is None or not (public / _EXPORT).is_file():
             return

@@ -1,61 +1,76 @@
-"""PyJobShop as a peer.
+"""PyJobShop is a peer of `auto`, and runs in the harness as any researcher's own method would.
 
-Its delays cannot depend on the modes chosen, so each travel time is relaxed to the shortest that
-the two lines allow. Where that is not exact, its schedule may be invalid and too short.
+Its delays cannot depend on the modes chosen, so it is given the shortest travel that two lines
+allow. That is a relaxation: its bound holds, and its schedule is made valid by delaying picks.
 """
 
-from typing import Any
-from unittest.mock import patch
+from collections import defaultdict
 
 import pyjobshop
 from ortools.sat.python import cp_model
+from pyjobshop.solvers.ortools import CPModel
 
 import opp
 from opp.methods.common.outcome import Clock
 from opp.methods.common.tasks import Placement, Tasks
+from opp.methods.cpsat.runner import run
+
+# Our runner would change this one for long horizons, and PyJobShop leaves it alone.
+_DEFAULTS = {"binary_search_num_conflicts": -1}
 
 
-def is_relaxed(instance: opp.Instance) -> bool:
-    tasks = Tasks.of(instance)
-    return (
-        any(len(set(tasks.travel_times(*pair))) > 1 for pair in tasks.successive())
-        or any(len(set(map(tasks.arrival, task.modes))) > 1 for task in tasks)
-        or bool(tasks.stock_limits())
-    )
+def solve(instance: opp.Instance, options: opp.Options) -> opp.Result:
+    """Solve PyJobShop's CP-SAT model with our runner, which keeps a trace and the time limit."""
+    clock, tasks = Clock(options.time_limit), Tasks.of(instance)
+    if instance.features or tasks.stock_limits():
+        return opp.Result(schedule=None, message="the peer takes only the paper's problem")
+    model = CPModel(_problem(tasks))
 
+    def read(solver: cp_model.CpSolver) -> list[Placement]:
+        variables = model.variables
+        return [
+            Placement(mode, solver.value(variables.task_vars[task.index].start))
+            for number, (task, mode) in enumerate(tasks.choices())
+            if solver.value(variables.mode_vars[number])
+        ]
 
-def solve(instance: opp.Instance, time_limit: float, workers: int) -> opp.Result:
-    clock, tasks = Clock(time_limit), Tasks.of(instance)
-    model = _model(tasks)
-    plain_solve = cp_model.CpSolver.solve
-
-    class Tracer(cp_model.CpSolverSolutionCallback):
-        def on_solution_callback(self) -> None:
-            clock.note(round(self.objective_value))
-
-    def traced_solve(solver: cp_model.CpSolver, built: cp_model.CpModel) -> Any:
-        solver.parameters.max_time_in_seconds = clock.remaining()
-        return plain_solve(solver, built, Tracer())
-
-    # PyJobShop takes no callback, and its own limit leaves out the time to build the model.
-    with patch.object(cp_model.CpSolver, "solve", traced_solve):
-        found = model.solve("ortools", display=False, num_workers=workers)
-    modes = [choice.mode for choice in tasks.choices()]
-    placements = [Placement(modes[task.mode], task.start) for task in found.best.tasks]
-    status = opp.Status.OPTIMAL if found.objective == found.lower_bound else opp.Status.FEASIBLE
+    outcome = run(model.model, read, options, clock, lambda: False, **_DEFAULTS)
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    if outcome.solution is None:
+        return opp.Result(schedule=None, lower_bound=outcome.bound)
+    is_exact = _has_fixed_travel(tasks)
     return opp.Result(
-        instance=instance.name,
-        method="pyjobshop",
-        engine="cpsat",
-        status=status if placements else opp.Status.UNKNOWN,
-        schedule=tasks.schedule(placements) if placements else None,
-        lower_bound=round(found.lower_bound),
-        seconds=clock.elapsed(),
-        trace=tuple(clock.trace),
+        schedule=tasks.schedule(outcome.solution if is_exact else delayed(tasks, outcome.solution)),
+        lower_bound=outcome.bound,
+        trace=tuple(point if is_exact else point._replace(makespan=None) for point in clock.trace),
+        solver=outcome.solver,
     )
 
 
-def _model(tasks: Tasks) -> Any:
+def delayed(tasks: Tasks, relaxed: list[Placement]) -> list[Placement]:
+    """Keep the modes and each picker's sequence, and start every pick when true travel allows."""
+    placed: dict[int, Placement] = {}
+    free_at: dict[str, int] = defaultdict(int)
+    for task in sorted(tasks, key=lambda task: (relaxed[task.index].start, task.duration > 0)):
+        mode = relaxed[task.index].mode
+        start = max(free_at[mode.picker], tasks.arrival(mode))
+        if task.number > 1:
+            before = placed[task.index - 1]
+            leaves = before.start + tasks.items[task.index - 1].duration
+            start = max(start, leaves + tasks.travel(before.mode, mode))
+        placed[task.index] = Placement(mode, start)
+        free_at[mode.picker] = start + task.duration
+    return [placed[task.index] for task in tasks]
+
+
+def _has_fixed_travel(tasks: Tasks) -> bool:
+    arrivals = ([tasks.arrival(mode) for mode in task.modes] for task in tasks)
+    rides = (tasks.travel_times(*pair) for pair in tasks.successive())
+    return all(len(set(times)) == 1 for times in (*arrivals, *rides))
+
+
+def _problem(tasks: Tasks) -> pyjobshop.ProblemData:
     model = pyjobshop.Model()
     machines = {picker: model.add_machine() for picker in tasks.instance.pickers}
     jobs = {order.id: model.add_job() for order in tasks.instance.orders}
@@ -65,4 +80,4 @@ def _model(tasks: Tasks) -> Any:
     for before, after in tasks.successive():
         shortest = min(tasks.travel_times(before, after))
         model.add_end_before_start(added[before.index], added[after.index], shortest)
-    return model
+    return model.data()

@@ -1,44 +1,82 @@
-"""`opp check`: test a schedule against the rules."""
+"""`opp check`: test a schedule, or the run in a record, against the rules."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import opp
-from opp.cli.console import FAILURE, SUCCESS
+from opp.cli.console import FAILURE, SUCCESS, say
+from opp.cli.solve import require_usable_outputs, write_chart
+from opp.formats.files import FORMATS, read_instance, read_schedule
+from opp.formats.schedule_json import ScheduleDocument
+from opp.formats.text import naming, read_bytes
+from opp.problem.lateness import total_lateness
+from opp.problem.wording import counted
+
+# A chart has no row or no colour for a pick that breaks one of these rules.
+_UNDRAWABLE = {"coverage", "picker"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("instance", type=Path)
-    parser.add_argument("schedule", type=Path)
-    parser.add_argument(
-        "--format",
-        choices=("json", "job-shop", "flexible"),
-        help="of the instance; only if its content fits two readings",
-    )
+    add = parser.add_argument
+    add("instance", type=Path, help="an instance, or alone a record such as DIR/runs/KEY.json")
+    add("schedule", type=Path, nargs="?", help="the schedule of that instance")
+    add("--format", choices=FORMATS, help="of the instance; only if its content fits two readings")
+    add("--gantt", type=Path, metavar="FILE", help="draw the schedule as PNG, PDF or SVG")
 
 
 def run(options: Namespace) -> int:
-    from opp.formats.files import read_instance, read_schedule
-    from opp.problem.lateness import total_lateness
-
-    instance = read_instance(options.instance, options.format)
-    stated = read_schedule(options.schedule)
+    require_usable_outputs(options, [path for path in (options.instance, options.schedule) if path])
+    if options.schedule is None:
+        instance, stated = _read_run(options.instance)
+    else:
+        instance = read_instance(options.instance, options.format)
+        stated = read_schedule(options.schedule)
     schedule = stated.schedule()
-    faults = [str(violation) for violation in opp.check(instance, schedule)]
-    ends = f"the last pick ends at {schedule.makespan}"
+    violations = opp.check(instance, schedule)
+    lateness = total_lateness(instance, schedule)
+    faults = [*map(str, violations), *_false_figures(stated, schedule, lateness)]
+    if faults:
+        print(*faults, f"invalid: {counted(len(faults), 'violation')}", sep="\n")
+    else:
+        unit = instance.time_unit
+        late = "" if lateness is None else f", lateness {lateness} {unit}"
+        print(f"valid: {len(schedule.picks)} picks, makespan {schedule.makespan} {unit}{late}")
+    if options.gantt and any(violation.rule in _UNDRAWABLE for violation in violations):
+        say(f"{options.gantt} is not drawn, as the picks are not those of this instance")
+    elif options.gantt:
+        title = f"{instance.name[:25]}, invalid" if violations else instance.name
+        write_chart(options.gantt, instance, schedule, title, by_buffer=bool(violations))
+    return FAILURE if faults else SUCCESS
+
+
+def _read_run(path: Path) -> tuple[opp.Instance, ScheduleDocument]:
+    """Return the instance that a record's folder keeps for it, and the record's result."""
+    import hashlib
+
+    from opp.study.store.folder import read_record
+
+    with naming(path):
+        if b'"opp-run"' not in read_bytes(path):
+            raise opp.InputError("it is not a run record; give an instance and then its schedule")
+    record, copy = read_record(path)
+    if record.result is None or not record.result.picks:
+        cause = record.error or (record.result and record.result.message)
+        raise opp.InputError(f"{path}: this run has no schedule: {cause}")
+    if hashlib.sha256(copy.read_bytes()).hexdigest() != record.instance_hash:
+        raise opp.InputError(f"{copy}: it has changed since the run; restore it")
+    return read_instance(copy), record.result
+
+
+def _false_figures(
+    stated: ScheduleDocument, schedule: opp.Schedule, lateness: int | None
+) -> list[str]:
+    """Return what the file says of its schedule that the picks contradict."""
+    faults, ends = [], f"the last pick ends at {schedule.makespan}"
     if stated.makespan not in (None, schedule.makespan):
         faults.append(f"makespan: the file states {stated.makespan}, but {ends}")
     if (stated.lower_bound or 0) > schedule.makespan:
         faults.append(f"lower_bound: the file states {stated.lower_bound}, but {ends}")
-    lateness = total_lateness(instance, schedule)
     if stated.lateness not in (None, lateness or 0):
         late = f"the orders are {lateness or 0} late in all"
         faults.append(f"lateness: the file states {stated.lateness}, but {late}")
-    if faults:
-        print(*faults, f"invalid: {len(faults)} violation{'s' * (len(faults) > 1)}", sep="\n")
-        return FAILURE
-    facts = [f"{len(schedule.picks)} picks", f"makespan {schedule.makespan} {instance.time_unit}"]
-    if lateness is not None:
-        facts.append(f"lateness {lateness} {instance.time_unit}")
-    print(f"valid: {', '.join(facts)}")
-    return SUCCESS
+    return faults

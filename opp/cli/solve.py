@@ -64,7 +64,11 @@ def run(options: Namespace) -> int:
     else:
         _print_picks(result.schedule)
     if options.gantt:
-        write_chart(options.gantt, instance, result)
+        is_printed = result.reading == "printed"
+        title = (
+            f"{instance.name[:25]}, as printed, {result.status}" if is_printed else instance.name
+        )
+        write_chart(options.gantt, instance, result.schedule, title, by_buffer=is_printed)
     return SUCCESS
 
 
@@ -83,19 +87,19 @@ def require_usable_outputs(options: Namespace, inputs: list[Path]) -> None:
     require_writable(outputs.values())
 
 
-def write_chart(path: Path, instance: opp.Instance, result: opp.Result) -> None:
-    """Draw the result's schedule as a Gantt chart, in the format that the file's name ends in."""
+def write_chart(
+    path: Path, instance: opp.Instance, schedule: opp.Schedule, title: str, by_buffer: bool
+) -> None:
+    """Draw a Gantt chart, in the format that the file's name ends in.
+
+    `by_buffer` gives a picker a row for each buffer, for a schedule whose picks may overlap.
+    """
     from opp.formats.atomic import write_file
     from opp.views.gantt import draw_gantt
     from opp.views.style import render
 
-    assert result.schedule is not None
-    if result.reading == "printed":
-        # A row for each picker and buffer, since the picker's picks may overlap.
-        named = replace(instance, name=f"{instance.name[:25]}, as printed, {result.status}")
-        chart = draw_gantt(named, result.schedule, faults=())
-    else:
-        chart = draw_gantt(instance, result.schedule)
+    named = instance if title == instance.name else replace(instance, name=title)
+    chart = draw_gantt(named, schedule, faults=() if by_buffer else None)
     write_file(path, render(chart, path.suffix[1:].lower()))
 
 

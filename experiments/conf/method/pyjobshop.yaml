@@ -1,0 +1,2 @@
+name: pyjobshop
+_target_: experiments.pyjobshop_peer.solve
