@@ -18,7 +18,7 @@ OPTIONS = $(OUT_OPTION) $(strip $(if $(OPTIMA),--reference $(OPTIMA)) \
 	$(if $(TIME_LIMIT),time_limit=$(TIME_LIMIT)) $(if $(JOBS),jobs=$(JOBS)) \
 	$(if $(ENGINE),engine=$(ENGINE))) $(OVERRIDES)
 
-.PHONY: reproduce reproduce-long install test test-bounds coverage lint notebooks bench reference
+.PHONY: reproduce reproduce-long install test test-bounds test-slurm coverage lint notebooks bench reference
 
 reproduce: install
 	$(BIN)/opp reproduce paper $(OPTIONS)
@@ -34,6 +34,10 @@ test: $(VENV)/.dev
 # The compiled loops check no index, unless they are compiled again like this.
 test-bounds: $(VENV)/.dev
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest tests/methods/search/test_extremes.py
+
+# Starts a real one-node Slurm, so it needs root and the packages in docs/development.md.
+test-slurm: $(VENV)/.dev
+	$(BIN)/python -m pytest tests/slurm/real_node.py
 
 coverage:
 	$(MAKE) test PYTEST_ARGS='--cov --cov-report=term --cov-report=html'

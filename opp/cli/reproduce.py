@@ -41,29 +41,29 @@ def run(options: Namespace) -> int:
     reference = read_reference(options.reference) if options.reference else None
     if options.experiment == "paper-long":
         _say_how_long(options.overrides)
-    tally = sweep(_hydra_arguments(options))
-    if tally is None:
-        raise InputError("another sweeper keeps no tally; run `opp report` on its folder")
-    store = Store(tally.folder)
-    records = list(filter(None, map(store.run, tally.keys)))
+    swept = sweep(_hydra_arguments(options))
+    if swept is None:
+        raise InputError("another sweeper gives no summary; run `opp report` on its folder")
+    store = Store(swept.folder)
+    records = list(filter(None, map(store.run, swept.keys)))
     checks = {"Published": _check_published(records, store)}
     if reference is not None:
         checks["Reference"] = compare(records, reference)
-    publish([tally.folder], tally.folder, just_run=tally.keys)
+    publish([swept.folder], swept.folder, just_run=swept.keys)
     for name, (differences, summary) in checks.items():
         for difference in differences:
             say(f"error: {difference}")
         if summary:
             print(f"{name}: {summary}")
     differs = any(differences for differences, _ in checks.values())
-    return FAILURE if len(tally.failed) > tally.controls_too_large or differs else SUCCESS
+    return FAILURE if len(swept.failed) > swept.controls_too_large or differs else SUCCESS
 
 
 def _check_published(records: list["Record"], store: "Store") -> tuple[list[str], str]:
     """Solve the quickest published runs again. Return the differences, and a line on the check."""
     from opp.report.paper.published import contradictions, published_for
-    from opp.study.execute import code_hash, execute
     from opp.study.job import Job
+    from opp.study.job_runner import solve_here
     from opp.study.store.folder import Store
 
     def instance_of(record: "Record") -> "Instance | None":
@@ -80,8 +80,7 @@ def _check_published(records: list["Record"], store: "Store") -> tuple[list[str]
     say(f"Solving again {counted(len(published.quick), 'published run')}")
     for record in published.quick:
         job = Job.of({**record.config, "control_time_limit": None})
-        if (run := apart.run(job.key)) is None or run.method_hash != code_hash(job):
-            execute(job, apart)
+        solve_here([job], apart)
         if (run := apart.run(job.key)) is None:
             differences.append(f"{record.instance}: its published run could not be solved again")
         else:

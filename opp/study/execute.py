@@ -13,10 +13,10 @@ from pathlib import Path
 from opp.problem.errors import OppError
 from opp.study.hydra.app import SweepRequest, read_command
 from opp.study.job import Job
-from opp.study.job_runner import JobRunner, new_record, require_runnable, solve_here
+from opp.study.job_runner import JobRunner, new_record, require_runnable
 from opp.study.launch.launches import launch_jobs
 from opp.study.store.folder import Store
-from opp.study.store.ledger import Ledger, method_hash
+from opp.study.store.ledger import Ledger
 
 
 @dataclass(frozen=True)
@@ -72,14 +72,6 @@ def _execute(request: SweepRequest) -> SweepSummary:
         failed=failed,
         controls_too_large=sum(record.is_control_too_large for record in records),
     )
-
-
-def execute(job: Job, store: Store) -> None:
-    solve_here([job], store)
-
-
-def code_hash(job: Job) -> str:
-    return method_hash(job)
 
 
 def _failures(jobs: list[Job], unrecorded: dict[str, str], ledger: Ledger) -> dict[str, str]:

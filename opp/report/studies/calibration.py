@@ -15,9 +15,9 @@ from opp.problem.generator import PAPER_ORDER_COUNTS
 from opp.problem.wording import listed
 from opp.report.compare.statistics import Floats
 from opp.report.figures.panels import SERIES, add_legend
+from opp.report.paper.phrases import percentages
 from opp.report.paper.replication import Replication
 from opp.report.paper.reported import GROUP_SIZE, paper_wins
-from opp.report.paper.wording import percentages
 from opp.report.render.document import Document, Items, Picture, Section, Text, TextTable, number
 from opp.report.runs.evidence import Evidence
 from opp.views.style import GREY, WIDTH, styled

@@ -11,8 +11,8 @@ from opp.report.paper.outline import on_the_paper
 from opp.report.paper.replication import Replication
 from opp.report.render.document import Picture
 from opp.report.runs.evidence import gather
-from opp.study.execute import execute
 from opp.study.hydra.configs import compose_job
+from opp.study.job_runner import solve_here
 from opp.study.store.folder import Store
 
 SMALL = ["layout=L1", "orders=5", "layout.segment_time=22", "engine=cpsat"]
@@ -23,7 +23,7 @@ def solved(folder, methods, seeds=(0, 1), overrides=()):
     for method in methods:
         for seed in seeds:
             job = compose_job([*SMALL, f"method={method}", f"seed={seed}", *overrides])
-            execute(job, Store(folder))
+            solve_here([job], Store(folder))
     return folder
 
 

@@ -19,7 +19,7 @@ class BuildTooSlowError(Exception):
     """The time for building the model ran out."""
 
 
-class Leg(NamedTuple):
+class OptionalLeg(NamedTuple):
     """A leg that is `taken` picks `after` next after `before`. None stands for a depot."""
 
     order: Order
@@ -46,7 +46,7 @@ class RouteModel(IntervalModel):
         self.legs = [leg for order in self.instance.orders for leg in self.choose_route(order)]
         self.travel_between_picks()
 
-    def choose_route(self, order: Order) -> list[Leg]:
+    def choose_route(self, order: Order) -> list[OptionalLeg]:
         """Return the legs of a circuit through the depot and all lines, stage by stage."""
         self.mind_the_clock()
         stages = stages_of(order, self.lines_of[order.id])
@@ -56,7 +56,7 @@ class RouteModel(IntervalModel):
             *(pair for lower, higher in pairwise(stages) for pair in product(lower, higher)),
             *product(stages[-1], [None]),
         ]
-        legs = [Leg(order, *pair, self.sat.new_bool_var("")) for pair in pairs]
+        legs = [OptionalLeg(order, *pair, self.sat.new_bool_var("")) for pair in pairs]
         self.sat.add_circuit([(_node(leg.before), _node(leg.after), leg.taken) for leg in legs])
         self.one_pick_at_a_time(stages)
         return legs

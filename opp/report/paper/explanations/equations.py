@@ -6,12 +6,12 @@ import pandas as pd
 
 from opp.problem.wording import listed
 from opp.report.paper import measures
+from opp.report.paper.phrases import percentages, wins
 from opp.report.paper.readings import PaperScenario
 from opp.report.paper.replication import Replication
 from opp.report.paper.reported import GROUP, HEURISTICS, paper_wins
 from opp.report.paper.verdicts import headline
 from opp.report.paper.verdicts.rules import Verdict
-from opp.report.paper.wording import percentages, wins
 
 TITLE = "The printed equations"
 PREDICTS = (

@@ -1,8 +1,8 @@
 """This explanation says that long travel times favour the matheuristics, whatever the model."""
 
+from opp.report.paper.phrases import at_segment_time, wins
 from opp.report.paper.replication import Replication
 from opp.report.paper.verdicts import headline
-from opp.report.paper.wording import at_segment_time, wins
 
 TITLE = "The slow conveyor alone"
 PREDICTS = (

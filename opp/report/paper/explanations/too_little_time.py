@@ -8,11 +8,11 @@ import pandas as pd
 from opp.problem.result import Progress
 from opp.problem.wording import counted
 from opp.report.paper import measures
+from opp.report.paper.phrases import wins
 from opp.report.paper.readings import FULL_MODELS, PaperScenario
 from opp.report.paper.replication import Replication
 from opp.report.paper.reported import HEURISTICS, INSTANCES, TIME_LIMIT, paper_totals
 from opp.report.paper.verdicts import headline
-from opp.report.paper.wording import wins
 
 _SHORT_SECONDS = 1
 

@@ -7,11 +7,11 @@ import pandas as pd
 
 from opp.problem.wording import counted
 from opp.report.paper import measures
+from opp.report.paper.phrases import at_segment_time, wins
 from opp.report.paper.readings import PaperScenario
 from opp.report.paper.replication import Replication
 from opp.report.paper.reported import HEURISTICS
 from opp.report.paper.verdicts import headline
-from opp.report.paper.wording import at_segment_time, wins
 
 TITLE = "The encoding alone"
 PREDICTS = (

@@ -8,6 +8,7 @@ from opp.problem.generator import PAPER_LAYOUTS, PAPER_ORDER_COUNTS
 from opp.report.paper import measures
 from opp.report.paper.figures import data
 from opp.report.paper.figures.per_group import draw_all_gaps, draw_all_times
+from opp.report.paper.phrases import at_segment_time, wins, wins_with_intervals
 from opp.report.paper.readings import READINGS, PaperScenario
 from opp.report.paper.reported import (
     EVEN_ENOUGH,
@@ -21,7 +22,6 @@ from opp.report.paper.reported import (
 from opp.report.paper.sections.numbered_figures import with_data
 from opp.report.paper.verdicts import headline
 from opp.report.paper.verdicts.rules import Verdict
-from opp.report.paper.wording import at_segment_time, wins, wins_with_intervals
 from opp.report.render.document import Block, Text
 
 _GAPS = (

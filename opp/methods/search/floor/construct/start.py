@@ -22,7 +22,7 @@ from opp.problem.result import Status
 _MIN_LINES_TO_PRICE = 150
 
 
-class Start(NamedTuple):
+class SearchStart(NamedTuple):
     """A start is the problem, its bounds, and a menu with one route for each order."""
 
     problem: FloorProblem
@@ -30,7 +30,7 @@ class Start(NamedTuple):
     menu: Menu
 
 
-def find_start(instance: Instance, clock: Clock) -> Outcome[Start]:
+def find_start(instance: Instance, clock: Clock) -> Outcome[SearchStart]:
     """Return the start, or an outcome without one if the stock or the shifts do not suffice."""
     scarce = list(scarce_products(instance))
     reserved = reserve(instance, scarce, clock)
@@ -48,7 +48,7 @@ def find_start(instance: Instance, clock: Clock) -> Outcome[Start]:
         buffers, bound = flat.buffer[mode].astype(np.int64), bound._replace(makespan=makespan)
         mode, _ = balance(flat, problem.working_time.capacity(makespan), buffers, rng)
     menu = problem.router.only(problem.router.along_the_ring(mode))
-    return Outcome(Status.FEASIBLE, Start(problem, bound, menu))
+    return Outcome(Status.FEASIBLE, SearchStart(problem, bound, menu))
 
 
 def _by_prices(

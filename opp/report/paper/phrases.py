@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from opp.problem.wording import counted
-from opp.problem.wording import listed as listed
+from opp.problem.wording import counted, listed
 from opp.report.paper.verdicts import intervals
 
 
