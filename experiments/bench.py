@@ -12,6 +12,7 @@ import pandas as pd
 from experiments.commands import measure_harness, measure_processes, measure_store
 from experiments.floor_bench import measure_floors, measure_planning
 from experiments.peers import METHODS, SUITES, run_suite, suites
+from experiments.promises import measure_advice, measure_promises
 from opp.cli.console import SUCCESS, guarded, say
 from opp.formats.atomic import require_writable, write_file
 from opp.methods.common.cores import available_cores
@@ -59,23 +60,25 @@ def _measurements(public: Path | None) -> dict[str, _Measurement]:
         "harness": measure_harness,
         "store": measure_store,
         "planning": partial(measure_planning, public=public),
+        "advice": partial(measure_advice, public=public),
+        "promises": partial(measure_promises, public=public),
         "floor": partial(measure_floors, public=public),
     }
 
 
 def _tables(options: argparse.Namespace) -> Iterator[tuple[str, pd.DataFrame]]:
     for name, measure in _measurements(options.public).items():
-        if name in options.suites:
-            yield name, pd.DataFrame(measure(options.workers))
-    rows = [
+        if name in options.suites and (rows := list(measure(options.workers))):
+            yield name, pd.DataFrame(rows)
+    tables = [
         run_suite(suite, options.solvers, options.workers, options.out)
         for name in options.suites
         if name in SUITES
         for suite in suites(name, options.public)
         if suite.instances
     ]
-    if rows:
-        yield "peers", pd.concat(rows).set_index(["suite", "limit_s"]).reset_index()
+    if tables:
+        yield "peers", pd.concat(tables).set_index(["suite", "limit_s"]).reset_index()
 
 
 if __name__ == "__main__":

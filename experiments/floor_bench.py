@@ -1,6 +1,7 @@
 """These benchmarks measure plans under a floor's limits, against two baselines and at scale."""
 
 import csv
+import json
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,8 +15,8 @@ from opp.methods.common.outcome import Clock
 from opp.methods.search.floor.construct.baselines import run_baseline
 from opp.problem.errors import SolverError
 
-_WAREHOUSE = Path(__file__).with_name("aisles.yaml")
-_EXPORT, _AISLE = "orders/df_lines.csv", "Alley_Number"
+WAREHOUSE = Path(__file__).with_name("aisles.yaml")
+EXPORT, AISLE = "orders/df_lines.csv", "Alley_Number"
 _SECONDS = 20
 # Layout, orders, places for each picker of a buffer, containers, and the seeds.
 _GENERATED = (
@@ -43,31 +44,36 @@ def measure_planning(workers: int, public: Path | None) -> Iterator[dict[str, An
             cost = measure(folder, *solve, "--time-limit", seconds)
         gap = solve_figures(folder / "schedule.json")["gap_pct"]
         yield {"task": "solve 100,000 orders", **cost._asdict(), "result": f"gap {gap:.2f}%"}
-        if public is None or not (public / _EXPORT).is_file():
+        if public is None or not (public / EXPORT).is_file():
             return
         wave = (
-            (public / _EXPORT).resolve(),
+            (public / EXPORT).resolve(),
             "--warehouse",
-            _WAREHOUSE,
+            WAREHOUSE,
             "--column",
-            f"buffer={_AISLE}",
+            f"buffer={AISLE}",
         )
-        cost = measure(folder, "plan", *wave, "--workers", workers, "--out", "plan")
+        # The first plan compiles the runs under chance.
+        measure(folder, "plan", *wave, "--iterations", 1, "--out", "plan")
+        cost = measure(folder, "plan", *wave, "--cv", 0, "--workers", workers, "--out", "plan")
         finish = opp.read_schedule(folder / "plan/schedule.json").makespan
-        yield {"task": "plan the export", **cost._asdict(), "result": f"{finish} s"}
+        yield {"task": "plan the export, --cv 0", **cost._asdict(), "result": f"{finish} s"}
+        cost = measure(folder, "plan", *wave, "--workers", workers, "--out", "plan")
+        likely = json.loads((folder / "plan/plan.json").read_bytes())["likely"]["mean"]
+        yield {"task": "plan the export", **cost._asdict(), "result": f"likely {likely:.0f} s"}
         cost = measure(folder, "simulate", "plan", "--workers", workers)
-        steady = opp.read_schedule(folder / "plan/steady.json").makespan
-        yield {"task": "simulate it", **cost._asdict(), "result": f"{steady} s at cv 0"}
+        mean = json.loads((folder / "plan/simulation.json").read_bytes())["finish"]["mean"]
+        yield {"task": "simulate it", **cost._asdict(), "result": f"mean {mean:.0f} s"}
         cost = measure(folder, "advise", *wave, "--workers", workers, "--out", "advice")
         with (folder / "advice/advice.csv").open(encoding="utf-8-sig") as file:
-            gains = {row["warehouse"]: float(row["gain"]) for row in csv.DictReader(file)}
+            gains = {row["warehouse"]: float(row["likely_gain"]) for row in csv.DictReader(file)}
         sooner = f"{gains.get('zones.yaml', 0):.1%} sooner with new zones"
         yield {"task": "advise on it", **cost._asdict(), "result": sooner}
 
 
 def _waves(public: Path | None) -> Iterator[tuple[str, list[opp.Instance]]]:
-    if public is not None and (public / _EXPORT).is_file():
-        wave = opp.plan(public / _EXPORT, _WAREHOUSE, columns={"buffer": _AISLE}, iterations=0)
+    if public is not None and (public / EXPORT).is_file():
+        wave = opp.plan(public / EXPORT, WAREHOUSE, columns={"buffer": AISLE}, cv=0, iterations=0)
         assert wave.instance.floor is not None
         for containers in (60, 45):
             floor = replace(wave.instance.floor, max_containers=containers)
