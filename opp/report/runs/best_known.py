@@ -7,8 +7,9 @@ from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
 from opp.formats.numbers import decimal_mark, parse_number
-from opp.formats.tables import read_table
-from opp.formats.text import clean, naming
+from opp.formats.tables.grid import HEADER_ROWS, find_header
+from opp.formats.tables.kinds import open_sheets
+from opp.formats.text import clean, naming, read_bytes
 from opp.problem.errors import InputError
 
 _NAMES = ("instance", "file")
@@ -33,11 +34,11 @@ def read_best_known(path: Path, instances: Collection[str]) -> dict[str, BestKno
         InputError: A column is missing, a row is wrong, or none of `instances` has a row.
     """
     with naming(path):
-        table = read_table(path, lambda row: len(set(map(_title, row)).intersection(_COLUMNS)))
-        columns = _columns(table.header)
+        header, body = _read_table(path)
+        columns = _columns(header)
         rows = {
             number: {title: clean(cells[at]) if at < len(cells) else "" for title, at in columns}
-            for number, cells in table.rows.items()
+            for number, cells in body.items()
         }
         mark = decimal_mark(row.get(end, "") for row in rows.values() for end in BestKnown._fields)
         found: dict[str, tuple[int, dict[str, float]]] = {}
@@ -48,7 +49,7 @@ def read_best_known(path: Path, instances: Collection[str]) -> dict[str, BestKno
             if name not in instances:
                 continue
             with naming(f"row {number}"):
-                if len(table.rows[number]) > _width(table.header):
+                if len(body[number]) > _width(header):
                     raise InputError("it has more cells than the header; is a number cut in two?")
                 bounds = _bounds(row, mark)
                 first, earlier = found.setdefault(name, (number, bounds))
@@ -61,6 +62,30 @@ def read_best_known(path: Path, instances: Collection[str]) -> dict[str, BestKno
         name: BestKnown(bounds.get("lower", math.nan), bounds.get("upper", math.nan))
         for name, (_, bounds) in found.items()
     }
+
+
+def _read_table(path: Path) -> tuple[list[str], dict[int, list[str]]]:
+    """Return the header, and the rows below it by their numbers."""
+    with open_sheets(read_bytes(path), _score, None) as sheets:
+        grids = {name: read(False) for name, read in sheets.items()}
+    filled = {name: grid for name, grid in grids.items() if grid.rows and grid.visible}
+    if not filled:
+        raise InputError("it is empty")
+    headers = {
+        name: find_header(list(grid.rows.values())[:HEADER_ROWS], _score)
+        for name, grid in filled.items()
+    }
+    fitting = [name for name, (score, _, _) in headers.items() if score > 1]
+    if len(fitting) > 1:
+        raise InputError(f"the sheets {', '.join(fitting)} all fit; keep one")
+    name = (fitting or list(filled))[0]
+    _, _, position = headers[name]
+    (_, header), *body = list(filled[name].rows.items())[position:]
+    return header, dict(body)
+
+
+def _score(row: list[str]) -> int:
+    return len(set(map(_title, row)).intersection(_COLUMNS))
 
 
 def _title(cell: str) -> str:

@@ -35,7 +35,7 @@ def test_skip_invalid_plans_the_rest_and_lists_each_dropped_row(plan):
     assert opp.read(plan.out / "instance.json").stock_rule == "shared"
 
     assert plan("order,product,quantity\n1,ink,1", stock="product,buffer\nink,A") == 0
-    assert plan.rows("rejected.csv") == []
+    assert not (plan.out / "rejected.csv").exists()
     assert opp.read(plan.out / "instance.json").stock_rule == "per_order"
 
 

@@ -199,7 +199,8 @@ def test_a_number_that_looks_like_a_clock_time_needs_a_unit(cells, unit, start):
     taken = take(orders("Cut-off", *cells), unit=unit, start=start)
     assert not taken.lines() and f"found: {cells[0]!r}" in taken.said
     assert f"head the column 'Cut-off ({unit})'" in taken.said
-    assert not take(orders(f"Cut-off ({unit})", *cells), unit=unit, start=start).intake.rejections
+    with_unit = take(orders(f"Cut-off ({unit})", *cells), unit=unit, start=start)
+    assert len(with_unit.intake.rejections) == cells.count("soon")
 
 
 @pytest.mark.parametrize(

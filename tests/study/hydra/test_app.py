@@ -139,7 +139,7 @@ def test_the_documented_tuning_finds_the_best_value_over_all_files():
     write_method("longest_first", "mine.solve", "params: {restarts: 1}")
     write("mine.py", BEST_AT_TWO)
     write_shops("training")
-    few = "hydra.sweeper.n_trials=6", "hydra/launcher=basic", "method.params.restarts=1,2,3"
+    few = "hydra.sweeper.n_trials=12", "hydra/launcher=basic", "method.params.restarts=1,2,3"
     assert main(["--config-dir", "conf", "experiment=tune", *few]) == 0
     best = OmegaConf.load("tuned/optimization_results.yaml")
     assert best.best_params == {"method.params.restarts": 2}
