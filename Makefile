@@ -57,9 +57,8 @@ bench: $(VENV)/.bench
 
 # Replaces results/reference with the results of these experiments.
 reference: install
-	for name in paper calibration sensitivity storage splitting floor; do \
+	for name in paper controls calibration sensitivity storage splitting floor; do \
 		$(BIN)/opp reproduce $$name || exit; done
-	$(BIN)/opp reproduce paper-long --out results/paper-long
 	$(BIN)/python -m experiments.publish
 
 $(BIN)/pip:

@@ -21,7 +21,7 @@ _RESULTS = Path("results")
 _ARCHIVE = "records.tar.xz"
 _STORE_FOLDERS = ("instances", "runs", "failed", "sweeps")
 # By the published name, the folder that each study ran in.
-_STUDIES = {"calibration": "calibration", "sensitivity": "sensitivity", "controls": "paper-long"}
+_STUDIES = {"calibration": "calibration", "sensitivity": "sensitivity", "controls": "controls"}
 # Their waves are large and take a minute to solve again, so runs.csv stands in for the records.
 _EXTENSIONS = ("storage", "splitting", "floor")
 # Published as they stand: a set that others may cite, and records that took hours.

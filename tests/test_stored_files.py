@@ -10,6 +10,7 @@ from opp.formats.files import read_schedule
 from opp.formats.instance_json import encode_instance, instance_hash
 from opp.formats.schedule_json import encode_schedule
 from opp.report.paper.explanations.weak_encoding import published_runs
+from opp.report.paper.replication import Replication
 from opp.report.runs.evidence import gather
 from opp.report.runs.optima import compare, read_reference
 from opp.study.store.folder import Store
@@ -90,7 +91,7 @@ def test_every_reference_record_is_as_checked_and_agrees_with_the_optima(tmp_pat
 
 def test_the_report_quotes_the_pairwise_runs_as_they_are_recorded(tmp_path):
     shutil.unpack_archive(REFERENCE / "pairwise/records.tar.xz", tmp_path)
-    main, quoted = gather([tmp_path]).scenarios[0], published_runs()
+    main, quoted = Replication(gather([tmp_path])).main, published_runs()
     assert main.setups["pairwise"] == ("cpo", 300)
     assert len(quoted) == 120
     assert (main.wide[quoted.columns] == quoted).all(axis=None)

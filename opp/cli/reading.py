@@ -40,7 +40,8 @@ def reading_from(options: Namespace) -> Reading:
     """Return the reading that the parsed flags ask for."""
     columns = {"columns": dict(options.column), "stock_columns": dict(options.stock_column)}
     given: dict[str, Any] = vars(options) | columns
-    return Reading(**{field.name: given.get(field.name) for field in fields(Reading)})
+    flags: dict[str, Any] = {field.name: given.get(field.name) for field in fields(Reading)}
+    return Reading(**flags)
 
 
 def _field(text: str) -> tuple[str, str]:

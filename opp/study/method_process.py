@@ -17,7 +17,6 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import reduce
 from importlib import import_module
 from pathlib import Path
 from typing import IO, Any, Self, cast
@@ -205,9 +204,11 @@ def _load(loaded: _Loaded, method: MethodTarget) -> Answer:
     sys.path[:] = method.search_path
     name = method.module()
     spec = find_module(name, method.search_path)
-    loaded.file = spec and spec.origin
+    loaded.file = spec.origin if spec else None
     module, path = import_module(name), method.target.removeprefix(f"{name}.").split(".")
-    loaded.function = reduce(lambda holder, part: getattr(holder, part, None), path, module)
+    loaded.function = module
+    for part in path:
+        loaded.function = getattr(loaded.function, part, None)
     if callable(loaded.function):
         return Answer()
     choices = [key for key, value in vars(module).items() if callable(value)] or ["none"]

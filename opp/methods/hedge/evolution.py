@@ -57,7 +57,7 @@ def evolve(
         # Ranks in place of the gains keep one unlucky run from steering the step.
         gains = backward - forward
         weights = np.sign(gains) * (1 + np.argsort(np.argsort(abs(gains), kind="stable")))
-        weights /= max(np.sqrt((weights**2).sum()), 1)
+        weights = weights / max(np.sqrt((weights**2).sum()), 1)
         step = np.interp(done, (0, 1), _STEPS) * (weights[:, None] * changes).sum(axis=0)
         point = space.within_limits(point + step)
         launches, caps = space.plans(point[None])

@@ -99,7 +99,8 @@ class Sampler:
         cost: Floats = figures["finish"] + LATENESS_COST * figures["lateness"]
         if count_laps:
             cost += _LAP_COST * figures["finish"] * figures["laps"] / len(self.cargo.orders)
-        return cost + _OVERTIME_COST * overtime
+        cost += _OVERTIME_COST * overtime
+        return cost
 
     def mean_costs(
         self, candidates: Sequence[Candidate], runs: int, count_laps: bool = True
@@ -166,5 +167,5 @@ class Sampler:
             lateness=float(figures["lateness"].mean()),
             laps=float(figures["laps"].mean()),
             overtime=float((figures["overtime"] > 0).mean()),
-            late={orders[order].id: int(late[order]) / runs for order in np.flatnonzero(late)},
+            late={orders[int(at)].id: int(late[at]) / runs for at in np.flatnonzero(late)},
         )

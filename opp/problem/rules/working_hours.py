@@ -65,4 +65,5 @@ def _walkable_in_another_sequence(instance: Instance, picks: list[Pick]) -> bool
         return pick.buffer, pick.end
 
     ties = [list(tie) for _, tie in groupby(picks, _TIMES)]
-    return any(valid_sequences(ties, (), advance))
+    nowhere: _Whereabouts | tuple[()] = ()
+    return any(valid_sequences(ties, nowhere, advance))

@@ -40,9 +40,10 @@ def draw_excess(comparison: Comparison, reference: str) -> Figure:
         own = comparison.by_instance.loc[variant].reindex(instances.index)
         x = np.arange(len(own)) + 0.6 * ((place + 0.5) / len(series) - 0.5)
         axes.vlines(x, 100 * own["least_excess"], 100 * own["most_excess"], style["color"], lw=1)
-        axes.plot(x, 100 * own["excess"], **style | {"linestyle": "none"}, marker=marker)
+        dots: _Style = style | {"linestyle": "none"}
+        axes.plot(x, 100 * own["excess"], **dots, marker=marker)
         if (lacking := own["unsolved_share"] > 0).any():
-            top = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+            top: _Style = {"transform": axes.get_xaxis_transform(), "clip_on": False}
             axes.plot(x[lacking], np.full(lacking.sum(), 1.02), "x", color=style["color"], **top)
     if (comparison.by_instance["unsolved_share"] > 0).any():
         axes.plot([], [], "x", color=GREY, label="a run has no schedule")

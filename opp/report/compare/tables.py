@@ -58,7 +58,8 @@ def instances_table(comparison: Comparison, has_best_known: bool) -> TextTable:
     """Return the table with one row per instance and one column per variant."""
     variants = _shown(comparison)
     cells = {cell.Index: cell for cell in comparison.by_instance.itertuples()}
-    rows, bold = [], set()
+    rows: list[list[str]] = []
+    bold = set()
     for problem, name, best in comparison.instances.itertuples():
         row = [name, number(best, ".12g")] if has_best_known else [name]
         for variant in variants:

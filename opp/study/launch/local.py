@@ -39,7 +39,8 @@ class Pool:
     def run(self, batch: Batch) -> Ending:
         # joblib replaces a worker that has grown, as by compiling the search. No job is lost.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
-        launcher, errors = self._request.launcher(batch), {}
+        launcher = self._request.launcher(batch)
+        errors: dict[str, str] = {}
         if settings := getattr(launcher, "joblib", None):
             # A worker that gets no task must end with the sweep as well.
             settings.update(initializer=follow_parent, initargs=(batch.sweep,))

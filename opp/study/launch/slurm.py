@@ -95,7 +95,7 @@ class Cluster:
                 if tasks:
                     _slurm("scancel", _array_id(tasks))
                 raise
-        errors = {}
+        errors: dict[str, str] = {}
         for task in tasks:
             if states[task.job_id].name == "COMPLETED" and task.paths.result_pickle.exists():
                 with suppress(RuntimeError):  # The jobs of a task that raised count as lost.
@@ -223,5 +223,5 @@ def _stopped_like_ctrl_c() -> Iterator[None]:
     try:
         yield
     finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
+        for replaced, handler in before.items():
+            signal.signal(replaced, handler)

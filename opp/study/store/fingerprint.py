@@ -118,7 +118,8 @@ def _sources(
 ) -> list[tuple[str, str]]:
     """Return the name and the code of `modules`, and of all they import that has a source file."""
     sources: dict[str, str] = {}
-    seen, pending = set(), list(modules)
+    seen: set[str] = set()
+    pending = list(modules)
     while pending:
         for name in {*implied(pending.pop())} - seen:
             seen.add(name)

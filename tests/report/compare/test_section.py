@@ -95,8 +95,8 @@ def test_a_strangers_folder_is_only_data(tmp_path, cli, undrawn, monkeypatch):
     (out / "runs/astray.json").write_bytes(astray.encode())
     (tmp_path / "absent.json").touch()
     for number, config in enumerate([{}, astray.config | {"layout": 5}]):
-        odd = structs.replace(astray, key=f"odd{number}", config=config)
-        (out / f"runs/odd{number}.json").write_bytes(odd.encode())
+        odd = json.loads(astray.encode()) | {"key": f"odd{number}", "config": config}
+        (out / f"runs/odd{number}.json").write_text(json.dumps(odd))
     (out / ".report-files.json").write_text(json.dumps(["../absent.py", "runs/astray.json"]))
     status, output, messages = cli("report", out)
     assert status == 0 and "\x1b" not in output and "files damaged: 2" in messages

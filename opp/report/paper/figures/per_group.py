@@ -33,7 +33,11 @@ def draw_all_gaps(data: pd.DataFrame, names: Mapping[str, str]) -> Figure:
         (~data["proved"], "an unproven run", colour(method)),
         (data["proved"], "a proved run", "white"),
     ):
-        style = {"color": colour(method), "markerfacecolor": fill, "markeredgewidth": 0.6}
+        style: dict[str, Any] = {
+            "color": colour(method),
+            "markerfacecolor": fill,
+            "markeredgewidth": 0.6,
+        }
         axes.plot(dots[shown], data["value"][shown], "o", markersize=2.8, label=label, **style)
     ours = data[~data["proved"]].groupby(GROUP)["value"].mean().reindex(x.index)
     _levels(axes, x, ours, "our mean of the unproven", color=colour(method))
@@ -57,7 +61,8 @@ def draw_all_times(data: pd.DataFrame, names: Mapping[str, str]) -> Figure:
     x, floor = _group_axis(axes, data), time_floor(data["value"])
     for method, rows in data.groupby("method", sort=False):
         dots = x.reindex(pd.MultiIndex.from_frame(rows[GROUP])).to_numpy() + 0.6 * _spread(rows)
-        style = mark(method) | {"markersize": 2.8, "markeredgewidth": 0, "alpha": 0.85}
+        small: dict[str, Any] = {"markersize": 2.8, "markeredgewidth": 0, "alpha": 0.85}
+        style = mark(method) | small
         axes.plot(dots, rows["value"].clip(lower=floor), label=names[method], **style)
     theirs = paper_groups()[[f"{name}_mean_s" for name in HEURISTICS]].mean(axis=1).reindex(x.index)
     _levels(axes, x, theirs, "the paper's mean of the matheuristics", color=PAPER, linestyle="--")
@@ -139,7 +144,11 @@ def _group_axis(axes: Axes, data: pd.DataFrame) -> pd.Series:
     axes.set_xticks(x.to_numpy(), [str(orders) for _, orders in groups])
     axes.tick_params(axis="x", length=0)
     axes.grid(False, axis="x")
-    below = {"xycoords": axes.get_xaxis_transform(), "textcoords": "offset points", "ha": "center"}
+    below: dict[str, Any] = {
+        "xycoords": axes.get_xaxis_transform(),
+        "textcoords": "offset points",
+        "ha": "center",
+    }
     for layout, middle in x.groupby("layout").mean().items():
         axes.annotate(f"Orders in layout {layout}", (middle, 0), (0, -23), **below)
     return x

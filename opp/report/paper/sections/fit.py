@@ -11,7 +11,7 @@ from opp.report.paper.figures.per_group import draw_headline
 from opp.report.paper.readings import STAND_INS, PaperScenario, method_of
 from opp.report.paper.reported import GROUP_SIZE
 from opp.report.paper.verdicts import headline
-from opp.report.render.document import Picture, Section, Text, TextTable, number
+from opp.report.render.document import Block, Picture, Section, Text, TextTable, number
 
 _CAPTION = (
     f"Above, the number of instances in {GROUP_SIZE} on which both matheuristics beat the Full "
@@ -46,7 +46,7 @@ def section(scenario: PaperScenario) -> Section:
     rows = [[scenario.with_setup(model), *_cells(own)] for model, own in leads.items()]
     caption = "How far the headline is from the paper's, over all groups at once."
     table = TextTable("fit", caption, [*header, "Error of the lead (points)"], rows)
-    blocks = [_picture(scenario, leads), table, Text(_RULE), Text(_HELD_OUT)]
+    blocks: list[Block] = [_picture(scenario, leads), table, Text(_RULE), Text(_HELD_OUT)]
     return Section("The headline, group by group", blocks)
 
 

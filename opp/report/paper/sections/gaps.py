@@ -23,7 +23,7 @@ _PROGRESS = (
 
 def section(replication: Replication) -> Section:
     scenario, lengths = replication.main, replication.longest_orders
-    lines = []
+    lines: list[str] = []
     for reading in READINGS:
         wide = measures.solved_by(scenario.on_paper_grid[reading], ("pairwise",))
         if wide is not None:
