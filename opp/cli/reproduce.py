@@ -23,8 +23,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "experiment",
         nargs="?",
         default="paper",
-        help="paper (default), paper-long, fast-belt, calibration, sensitivity, audit, scale, "
-        "storage, splitting, floor or your own",
+        help="paper (default), paper-long, controls, fast-belt, calibration, sensitivity, audit, "
+        "scale, storage, splitting, floor or your own",
     )
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="as for opp-run")
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: the experiment's own")
