@@ -94,15 +94,15 @@ def measure_harness(workers: int) -> Iterator[dict[str, Any]]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "mine.py").write_text(_OWN_METHOD)
+        (folder / "method").mkdir()
+        (folder / "method" / "mine.yaml").write_text("name: mine\n_target_: mine.method\n")
         # The first sweep compiles the search and the first report fills the font cache.
         _sweep(folder, 1, "orders=20", "method=auto", out="first")
         measure(folder, "report", "first")
         grid = *_PAPER_SIZES, "seed=range(40)"
         costs = {
             "480 runs of auto": _sweep(folder, workers, *grid, "method=auto"),
-            "480 runs of an own method": _sweep(
-                folder, workers, *grid, "method.name=mine", "+method._target_=mine.method"
-            ),
+            "480 runs of an own method": _sweep(folder, workers, *grid, "method=mine"),
             "the report on both": measure(folder, "report", "runs"),
         }
     return ({"task": task, **cost._asdict()} for task, cost in costs.items())
@@ -132,4 +132,5 @@ def _costs_of_store(size: int, workers: int) -> dict[str, Cost]:
 
 
 def _sweep(folder: Path, workers: int, *grid: str, out: str = "runs") -> Cost:
-    return measure(folder, "-m", *grid, f"jobs={workers}", f"out={out}", module="run")
+    settings = f"jobs={workers}", f"out={out}"
+    return measure(folder, "--config-dir", folder, "-m", *grid, *settings, module="run")

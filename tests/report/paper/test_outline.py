@@ -179,3 +179,12 @@ def test_any_runs_give_whole_sentences_and_figures(tmp_path_factory, makespans):
     for name, picture in pictures_of(document).items():
         if name in ("gaps", "runtimes", "lead", "fig06", "fig10", "fig15", "fig19"):
             assert picture.draw().axes
+
+
+def test_a_few_runs_in_the_papers_encoding_do_not_outvote_many(tmp_path):
+    few = [record(*instance, "printed_pairwise", 10**6, 1) for instance in GRID if instance[2] == 0]
+    document = report(tmp_path, [*with_the_papers_wins(), *few])
+    assert "So as printed, the headline is reproduced" in document.answer[-1]
+    lead = pictures_of(document)["lead"]
+    assert set(lead.data["against"]) == {"printed_full"}
+    assert "too few runs of printed_pairwise" in lead.caption

@@ -125,7 +125,8 @@ def _conclusion(scenario: PaperScenario) -> str:
     leads = scenario.winning_leads
     described = headline.verdict(leads["described"])
     nearest, where = measures.winning_leads(scenario.on_paper_grid["printed"], "pairwise"), ""
-    if covers_the_paper(nearest):
+    # A few runs in the paper's encoding say less than many in another.
+    if covers_the_paper(nearest) and len(nearest) >= EVEN_ENOUGH * len(leads["printed"]):
         where = " and in the paper's encoding"
     else:
         nearest = leads["printed"]

@@ -9,7 +9,7 @@ from opp.problem.wording import listed
 from opp.report.paper import measures
 from opp.report.paper.figures.per_group import draw_headline
 from opp.report.paper.readings import STAND_INS, PaperScenario, method_of
-from opp.report.paper.reported import GROUP_SIZE
+from opp.report.paper.reported import EVEN_ENOUGH, GROUP_SIZE
 from opp.report.paper.verdicts import headline
 from opp.report.render.document import Block, Picture, Section, Text, TextTable, number
 
@@ -60,10 +60,16 @@ def _cells(leads: pd.Series) -> Iterator[str]:
 
 def _picture(scenario: PaperScenario, leads: dict[str, pd.Series]) -> Picture:
     """Return the picture of the models that lose somewhere, or of the first if none does."""
-    drawn = [model for model, own in leads.items() if own.count()] or list(leads)[:1]
+    # Scaled to ten instances, one win in one would look like ten.
+    enough = EVEN_ENOUGH * max(map(len, leads.values()))
+    few = [model for model, own in leads.items() if len(own) < enough]
+    rest = [model for model in leads if model not in few]
+    drawn = [model for model in rest if leads[model].count()] or rest[:1]
     caption = _CAPTION
-    if others := [model for model in leads if model not in drawn]:
+    if others := [model for model in rest if model not in drawn]:
         caption += f" They never both beat {listed(others)}, which is not drawn."
+    if few:
+        caption += f" There are too few runs of {listed(few)} to draw."
     names = {model: scenario.with_setup(model) for model in drawn}
     caption += f" The models are {listed(names.values())}."
     groups = {model: headline.by_group(leads[model]) for model in drawn}

@@ -169,7 +169,18 @@ def _totals(claims: dict[str, str], samples: Samples, testable: bool) -> Iterato
         is_noise = rule == "race" and not rules.is_a_race(samples["time_ties_n"])
         if testable and rule != "shown" and not is_noise:
             test = test._replace(judgement=judge_quantity(quantity, sample))
+            if sample.empty and _could_be_chance(quantity, samples):
+                test = test._replace(judgement=rules.Judgement(rules.Verdict.CANNOT_TELL))
         yield test._replace(measured=measured)
+
+
+def _could_be_chance(mean: str, samples: dict[str, pd.Series]) -> bool:
+    """Return whether the runs are so few that having no instance for a mean says nothing."""
+    is_gap = mean == "full_unproven_mean_gap_pct"
+    count = "full_optimal_n" if is_gap else mean.removesuffix("_pct") + "_n"
+    if count not in samples:
+        return False
+    return judge_quantity(count, samples[count]).verdict is rules.Verdict.CANNOT_TELL
 
 
 def _rule_for(quantity: str) -> str:

@@ -45,7 +45,8 @@ RULES = {
     f"{_NEAR_FACTOR} of the paper's, and else not reproduced.",
     "mean": "As count, with Student's interval for our mean minus the paper's. A large difference "
     f"is {_LARGE_VALUE:.0%} of the paper's mean. The paper gives no spread, so we take ours, or "
-    "that between its group means if that is greater. A mean over no instances is not reproduced.",
+    "that between its group means if that is greater. A mean over no instances is not reproduced, "
+    "unless the runs cannot tell on their count.",
     "race": f"As count and mean, but not testable if over {_MOST_TIES:.0%} of the instances tie. "
     f"Two times tie if they differ by at most {NOISE_SECONDS} s plus {NOISE_SHARE:.0%} of the "
     "longer, which is the noise of the clock.",

@@ -128,3 +128,11 @@ def test_the_right_total_in_the_wrong_groups_does_not_fit(tmp_path):
     leads = main_of(tmp_path, runs).winning_leads["described"]
     assert headline.verdict(leads) == "reproduced"
     assert not headline.group_fit(leads).is_within_chance
+
+
+@pytest.mark.parametrize(("seeds", "verdict"), [(1, "cannot tell"), (10, "not reproduced")])
+def test_a_mean_over_no_instances_refutes_only_with_enough_runs(tmp_path, seeds, verdict):
+    makespans = {"full": 200, "pickers": 100, "buffers": 100}
+    instances = [instance for instance in GRID if instance[2] < seeds]
+    runs = [record(*one, *result) for one in instances for result in makespans.items()]
+    assert verdicts_of(tmp_path, runs)["full_better_than_pickers_pct", "full"] == verdict
