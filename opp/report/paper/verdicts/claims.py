@@ -178,8 +178,8 @@ def _could_be_chance(mean: str, samples: dict[str, pd.Series]) -> bool:
     """Return whether the runs are so few that having no instance for a mean says nothing."""
     is_gap = mean == "full_unproven_mean_gap_pct"
     count = "full_optimal_n" if is_gap else mean.removesuffix("_pct") + "_n"
-    if count not in samples:
-        return False
+    if count not in paper_totals():  # The paper counts only the instances on which both win.
+        count = "heuristics_better_n"
     return judge_quantity(count, samples[count]).verdict is rules.Verdict.CANNOT_TELL
 
 
