@@ -122,11 +122,19 @@ def _write(evidence: Evidence, out: Path) -> None:
 
 
 def _write_in_brief(evidence: Evidence, out: Path) -> None:
-    """Only what a git host shows."""
+    """Write only what a git host shows."""
     _write(evidence, out)
-    shutil.rmtree(out / "tables", ignore_errors=True)
-    for path in (out / "report.html", *out.glob("figures/*.pdf")):
+    for path in (out / "report.html", *out.glob("figures/*.pdf"), *out.glob("tables/*.tex")):
         path.unlink()
+    _drop_table_of_runs(out)
+
+
+def _drop_table_of_runs(out: Path) -> None:
+    """Drop the table that takes up to a megabyte, and only repeats the records or runs.csv."""
+    (out / "tables" / "runs.md").unlink(missing_ok=True)
+    lines = (out / "report.md").read_text("utf-8").splitlines(keepends=True)
+    kept = [line for line in lines if "(tables/runs.md)" not in line]
+    write_files({out / "report.md": "".join(kept)})
 
 
 if __name__ == "__main__":
