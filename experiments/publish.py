@@ -20,8 +20,7 @@ from opp.report.runs.evidence import Evidence, gather
 _RESULTS = Path("results")
 _ARCHIVE = "records.tar.xz"
 _STORE_FOLDERS = ("instances", "runs", "failed", "sweeps")
-# By the published name, the folder that each study ran in.
-_STUDIES = {"calibration": "calibration", "sensitivity": "sensitivity", "controls": "controls"}
+_STUDIES = ("calibration", "sensitivity", "controls")
 # Their waves are large and take a minute to solve again, so runs.csv stands in for the records.
 _EXTENSIONS = ("storage", "splitting", "floor")
 # Published as they stand: a set that others may cite, and records that took hours.
@@ -58,9 +57,9 @@ def publish(results: Path) -> int:
     write_files({benchmark / name: data for name, data in benchmark_set(paper).items()})
     _write(paper, draft)
     write_files({draft / _ARCHIVE: archive(results / "paper")})
-    for name, folder in _STUDIES.items():
-        _write_in_brief(complete(results / folder), draft / name)
-        write_files({draft / name / _ARCHIVE: archive(results / folder)})
+    for name in _STUDIES:
+        _write_in_brief(complete(results / name), draft / name)
+        write_files({draft / name / _ARCHIVE: archive(results / name)})
         (draft / name / "runs.csv").unlink()
     for name in _EXTENSIONS:
         _write_in_brief(complete(results / name), draft / name)
