@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 import opp
+from experiments import hard_set
 from opp.cli.run import sweep
 from opp.problem.errors import SolverError
 from opp.problem.generator import PAPER_LAYOUTS, PAPER_ORDER_COUNTS, PAPER_SEEDS
@@ -18,7 +19,6 @@ from opp.study.hydra.folders import folder_value
 METHODS = ("auto", "full", "pyjobshop", "file_order")
 
 _ROOT = Path(__file__).parents[1]
-_HARD_CONVEYORS = _ROOT / "results" / "reference" / "benchmark-hard"
 _PEERS = ("full", "pyjobshop")
 _LAWRENCE = [f"la{number}" for number in range(21, 41)]
 _TAILLARD = [f"ta0{number}" for number in range(1, 6)]
@@ -35,7 +35,9 @@ _PUBLIC = {
     "long-10k": (30, (), [f"hard/dct-long-100-10000-{number}.fjs" for number in (1, 2, 3)]),
     "long-100k": (60, (), [f"hard/dct-long-1000-100000-{number}.fjs" for number in (1, 2, 3)]),
 }
-SUITES = ("paper", "waves", "wide", "hard", *_PUBLIC)
+# These take a minute for each instance and each of three seeds.
+_MINUTE = {"ta11-50-minute": "ta11-50", "dmu41-80-minute": "dmu41-80"}
+SUITES = ("paper", "waves", "wide", "hard", *_PUBLIC, *_MINUTE)
 
 
 class Suite(NamedTuple):
@@ -60,12 +62,16 @@ def suites(name: str, public: Path | None) -> Iterator[Suite]:
     elif name == "wide":
         yield Suite(name, _files((_ROOT / "tests" / "data").glob("wide-*.json")), 10)
     elif name == "hard":
-        paths, known = sorted(_HARD_CONVEYORS.glob("instances/*")), "best_known.csv"
+        paths, known = sorted(hard_set.FOLDER.glob("instances/*")), "best_known.csv"
         floors = [path for path in paths if opp.read(path).features]
         plain = [path for path in paths if path not in floors]
-        yield Suite(name, _files(plain), 10, _PEERS, _HARD_CONVEYORS / known)
+        yield Suite(name, _files(plain), 10, _PEERS, hard_set.FOLDER / known)
         # The peers cannot model a floor of this size.
-        yield Suite("hard-floor", _files(floors), 10, ("file_order",), _HARD_CONVEYORS / known)
+        yield Suite("hard-floor", _files(floors), 10, ("file_order",), hard_set.FOLDER / known)
+    elif name in _MINUTE:
+        for short in suites(_MINUTE[name], public):
+            seeded = [*short.instances, "solver_seed=0,1,2"] if short.instances else []
+            yield short._replace(name=name, instances=seeded, time_limit=60)
     elif public is not None:
         limit, peers, names = _PUBLIC[name]
         files = _files(public / file for file in names)
@@ -107,7 +113,7 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     """
     runs = runs.astype(dict.fromkeys(("makespan", "lower_bound", "best"), float))
     target = runs["best"].fillna(runs.groupby("instance")["lower_bound"].transform("max"))
-    ours = runs[runs["method"] == "auto"].set_index("instance")["makespan"]
+    ours = runs[runs["method"] == "auto"].groupby("instance")["makespan"].mean()
     runs = runs.assign(
         excess=100 * (runs["makespan"] / target - 1),
         proved=runs["status"] == "optimal",

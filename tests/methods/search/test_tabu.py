@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 from hypothesis import assume, given, settings
 
 import opp
@@ -39,15 +38,3 @@ def test_every_plan_along_the_way_is_valid(instance):
         schedule = schedule_of(instance, flat, plan)
         assert opp.check(instance, schedule) == []
         assert schedule.makespan == plan.makespan >= bound
-
-
-@pytest.mark.parametrize("without", [(), ("population",)])
-def test_only_a_population_that_is_switched_on_fills_up(without):
-    flat = flatten(opp.generate(), [])
-    population = Population(
-        flat, dispatch(flat, flat.first_mode), np.random.default_rng(0), without
-    )
-    tabu = TabuSearch(flat, new_random_state(np.random.default_rng(0)))
-    for _ in range(20):
-        population.add(tabu.timed(*population.next_start()))
-    assert population.wants_newcomer() == bool(without)

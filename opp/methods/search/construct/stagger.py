@@ -10,7 +10,7 @@ from opp.methods.search.flat import FlatInstance
 
 # The least spread of the pickers' positions. It is 0.25 for two stages of equal work.
 _LEAST_SPREAD = 0.15
-_NOISE = 0.5
+_NOISE = 0.8
 # An order is expected to wait about as long as it is being picked.
 _STRETCH = 2
 

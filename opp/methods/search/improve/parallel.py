@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -18,7 +19,8 @@ from opp.methods.search.incumbent import Incumbent
 
 _POLL_SECONDS = 0.02
 _PATIENCE_PER_LINE, _MAX_PATIENCE_AFTER_ANNEALING = 10, 10_000
-_TENURE, _SPREAD = 2, 12
+# A shop in stages has long critical blocks, and needs a longer memory.
+_TENURE, _TENURE_IF_STAGGERED, _SPREAD = 3, 9, 12
 # Starting a run costs about this many iterations, even if it finds no move.
 _LEAST_CHARGE = 100
 _ITERATIONS_PER_SWEEP = 5
@@ -38,7 +40,7 @@ class ParallelSearch:
         options: Options,
         random: np.random.Generator,
     ) -> None:
-        self.population = Population(flat, incumbent.plan, random, options.without)
+        self.population = Population(flat, incumbent.plan, random, options.without, self._runs_left)
         self.flat, self.incumbent, self._random = flat, incumbent, random
         self.iterations_left = NEVER if options.iterations is None else options.iterations
         self._searches = [
@@ -48,6 +50,8 @@ class ParallelSearch:
         self._anneals, self._may_read_clock = False, options.iterations is None
         self._paused: list[Annealing] = []
         self._lock = threading.Lock()
+        self._budget = self.iterations_left * options.workers
+        self._runs, self._iterations, self._seconds = 0, 0, 0.0  # The sums over all workers.
 
     def run(self, iterations: int) -> None:
         """Search until one worker has made `iterations`, or the budget ends.
@@ -99,11 +103,24 @@ class ParallelSearch:
                 break
             with self._lock:
                 task = self._next_task(tabu, done)
+            started = time.perf_counter()
             if isinstance(task, Annealing):
-                done += self._anneal(tabu, task, iterations - done)
+                made = self._anneal(tabu, task, iterations - done)
             else:
-                done += self._improve(tabu, *task, iterations - done)
+                made = self._improve(tabu, *task, iterations - done)
+            done += made
+            with self._lock:
+                self._iterations += made
+                self._seconds += time.perf_counter() - started
         return done
+
+    def _runs_left(self) -> float:
+        """Estimate how many more runs the budget allows, at the mean cost of those so far."""
+        if self._may_read_clock:
+            spent, left = self._seconds, self.incumbent.clock.remaining() * len(self._searches)
+        else:
+            spent, left = self._iterations, max(self._budget - self._iterations, 0)
+        return self._runs * left / spent if spent else math.inf
 
     def _next_task(self, tabu: TabuSearch, done: int) -> Annealing | tuple[Ints, Ints]:
         if self._anneals and self.population.wants_newcomer() and not self._paused:
@@ -137,7 +154,8 @@ class ParallelSearch:
         return done
 
     def _improve(self, tabu: TabuSearch, mode: Ints, sequence: Ints, iterations: int) -> int:
-        limits = TabuLimits(self.incumbent.bound, iterations, self._patience, _TENURE, _SPREAD)
+        tenure = _TENURE_IF_STAGGERED if self.population.is_staggered else _TENURE
+        limits = TabuLimits(self.incumbent.bound, iterations, self._patience, tenure, _SPREAD)
         plan, made = tabu.improve(mode, sequence, limits)
         made = max(made, _LEAST_CHARGE)
         with self._lock:
@@ -145,5 +163,6 @@ class ParallelSearch:
             if made >= iterations or tabu.signals[STOP]:
                 self.population.introduce(plan)  # The run was cut short, and goes on later.
             else:
+                self._runs += 1
                 self.population.add(plan)
         return made

@@ -1,6 +1,12 @@
-"""Each run of tabu search starts between two good timetables, as in path relinking."""
+"""Each run of tabu search starts between two good timetables, as in path relinking.
 
-from collections.abc import Collection
+The members keep a distance from each other that shrinks to nothing over an age, as in the memetic
+algorithm of Constantino and Segura (2022).
+"""
+
+import math
+from collections.abc import Callable, Collection
+from itertools import combinations
 
 import numpy as np
 
@@ -16,14 +22,16 @@ from opp.methods.search.flat import (
     sequence_of,
     stock_left,
 )
+from opp.methods.search.improve.ages import Age
 
-_FIRST_SIZE = 12
-_STALE_ROUNDS = 4
-_TWIN = 0.2
+# The distance that members keep at first, as a share of the mean distance between newcomers.
+_SPACING = 0.2
+# The best of earlier ages joins this late, since it would draw all the others to itself.
+_REUNION = 0.6
 
 
 class Population:
-    """The population keeps a few good, distinct timetables. When it stalls, a larger one starts."""
+    """The population keeps a few good, distinct timetables, and starts afresh in each age."""
 
     def __init__(
         self,
@@ -31,6 +39,7 @@ class Population:
         seed_plan: Timetable,
         random: np.random.Generator,
         without: Collection[str] = (),
+        runs_left: Callable[[], float] = lambda: math.inf,
     ) -> None:
         self._flat, self._random = flat, random
         self._modes = seed_plan.mode
@@ -38,8 +47,10 @@ class Population:
         self._keeps_members = "population" not in without
         self._untried = [seed_plan]
         self._members: list[Timetable] = []
-        self._size, self._stale = _FIRST_SIZE, 0
-        self._twin_distance = _TWIN * float(flat.duration.mean())
+        self._age = Age(runs_left)
+        self._size: int | None = None  # It is settled once the age has enough newcomers.
+        self._spacing = 0.0
+        self._elder: Timetable | None = None
 
     def introduce(self, plan: Timetable) -> None:
         """Have the next run start from this timetable."""
@@ -49,7 +60,7 @@ class Population:
         self._untried.clear()
 
     def wants_newcomer(self) -> bool:
-        return not self._untried and len(self._members) < self._size
+        return not self._untried and self._size is None
 
     def newcomer(self) -> tuple[Ints, Ints]:
         """Return modes and a sequence that owe nothing to the members."""
@@ -61,39 +72,58 @@ class Population:
         """Return the modes of the lines, and a sequence that keeps each order's lines in turn."""
         if self._untried:
             return self._as_start(self._untried.pop())
-        if self.wants_newcomer():
+        if self.wants_newcomer() or len(self._members) < 2:
             return self.newcomer()
         one, other = self._random.choice(len(self._members), 2, replace=False)
         return self.between(self._members[one], self._members[other])
 
     def add(self, plan: Timetable) -> None:
-        """Let a run's result replace its twin, or else the worst member, unless it is longer."""
-        members = self._members
+        """Take in the result of a run, and begin the next age if this one is over."""
         if not self._keeps_members:
             return
-        if len(members) < self._size:
-            members.append(plan)
+        self._age.runs += 1
+        if self._size is None:
+            self._add_newcomer(plan)
             return
-        self._stale = 0 if plan.makespan < min(m.makespan for m in members) else self._stale + 1
-        distances = [np.abs(member.start - plan.start).mean() for member in members]
-        rival = int(np.argmin(distances))
-        if distances[rival] > self._twin_distance:
-            rival = int(np.argmax([member.makespan for member in members]))
-        if plan.makespan <= members[rival].makespan:
-            members[rival] = plan
-        if self._stale > _STALE_ROUNDS * self._size:
-            self._members, self._size, self._stale = [], self._size * 3 // 2, 0
+        progress = self._age.progress()
+        self._compete(plan, self._size, self._spacing * (1 - progress))
+        if self._elder is not None and progress >= _REUNION:
+            self.introduce(self._elder)
+            self._elder = None
+        if progress >= 1:
+            self._elder = min(self._members, key=lambda member: member.makespan)
+            self._members, self._size, self._age = [], None, self._age.successor()
+
+    def _add_newcomer(self, plan: Timetable) -> None:
+        self._members.append(plan)
+        if len(self._members) >= self._age.members():
+            distances = [_distance(*pair) for pair in combinations(self._members, 2)]
+            self._size, self._spacing = len(self._members), _SPACING * float(np.mean(distances))
+
+    def _compete(self, plan: Timetable, size: int, spacing: float) -> None:
+        """Let the plan replace the members near it, or else the worst, unless it is longer."""
+        near: list[Timetable] = []
+        far: list[Timetable] = []
+        for member in self._members:
+            (near if _distance(member, plan) <= spacing else far).append(member)
+        if all(plan.makespan <= member.makespan for member in near):
+            self._members = sorted([plan, *far], key=lambda member: member.makespan)[:size]
 
     def _as_start(self, plan: Timetable) -> tuple[Ints, Ints]:
         return plan.mode, sequence_of(self._flat, plan)
 
     def between(self, one: Timetable, other: Timetable) -> tuple[Ints, Ints]:
-        """Return a start from two timetables' mean times, which keep all precedences they share."""
-        mode = one.mode.copy()
-        lines = np.flatnonzero((mode != other.mode) & (self._random.random(len(mode)) < 0.5))
-        _adopt(self._flat, mode, other.mode, lines, stock_left(self._flat, mode))
-        times = midpoints(self._flat, one) + midpoints(self._flat, other)
+        """Return a start in which each order lies at a random point between its two timings."""
+        flat, mode = self._flat, one.mode.copy()
+        pull = self._random.random(flat.order[-1] + 1)[flat.order]
+        lines = np.flatnonzero((mode != other.mode) & (self._random.random(flat.size) < pull))
+        _adopt(flat, mode, other.mode, lines, stock_left(flat, mode))
+        times = (1 - pull) * midpoints(flat, one) + pull * midpoints(flat, other)
         return mode, np.argsort(times, kind="stable")
+
+
+def _distance(one: Timetable, other: Timetable) -> float:
+    return float(np.abs(one.start - other.start).mean())
 
 
 @hot
