@@ -13,6 +13,7 @@ from experiments.commands import measure_harness, measure_processes, measure_sto
 from experiments.floor_bench import measure_floors, measure_planning
 from experiments.peers import METHODS, SUITES, run_suite, suites
 from experiments.promises import measure_advice, measure_promises
+from experiments.punctual import measure_lateness
 from opp.cli.console import SUCCESS, guarded, say
 from opp.formats.atomic import require_writable, write_file
 from opp.methods.common.cores import available_cores
@@ -63,6 +64,7 @@ def _measurements(public: Path | None) -> dict[str, _Measurement]:
         "advice": partial(measure_advice, public=public),
         "promises": partial(measure_promises, public=public),
         "floor": partial(measure_floors, public=public),
+        "lateness": measure_lateness,
     }
 
 

@@ -21,12 +21,17 @@ def load(instance: problem.Instance, on_compile: Callable[[], None] = lambda: No
     """Load the compiled code that `instance` needs. `on_compile` is called if it must compile."""
     from opp.methods.search.compiled import announcing_compiles
 
-    if _is_the_papers_problem(instance):
-        from opp.methods.search.warm_up import warm_up
-    else:
-        from opp.methods.search.floor.warm_up import warm_up_search as warm_up
+    is_plain = _is_the_papers_problem(instance)
     with announcing_compiles(on_compile):
-        warm_up()
+        # Without a floor, due times go to the tabu search as well.
+        if is_plain or ("due" in instance.features and instance.floor is None):
+            from opp.methods.search.warm_up import warm_up
+
+            warm_up()
+        if not is_plain:
+            from opp.methods.search.floor.warm_up import warm_up_search
+
+            warm_up_search()
 
 
 def solve(instance: problem.Instance, options: Options) -> Result:

@@ -12,12 +12,14 @@ import pytest
 
 import opp
 from opp.methods.common.outcome import Clock
-from opp.methods.search.compiled import new_random_state
+from opp.methods.search.compiled import NEVER, new_random_state
 from opp.methods.search.construct.dispatch import dispatch
 from opp.methods.search.flat import flatten, schedule_of
 from opp.methods.search.floor.construct.baselines import run_baseline
 from opp.methods.search.floor.construct.start import find_start
 from opp.methods.search.floor.improve.budget import Budget
+from opp.methods.search.floor.improve.deadlines import DeadlineSearch
+from opp.methods.search.floor.improve.rolling import RollingSearch
 from opp.methods.search.floor.improve.searcher import Searcher
 from opp.methods.search.floor.incumbent import FloorIncumbent
 from opp.methods.search.floor.policy.plans import FloorScore
@@ -25,6 +27,7 @@ from opp.methods.search.improve.annealing import Annealing, can_anneal
 from opp.methods.search.improve.population import Population
 from opp.methods.search.improve.tabu import TabuLimits, TabuSearch
 from opp.problem.counts import MAX_VALUE
+from opp.problem.lateness import total_lateness
 from opp.problem.layout import Layout
 from tests.support.instances import DATA
 
@@ -109,6 +112,29 @@ def test_the_search_on_a_floor(lines, times):
     assert bound.lateness <= best.score.lateness and bound.makespan <= best.score.makespan
     assert opp.check(instance, problem.schedule(best.plan)) == []
     assert opp.check(instance, run_baseline(instance, "simple rule", Clock(60)).solution) == []
+
+
+@pytest.mark.parametrize(("lines", "times"), list(product(SIZES[::2], TIMES)))
+def test_the_searches_against_lateness(lines, times):
+    dated = replace(awkward(lines, times, limited=True), floor=None, walk={}, shifts={})
+    first, *others = dated.orders
+    instance = replace(dated, orders=[replace(first, due=0), *others])
+    problem, _, menu = find_start(instance, Clock(60)).solution
+    plan = problem.plan(menu, np.arange(len(instance.orders)))
+    numbers, options = np.random.default_rng(0), opp.Options(time_limit=60, iterations=100)
+    searches = [
+        lambda best: DeadlineSearch(problem, best, options, numbers).search(5000),
+        lambda best: RollingSearch(problem, best, new_random_state(numbers), False).compete(
+            plan, Budget(15_000, lambda: False)
+        ),
+    ]
+    for search in searches:
+        best = FloorIncumbent(plan, FloorScore(0, 0, -1), Clock(60))
+        best.score = plan.score._replace(lateness=NEVER)  # So whatever it finds is kept.
+        search(best)
+        schedule = best.exact or problem.schedule(best.plan)
+        assert opp.check(instance, schedule) == []
+        assert best.score[1:] == (total_lateness(instance, schedule), schedule.makespan)
 
 
 def test_the_shop_whose_ends_round_to_the_edge_of_a_bucket():

@@ -10,8 +10,8 @@ from opp.problem.schedule import Schedule
 class FloorIncumbent:
     """The incumbent holds the best `plan` under the floor's policy, and the bounds.
 
-    `exact` is a better schedule from the exact model, if one is known. `score` is that of the
-    better of the two.
+    `exact` is a better schedule that the policy does not give, if one is known. `score` is that of
+    the better of the two.
     """
 
     def __init__(self, plan: LaunchPlan, bound: FloorScore, clock: Clock) -> None:
@@ -30,9 +30,10 @@ class FloorIncumbent:
                 self._note()
 
     def offer_exact(self, schedule: Schedule, score: FloorScore) -> None:
-        if score < self.score:
-            self.score, self.exact = score, schedule
-            self._note()
+        with self._lock:
+            if score < self.score:
+                self.score, self.exact = score, schedule
+                self._note()
 
     def raise_bound(self, lateness: int, makespan: int) -> None:
         self.bound = FloorScore(

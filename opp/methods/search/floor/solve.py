@@ -17,6 +17,8 @@ from opp.methods.search.floor.construct.baselines import file_order
 from opp.methods.search.floor.construct.draft import LaunchWeights, draft
 from opp.methods.search.floor.construct.start import find_start
 from opp.methods.search.floor.improve.budget import Budget
+from opp.methods.search.floor.improve.deadlines import DeadlineSearch, has_plain_deadlines
+from opp.methods.search.floor.improve.rolling import by_due_time
 from opp.methods.search.floor.improve.searcher import Searcher
 from opp.methods.search.floor.incumbent import FloorIncumbent
 from opp.methods.search.floor.problem import FloorProblem
@@ -42,6 +44,8 @@ def find_floor_schedule(instance: Instance, options: Options, clock: Clock) -> O
     try:
         if not best.settled():
             best.offer(problem.plan(menu, file_order(problem)))
+        if best.score.lateness > bound.lateness and not best.settled():
+            best.offer(by_due_time(problem, best.plan))
         refuted = _search_and_prove(problem, best, options)
     except KeyboardInterrupt:
         best.abandoned, refuted = True, False
@@ -63,13 +67,18 @@ def find_floor_schedule(instance: Instance, options: Options, clock: Clock) -> O
 def _search_and_prove(problem: FloorProblem, best: FloorIncumbent, options: Options) -> bool:
     """Search in ever longer rounds, in turns with CP-SAT. Tell whether no plan can exist."""
     seeds = np.random.default_rng(options.seed).spawn(options.workers)
-    searchers = [Searcher(problem, best, random, options.without) for random in seeds]
+    searchers = [
+        Searcher(problem, best, random, options.without, options.followable) for random in seeds
+    ]
+    deadlines = _deadline_search(problem, best, options)
     left = math.inf if options.iterations is None else options.iterations * _LAUNCHES_PER_ITERATION
     launches = float(max(_FIRST_ROUND, _FIRST_ROUND_PER_ORDER * len(problem.instance.orders)))
     proving = "proof" not in options.without
     while left > 0 and not best.settled():
         launches = left if 2 * launches > left else launches
         started = best.clock.elapsed()
+        if deadlines is not None:
+            deadlines.search(launches)
         seconds = best.clock.remaining() if options.iterations is None else math.inf
         _run_round(searchers, best, launches, seconds)
         took, left = best.clock.elapsed() - started, left - launches
@@ -80,12 +89,23 @@ def _search_and_prove(problem: FloorProblem, best: FloorIncumbent, options: Opti
             proving = status not in (Status.OPTIMAL, Status.SIZE_LIMIT)
             if status is Status.OPTIMAL:  # Unless that settles it, the policy has one more try.
                 left = min(left, _GROWTH**2 * launches)
-        elif {"beam", "annealing"} <= options.without:
+        elif {"beam", "annealing"} <= options.without and deadlines is None:
             break
         elif options.iterations is None and best.clock.remaining() < 3 * _GROWTH * took:
             launches *= _GROWTH  # A beam gains from width, so the last round takes all the time.
         launches *= _GROWTH
     return False
+
+
+def _deadline_search(
+    problem: FloorProblem, best: FloorIncumbent, options: Options
+) -> DeadlineSearch | None:
+    """Return the tabu search for due times, if it applies and the wave may be punctual."""
+    if options.followable or "tabu" in options.without or best.bound.lateness or best.settled():
+        return None
+    if not has_plain_deadlines(problem):
+        return None
+    return DeadlineSearch(problem, best, options, np.random.default_rng(options.seed))
 
 
 def _run_round(

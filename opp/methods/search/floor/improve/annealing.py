@@ -1,21 +1,36 @@
 """Simulated annealing changes the launches from some point on, and simulates each trial."""
 
 from math import exp, log
+from typing import NamedTuple
 
 import numpy as np
 
-from opp.methods.search.compiled import Ints, RandomState, hot, inner, random_below
+from opp.methods.search.compiled import NEVER, Ints, RandomState, hot, inner, random_below
 from opp.methods.search.floor.improve.budget import Budget
 from opp.methods.search.floor.model.arrays import Conveyor
 from opp.methods.search.floor.model.menu import Menu
+from opp.methods.search.floor.policy.events import advance
 from opp.methods.search.floor.policy.plans import FloorScore, at_start, run
 from opp.methods.search.floor.policy.state import State, copy
 
 _UNDONE_COST, _LATENESS_COST = 100.0, 4.0
 _CURRENT, _TRIAL, _BEST = range(3)
-# The first temperature, in mean visits.
-_HEAT = 0.12
 _NEAR, _DRAWS = 8, 2**30
+_WINDOW_PER_CONTAINER, _SHORTEST_WINDOW, _LONGEST_WINDOW = 1.5, 24, 120
+_STRIDES_PER_WINDOW = 4
+_UNREACHABLE = FloorScore(-1, 0, 0)
+
+
+class _Cooling(NamedTuple):
+    """A cooling begins at `heat`, in mean visits, and counts the finish `finish_cost` times."""
+
+    heat: float
+    finish_cost: float
+
+
+_TAIL = _Cooling(heat=0.12, finish_cost=1.0)
+# A window that ends late delays all the orders after it, so its finish counts for more.
+_WINDOW = _Cooling(heat=1.0, finish_cost=8.0)
 
 
 def anneal(
@@ -28,20 +43,66 @@ def anneal(
     rng: RandomState,
 ) -> Ints:
     """Return launches that are no worse, and the same before `first`."""
-    visit, heat = menu.mean_visit(), _HEAT
-    state = at_start(conveyor, menu)
-    run(conveyor, menu.steps, state, launches[:first])
-    saved, tails = state.block.copy(), np.tile(launches[first:], (3, 1))
-    best = np.array(run(conveyor, menu.steps, state, tails[_BEST]))
-    budget.spend(len(launches))
-    # A trial also finishes the containers that are under way at its start.
-    cost, begun = len(launches) - first + min(first, conveyor.containers) // 2, budget.spent
-    while (left := budget.launches_left()) >= cost and tuple(best) > bound:
-        trials = max(1, min(left, budget.SLICE, (budget.spent - begun + left) // 8) // cost)
-        temperature = heat * visit * left / (budget.spent - begun + left)
-        _try_moves(conveyor, menu, state, saved, tails, best, trials, visit, temperature, rng)
-        budget.spend(trials * cost)
+    annealer = _Annealer(conveyor, menu, budget, rng)
+    annealer.launch(launches[:first])
+    tails = annealer.cool(launches[first:], _TAIL, bound, share=1.0)
     return np.concatenate([launches[:first], tails[_BEST]])
+
+
+def anneal_rolling(
+    conveyor: Conveyor, menu: Menu, launches: Ints, budget: Budget, rng: RandomState
+) -> Ints:
+    """Return the launches annealed in overlapping windows, from the first to the last.
+
+    A change upsets all that follows it, so lateness can only be mended from the front.
+    """
+    size = int(_WINDOW_PER_CONTAINER * conveyor.containers)
+    size = min(max(size, _SHORTEST_WINDOW), _LONGEST_WINDOW)
+    stride, launches = size // _STRIDES_PER_WINDOW, launches.copy()
+    annealer = _Annealer(conveyor, menu, budget, rng)
+    firsts = range(0, max(len(launches) - size + stride, 1), stride)
+    for index, first in enumerate(firsts):
+        if budget.stopped():
+            break
+        window, share = launches[first : first + size], 1 / (len(firsts) - index)
+        window[:] = annealer.cool(window, _WINDOW, _UNREACHABLE, share)[_CURRENT]
+        annealer.launch(window[:stride])
+    return launches
+
+
+class _Annealer:
+    """An annealer holds the floor after the launches that are settled."""
+
+    def __init__(self, conveyor: Conveyor, menu: Menu, budget: Budget, rng: RandomState) -> None:
+        self._conveyor, self._menu, self._budget, self._rng = conveyor, menu, budget, rng
+        self._state, self._visit, self._settled = at_start(conveyor, menu), menu.mean_visit(), 0
+
+    def launch(self, launches: Ints) -> None:
+        run(self._conveyor, self._menu.steps, self._state, launches)
+        self._settled += len(launches)
+        self._budget.spend(len(launches))
+
+    def cool(self, launches: Ints, cooling: _Cooling, bound: FloorScore, share: float) -> Ints:
+        """Anneal the next launches with a share of the budget, and return the last and the best."""
+        conveyor, menu, state, budget = self._conveyor, self._menu, self._state, self._budget
+        saved, tails = state.block.copy(), np.tile(launches, (3, 1))
+        best = np.array(run(conveyor, menu.steps, state, tails[_BEST]))
+        budget.spend(len(launches))
+        # A trial also finishes the containers that are under way at its start.
+        cost, begun = len(launches) + min(self._settled, conveyor.containers) // 2, budget.spent
+        while tuple(best) > bound:
+            spent = budget.spent - begun
+            whole = int(share * (spent + budget.launches_left()))
+            if (left := whole - spent) < cost:
+                break
+            trials = max(1, min(left, budget.SLICE, whole // 8) // cost)
+            now = cooling._replace(heat=cooling.heat * left / whole)
+            _try_moves(
+                conveyor, menu, state, saved, tails, best, trials, self._visit, now, self._rng
+            )
+            budget.spend(trials * cost)
+        state.block[:] = saved
+        return tails
 
 
 @hot
@@ -54,20 +115,24 @@ def _try_moves(
     best: Ints,
     trials: int,
     visit: float,
-    temperature: float,
+    cooling: _Cooling,
     rng: RandomState,
 ) -> None:
-    energy = np.inf
+    energy, temperature = np.inf, cooling.heat * visit
     for trial in range(trials + 1):
         copy(tails[_CURRENT], tails[_TRIAL])
         if trial:
             _move(menu, tails[_TRIAL], rng)
         copy(saved, state.block)
-        undone, lateness, makespan = run(conveyor, menu.steps, state, tails[_TRIAL])
+        run(conveyor, menu.steps, state, tails[_TRIAL])
+        # A window runs to its end as if no order came after it.
+        advance(conveyor, menu.steps, state, int(np.int64(NEVER - 1)))
+        undone, lateness, makespan = run(conveyor, menu.steps, state, tails[_TRIAL, :0])
         if (undone, lateness, makespan) < (best[0], best[1], best[2]):
             best[0], best[1], best[2] = undone, lateness, makespan
             copy(tails[_TRIAL], tails[_BEST])
-        new = _UNDONE_COST * undone + _LATENESS_COST * lateness + _soft_finish(state, visit / 2)
+        new = _UNDONE_COST * undone + _LATENESS_COST * lateness
+        new += cooling.finish_cost * _soft_finish(state, visit / 2)
         if new <= energy - temperature * log((1 + random_below(rng, _DRAWS)) / _DRAWS):
             energy = new
             copy(tails[_TRIAL], tails[_CURRENT])

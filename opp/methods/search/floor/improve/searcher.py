@@ -1,4 +1,7 @@
-"""In each round a worker fits the rule, runs a wide beam with it, and anneals the result."""
+"""In each round a worker fits the rule, runs a wide beam with it, and anneals the result.
+
+While orders are late, it also anneals a plan from the first launch to the last.
+"""
 
 from collections.abc import Collection
 
@@ -9,6 +12,7 @@ from opp.methods.search.floor.construct.draft import LaunchWeights, draft
 from opp.methods.search.floor.improve.annealing import anneal
 from opp.methods.search.floor.improve.beam import beam_search
 from opp.methods.search.floor.improve.budget import Budget
+from opp.methods.search.floor.improve.rolling import RollingSearch
 from opp.methods.search.floor.improve.rule import new_rule
 from opp.methods.search.floor.incumbent import FloorIncumbent
 from opp.methods.search.floor.model.menu import Menu
@@ -18,6 +22,8 @@ from opp.methods.search.floor.problem import FloorProblem
 _SMALL, _SMALL_IF_LATE = 60, 300
 _ROUTES, _ROUTES_IF_SMALL = 4, 12
 _FIT_SHARE, _BEAM_SHARE, _BEAM_SHARE_IF_SMALL = 0.15, 0.85, 0.4
+# The rolling search has the first of these shares while it beats the rest of the round.
+_ROLLING_SHARE, _ROLLING_SHARE_IF_BEATEN = 0.85, 0.2
 _FITTED = ("lead", "haste", "draft", "urgency")
 _ELITE, _STEP = 3, 0.8
 # A fitted weight stays within this factor of its default. Where all do equally well, it would
@@ -39,15 +45,27 @@ class Searcher:
         best: FloorIncumbent,
         random: np.random.Generator,
         without: Collection[str] = (),
+        followable: bool = True,
     ) -> None:
         self._without = without
         self._problem, self._conveyor, self._best = problem, problem.conveyor, best
         self._random, self._rng = random, new_random_state(random)
         self._orders = len(problem.conveyor.orders)
         self._elite: list[tuple[FloorScore, LaunchWeights]] = []
+        self._rolling = RollingSearch(problem, best, self._rng, followable)
+        self._rolling_share = 0.5
 
     def search(self, budget: Budget) -> None:
         """Spend the budget on one round, and offer every plan to the incumbent."""
+        if "annealing" in self._without or not self._rolling.is_worthwhile(budget):
+            self._search_by_rule(budget)
+            return
+        rival = self._search_by_rule(budget.part(1 - self._rolling_share))
+        is_ahead = self._rolling.compete(rival, budget)
+        self._rolling_share = _ROLLING_SHARE if is_ahead else _ROLLING_SHARE_IF_BEATEN
+
+    def _search_by_rule(self, budget: Budget) -> LaunchPlan:
+        """Run the beam and anneal its plan, which is returned. Then anneal the best of all."""
         conveyor = self._conveyor
         if self._is_late():
             self._fit(budget.part(_FIT_SHARE))
@@ -60,6 +78,7 @@ class Searcher:
             count = self._orders if anneal_all else int(tail * conveyor.containers) + _SHORTEST_TAIL
             plan = self._anneal(plan, count, budget.part(1 / (len(_TAILS) + 1 - run)))
         self._anneal(self._best.plan, count, budget)
+        return plan
 
     def _is_late(self) -> bool:
         """Tell whether the shifts or the due times are the worry, rather than the makespan."""

@@ -1,0 +1,78 @@
+"""Due times and releases become lines of their own, so that the paper's problem can express them.
+
+Each order gets a first line that lasts until its release, and a last one that lasts from its due
+time to a common horizon. Each has a picker to itself. A timetable that ends by the horizon is then
+punctual.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from opp.methods.search.compiled import Indices, Ints
+from opp.methods.search.flat import PLENTY, FlatInstance, Timetable, picks_of
+from opp.methods.search.floor.model.menu import Routes
+from opp.methods.search.floor.policy.plans import FloorScore
+from opp.methods.search.floor.problem import FloorProblem
+from opp.problem.schedule import Schedule
+
+
+class DeadlineShop:
+    """The shop is a wave as the instance `flat`, with its lines and `mode` as in `routes`."""
+
+    def __init__(self, problem: FloorProblem, routes: Routes, horizon: int) -> None:
+        self._problem, self.horizon = problem, horizon
+        wave, orders = problem.flat, problem.conveyor.orders
+        count, buffers, modes = len(orders), len(wave.arrival), len(wave.picker)
+        size = wave.size + 2 * count
+        opening = orders["first_line"] + 2 * np.arange(count)
+        closing = orders["end_line"] + 2 * np.arange(count) + 1
+        added = np.concatenate([opening, closing])
+        self._place = np.empty(wave.size, np.int64)
+        self._place[routes.line] = np.arange(wave.size) + 2 * wave.order + 1
+
+        def per_line(own: Ints, others: ArrayLike) -> Ints:
+            values = np.empty(size, np.int64)
+            values[self._place], values[added] = own, others
+            return values
+
+        def per_mode(own: Indices, others: ArrayLike) -> Indices:
+            return np.concatenate([own, others]).astype(np.uint32)
+
+        new = np.arange(2 * count)
+        waits = np.concatenate([orders["release"], np.maximum(horizon - orders["due"], 0)])
+        before, after = np.arange(-1, size), np.arange(1, size + 2)
+        before[opening] = before[size] = after[closing] = after[size] = size
+        # The added lines lie in one more buffer, which is left like the depot and reached at once.
+        travel = np.zeros((buffers + 1, buffers + 1), np.int64)
+        travel[:buffers, :buffers], travel[buffers, :buffers] = wave.travel, wave.arrival
+        self.flat = FlatInstance(
+            size=size,
+            pickers=wave.pickers + len(new),
+            duration=np.append(per_line(wave.duration[:-1], waits), 0),
+            quantity=per_line(wave.quantity, 0),
+            order=per_line(wave.order, new % count),
+            before=before.astype(np.uint32),
+            after=after.astype(np.uint32),
+            first_mode=per_line(wave.first_mode, modes + new),
+            end_mode=per_line(wave.end_mode, modes + new + 1),
+            picker=per_mode(wave.picker, wave.pickers + new),
+            buffer=per_mode(wave.buffer, np.full(len(new), buffers)),
+            shelf=per_mode(wave.shelf, np.full(len(new), PLENTY)),
+            held=wave.held,
+            arrival=np.append(wave.arrival, 0),
+            travel=travel,
+        )
+        by_line = np.empty_like(routes.mode)
+        by_line[routes.line] = routes.mode
+        self.mode = per_line(by_line, modes + new)
+
+    def score(self, plan: Timetable) -> FloorScore:
+        wave, orders = self._problem.flat, self._problem.conveyor.orders
+        by_line = plan.start[self._place] + wave.duration[:-1]
+        ends = np.maximum.reduceat(by_line, orders["first_line"])
+        return FloorScore(0, int(np.maximum(ends - orders["due"], 0).sum()), int(ends.max()))
+
+    def schedule(self, plan: Timetable) -> Schedule:
+        wave, mode, start = self._problem.flat, plan.mode[self._place], plan.start[self._place]
+        instance = self._problem.instance
+        return Schedule(picks_of(instance, wave, wave.picker[mode], wave.buffer[mode], start))

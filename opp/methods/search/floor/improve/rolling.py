@@ -1,0 +1,63 @@
+"""Against lateness, a worker anneals one plan from its first launch to its last, in each round."""
+
+import numpy as np
+
+from opp.methods.search.compiled import RandomState
+from opp.methods.search.floor.improve.annealing import anneal_rolling
+from opp.methods.search.floor.improve.budget import Budget
+from opp.methods.search.floor.incumbent import FloorIncumbent
+from opp.methods.search.floor.policy.plans import LaunchPlan, plan_of
+from opp.methods.search.floor.problem import FloorProblem
+
+_ROUTES = 6
+_LEAST_LAUNCHES_PER_ORDER = 100
+# An order is launched this many times its length before it is due.
+_LEADS = (0, 1, 2)
+# Without a floor all orders start at once. A cap gives the plan a front from which to work.
+_CONTAINERS_PER_PICKER = 8
+
+
+def by_due_time(problem: FloorProblem, plan: LaunchPlan) -> LaunchPlan:
+    """Return the best of a few plans that launch by due time, on the routes of `plan`."""
+    menu, orders = problem.router.only(plan.routes), problem.conveyor.orders[plan.orders]
+    length = menu.steps["rest"][orders["first_line"]]
+    plans = []
+    for lead in _LEADS:
+        wish = np.maximum(orders["due"] - lead * length, orders["release"])
+        plans.append(problem.plan(menu, plan.orders[np.argsort(wish, kind="stable")]))
+    return min(plans, key=lambda each: each.score)
+
+
+class RollingSearch:
+    """The search keeps a plan of its own, which begins as a launch by due time."""
+
+    def __init__(
+        self, problem: FloorProblem, best: FloorIncumbent, rng: RandomState, followable: bool
+    ) -> None:
+        self._best, self._rng = best, rng
+        conveyor, cap = problem.conveyor, _CONTAINERS_PER_PICKER * len(problem.conveyor.pickers)
+        self._is_capped = not (conveyor.lap or followable) and cap < conveyor.containers
+        self._problem = problem.capped(cap) if self._is_capped else problem
+        self._plan: LaunchPlan | None = None
+
+    def is_worthwhile(self, budget: Budget) -> bool:
+        """Tell whether orders may be needlessly late, and the budget has trials for each."""
+        least = _LEAST_LAUNCHES_PER_ORDER * len(self._problem.conveyor.orders)
+        is_late = self._best.score.lateness > self._best.bound.lateness
+        return is_late and budget.launches_left() >= least
+
+    def compete(self, rival: LaunchPlan, budget: Budget) -> bool:
+        """Anneal the plan once through, and tell whether it beats `rival`, or else take that."""
+        problem, conveyor = self._problem, self._problem.conveyor
+        if budget.stopped():
+            return False
+        start = self._plan or by_due_time(problem, self._best.plan)
+        menu = problem.router.menu(start.routes, _ROUTES, self._rng)
+        launches = conveyor.orders["first_line"][start.orders]
+        plan = plan_of(conveyor, menu, anneal_rolling(conveyor, menu, launches, budget, self._rng))
+        if not self._is_capped:
+            self._best.offer(plan)
+        elif not plan.score.undone and plan.score < self._best.score:
+            self._best.offer_exact(problem.schedule(plan), plan.score)
+        self._plan = min(plan, start, rival, key=lambda each: each.score)
+        return self._plan is not rival
