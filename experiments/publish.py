@@ -23,8 +23,8 @@ _STORE_FOLDERS = ("instances", "runs", "failed", "sweeps")
 _STUDIES = ("calibration", "sensitivity", "controls")
 # Their waves are large and take a minute to solve again, so runs.csv stands in for the records.
 _EXTENSIONS = ("storage", "splitting", "floor")
-# Published as they stand: a set that others may cite, and records that took hours.
-_KEPT = ("benchmark", "pairwise", "printed_pairwise")
+# Published as they stand: sets that others may cite, and records that took hours.
+_KEPT = ("benchmark", "benchmark-hard", "pairwise", "printed_pairwise")
 _MAX_BYTES = 15_000_000
 _ABOUT = """\
 # The opp-120-calibrated benchmark set
