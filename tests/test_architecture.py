@@ -46,3 +46,10 @@ def test_no_two_classes_share_a_name():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "opp").rglob("*.py"))
     names = Counter(re.findall(r"^class ([A-Z]\w*)", source, re.MULTILINE))
     assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_a_module_name_recurs_only_among_methods():
+    """There each engine, and each of the two searches, has its own module for the same job."""
+    modules = (path for path in (ROOT / "opp").glob("*/**/[!_]*.py") if "methods" not in path.parts)
+    names = Counter(path.name for path in modules)
+    assert [name for name, count in names.items() if count > 1] == []

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from opp.cli.console import SUCCESS, say
-from opp.cli.reading import add_reading_arguments, reading_from
+from opp.cli.file_flags import add_reading_arguments, reading_from
 from opp.cli.solving import add_solver_arguments
 from opp.planner.api import DEFAULT_TIME_LIMIT
 from opp.problem.wording import counted

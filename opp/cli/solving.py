@@ -20,7 +20,7 @@ def add_solver_arguments(parser: ArgumentParser, time_limit: float) -> None:
 
 
 def options_from(options: Namespace) -> "Options":
-    from opp.planner.solving import auto_options
+    from opp.planner.search_options import auto_options
 
     return auto_options(options.time_limit, options.workers, options.seed, options.iterations)
 

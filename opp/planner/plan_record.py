@@ -17,7 +17,7 @@ from opp.formats.files import read_instance, read_schedule
 from opp.formats.strict_json import convert, parse_json, require_format
 from opp.formats.text import naming, read_text
 from opp.formats.warehouse.definition import MAX_DECIMALS
-from opp.planner.intake.start import named_zone, parse_start
+from opp.planner.intake.wall_clock import named_zone, parse_start
 from opp.planner.summary.plan_summary import Summary
 from opp.planner.timescale import Timescale
 from opp.problem.checker import check

@@ -14,8 +14,8 @@ from opp.formats.warehouse.definition import SECONDS_IN, Warehouse
 from opp.formats.warehouse.shifts import Shift, windows_after
 from opp.methods.common.collector import collector_paused
 from opp.planner.intake.inputs import Inputs, Intake
-from opp.planner.intake.start import Start
 from opp.planner.intake.supply import OrderLine, choose_bins
+from opp.planner.intake.wall_clock import Start
 from opp.planner.timescale import Timescale
 from opp.problem.errors import InputError
 from opp.problem.floor import Floor

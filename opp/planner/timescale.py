@@ -7,7 +7,7 @@ from functools import cache, cached_property
 
 from opp.formats.clock import SECONDS_PER_DAY
 from opp.formats.warehouse.definition import SECONDS_IN
-from opp.planner.intake.start import Start, named_zone
+from opp.planner.intake.wall_clock import Start, named_zone
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from opp.formats.csv_text import encode_csv
 from opp.report.compare.section import on_any_runs
 from opp.report.paper.outline import CLAIM_COLUMNS, is_the_papers, on_the_paper
 from opp.report.render.document import Document
-from opp.report.render.folder import write_document
+from opp.report.render.writer import write_document
 from opp.report.runs import appendix
 from opp.report.runs.evidence import Evidence
 from opp.report.studies.recognise import study_of

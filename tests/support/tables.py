@@ -16,8 +16,8 @@ from opp.planner.intake.header import read_header
 from opp.planner.intake.inputs import Intake, take_in
 from opp.planner.intake.reading import Reading
 from opp.planner.intake.rejections import describe_rejections
-from opp.planner.intake.start import Start, parse_start
 from opp.planner.intake.table import open_tables
+from opp.planner.intake.wall_clock import Start, parse_start
 from tests.support.instances import DATA
 
 TABLES = DATA / "tables"

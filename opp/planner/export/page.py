@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from opp.formats.warehouse.definition import SECONDS_IN
-from opp.planner.intake.start import Start, named_zone
+from opp.planner.intake.wall_clock import Start, named_zone
 from opp.planner.summary.facts import EXACT_TIMES, exact_facts, leading_facts
 from opp.planner.summary.occupancy import Occupancy
 from opp.planner.summary.plan_summary import Summary

@@ -18,11 +18,11 @@ from opp.planner.intake.odd_rows import is_total_word, odd_row, says_total
 from opp.planner.intake.reading import Reading
 from opp.planner.intake.rejections import BadRowError, describe_rows, first_few
 from opp.planner.intake.selection import HIDDEN, UNWANTED, warn_of_several_waves
-from opp.planner.intake.start import warn_of_summer_time
 from opp.planner.intake.supply import BadHolding, Holding, OrderLine
 from opp.planner.intake.table import Table
 from opp.planner.intake.times import OrderTimes
 from opp.planner.intake.vocabulary import TIMES, names_bins
+from opp.planner.intake.wall_clock import warn_of_summer_time
 from opp.problem.errors import InputError
 from opp.problem.instance import MAX_VALUE
 

@@ -16,10 +16,10 @@ from opp.planner.intake.header import read_header
 from opp.planner.intake.reading import Reading
 from opp.planner.intake.rejections import Rejection, describe_rejections
 from opp.planner.intake.selection import select_rows
-from opp.planner.intake.start import Start
 from opp.planner.intake.supply import Bins, OrderLine, Stock, settle_stock_rows, supply_lines
 from opp.planner.intake.table import Source, open_tables
 from opp.planner.intake.vocabulary import TIMES
+from opp.planner.intake.wall_clock import Start
 from opp.problem.errors import InputError
 from opp.problem.instance import StockRule
 

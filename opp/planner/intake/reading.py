@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from opp.planner.intake.start import Start
-from opp.planner.intake.start import parse_start as _parse_start
+from opp.planner.intake.wall_clock import Start
+from opp.planner.intake.wall_clock import parse_start as _parse_start
 from opp.problem.errors import InputError
 
 CHOICES = {"decimal": (".", ","), "date_order": ("dmy", "mdy"), "hidden_rows": ("keep", "skip")}

@@ -14,10 +14,10 @@ from opp.formats.tables.cells import Unsaved, stored
 from opp.formats.warehouse.definition import MAX_DECIMALS, SECONDS_IN, parse_time, unit_named
 from opp.planner.intake.reading import Reading
 from opp.planner.intake.rejections import first_few
-from opp.planner.intake.start import Start, fixed_zone
 from opp.planner.intake.table import Table
 from opp.planner.intake.values import NUMBER, bad_cell, number_in, require_intact
 from opp.planner.intake.vocabulary import TIMES, may_name_a_day
+from opp.planner.intake.wall_clock import Start, fixed_zone
 from opp.problem.errors import InputError
 from opp.problem.instance import MAX_VALUE
 

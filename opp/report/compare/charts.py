@@ -13,7 +13,7 @@ from opp.report.compare.comparison import Comparison
 from opp.report.compare.statistics import Floats
 from opp.report.figures.panels import add_legend, plain_log_ticks
 from opp.report.runs.outcomes import fraction_above
-from opp.report.runs.table import METHODS
+from opp.report.runs.run_table import METHODS
 from opp.study.store.record import Record
 from opp.views.style import GREY, WIDTH, line_of, marker_of, shortened, styled
 

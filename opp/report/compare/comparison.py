@@ -10,7 +10,7 @@ import pandas as pd
 
 from opp.report.compare.statistics import Floats, holm, signed_rank_p
 from opp.report.runs.outcomes import fraction_above
-from opp.report.runs.table import method_order, natural_order
+from opp.report.runs.run_table import method_order, natural_order
 
 # On one instance, the better variant has less of the first of these in which two differ.
 _MERITS = ["unsolved_share", "lateness", "mean"]

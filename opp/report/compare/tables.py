@@ -8,7 +8,7 @@ import pandas as pd
 from opp.report.compare.comparison import Comparison
 from opp.report.compare.statistics import bootstrap_interval
 from opp.report.render.document import TextTable, number
-from opp.report.runs.table import natural_order
+from opp.report.runs.run_table import natural_order
 
 # The number of variants that a table of instances or pairs shows. The CSV files have them all.
 MAX_SHOWN = 12

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from opp.problem.wording import counted, listed
-from opp.report.paper.verdicts import intervals
+from opp.report.paper.verdicts import confidence
 
 
 def wins(leads: pd.Series) -> str:
@@ -15,12 +15,12 @@ def wins(leads: pd.Series) -> str:
 def wins_with_intervals(leads: pd.Series) -> str:
     """Word a result of `measures.winning_leads` with the 95% intervals of its count and mean."""
     size = len(leads)
-    low, high = intervals.of_share(leads.count(), size)
+    low, high = confidence.of_share(leads.count(), size)
     words = f"{leads.count()} of {counted(size, 'instance')}"
     interval = f"{abs(low) * size:.0f} to {high * size:.0f}"
     if leads.count() < 2:
         return f"{wins(leads)} (95% interval: {interval} instances)"
-    low, high = intervals.of_mean(leads.dropna())
+    low, high = confidence.of_mean(leads.dropna())
     return (
         f"{words}, by {leads.mean():.0f}% on average (95% intervals: {interval} instances, and "
         f"{max(low, 0):.0f} to {min(high, 100):.0f}%)"

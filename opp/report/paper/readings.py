@@ -12,7 +12,7 @@ import pandas as pd
 from opp.problem.result import Reading
 from opp.report.paper.measures import winning_leads
 from opp.report.paper.reported import on_paper_grid
-from opp.report.runs.table import method_order
+from opp.report.runs.run_table import method_order
 
 READINGS: tuple[Reading, ...] = ("printed", "described")
 FULL_MODELS = ("full", "pairwise")

@@ -11,9 +11,9 @@ from opp.report.paper import published
 from opp.report.paper.measures import longest_order
 from opp.report.paper.readings import INSTANCE, PUBLISHED, THIS_RUN, PaperScenario
 from opp.report.runs.evidence import Evidence
+from opp.report.runs.run_table import run_table
 from opp.report.runs.scenarios import Scenario
-from opp.report.runs.settings import is_generated
-from opp.report.runs.table import run_table
+from opp.report.runs.variants import is_generated
 from opp.study.store.record import Record
 
 

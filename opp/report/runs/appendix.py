@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from opp.report.render.document import RunLinks, Section, Text, TextTable, number
 from opp.report.runs.evidence import Evidence
-from opp.report.runs.settings import describe_settings
+from opp.report.runs.variants import describe_settings
 from opp.study.store.folder import Store
 from opp.study.store.record import Record
 

@@ -13,9 +13,9 @@ from opp.problem.instance import Instance
 from opp.problem.wording import counted
 from opp.report.runs.best_known import read_best_known
 from opp.report.runs.outcomes import contradictions, outcome_table, with_excess
+from opp.report.runs.run_table import reading_order, run_table
 from opp.report.runs.scenarios import Scenario, group, main_first
-from opp.report.runs.settings import Settings, describe_settings, is_generated, varied_settings
-from opp.report.runs.table import reading_order, run_table
+from opp.report.runs.variants import Settings, describe_settings, is_generated, varied_settings
 from opp.study.store.folder import Contents, Store
 from opp.study.store.record import Record
 

@@ -8,7 +8,7 @@ import pandas as pd
 from opp.problem.result import Status
 from opp.report.runs.best_known import BestKnown
 from opp.report.runs.scenarios import group
-from opp.report.runs.settings import (
+from opp.report.runs.variants import (
     Settings,
     describe_settings,
     shapes_the_instance,

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from opp.problem.errors import InputError
-from opp.report.runs.settings import Settings, describe_settings
-from opp.report.runs.table import natural_order
+from opp.report.runs.run_table import natural_order
+from opp.report.runs.variants import Settings, describe_settings
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,18 @@ from collections.abc import Callable
 
 from opp.report.render.document import Document
 from opp.report.runs.evidence import Evidence
-from opp.report.runs.settings import is_generated
-from opp.report.studies import calibration, floor, splitting, storage
+from opp.report.runs.variants import is_generated
+from opp.report.studies import calibration, extra_locations, floor_limits, split_lines
 
 # Given at least one finished run, a study returns its report, or None if the runs are not its own.
 Study = Callable[[Evidence], Document | None]
 
-STUDIES: tuple[Study, ...] = (calibration.report, storage.report, splitting.report, floor.report)
+STUDIES: tuple[Study, ...] = (
+    calibration.report,
+    extra_locations.report,
+    split_lines.report,
+    floor_limits.report,
+)
 
 
 def study_of(evidence: Evidence) -> Document | None:

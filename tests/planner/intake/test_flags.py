@@ -4,7 +4,7 @@ from dataclasses import fields
 
 import opp
 from opp.cli import plan
-from opp.cli.reading import reading_from
+from opp.cli.file_flags import reading_from
 from opp.planner.intake.reading import Reading, reading_of
 
 # A flag that is given once for each entry is a mapping in Python.

@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 from opp.report.render.document import Document, TextTable
-from opp.report.render.folder import write_document
+from opp.report.render.writer import write_document
 from tests.support.browser import browser, open_page  # noqa: F401
 from tests.support.own_runs import FAILS, own_run, saved
 

@@ -18,7 +18,7 @@ from opp.report.paper.readings import (
 from opp.report.paper.replication import Replication
 from opp.report.paper.reported import CITATION, TIME_LIMIT, covers_the_paper
 from opp.report.render.document import Block, Items, Section, Text, Topic
-from opp.report.runs.settings import describe_settings
+from opp.report.runs.variants import describe_settings
 
 _READINGS = Topic(
     "The paper, read two ways",

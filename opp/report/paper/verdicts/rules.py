@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from opp.report.paper.measures import NOISE_SECONDS, NOISE_SHARE, within_noise
-from opp.report.paper.verdicts import intervals
-from opp.report.paper.verdicts.intervals import NO_INTERVAL, Interval
+from opp.report.paper.verdicts import confidence
+from opp.report.paper.verdicts.confidence import NO_INTERVAL, Interval
 
 # A difference is large from this share of the instances, or this share of the paper's value.
 _LARGE_COUNT, _LARGE_VALUE = 0.15, 0.25
@@ -67,7 +67,7 @@ RULES = {
 
 def by_count(sample: pd.Series, paper: float, paper_size: int) -> Judgement:
     """Judge the claim that something holds on `paper` of `paper_size` instances."""
-    low, high = intervals.of_share_difference(sample.sum(), len(sample), paper, paper_size)
+    low, high = confidence.of_share_difference(sample.sum(), len(sample), paper, paper_size)
     interval = Interval(low * paper_size, high * paper_size)
     return _by_difference(interval, sample.mean() * paper_size, paper, _LARGE_COUNT * paper_size)
 
@@ -80,7 +80,7 @@ def by_mean(
         return Judgement(Verdict.NOT_REPRODUCED)
     paper_error = max(sample.std(), least_spread) / math.sqrt(paper_size)
     error = math.hypot(sample.sem(), paper_error)
-    interval = intervals.around(sample.mean() - paper, error, len(sample))
+    interval = confidence.around(sample.mean() - paper, error, len(sample))
     return _by_difference(interval, sample.mean(), paper, _LARGE_VALUE * paper)
 
 
@@ -93,7 +93,7 @@ def by_factor(slower: pd.Series, faster: pd.Series, least_factor: float) -> Judg
     """Judge the claim that one mean time is at least `least_factor` times another."""
     if _tie(slower.mean(), faster.mean()):
         return UNTESTED
-    factor = intervals.of_ratio_of_means(slower, faster)
+    factor = confidence.of_ratio_of_means(slower, faster)
     interval = Interval(factor.low - least_factor, factor.high - least_factor)
     if interval.low > 0:
         return Judgement(Verdict.REPRODUCED, interval)
@@ -109,14 +109,14 @@ def by_growth(after: pd.Series, before: pd.Series, paper: float) -> Judgement:
     factor = geometric_mean(after) / geometric_mean(before)
     # The paper's ratio comes from as many instances, so its error is taken to be ours.
     error = math.sqrt(2) * math.hypot(np.log(after).sem(), np.log(before).sem())
-    low, high = intervals.around(math.log(factor), error, min(len(after), len(before)))
+    low, high = confidence.around(math.log(factor), error, min(len(after), len(before)))
     interval = Interval(math.exp(low) - paper, math.exp(high) - paper)
     return _by_difference(interval, factor, paper, _LARGE_VALUE * paper)
 
 
 def by_direction(greater: pd.Series, smaller: pd.Series) -> Judgement:
     """Judge the claim that the mean of one sample of percentages is above that of another."""
-    interval = intervals.of_mean_difference(greater, smaller)
+    interval = confidence.of_mean_difference(greater, smaller)
     if interval.low > 0:
         is_clear = greater.mean() - smaller.mean() >= _CLEAR_POINTS
         return Judgement(Verdict.REPRODUCED if is_clear else Verdict.PARTLY, interval)

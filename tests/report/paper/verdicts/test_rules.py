@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from opp.report.paper.verdicts import intervals, rules
+from opp.report.paper.verdicts import confidence, rules
 
 YES, UNSURE, PARTLY, NO = "reproduced", "cannot tell", "partly", "not reproduced"
 UNTESTABLE = "not testable on these runs"
@@ -22,16 +22,18 @@ def spread(mean, deviation, size=60):
 
 def test_the_interval_of_two_shares_is_that_of_newcombes_example():
     # Newcombe (1998), Statistics in Medicine 17, table II, method 10.
-    assert intervals.of_share_difference(56, 70, 48, 80) == pytest.approx(
+    assert confidence.of_share_difference(56, 70, 48, 80) == pytest.approx(
         (0.0524, 0.3339), abs=1e-4
     )
-    assert intervals.of_share_difference(0, 10, 0, 20) == pytest.approx((-0.1611, 0.2775), abs=1e-4)
+    assert confidence.of_share_difference(0, 10, 0, 20) == pytest.approx(
+        (-0.1611, 0.2775), abs=1e-4
+    )
 
 
 def test_the_interval_of_a_mean_is_students():
     sample = pd.Series([3.0, 9, 4, 12, 7])
     expected = stats.ttest_1samp(sample, 0).confidence_interval()
-    assert intervals.of_mean(sample) == pytest.approx(tuple(expected))
+    assert confidence.of_mean(sample) == pytest.approx(tuple(expected))
 
 
 def test_samples_of_the_papers_own_source_differ_about_one_time_in_twenty():

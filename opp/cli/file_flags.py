@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from opp.planner.intake.reading import CHOICES, Reading
-from opp.planner.intake.start import Start, parse_start
+from opp.planner.intake.wall_clock import Start, parse_start
 from opp.problem.errors import InputError
 
 

@@ -7,7 +7,7 @@ import pytest
 from opp import InputError
 from opp.planner.intake.inputs import read_inputs
 from opp.planner.intake.reading import reading_of
-from opp.planner.intake.start import Start, fixed_zone, parse_start
+from opp.planner.intake.wall_clock import Start, fixed_zone, parse_start
 from opp.planner.planned_wave import build_wave
 from tests.support.instances import DATA
 from tests.support.tables import take

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from opp.problem.result import relative_gap
-from opp.report.runs.settings import is_generated
+from opp.report.runs.variants import is_generated
 from opp.study.store.record import Record
 
 METHODS = ("full", "pairwise", "pickers", "buffers", "auto")
