@@ -153,7 +153,7 @@ def _entry_of(name: str, run: Record, result: opp.Result) -> Entry:
     """Return the run as an entry. Nothing can check an own method's bound, so it is left out."""
     lower = 0 if run.has_own_method else result.lower_bound or 0
     assert result.makespan is not None
-    return Entry(name, lower, result.makespan, result.method, round(result.seconds, 1))
+    return Entry(name, lower, result.makespan, result.method, round(result.seconds, 2))
 
 
 def _merged(known: Entry, found: Entry) -> Entry:

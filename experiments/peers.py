@@ -65,9 +65,9 @@ def suites(name: str, public: Path | None) -> Iterator[Suite]:
         paths, known = sorted(hard_set.FOLDER.glob("instances/*")), "best_known.csv"
         floors = [path for path in paths if opp.read(path).features]
         plain = [path for path in paths if path not in floors]
-        yield Suite(name, _files(plain), 10, _PEERS, hard_set.FOLDER / known)
+        yield Suite(name, _files(plain), 5, _PEERS, hard_set.FOLDER / known)
         # The peers cannot model a floor of this size.
-        yield Suite("hard-floor", _files(floors), 10, ("file_order",), hard_set.FOLDER / known)
+        yield Suite("hard-floor", _files(floors), 5, ("file_order",), hard_set.FOLDER / known)
     elif name in _MINUTE:
         for short in suites(_MINUTE[name], public):
             seeded = [*short.instances, "solver_seed=0,1,2"] if short.instances else []
