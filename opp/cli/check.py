@@ -1,4 +1,4 @@
-"""`opp check`: test a schedule, or the run in a record, against the rules."""
+"""`opp check` tests a schedule, or the run in a record, against the rules."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`opp generate`: write one random instance."""
+"""`opp generate` writes one random instance."""
 
 import sys
 from argparse import ArgumentParser, Namespace

@@ -39,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, module in _COMMANDS.items():
-        summary = str(module.__doc__).partition(": ")[2].rstrip(".")
+        summary = str(module.__doc__).removeprefix(f"`opp {name}` ").rstrip(".")
         # An abbreviation that works today could clash with a later flag.
         module.add_arguments(
             commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)

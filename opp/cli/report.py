@@ -1,4 +1,4 @@
-"""`opp report`: build tables, figures and pages from stored runs."""
+"""`opp report` builds tables, figures and pages from stored runs."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""`opp solve`: schedule one instance."""
+"""`opp solve` schedules one instance."""
 
 import json
 from argparse import ArgumentParser, Namespace

@@ -92,3 +92,11 @@ def test_solve_exports_logs_and_sets_the_engine(tmp_path, cli):
     assert {path.name for path in tmp_path.iterdir()} == {"model.txt", "model-2.txt", "log"}
     log = (tmp_path / "log").read_text()
     assert log.count("search_branching: FIXED_SEARCH") == log.count("presolve: false") == 2
+
+
+def test_the_help_says_what_each_command_does(cli):
+    commands = cli("--help")[1].partition("COMMAND\n")[2].partition("options:")[0]
+    words = " ".join(commands.split())
+    for opening in ("reproduce runs", "report builds", "plan schedules", "advise finds"):
+        assert opening in words
+    assert "`" not in words
