@@ -74,7 +74,7 @@ def publish(results: Path) -> int:
 
 
 def benchmark_set(evidence: Evidence) -> dict[str, bytes]:
-    """Each instance with the schedule that `full` proved optimal."""
+    """Return the files of each instance and of the schedule that `full` proved optimal."""
     runs = evidence.scenarios[0].runs.query("method == 'full' and status == 'optimal'")
     if len(runs) != INSTANCES:
         raise InputError(f"full has proved {len(runs)} of the {INSTANCES} instances")
@@ -94,7 +94,7 @@ def benchmark_set(evidence: Evidence) -> dict[str, bytes]:
 
 
 def archive(folder: Path) -> bytes:
-    """The folder's store, without this machine's users and times."""
+    """Return the folder's store as an archive, without this machine's users and times."""
     out = io.BytesIO()
     with tarfile.open(fileobj=out, mode="w:xz") as tar:
         for path in (p for kind in _STORE_FOLDERS for p in sorted((folder / kind).glob("*.json"))):
@@ -105,7 +105,7 @@ def archive(folder: Path) -> bytes:
 
 
 def complete(folder: Path) -> Evidence:
-    """A control that outgrows the Community Edition is a result, and the only failure allowed."""
+    """Return the folder's runs, of which only a control that outgrew the free solver may fail."""
     evidence = gather([folder])
     expected = all(record.is_control_too_large for record in evidence.failed)
     for warning in evidence.warnings:
@@ -114,26 +114,17 @@ def complete(folder: Path) -> Evidence:
     return evidence
 
 
-def _write(evidence: Evidence, out: Path) -> None:
-    write_report(evidence, out, linked=False)
+def _write(evidence: Evidence, out: Path, lists_runs: bool = True) -> None:
+    write_report(evidence, out, linked=False, lists_runs=lists_runs)
     for hidden in out.glob(".*"):
         hidden.unlink()
 
 
 def _write_in_brief(evidence: Evidence, out: Path) -> None:
     """Write only what a git host shows."""
-    _write(evidence, out)
+    _write(evidence, out, lists_runs=False)
     for path in (out / "report.html", *out.glob("figures/*.pdf"), *out.glob("tables/*.tex")):
         path.unlink()
-    _drop_table_of_runs(out)
-
-
-def _drop_table_of_runs(out: Path) -> None:
-    """Drop the table that takes up to a megabyte, and only repeats the records or runs.csv."""
-    (out / "tables" / "runs.md").unlink(missing_ok=True)
-    lines = (out / "report.md").read_text("utf-8").splitlines(keepends=True)
-    kept = [line for line in lines if "(tables/runs.md)" not in line]
-    write_files({out / "report.md": "".join(kept)})
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""`python -m opp`."""
+"""`python -m opp` runs the command `opp`."""
 
 import sys
 

@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -13,6 +15,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Else each full collection of garbage walks through all the imported libraries."""
+    gc.freeze()
 
 
 def available(engine):
@@ -31,6 +38,14 @@ def engine(request):
 @pytest.fixture(scope="session")
 def cpo():
     return available("cpo")
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Leave the figures blank, since drawing is most of a report's time."""
+    monkeypatch.setattr(
+        "opp.report.render.writer.render_all", lambda pictures: [(b"", b"")] * len(pictures)
+    )
 
 
 @pytest.fixture

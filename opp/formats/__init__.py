@@ -1,1 +1,1 @@
-"""Files to and from the types of `opp.problem`."""
+"""This package turns files to and from the types of `opp.problem`."""

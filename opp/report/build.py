@@ -13,14 +13,17 @@ from opp.report.runs.evidence import Evidence
 from opp.report.studies.recognise import study_of
 
 
-def write_report(evidence: Evidence, out: Path, *, linked: bool = True) -> Document:
+def write_report(
+    evidence: Evidence, out: Path, *, linked: bool = True, lists_runs: bool = True
+) -> Document:
     """Write the report on `evidence` into the folder `out`, and return its content.
 
     Its rows link to their records, unless `linked` is false, as for a report that travels alone.
+    Without `lists_runs` it has no table of every run, which can take a megabyte.
     """
     document = _compose(evidence)
     tables = {"runs.csv": evidence.public_runs(), "claims.csv": encode_csv(CLAIM_COLUMNS, [])}
-    closing = appendix.closing_sections(evidence, out if linked else None)
+    closing = appendix.closing_sections(evidence, out if linked else None, lists_runs)
     document = replace(
         document,
         sections=[*document.sections, *closing],

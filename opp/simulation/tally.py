@@ -72,7 +72,7 @@ class Spread:
 
     @property
     def mean(self) -> float:
-        """The mean finish."""
+        """This is the mean finish."""
         return float(np.mean(self.finishes))
 
     @property

@@ -14,7 +14,7 @@ def tiny_suite(tmp_path, lower, upper):
     return Suite("small", [f"instance='{DATA / 'tiny.json'}'"], 60, ("full",), known)
 
 
-def test_a_suite_is_a_sweep_with_a_report(tmp_path):
+def test_a_suite_is_a_sweep_with_a_report(tmp_path, undrawn):
     table = run_suite(tiny_suite(tmp_path, 10, 20), ["full"], 1, tmp_path)
     assert table["method"].tolist() == ["auto", "full"]
     assert table["excess_pct"].tolist() == pytest.approx([-20, -20])

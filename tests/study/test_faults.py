@@ -73,7 +73,7 @@ def test_no_solver_outlives_a_killed_sweep(tmp_path, cpo, jobs):
     assert files(tmp_path) == {}
 
 
-def test_a_crashed_cpoptimizer_fails_one_job_which_is_then_retried(tmp_path, cpo, cli):
+def test_a_crashed_cpoptimizer_fails_one_job_which_is_then_retried(tmp_path, cpo, cli, undrawn):
     command = "opp-run", *ENDLESS, "time_limit=2", f"out={tmp_path}"
     with started(*command) as sweep:
         wait_for(lambda: busy(sweep, "cpoptimizer", 0.1))[0].kill()

@@ -30,7 +30,7 @@ _COUNTS = columns("events launched first_called", "now next_launch")
 
 
 class Scratch(NamedTuple):
-    """A thread's working space for one run at a time.
+    """The scratch is a thread's working space for one run at a time.
 
     `events` is a heap. A buffer's queue runs from its `first` container through those `behind`,
     and so do those that are `circling`. `late` counts the runs in which each order was late.

@@ -50,7 +50,7 @@ class Likely:
 
     @property
     def mean(self) -> float:
-        """The mean finish."""
+        """This is the mean finish."""
         return float(self.finishes.mean())
 
     @property

@@ -40,7 +40,7 @@ class Advice:
 
     @property
     def title(self) -> str:
-        """The change as a heading."""
+        """The title is the change, worded as a heading."""
         return self.change.capitalize()
 
 

@@ -55,12 +55,12 @@ class Summary:
 
     @cached_property
     def loads(self) -> dict[str, int]:
-        """Each picker's picking time."""
+        """These are the pickers' picking times."""
         return {name: sum(p.end - p.start for p in picks) for name, picks in self.lists.items()}
 
     @cached_property
     def work(self) -> dict[str, int]:
-        """The picking time at each buffer."""
+        """This is the picking time at each buffer."""
         work = dict.fromkeys(self.wave.instance.buffers, 0)
         for pick in self.schedule.picks:
             work[pick.buffer] += pick.end - pick.start
@@ -94,7 +94,7 @@ class Summary:
 
     @cached_property
     def late(self) -> dict[str, int]:
-        """Each late order's delay, the longest first."""
+        """These are the late orders' delays, the longest first."""
         delays = late_orders(self.wave.instance, self.schedule)
         return dict(sorted(delays.items(), key=lambda item: -item[1]))
 

@@ -1,4 +1,4 @@
-"""Parts that several figures share."""
+"""This module draws the bars, dots, legends and ticks that several figures share."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -20,7 +20,7 @@ SERIES = (("#0072B2", "s"), ("#E69F00", "o"), ("#009E73", "^"), ("#CC79A7", "v")
 
 
 def fixed_figure(height: float = 1) -> Figure:
-    """One whose parts the caller places. A layout engine costs more than the drawing."""
+    """Return a figure that the caller lays out, since a layout engine is slower than drawing."""
     with rc_context({"figure.constrained_layout.use": False}):
         return Figure(figsize=(WIDTH, height))
 
@@ -28,7 +28,7 @@ def fixed_figure(height: float = 1) -> Figure:
 def bars(
     axes: Axes, centres: Any, width: float, tops: Any, bottoms: Any = 0.0, **style: Any
 ) -> PolyCollection:
-    """As one artist, which draws far faster than `Axes.bar`. A NaN has no bar."""
+    """Draw bars as one artist, which is far faster than `Axes.bar`. A NaN has no bar."""
     low, high = np.broadcast_arrays(np.asarray(bottoms, float), np.asarray(tops, float))
     x = np.asarray(centres)[:, None] + np.array([-1, -1, 1, 1]) * width / 2
     corners = np.stack([x, np.stack([low, high, high, low], axis=1)], axis=-1)
@@ -53,6 +53,6 @@ def add_legend(figure: Figure, panels: Sequence[Axes], columns: int = 4) -> Figu
 
 
 def plain_log_ticks(axis: Axis) -> None:
-    """Matplotlib's own labels for a log scale are mathtext, which the style turns off."""
+    """Label a log scale with plain numbers, since the style turns mathtext off."""
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     axis.set_minor_formatter(NullFormatter())

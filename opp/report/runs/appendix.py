@@ -13,7 +13,7 @@ from opp.study.store.folder import Store
 from opp.study.store.record import Record
 
 
-def closing_sections(evidence: Evidence, out: Path | None) -> list[Section]:
+def closing_sections(evidence: Evidence, out: Path | None, lists_runs: bool) -> list[Section]:
     """Return the sections. Given the report's folder `out`, their rows link to the records."""
     links: dict[int, RunLinks] = {}
     if out is not None:
@@ -22,7 +22,7 @@ def closing_sections(evidence: Evidence, out: Path | None) -> list[Section]:
             links = _links(store, every_run, out, len(evidence.stores) > 1) | links
     return [
         _contradictions(evidence, links),
-        _runs(evidence, links),
+        _runs(evidence, links) if lists_runs else Section("Runs", []),
         _problems(evidence, links),
         _provenance(evidence),
     ]

@@ -1,4 +1,4 @@
-"""Comparing runs with the published instances and their proven optima."""
+"""This module compares runs with the published instances and their proven optima."""
 
 import csv
 import io
@@ -33,7 +33,7 @@ def read_reference(path: Path) -> dict[str, ReferenceOptimum]:
 def compare(
     records: Iterable[Record], reference: dict[str, ReferenceOptimum]
 ) -> tuple[list[str], str]:
-    """The differences, and a line that says what was compared."""
+    """Return the differences, and a line that says what was compared."""
     differences, seen, proved = [], set(), set()
     for record in records:
         known, result = reference.get(record.instance), record.result

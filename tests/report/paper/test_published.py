@@ -118,7 +118,7 @@ def test_an_own_run_takes_the_place_of_a_published_one(own, second, tmp_path):
 
 
 def test_a_reproduction_solves_the_quick_ones_again_and_fails_on_another_optimum(
-    second, tmp_path, cli, monkeypatch
+    second, tmp_path, cli, monkeypatch, undrawn
 ):
     monkeypatch.setattr(published, "_QUICK_SECONDS", 300)
     out = tmp_path / "out"

@@ -19,7 +19,7 @@ def test_each_kind_of_difference_is_found():
     assert "none of these" in differences(record("L1", 7, 0, "full", 50, 50))[0]
 
 
-def test_reproduce_fails_on_a_difference(tmp_path, cli):
+def test_reproduce_fails_on_a_difference(tmp_path, cli, undrawn):
     (tmp_path / "optima.csv").write_text("instance,optimum,sha256\nI1,1,other\n")
     one_run = "layout=L1", "orders=5", "seed=0", "method=full", "engine=cpsat", "jobs=1"
     status, _, messages = cli(

@@ -1,4 +1,4 @@
-"""Simulated annealing changes the launches from some point on, and simulates each trial."""
+"""Simulated annealing changes a stretch of the launches, and simulates each trial."""
 
 from math import exp, log
 from typing import NamedTuple
