@@ -55,7 +55,7 @@ def _parse_arguments() -> argparse.Namespace:
 
 
 def _measurements(public: Path | None) -> dict[str, _Measurement]:
-    """Return the measurements by name. Those of memory come first, while this process is small."""
+    """Return the measurements by name."""
     return {
         "processes": measure_processes,
         "harness": measure_harness,

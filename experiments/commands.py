@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator, Mapping
 from itertools import product
 from pathlib import Path
@@ -14,7 +13,7 @@ from typing import Any, NamedTuple
 from opp.problem.errors import SolverError
 from opp.problem.generator import PAPER_LAYOUTS
 
-_PEAK_UNITS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
+_METER = Path(__file__).with_name("meter.py")
 _WAVES = [(1000, "L1"), (10_000, "L1"), *product([100_000], PAPER_LAYOUTS)]
 _REPEATS = 3
 _PAPER_SIZES = "layout=L1,L2,L3", "orders=5,10,15,20"
@@ -38,34 +37,28 @@ class Cost(NamedTuple):
 def measure(
     folder: Path, *arguments: object, module: str = "main", settings: Mapping[str, str] = {}
 ) -> Cost:
-    """Run the command that a module of `opp.cli` provides, in `folder`.
-
-    A child's peak memory starts from its parent's, so the caller should hold nothing large.
-    """
+    """Run the command that a module of `opp.cli` provides, in `folder`."""
     script = f"import sys; from opp.cli.{module} import main; sys.exit(main())"
     words = [str(argument) for argument in arguments]
-    started = time.perf_counter()
-    with subprocess.Popen(
-        [sys.executable, "-c", script, *words],
+    metered = subprocess.run(
+        [sys.executable, _METER, sys.executable, "-c", script, *words],
         cwd=folder,
         # An installed package has its bytecode.
         env={**os.environ, "PYTHONDONTWRITEBYTECODE": "", **settings},
-        stdout=subprocess.DEVNULL,
-    ) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - started
-    if status:
+        stdout=subprocess.PIPE,
+        check=False,
+    )
+    if metered.returncode:
         raise SolverError(f"opp failed on {' '.join(words)}")
-    return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / _PEAK_UNITS_PER_MB)
+    return Cost(**json.loads(metered.stdout))
 
 
 def solve_figures(schedule: Path) -> dict[str, Any]:
-    """Return a solve's time and gap from the head of its file, so that this process stays small."""
-    with schedule.open(encoding="utf-8") as file:
-        head = json.loads(file.read(4096).partition('"steps"')[0].rstrip(", \n") + "}")
+    """Return the time and gap of a solve, from its schedule file."""
+    result = json.loads(schedule.read_bytes())
     return {
-        "solver_s": head["seconds"],
-        "gap_pct": 100 * (1 - head["lower_bound"] / head["makespan"]),
+        "solver_s": result["seconds"],
+        "gap_pct": 100 * (1 - result["lower_bound"] / result["makespan"]),
     }
 
 
