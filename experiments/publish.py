@@ -1,6 +1,7 @@
 """`make reference`: turn finished experiments into the committed results."""
 
 import io
+import lzma
 import shutil
 import sys
 import tarfile
@@ -25,7 +26,9 @@ _STUDIES = ("calibration", "sensitivity", "controls")
 _EXTENSIONS = ("storage", "splitting", "floor")
 # Published as they stand: sets that others may cite, and records that took hours.
 _KEPT = ("benchmark", "benchmark-hard", "pairwise", "printed_pairwise")
-_MAX_BYTES = 15_000_000
+# Every clone carries the folder, so it has a budget, and its archives get the slowest, best packing.
+MAX_BYTES = 15_000_000
+_XZ_PRESET = 9 | lzma.PRESET_EXTREME
 _ABOUT = """\
 # The opp-120-calibrated benchmark set
 
@@ -65,12 +68,17 @@ def publish(results: Path) -> int:
         _write_in_brief(complete(results / name), draft / name)
     for name in _KEPT:
         shutil.copytree(reference / name, draft / name)
-    size = sum(path.stat().st_size for path in draft.rglob("*") if path.is_file())
-    if size > _MAX_BYTES:
-        raise InputError(f"{draft} has {size / 1e6:.1f} MB, and may have {_MAX_BYTES / 1e6:.0f}")
+    size = size_of(draft)
+    if size > MAX_BYTES:
+        raise InputError(f"{draft} has {size / 1e6:.1f} MB, and may have {MAX_BYTES / 1e6:.0f}")
     shutil.rmtree(reference)
     draft.rename(reference)
     return size
+
+
+def size_of(folder: Path) -> int:
+    """Return the bytes of all files in the folder and below it."""
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
 
 
 def benchmark_set(evidence: Evidence) -> dict[str, bytes]:
@@ -96,12 +104,12 @@ def benchmark_set(evidence: Evidence) -> dict[str, bytes]:
 def archive(folder: Path) -> bytes:
     """Return the folder's store as an archive, without this machine's users and times."""
     out = io.BytesIO()
-    with tarfile.open(fileobj=out, mode="w:xz") as tar:
+    with tarfile.open(fileobj=out, mode="w") as tar:
         for path in (p for kind in _STORE_FOLDERS for p in sorted((folder / kind).glob("*.json"))):
             entry = tarfile.TarInfo(path.relative_to(folder).as_posix())
             entry.size = path.stat().st_size
             tar.addfile(entry, io.BytesIO(path.read_bytes()))
-    return out.getvalue()
+    return lzma.compress(out.getvalue(), preset=_XZ_PRESET)
 
 
 def complete(folder: Path) -> Evidence:

@@ -4,8 +4,9 @@ import pytest
 from msgspec import structs
 
 import opp
-from experiments.publish import archive, benchmark_set, complete
+from experiments.publish import MAX_BYTES, archive, benchmark_set, complete, size_of
 from opp.study.store.folder import Store
+from tests.support.instances import ROOT
 from tests.support.records import record, stored
 
 
@@ -36,3 +37,8 @@ def test_a_benchmark_set_needs_every_proof(tmp_path):
     evidence = complete(stored(tmp_path, [record("L1", 5, 0, "full", 9, 9)]))
     with pytest.raises(opp.InputError, match="proved 1 of the 120"):
         benchmark_set(evidence)
+
+
+def test_the_committed_results_keep_to_their_budget():
+    # The long runs are added by copying, so `make reference` does not see every change.
+    assert 0 < size_of(ROOT / "results" / "reference") <= MAX_BYTES
