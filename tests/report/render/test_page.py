@@ -45,3 +45,15 @@ def test_a_row_leads_to_its_record_its_log_and_its_command(tmp_path, open_page, 
     row.get_by_role("button", name="repeat").click()
     command = shlex.split(page.get_by_role("dialog").locator("code").inner_text())
     assert command[:3] == ["opp-run", "--repeat", f"my runs/failed/{failure.key}.json"]
+
+
+def test_the_claims_of_three_models_fit_a_laptop_screen(tmp_path, open_page):
+    model = "As printed: printed_pairwise (CP-SAT, 300 s, published)"
+    measured = "5.1%, 33.6%, 81.0%, 137.9% [+80.9, +184.8]"
+    claim = "Its makespans degrade with the order count (mean excess over the best found)"
+    header = ["Claim", "Paper", *[model, "Verdict"] * 3, "Rule"]
+    row = [claim, "at least 51 times", *[measured, "not reproduced"] * 3, "direction"]
+    write_document(Document([], opening=[TextTable("claims", "", header, [row])]), [], tmp_path)
+    page = open_page(tmp_path / "report.html")
+    page.set_viewport_size({"width": 1280, "height": 720})
+    assert page.locator("#table-claims").evaluate("box => box.scrollWidth - box.clientWidth") == 0
