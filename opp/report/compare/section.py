@@ -128,11 +128,11 @@ def _summary(evidence: Evidence, comparison: Comparison) -> Iterator[str]:
         if row.measured:
             facts.append(f"{row.excess:.2f}% above the {_reference(evidence, comparison)}")
             if row.measured < row.instances:
-                facts[-1] += f" on {row.measured} of {row.instances} instances"
+                facts[-1] += f" on {row.measured:,} of {row.instances:,} instances"
         if row.proved:
-            facts.append(f"proved optimal on {row.proved} of {counted(row.runs, 'run')}")
+            facts.append(f"proved optimal on {row.proved:,} of {counted(row.runs, 'run')}")
         if row.solved < row.runs:
-            facts.append(f"no schedule in {row.runs - row.solved} of {counted(row.runs, 'run')}")
+            facts.append(f"no schedule in {row.runs - row.solved:,} of {counted(row.runs, 'run')}")
         if pd.notna(row.seconds):
             facts.append(f"{tables.duration(row.seconds)} s on average")
         yield f"{comparison.labels[row.Index]}: {', '.join(facts)}."

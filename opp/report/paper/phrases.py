@@ -8,7 +8,7 @@ from opp.report.paper.verdicts import confidence
 
 def wins(leads: pd.Series) -> str:
     """Word a result of `measures.winning_leads`: "8 of 9 instances, by 5% on average"."""
-    tally = f"{leads.count()} of {counted(len(leads), 'instance')}"
+    tally = f"{leads.count():,} of {counted(len(leads), 'instance')}"
     return f"{tally}, by {leads.mean():.0f}% on average" if leads.count() else tally
 
 
@@ -16,8 +16,8 @@ def wins_with_intervals(leads: pd.Series) -> str:
     """Word a result of `measures.winning_leads` with the 95% intervals of its count and mean."""
     size = len(leads)
     low, high = confidence.of_share(leads.count(), size)
-    words = f"{leads.count()} of {counted(size, 'instance')}"
-    interval = f"{abs(low) * size:.0f} to {high * size:.0f}"
+    words = f"{leads.count():,} of {counted(size, 'instance')}"
+    interval = f"{abs(low) * size:,.0f} to {high * size:,.0f}"
     if leads.count() < 2:
         return f"{wins(leads)} (95% interval: {interval} instances)"
     low, high = confidence.of_mean(leads.dropna())

@@ -38,18 +38,18 @@ def section(replication: Replication) -> Section:
 
 def _unproven_runs(name: str, wide: pd.DataFrame, lengths: pd.Series) -> Iterator[str]:
     left = wide[wide["proved", "pairwise"] == 0]
-    yield f"{name} leaves {len(left)} of {counted(len(wide), 'instance')} unproven."
+    yield f"{name} leaves {len(left):,} of {counted(len(wide), 'instance')} unproven."
     optima, bounds = measures.proven_optima(wide), left["lower_bound", "pairwise"].fillna(0)
     if len(above := measures.percent_above(left["makespan", "pairwise"], optima)):
         yield (
-            f"The optimum of its problem is known on {len(above)} of those. Its schedule has that "
-            f"optimum on {(above == 0).sum()}, and is {above.mean():.1f}% above it on average and "
+            f"The optimum of its problem is known on {len(above):,} of those. Its schedule has that "
+            f"optimum on {(above == 0).sum():,}, and is {above.mean():.1f}% above it on average and "
             f"{above.max():.0f}% at most. Its bound is "
             f"{-measures.percent_above(bounds, optima).mean():.0f}% below it on average."
         )
     if len(above := measures.percent_above(bounds, lengths)):
         yield (
-            f"On {(above.abs() <= _NEAR_PERCENT).sum()} of those, its bound is within "
+            f"On {(above.abs() <= _NEAR_PERCENT).sum():,} of those, its bound is within "
             f"{_NEAR_PERCENT}% of the time that the longest order would take alone. A solver sees "
             "that bound at once, and no pairwise disjunction adds up a picker's load."
         )
@@ -59,6 +59,6 @@ def _as_long_as_one_order(wide: pd.DataFrame, lengths: pd.Series) -> Iterator[st
     if len(above := measures.percent_above(measures.proven_optima(wide), lengths)):
         yield (
             "For the problem as described, the optimum is simply the time of the longest order on "
-            f"{(above == 0).sum()} of {counted(len(above), 'instance')}. Such an instance tells "
+            f"{(above == 0).sum():,} of {counted(len(above), 'instance')}. Such an instance tells "
             "little about how well a method schedules."
         )
