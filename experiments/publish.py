@@ -26,7 +26,7 @@ _STUDIES = ("calibration", "sensitivity", "controls")
 _EXTENSIONS = ("storage", "splitting", "floor")
 # Published as they stand: sets that others may cite, and records that took hours.
 _KEPT = ("benchmark", "benchmark-hard", "pairwise", "printed_pairwise")
-# Every clone carries the folder, so it has a budget, and its archives get the slowest, best packing.
+# Every clone carries the folder, so it has a budget, and its archives get the tightest packing.
 MAX_BYTES = 15_000_000
 _XZ_PRESET = 9 | lzma.PRESET_EXTREME
 _ABOUT = """\

@@ -42,9 +42,9 @@ def _unproven_runs(name: str, wide: pd.DataFrame, lengths: pd.Series) -> Iterato
     optima, bounds = measures.proven_optima(wide), left["lower_bound", "pairwise"].fillna(0)
     if len(above := measures.percent_above(left["makespan", "pairwise"], optima)):
         yield (
-            f"The optimum of its problem is known on {len(above):,} of those. Its schedule has that "
-            f"optimum on {(above == 0).sum():,}, and is {above.mean():.1f}% above it on average and "
-            f"{above.max():.0f}% at most. Its bound is "
+            f"The optimum of its problem is known on {len(above):,} of those. Its schedule has "
+            f"that optimum on {(above == 0).sum():,}, and is {above.mean():.1f}% above it on "
+            f"average and {above.max():.0f}% at most. Its bound is "
             f"{-measures.percent_above(bounds, optima).mean():.0f}% below it on average."
         )
     if len(above := measures.percent_above(bounds, lengths)):
