@@ -13,6 +13,11 @@ def counted(count: float, noun: str) -> str:
     return f"{count:,.0f} {plural(count, noun)}"
 
 
+def out_of(part: float, whole: float, noun: str) -> str:
+    """Return a part of a count with its noun, such as "1,000 of 1,200 orders"."""
+    return f"{part:,.0f} of {counted(whole, noun)}"
+
+
 def listed(items: Iterable[object]) -> str:
     """Return one or more items as in a sentence, such as "A, B and C"."""
     *first, last = map(str, items)

@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from opp.problem.wording import counted
+from opp.problem.wording import counted, out_of
 from opp.report.compare import charts, tables
 from opp.report.compare.comparison import Comparison, comparisons, paired_tests
 from opp.report.compare.statistics import EXACT_UP_TO, RESAMPLES
@@ -113,8 +113,8 @@ def _verdicts(comparison: Comparison, tests: pd.DataFrame) -> Iterator[str]:
             if test.p >= _LEVEL:
                 verdict = "These runs cannot tell them apart"
             yield (
-                f"{first} is better than {second} on {wins} of "
-                f"{counted(test.instances, 'instance')}, and worse on {losses}. "
+                f"{first} is better than {second} on "
+                f"{out_of(wins, test.instances, 'instance')}, and worse on {losses:,}. "
                 f"{verdict} (p = {test.p:.2g})."
             )
     if comparison.runs["lateness"].notna().any():
@@ -128,11 +128,11 @@ def _summary(evidence: Evidence, comparison: Comparison) -> Iterator[str]:
         if row.measured:
             facts.append(f"{row.excess:.2f}% above the {_reference(evidence, comparison)}")
             if row.measured < row.instances:
-                facts[-1] += f" on {row.measured:,} of {row.instances:,} instances"
+                facts[-1] += f" on {out_of(row.measured, row.instances, 'instance')}"
         if row.proved:
-            facts.append(f"proved optimal on {row.proved:,} of {counted(row.runs, 'run')}")
+            facts.append(f"proved optimal on {out_of(row.proved, row.runs, 'run')}")
         if row.solved < row.runs:
-            facts.append(f"no schedule in {row.runs - row.solved:,} of {counted(row.runs, 'run')}")
+            facts.append(f"no schedule in {out_of(row.runs - row.solved, row.runs, 'run')}")
         if pd.notna(row.seconds):
             facts.append(f"{tables.duration(row.seconds)} s on average")
         yield f"{comparison.labels[row.Index]}: {', '.join(facts)}."

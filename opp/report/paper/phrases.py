@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from opp.problem.wording import counted, listed
+from opp.problem.wording import counted, listed, out_of
 from opp.report.paper.verdicts import confidence
 
 
 def wins(leads: pd.Series) -> str:
     """Word a result of `measures.winning_leads`: "8 of 9 instances, by 5% on average"."""
-    tally = f"{leads.count():,} of {counted(len(leads), 'instance')}"
+    tally = out_of(leads.count(), len(leads), "instance")
     return f"{tally}, by {leads.mean():.0f}% on average" if leads.count() else tally
 
 
@@ -16,13 +16,12 @@ def wins_with_intervals(leads: pd.Series) -> str:
     """Word a result of `measures.winning_leads` with the 95% intervals of its count and mean."""
     size = len(leads)
     low, high = confidence.of_share(leads.count(), size)
-    words = f"{leads.count():,} of {counted(size, 'instance')}"
     interval = f"{abs(low) * size:,.0f} to {high * size:,.0f}"
     if leads.count() < 2:
         return f"{wins(leads)} (95% interval: {interval} instances)"
     low, high = confidence.of_mean(leads.dropna())
     return (
-        f"{words}, by {leads.mean():.0f}% on average (95% intervals: {interval} instances, and "
+        f"{wins(leads)} (95% intervals: {interval} instances, and "
         f"{max(low, 0):.0f} to {min(high, 100):.0f}%)"
     )
 

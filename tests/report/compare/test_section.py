@@ -125,3 +125,13 @@ def test_links_lead_from_another_folder_to_the_run_that_counts(tmp_path, cli, un
     assert f"[record](../../new%20runs/runs/{run.key}.json) [log](../../new%20runs/logs/" in (
         tmp_path / "merged/tables/runs.md"
     ).read_text("utf-8")
+
+
+def test_the_verdict_groups_the_thousands_of_its_wins(tmp_path, cli):
+    runs = [
+        own_run(f"shop{number}", method, makespan)
+        for number in range(1000)
+        for method, makespan in (("rule", 120), ("search", 100))
+    ]
+    _, output, _ = cli("report", saved(tmp_path / "mine", runs))
+    assert "search is better than rule on 1,000 of 1,000 instances" in output

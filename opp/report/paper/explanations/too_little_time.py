@@ -31,7 +31,7 @@ def weigh(replication: Replication) -> tuple[list[str], str]:
     lasting = _against_the_bound(main)
     if printed.count():
         measured.append(
-            f"As printed, {lasting.count()} of the {counted(printed.count(), 'win')} also hold "
+            f"As printed, {lasting.count():,} of the {counted(printed.count(), 'win')} also hold "
             "against the proven bound of printed_full, so no time limit or engine would undo those."
         )
     unfinished = _unfinished(main)

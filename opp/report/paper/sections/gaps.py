@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from opp.problem.wording import counted
+from opp.problem.wording import out_of
 from opp.report.paper import measures
 from opp.report.paper.figures import data
 from opp.report.paper.figures.per_group import draw_progress
@@ -38,7 +38,7 @@ def section(replication: Replication) -> Section:
 
 def _unproven_runs(name: str, wide: pd.DataFrame, lengths: pd.Series) -> Iterator[str]:
     left = wide[wide["proved", "pairwise"] == 0]
-    yield f"{name} leaves {len(left):,} of {counted(len(wide), 'instance')} unproven."
+    yield f"{name} leaves {out_of(len(left), len(wide), 'instance')} unproven."
     optima, bounds = measures.proven_optima(wide), left["lower_bound", "pairwise"].fillna(0)
     if len(above := measures.percent_above(left["makespan", "pairwise"], optima)):
         yield (
@@ -59,6 +59,6 @@ def _as_long_as_one_order(wide: pd.DataFrame, lengths: pd.Series) -> Iterator[st
     if len(above := measures.percent_above(measures.proven_optima(wide), lengths)):
         yield (
             "For the problem as described, the optimum is simply the time of the longest order on "
-            f"{(above == 0).sum():,} of {counted(len(above), 'instance')}. Such an instance tells "
+            f"{out_of((above == 0).sum(), len(above), 'instance')}. Such an instance tells "
             "little about how well a method schedules."
         )
