@@ -6,8 +6,8 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from opp.formats.best_known import InstanceName, read_best_known
-from opp.formats.best_known_table import Bounds
+from opp.formats.best_known.matching import InstanceName, read_best_known
+from opp.formats.best_known.table import Bounds
 from opp.formats.files import instance_stem
 from opp.problem.errors import InputError
 

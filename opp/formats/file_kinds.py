@@ -5,8 +5,8 @@ import re
 from pathlib import PurePath
 
 from opp.formats.archives import OTHER_ARCHIVES
-from opp.formats.shop import WHAT_IS_READ, unsupported
-from opp.formats.shop_text import ShopText, split_shops
+from opp.formats.shops.layouts import WHAT_IS_READ, unsupported
+from opp.formats.shops.splitting import ShopText, split_shops
 from opp.formats.text import decode
 from opp.problem.errors import InputError
 

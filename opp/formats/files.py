@@ -13,8 +13,8 @@ from opp.formats.file_kinds import TABLE, instance_texts, not_an_instance
 from opp.formats.file_kinds import NotAnInstanceError as NotAnInstanceError
 from opp.formats.instance_json import parse_instance
 from opp.formats.schedule_json import ScheduleDocument, parse_schedule
-from opp.formats.shop import UnsupportedShopError, Warn, read_shop
-from opp.formats.shop_text import ShopText, shop_names
+from opp.formats.shops.layouts import UnsupportedShopError, Warn, read_shop
+from opp.formats.shops.splitting import ShopText, shop_names
 from opp.formats.text import MAX_BYTES, naming, read_bytes, read_text
 from opp.problem.errors import InputError, unknown
 from opp.problem.instance import Instance

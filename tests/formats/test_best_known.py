@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import opp
-from opp.formats.best_known import InstanceName, read_best_known
+from opp.formats.best_known.matching import InstanceName, read_best_known
 
 PAGE = """# Benchmarks
 

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from opp import InputError
 from opp.formats.files import read_instance
-from opp.formats.shop import UnsupportedShopError, parse_shop
+from opp.formats.shops.layouts import UnsupportedShopError, parse_shop
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -5,7 +5,7 @@ import random
 import numpy as np
 
 import opp
-from opp.formats.shop import parse_shop
+from opp.formats.shops.layouts import parse_shop
 from opp.methods.common.clock import Clock
 from opp.methods.search.bounds.relaxations import lower_bound
 from opp.methods.search.compiled import new_random_state

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from opp.formats.best_known_table import Bounds
+from opp.formats.best_known.table import Bounds
 from opp.problem.result import Status
 
 # In the DIMACS challenges, a run counts as 10% above the best known until it does better.

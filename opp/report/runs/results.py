@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from opp.formats.best_known import BestKnown, InstanceName, read_best_known
+from opp.formats.best_known.matching import BestKnown, InstanceName, read_best_known
 from opp.problem.errors import InputError
 from opp.problem.instance import Instance
 from opp.problem.result import Result

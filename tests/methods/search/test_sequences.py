@@ -5,7 +5,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from opp.formats.shop import parse_shop
+from opp.formats.shops.layouts import parse_shop
 from opp.methods.search.construct.admm import admm_sequences
 from opp.methods.search.construct.dispatch import dispatch
 from opp.methods.search.construct.palmer import palmer_sequence, resembles_flow_shop

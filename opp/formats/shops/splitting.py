@@ -1,7 +1,7 @@
 """Find the shops in a text, and tell their numbers from the captions around them.
 
 OR-Library puts `instance NAME` above each shop, and Taillard a caption that names the numbers of
-the next line. `shop.py` reads the numbers.
+the next line. `layouts.py` reads the numbers.
 """
 
 import re

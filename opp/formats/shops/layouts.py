@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import accumulate, groupby, product
 from typing import NamedTuple
 
-from opp.formats.shop_text import MACHINES_LABEL, TIMES_LABEL, Row, ShopText, split_shops
+from opp.formats.shops.splitting import MACHINES_LABEL, TIMES_LABEL, Row, ShopText, split_shops
 from opp.problem.errors import InputError
 from opp.problem.instance import Instance, Line, Order
 from opp.problem.wording import counted

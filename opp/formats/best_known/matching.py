@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
 
-from opp.formats.best_known_table import Bounds, Row, read_table
+from opp.formats.best_known.table import Bounds, Row, read_table
 from opp.problem.errors import InputError
 from opp.problem.wording import counted, listed
 
