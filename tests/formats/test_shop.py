@@ -4,7 +4,8 @@ from hypothesis import strategies as st
 
 from opp import InputError
 from opp.formats.files import read_instance
-from opp.formats.shops.layouts import UnsupportedShopError, parse_shop
+from opp.formats.shops.layouts import UnsupportedShopError
+from tests.support.shops import parse_shop
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -5,7 +5,6 @@ import random
 import numpy as np
 
 import opp
-from opp.formats.shops.layouts import parse_shop
 from opp.methods.common.clock import Clock
 from opp.methods.search.bounds.relaxations import lower_bound
 from opp.methods.search.compiled import new_random_state
@@ -15,6 +14,7 @@ from opp.methods.search.flat import flatten, schedule_of
 from opp.methods.search.improve.tabu import TabuSearch
 from opp.methods.stock.scarcity import scarce_products
 from tests.support.instances import with_pick_times
+from tests.support.shops import parse_shop
 
 
 def random_instance(seed, lines):

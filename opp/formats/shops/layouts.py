@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import accumulate, groupby, product
 from typing import NamedTuple
 
-from opp.formats.shops.splitting import MACHINES_LABEL, TIMES_LABEL, Row, ShopText, split_shops
+from opp.formats.shops.splitting import MACHINES_LABEL, TIMES_LABEL, Row, ShopText
 from opp.problem.errors import InputError
 from opp.problem.instance import Instance, Line, Order
 from opp.problem.wording import counted
@@ -52,12 +52,6 @@ class _LayoutError(InputError):
     """The numbers do not fit a layout. `progress` is the line reached, and the words taken."""
 
     progress = (0, 0)
-
-
-def parse_shop(text: str, name: str, format: str | None = None, fjs: bool = False) -> Instance:
-    """Read the text of exactly one shop, and drop any warning."""
-    (shop,) = split_shops(text)
-    return read_shop(shop, name, format, fjs, lambda _: None)
 
 
 def read_shop(shop: ShopText, name: str, format: str | None, fjs: bool, warn: Warn) -> Instance:

@@ -5,13 +5,13 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from opp.formats.shops.layouts import parse_shop
 from opp.methods.search.construct.admm import admm_sequences
 from opp.methods.search.construct.dispatch import dispatch
 from opp.methods.search.construct.palmer import palmer_sequence, resembles_flow_shop
 from opp.methods.search.improve.annealing import Annealing, can_anneal
 from opp.methods.search.improve.tabu import TabuSearch
 from tests.support.search import Start, flexible_shop, random_starts
+from tests.support.shops import parse_shop
 
 
 @pytest.fixture(scope="module")
