@@ -1,6 +1,6 @@
 import pytest
 
-from opp.planner.robustness.histogram import histogram
+from opp.planner.robustness.simulation_files import histogram
 from opp.planner.timescale import Timescale
 
 
