@@ -19,7 +19,7 @@ from opp.cli.console import SUCCESS, guarded, say
 from opp.formats.atomic import require_writable, write_file
 from opp.methods.common.cores import available_cores
 from opp.problem.errors import InputError, unknown
-from opp.study.store.provenance import provenance
+from opp.study.identity.provenance import provenance
 
 _Measurement = Callable[[int], Iterator[dict[str, Any]]]
 

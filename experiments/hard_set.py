@@ -20,8 +20,8 @@ from opp.formats.schedule_json import encode_schedule
 from opp.problem.errors import InputError
 from opp.problem.generator import Recipe, generate
 from opp.problem.layout import Layout
-from opp.study.store.folder import Store
-from opp.study.store.record import Record
+from opp.study.results.folder import Store
+from opp.study.results.record import Record
 
 FOLDER = Path(__file__).parents[1] / "results" / "reference" / "benchmark-hard"
 

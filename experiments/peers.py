@@ -18,8 +18,8 @@ from opp.report.build import write_report
 from opp.report.options import ReportOptions
 from opp.report.runs.excess import contradictions
 from opp.report.runs.results import load_results
-from opp.study.hydra.configs import quoted
-from opp.study.hydra.folders import folder_value
+from opp.study.sweep.configs import quoted
+from opp.study.sweep.folders import folder_value
 
 METHODS = ("auto", "full", "pyjobshop", "file_order")
 

@@ -19,7 +19,7 @@ from opp.formats.atomic import write_files
 from opp.formats.csv_text import encode_csv
 from opp.formats.instance_json import instance_hash
 from opp.problem.errors import InputError
-from opp.study.store.folder import Store
+from opp.study.results.folder import Store
 
 FOLDER = Path(__file__).parents[1] / "results" / "reference" / "records"
 

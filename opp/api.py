@@ -136,7 +136,7 @@ def generate(
         >>> opp.generate("L2", orders=20)
         <Instance I71: 20 orders, 57 lines, 4 pickers, 6 buffers>
     """
-    from opp.study.hydra.configs import compose_job, quoted
+    from opp.study.sweep.configs import compose_job, quoted
 
     settings = [f"layout={quoted(layout)}", f"orders={orders}", f"seed={seed}", *overrides]
     return compose_job(settings, None if config_dir is None else Path(config_dir)).instance()

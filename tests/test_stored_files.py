@@ -13,7 +13,7 @@ from opp.formats.schedule_json import encode_schedule
 from opp.planner.plan_record import read_plan
 from opp.report.runs.optima import compare, read_reference
 from opp.report.runs.results import load_results
-from opp.study.store.folder import Store
+from opp.study.results.folder import Store
 from tests.support.instances import DATA, ROOT
 
 STORED, REFERENCE = DATA / "stored", ROOT / "results" / "reference"

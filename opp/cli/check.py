@@ -53,7 +53,7 @@ def _read_run(path: Path) -> tuple[opp.Instance, ScheduleDocument]:
     """Return the instance that a record's folder keeps for it, and the record's result."""
     import hashlib
 
-    from opp.study.store.folder import read_record
+    from opp.study.results.folder import read_record
 
     with naming(path):
         if b'"opp-run"' not in read_bytes(path):

@@ -67,9 +67,9 @@ def _check_stored_runs(
     """Solve the quickest stored runs again. Return the differences, and a line on the check."""
     from opp.report.paper.stored import disproved_by, stored_for
     from opp.report.runs.tables import run_table
-    from opp.study.execute import solve_jobs
-    from opp.study.job import Job
-    from opp.study.store.folder import Store
+    from opp.study.job.job import Job
+    from opp.study.results.folder import Store
+    from opp.study.sweep.execute import solve_jobs
 
     found = stored_for(runs, results)
     if not found.records:
@@ -109,8 +109,8 @@ def _say_how_long(overrides: Sequence[str]) -> None:
 
 
 def _hydra_arguments(options: Namespace) -> list[str]:
-    from opp.study.hydra.configs import quoted, require_config_dir
-    from opp.study.hydra.folders import folder_value
+    from opp.study.sweep.configs import quoted, require_config_dir
+    from opp.study.sweep.folders import folder_value
 
     experiment, overrides = options.experiment, options.overrides
     if "=" in experiment:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from opp.cli.console import FAILURE, SUCCESS, guarded, say
 
 if TYPE_CHECKING:
-    from opp.study.execute import SweepSummary
+    from opp.study.sweep.execute import SweepSummary
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -23,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def sweep(arguments: Sequence[str]) -> "SweepSummary | None":
     """Run a sweep, and print its counts and its failures."""
-    from opp.study.execute import run_sweep
+    from opp.study.sweep.execute import run_sweep
 
     try:
         summary = run_sweep(arguments)

@@ -1,6 +1,11 @@
-"""Runs experiments: from the command line of `opp-run` to a folder of run records.
+"""Runs experiments: from Hydra's overrides to a folder of run records.
 
-Start at `execute.py`. `hydra/` turns configs into jobs, `store/` knows which of them a results
-folder lacks, and `launch/` spreads those over cores or a cluster, where `job_runner.py` solves
-each in a child process (`isolation/`).
+It has six parts, and each imports only those below it. Start reading at `sweep/execute.py`.
+
+    sweep     Hydra's overrides in, a summary out.
+    launch    Which machine and core runs which job.
+    run       One job in one child process, to one record.
+    results   The results folder: its records, and which of them are still good.
+    identity  The hash of a method's code, and the versions that a record names.
+    job       A config as plain data, and the instance that it stands for.
 """

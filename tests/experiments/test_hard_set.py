@@ -8,7 +8,7 @@ import opp
 from experiments.hard_set import FOLDER, enter, instances, read_entries
 from opp.cli.run import sweep
 from opp.formats.schedule_json import ScheduleDocument
-from opp.study.store.folder import Store
+from opp.study.results.folder import Store
 
 ENTRIES = read_entries(FOLDER)
 SMALL = "ring-08-008x06"

@@ -5,7 +5,7 @@ from msgspec import structs
 
 import opp
 from experiments.publish import MAX_BYTES, archive, benchmark_set, complete, publish, size_of
-from opp.study.store.folder import Store
+from opp.study.results.folder import Store
 from tests.support.instances import ROOT
 from tests.support.records import record, stored
 

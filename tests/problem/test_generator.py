@@ -8,7 +8,7 @@ import pytest
 import opp
 from opp.formats.instance_json import encode_instance
 from opp.problem.generator import Recipe, generate
-from opp.study.hydra.configs import compose_job
+from opp.study.sweep.configs import compose_job
 from tests.support.instances import ring
 
 

@@ -6,7 +6,7 @@ import pytest
 import opp
 from opp.cli.run import main as opp_run
 from opp.report.build import write_report
-from opp.study.store.folder import Store
+from opp.study.results.folder import Store
 from tests.support.own_runs import rows_of
 from tests.support.records import record, results_of, stored
 

@@ -1,6 +1,6 @@
 import pytest
 
-from opp.study.execute import run_sweep
+from opp.study.sweep.execute import run_sweep
 from tests.support import slurm_stand_in
 
 

@@ -4,7 +4,7 @@ from functools import cache
 
 from omegaconf import OmegaConf
 
-from opp.study.hydra.configs import CONFIG_DIR
+from opp.study.sweep.configs import CONFIG_DIR
 
 
 @cache

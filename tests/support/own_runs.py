@@ -4,9 +4,9 @@ import pandas as pd
 
 from opp.formats.schedule_json import ScheduleDocument
 from opp.problem.result import Status
-from opp.study.job import digest, file_safe
-from opp.study.store.folder import Store
-from opp.study.store.record import Provenance, Record
+from opp.study.job.job import digest, file_safe
+from opp.study.results.folder import Store
+from opp.study.results.record import Provenance, Record
 
 FAILS = "fails"
 

@@ -7,9 +7,9 @@ from opp.problem.generator import instance_name
 from opp.problem.result import Progress, Status, Step
 from opp.report.paper.reported import paper_wins
 from opp.report.runs.results import load_results
-from opp.study.job import digest, file_safe
-from opp.study.store.folder import Store
-from opp.study.store.record import Provenance, Record
+from opp.study.job.job import digest, file_safe
+from opp.study.results.folder import Store
+from opp.study.results.record import Provenance, Record
 
 GRID = list(product(("L1", "L2", "L3"), (5, 10, 15, 20), range(10)))
 

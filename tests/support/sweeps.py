@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from opp.study.store.folder import Store
+from opp.study.results.folder import Store
 
 # Two job shops, whose optima are 7 and 9.
 SHOPS = {"a": "2 2\n0 3 1 2\n1 2 0 4\n", "b": "2 2\n0 5 1 2\n1 2 0 4\n"}

@@ -28,9 +28,9 @@ from opp.report.runs.tables import (
     run_table,
     trace_table,
 )
-from opp.study.store.folder import Store
-from opp.study.store.record import Record
-from opp.study.store.validation import fault
+from opp.study.results.folder import Store
+from opp.study.results.record import Record
+from opp.study.results.validation import fault
 
 METHOD = "printed_pairwise"
 

@@ -12,7 +12,7 @@ from opp.report.runs.excess import conflicts_with_known
 from opp.report.runs.export import export_runs
 from opp.report.runs.results import Results, without_best_known
 from opp.report.runs.tables import FAILED
-from opp.study.store.folder import Store
+from opp.study.results.folder import Store
 
 _Links = dict[str, RunLinks]
 

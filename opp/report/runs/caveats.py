@@ -9,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from opp.problem.wording import listed, out_of
-from opp.study.store.folder import Store
-from opp.study.store.record import CAVEATS
+from opp.study.results.folder import Store
+from opp.study.results.record import CAVEATS
 
 
 def caveat_warnings(runs: pd.DataFrame) -> Iterator[str]:

@@ -25,8 +25,8 @@ from opp.report.runs.tables import (
     run_table,
     trace_table,
 )
-from opp.study.store.folder import Contents, Store
-from opp.study.store.record import Record, code_versions
+from opp.study.results.folder import Contents, Store
+from opp.study.results.record import Record, code_versions
 
 _MAX_NAMED = 12
 

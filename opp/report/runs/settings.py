@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import pandas as pd
 
-from opp.study.job import INSTANCE_KEYS
+from opp.study.job.job import INSTANCE_KEYS
 
 # Config values as text, by dotted key.
 Settings = dict[str, str]

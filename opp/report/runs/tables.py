@@ -30,9 +30,9 @@ from numpy.typing import NDArray
 from opp.formats.schedule_json import ScheduleDocument
 from opp.problem.result import relative_gap
 from opp.report.runs.settings import CONFIG, UNSET
-from opp.study.job import UNUSED_SECTIONS
-from opp.study.store.folder import Store
-from opp.study.store.record import Record
+from opp.study.job.job import UNUSED_SECTIONS
+from opp.study.results.folder import Store
+from opp.study.results.record import Record
 
 METHODS = ("full", "pairwise", "pickers", "buffers", "auto")
 # The values of `source`. A stored run comes with the project, because it takes long to solve.

@@ -13,7 +13,7 @@ from opp.report.figures.panels import SERIES
 from opp.report.render.document import number
 from opp.report.runs.results import Results
 from opp.report.runs.settings import CONFIG, config_keys, setting
-from opp.study.job import UNUSED_SECTIONS
+from opp.study.job.job import UNUSED_SECTIONS
 from opp.views.style import WIDTH
 
 WAVE = ["layout", "segment_time", "orders", "seed"]

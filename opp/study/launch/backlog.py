@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 
 from opp.formats.atomic import WriteError, remove_file, retry
-from opp.study.job import Job
+from opp.study.job.job import Job
 
 
 @dataclass(frozen=True)

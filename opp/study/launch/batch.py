@@ -10,12 +10,12 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from opp.problem.processes import exit_with_parent
-from opp.study.isolation.client import GRACE_SECONDS
-from opp.study.job import Job
-from opp.study.job_runner import JobRunner
+from opp.study.identity.provenance import describe_error
+from opp.study.job.job import Job
 from opp.study.launch.backlog import Backlog
-from opp.study.store.folder import Store
-from opp.study.store.provenance import describe_error
+from opp.study.results.folder import Store
+from opp.study.run.client import GRACE_SECONDS
+from opp.study.run.runner import JobRunner
 
 # A task needs this long for starting Python, compiling the search and storing the last record.
 _MARGIN_MINUTES = 3

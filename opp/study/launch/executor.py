@@ -5,14 +5,14 @@ from contextlib import closing
 from typing import NamedTuple, Protocol
 
 from opp.problem.instance import require_count
-from opp.study.hydra.app import SweepRequest
-from opp.study.job import Job
+from opp.study.job.job import Job
 from opp.study.launch.backlog import backlog_of
 from opp.study.launch.batch import Batch, LaunchResult
 from opp.study.launch.local import LocalExecutor
 from opp.study.launch.progress import ProgressBar
 from opp.study.launch.slurm import SlurmExecutor
-from opp.study.store.folder import Store
+from opp.study.results.folder import Store
+from opp.study.sweep.app import SweepRequest
 
 
 class Executor(Protocol):

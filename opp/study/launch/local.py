@@ -5,8 +5,8 @@ import warnings
 
 from opp.methods.common.cores import available_cores
 from opp.problem.processes import exit_with_parent
-from opp.study.hydra.app import SweepRequest
-from opp.study.job import Job
+from opp.study.identity.provenance import describe_error
+from opp.study.job.job import Job
 from opp.study.launch.batch import (
     Batch,
     LaunchResult,
@@ -14,7 +14,7 @@ from opp.study.launch.batch import (
     seconds_needed,
     timeout_minutes,
 )
-from opp.study.store.provenance import describe_error
+from opp.study.sweep.app import SweepRequest
 
 
 class LocalExecutor:

@@ -25,8 +25,7 @@ from tqdm import tqdm
 
 from opp.problem.errors import InputError
 from opp.problem.wording import counted
-from opp.study.hydra.app import SweepRequest
-from opp.study.job import Job
+from opp.study.job.job import Job
 from opp.study.launch.batch import (
     Batch,
     LaunchResult,
@@ -34,6 +33,7 @@ from opp.study.launch.batch import (
     seconds_needed,
     timeout_minutes,
 )
+from opp.study.sweep.app import SweepRequest
 
 # Slurm's default MaxArraySize is 1001.
 _ARRAY_SIZE = 1000

@@ -7,7 +7,7 @@ import pytest
 from msgspec import structs
 
 from opp.report.runs.results import load_results
-from opp.study.store.folder import Store
+from opp.study.results.folder import Store
 from tests.support.own_runs import FAILS, own_run, rows_of, saved
 from tests.support.records import record
 

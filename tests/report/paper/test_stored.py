@@ -13,9 +13,9 @@ from opp.report.paper.outline import paper_report
 from opp.report.paper.replication import replications
 from opp.report.render.document import Picture
 from opp.report.runs.results import load_results
-from opp.study.execute import solve_jobs
-from opp.study.hydra.configs import compose_job
-from opp.study.store.folder import Store
+from opp.study.results.folder import Store
+from opp.study.sweep.configs import compose_job
+from opp.study.sweep.execute import solve_jobs
 
 SMALL = ["layout=L1", "orders=5", "layout.segment_time=22", "engine=cpsat"]
 METHODS = ("printed_full", "printed_pickers", "printed_buffers")

@@ -4,7 +4,7 @@ from msgspec import structs
 
 import opp
 from opp.problem.result import Progress
-from opp.study.store.folder import Store
+from opp.study.results.folder import Store
 from tests.support.own_runs import FAILS, own_run, saved
 from tests.support.records import record, stored
 

@@ -3,10 +3,10 @@ from dataclasses import replace
 
 import pytest
 
-from opp.study.hydra.configs import compose_job
 from opp.study.launch.backlog import backlog_of
 from opp.study.launch.batch import Batch
-from opp.study.store.folder import Store
+from opp.study.results.folder import Store
+from opp.study.sweep.configs import compose_job
 
 
 @pytest.fixture(scope="module")

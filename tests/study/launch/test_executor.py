@@ -4,10 +4,10 @@ from dataclasses import dataclass, field, replace
 
 import pytest
 
-from opp.study.hydra.configs import compose_job
 from opp.study.launch.batch import LaunchResult
 from opp.study.launch.executor import run_jobs
-from opp.study.store.folder import Store
+from opp.study.results.folder import Store
+from opp.study.sweep.configs import compose_job
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,7 @@
 import pytest
 
-from opp.study.hydra.app import read_command
 from opp.study.launch.local import LocalExecutor
+from opp.study.sweep.app import read_command
 from tests.support.sweeps import HEURISTIC, write, write_method
 
 

@@ -6,9 +6,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from opp.study.hydra.app import read_command
 from opp.study.launch import slurm as slurm_module
 from opp.study.launch.slurm import SlurmExecutor
+from opp.study.sweep.app import read_command
 from tests.support.sweeps import write
 
 SLURM = "hydra/launcher=slurm"

@@ -16,7 +16,7 @@ from opp.report.paper.methods import FULL_MODELS
 from opp.report.paper.replication import Replication
 from opp.report.paper.reported import SMALL_ORDERS
 from opp.report.render.document import Picture, Section, Text
-from opp.study.job import file_safe
+from opp.study.job.job import file_safe
 
 _INTRODUCTION = (
     "Each figure has the paper's number and shows its quantity, in a form that follows its text "

@@ -1,0 +1,133 @@
+"""Solves one job after another, each in its method's child process, and builds their records."""
+
+import atexit
+from collections.abc import Hashable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from opp.formats.atomic import remove_file, write_file
+from opp.formats.text import naming
+from opp.methods.common.engines import load_engine
+from opp.methods.registry import load_method, require_settings
+from opp.problem.errors import InputError, SolverError
+from opp.problem.result import Status
+from opp.study.identity.fingerprint import Fingerprint
+from opp.study.identity.provenance import describe_error
+from opp.study.job.instances import GeneratedInstance
+from opp.study.job.job import Job, digest
+from opp.study.results.folder import Store
+from opp.study.results.ledger import fingerprint, new_record
+from opp.study.results.record import NO_INSTANCE, Record
+from opp.study.run.client import MethodProcess
+from opp.study.run.messages import Answer
+
+_MAX_OWN_PROCESSES = 8
+# Importing an engine takes a second, so its process is kept for the next batch, trial or sweep.
+_idle_built_in: dict[Hashable, MethodProcess] = {}
+
+
+class JobRunner:
+    """Runs jobs, and keeps the process of each method until it is closed."""
+
+    def __init__(self) -> None:
+        self._own: dict[Hashable, MethodProcess] = {}
+        self._built_in: dict[Hashable, MethodProcess] = {}
+        self._fingerprints: dict[Hashable, Fingerprint] = {}
+
+    def require_runnable(self, jobs: list[Job]) -> None:
+        """Raise an error if an engine or a function is missing, or a setting would be refused."""
+        # CP-SAT is always there, and takes half a second to import.
+        for engine in {job.options.engine for job in jobs if job.own is None} - {"cpsat"}:
+            load_engine(engine).require()
+        for job in {_settings_key(job): job for job in jobs}.values():
+            with naming(f"method {job.method}"):
+                self._require_settings(job)
+        generated = [job.source for job in jobs if isinstance(job.source, GeneratedInstance)]
+        largest_first = sorted(generated, key=lambda source: -source.orders)
+        for smallest in {source.recipe_key: source for source in largest_first}.values():
+            smallest.instance()
+
+    def run(self, job: Job, store: Store) -> Record:
+        """Return the record of the job's result or of its failure. Ctrl-C passes through.
+
+        The job's instance and its log are in `store` by then, but the record is not.
+        """
+        try:
+            instance = job.instance()
+        except InputError as error:
+            return new_record(job, NO_INSTANCE, fingerprint(job), error=describe_error(error))
+        instance_hash = store.save_instance(instance)
+        log = store.log_path(job.key)
+        options = job.options
+        if job.log:
+            write_file(log, b"")
+            options = replace(options, log=log)
+        else:
+            remove_file(log)
+        process = self._process(job)
+        try:
+            answer = process.solve(job, instance, options, log)
+        except Exception as error:
+            answer = Answer(error=describe_error(error))
+        code, fields = self._fingerprints[job.code_key], _record_fields(job, answer)
+        return new_record(job, instance_hash, code, process.imported, **fields)
+
+    def close(self) -> None:
+        while self._own:
+            self._own.popitem()[1].close()
+        while self._built_in:
+            key, process = self._built_in.popitem()
+            if _idle_built_in.setdefault(key, process) is not process:
+                process.close()
+
+    def _require_settings(self, job: Job) -> None:
+        if job.own is None:
+            require_settings(job.method, job.options, job.params)
+            return
+        with suppress(SolverError):  # A method that is broken fails its own runs, and no others.
+            self._process(job).validate(job)
+
+    def _process(self, job: Job) -> MethodProcess:
+        process = self._built_in_process(job) if job.own is None else self._own_process(job)
+        # The hash is taken just before the code is loaded, since it may be edited during a sweep.
+        if job.code_key not in self._fingerprints or not process.is_alive:
+            self._fingerprints[job.code_key] = fingerprint(job)
+        return process
+
+    def _own_process(self, job: Job) -> MethodProcess:
+        process = self._own.pop(job.code_key, None) or MethodProcess(job.own)
+        if len(self._own) >= _MAX_OWN_PROCESSES:
+            self._own.pop(next(iter(self._own))).close()  # The least recently used.
+        self._own[job.code_key] = process
+        return process
+
+    def _built_in_process(self, job: Job) -> MethodProcess:
+        """Return a process with only this method's libraries, as they count toward its memory."""
+        key = job.options.engine, job.method if hasattr(load_method(job.method), "load") else None
+        if key not in self._built_in:
+            self._built_in[key] = _idle_built_in.pop(key, MethodProcess(None))
+        return self._built_in[key]
+
+
+@atexit.register
+def _close_idle_processes() -> None:
+    while _idle_built_in:
+        _idle_built_in.popitem()[1].close()
+
+
+def _record_fields(job: Job, answer: Answer) -> dict[str, Any]:
+    result, error = answer.result, answer.error
+    if result is not None and result.status is Status.SIZE_LIMIT and job.own is None:
+        error = result.message
+    return {
+        "result": result,
+        "violations": () if result is None else result.violations,
+        "error": error,
+        "cpu_seconds": None if answer.cpu_seconds is None else round(answer.cpu_seconds, 4),
+        "peak_mb": None if answer.peak_mb is None else round(answer.peak_mb, 1),
+    }
+
+
+def _settings_key(job: Job) -> str:
+    return digest([job.config["method"], job.options.engine, job.config.get("solver_params")])

@@ -1,5 +1,0 @@
-"""The results folder: its records, and whether each is still what its job would give.
-
-`folder.py` reads and writes the files, `ledger.py` compares them with a sweep's jobs, and
-`fingerprint.py` hashes the code behind a method.
-"""

@@ -1,0 +1,173 @@
+"""Reads the command line of `opp-run`, which is that of a Hydra app."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.plugins import Plugins
+from hydra.plugins.launcher import Launcher
+from hydra.types import HydraContext, RunMode, TaskFunction
+from omegaconf import DictConfig, OmegaConf
+
+from opp.problem.errors import InputError
+from opp.study.job.instances import home_expanded
+from opp.study.job.job import Job
+from opp.study.sweep.composer import override_key, typed_overrides
+from opp.study.sweep.configs import CONFIG_DIR, plain_errors, require_config_dir
+from opp.study.sweep.expansion import expand, sets_method_params
+from opp.study.sweep.folders import as_typed, point_hydra_at, results_folder
+from opp.study.sweep.hydra_internals import Hydra, argument_parser, multirun_context, own_hydra
+from opp.study.sweep.repeat import repeat_jobs
+from opp.study.sweep.unread_keys import dotted_keys
+
+_KEYS_OF_A_REPEAT = ("out", "jobs", "log", "rerun", "memory_limit")
+
+
+@dataclass
+class SweepRequest:
+    """A sweep as the user asked for it: its jobs, its folder and its launcher.
+
+    `config` is composed from the overrides that have one value, and `task_overrides` compose it
+    again in a task of the launcher. `arguments` are the overrides that make the jobs, and
+    `command` has all arguments as they were given.
+    """
+
+    context: HydraContext
+    config: DictConfig
+    arguments: list[str]
+    task_overrides: list[str]
+    folder: Path
+    repeat: Path | None
+    command: list[str]
+
+    @property
+    def is_tuning(self) -> bool:
+        """Whether a sweeper plugin, such as Optuna's, chooses the jobs."""
+        return self.repeat is None and "_target_" in self.config.hydra.sweeper
+
+    def jobs(self) -> list[Job]:
+        """Return the validated jobs, and warn of any key that has no effect on them."""
+        if self.repeat is None:
+            return expand(self.context.config_loader, self.config, self.arguments)
+        keys = [key for key in _KEYS_OF_A_REPEAT if key != "jobs"]
+        return repeat_jobs(self.repeat, {key: self.config.get(key) for key in keys})
+
+    def launcher(self, task: TaskFunction) -> Launcher:
+        """Return the configured launcher, set up to run `task`."""
+        return Plugins.instance().instantiate_launcher(self.context, task, self.config)
+
+    def suggest(self, **launcher_keys: object) -> None:
+        """Set those keys of the launcher that neither an override nor a config file has set."""
+        for key, value in launcher_keys.items():
+            if key not in self._launcher_keys_of_the_user:
+                self.config.hydra.launcher[key] = value
+
+    @cached_property
+    def _launcher_keys_of_the_user(self) -> set[str]:
+        """The launcher keys in overrides and user's files. A value may equal the default."""
+        loader, hydra = self.context.config_loader, self.config.hydra
+        lines = [*typed_overrides(self.config, "hydra"), *self.task_overrides]
+        overrides = OverridesParser.create().parse_overrides(lines)
+        settings: list[tuple[str, Any]] = [(x.key_or_group, x.value()) for x in overrides]
+        sources = [x for x in loader.get_sources() if x.provider not in ("hydra", "schema")]
+        if sources := [source for source in sources if source.path != str(CONFIG_DIR)]:
+            used = loader.compute_defaults_list(hydra.job.config_name, lines, RunMode.RUN)
+            for file, source in product(used.defaults, sources):
+                if source.is_config(file.config_path):
+                    content = source.load_config(file.config_path).config
+                    settings.append((file.package, OmegaConf.to_container(content)))
+        paths = (key.split(".") for place, value in settings for key in dotted_keys(value, place))
+        return {path[2] for path in paths if path[:2] == ["hydra", "launcher"] and path[2:]}
+
+
+@contextmanager
+def read_command(arguments: Sequence[str]) -> Iterator[SweepRequest | None]:
+    """Yield the sweep that `arguments` ask for, or None after showing help or a config."""
+    parser = _parser()
+    options = parser.parse_intermixed_args(arguments)
+    options.overrides = [_normalised(override) for override in options.overrides]
+    name = options.config_name or "config"
+    extra_dir = require_config_dir(Path(options.config_dir)) if options.config_dir else None
+    with plain_errors(), own_hydra(_main_dir(options.config_path), extra_dir) as hydra:
+        _require_one_command(options)
+        if _show(hydra, name, parser, options):
+            yield None
+            return
+        common = [line for line in options.overrides if not sets_method_params(line)]
+        config = hydra.compose_config(name, common, RunMode.MULTIRUN, with_log_configuration=True)
+        folder = results_folder(config)
+        in_folder = point_hydra_at(folder, config)
+        of_jobs = [line for line in options.overrides if not _is_hydras(line)]
+        single = [line for line in of_jobs if line in common and not _is_swept(line)]
+        with multirun_context(hydra, config) as context:
+            yield SweepRequest(
+                context, config, of_jobs, single + in_folder, folder, options.repeat, [*arguments]
+            )
+
+
+def _parser() -> ArgumentParser:
+    parser = argument_parser()
+    parser.prog = "opp-run"
+    parser.add_argument(
+        "--repeat",
+        type=lambda text: Path(home_expanded(text)),
+        help="Solve a stored run again, or all runs of a results folder",
+    )
+    return parser
+
+
+def _normalised(override: str) -> str:
+    """Return an override as Hydra should read it. It would refuse to add `log`, which is there."""
+    return override[1:] if override.startswith("+log=") else as_typed(override)
+
+
+def _main_dir(config_path: str | None) -> str:
+    if config_path is None:
+        return str(CONFIG_DIR)
+    return config_path if "://" in config_path else str(require_config_dir(Path(config_path)))
+
+
+def _is_hydras(line: str) -> bool:
+    return override_key(line).startswith(("hydra.", "hydra/"))
+
+
+def _is_swept(line: str) -> bool:
+    return OverridesParser.create().parse_override(line).is_sweep_override()
+
+
+def _require_one_command(options: Namespace) -> None:
+    """Refuse flags that do not go together, and overrides that do not go with a flag."""
+    if sum(map(bool, (options.cfg, options.info, options.shell_completion, options.repeat))) > 1:
+        raise InputError("give only one of --cfg, --info, --repeat and --shell-completion")
+    if options.resolve and not (options.cfg or options.help):
+        raise InputError("--resolve goes with --cfg or --help")
+    if options.experimental_rerun:
+        raise InputError("--experimental-rerun is not needed; the same command resumes a sweep")
+    for line in options.overrides:
+        if (options.cfg or options.info or options.help) and _is_swept(line):
+            raise InputError(f"{line}: a config is shown for one job; give one value")
+        if options.repeat and not (_is_hydras(line) or override_key(line) in _KEYS_OF_A_REPEAT):
+            raise InputError(f"{line}: --repeat takes its settings from the record; leave this out")
+
+
+def _show(hydra: Hydra, name: str, parser: ArgumentParser, options: Namespace) -> bool:
+    """Print what a flag such as `--help` or `--cfg` asks for, and say whether one did."""
+    if options.help:
+        hydra.app_help(name, parser, options)
+    elif options.hydra_help:
+        hydra.hydra_help(name, parser, options)
+    elif options.cfg:
+        hydra.show_cfg(name, options.overrides, options.cfg, options.package, options.resolve)
+    elif options.info:
+        hydra.show_info(options.info, name, options.overrides)
+    elif options.shell_completion:
+        hydra.shell_completion(name, options.overrides)
+    else:
+        return False
+    return True

@@ -1,0 +1,142 @@
+"""Runs a sweep, from its command line to its stored records.
+
+A sweep plans its jobs, skips those that the results folder holds, checks that the others can run,
+launches them, and accounts for every one that failed.
+"""
+
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from opp.problem.errors import OppError
+from opp.problem.wording import counted
+from opp.study.job.job import Job
+from opp.study.launch.executor import launch_jobs
+from opp.study.results.folder import Store
+from opp.study.results.ledger import Ledger, new_record
+from opp.study.results.record import CAVEATS
+from opp.study.run.runner import JobRunner
+from opp.study.sweep.app import read_command
+from opp.study.sweep.tuning import tune
+
+# Runs the jobs and stores their records. Returns by key the errors that have no record yet.
+Launch = Callable[[list[Job], Store], dict[str, str]]
+
+_KEYS_PER_CAVEAT = 5
+
+
+@dataclass(frozen=True)
+class SweepSummary:
+    """How a sweep ended. `failed` maps the key of each failed job to its cause.
+
+    Of those jobs, `controls_too_large` are controls that the solver's licence does not cover.
+    """
+
+    folder: Path
+    keys: list[str]
+    done_before: int
+    reused: int
+    solved: int
+    failed: dict[str, str]
+    controls_too_large: int
+
+
+def run_sweep(arguments: Sequence[str]) -> SweepSummary | None:
+    """Run the sweep that the arguments of `opp-run` describe, and warn of its unfair runs.
+
+    There is no summary if they only ask for help or a config, or choose another Hydra sweeper.
+    """
+    with read_command(arguments) as request:
+        if request is None:
+            return None
+        store = Store(request.folder)
+        launch = partial(launch_jobs, request)
+        solve = partial(solve_jobs, store=store, launch=launch, command=request.command)
+        if request.is_tuning:
+            _warn_of_caveats(tune(request, lambda jobs: solve(jobs).failed), store)
+            return None
+        summary = solve(request.jobs())
+        _warn_of_caveats([key for key in summary.keys if key not in summary.failed], store)
+        return summary
+
+
+def _run_in_turn(jobs: list[Job], store: Store) -> dict[str, str]:
+    with closing(JobRunner()) as runner:
+        for job in jobs:
+            store.save(runner.run(job, store))
+    return {}
+
+
+def solve_jobs(
+    jobs: list[Job],
+    store: Store,
+    launch: Launch = _run_in_turn,
+    command: Sequence[str] | None = None,
+) -> SweepSummary:
+    """Solve those jobs that `store` lacks: by default one at a time, without a launcher.
+
+    `command` has the arguments of `opp-run`, which the store keeps.
+    """
+    folder, store = store.folder, Store(store.folder.absolute())  # A task may change its folder.
+    ledger = Ledger(store)
+    undone = [job for job in jobs if not ledger.is_done(job)]
+    pending = [job for job in undone if not ledger.reuse(job)]
+    with closing(JobRunner()) as runner:
+        runner.require_runnable(pending)
+    ledger.begin(jobs, command)
+    failed = {}
+    if pending:
+        print(f"{len(pending)} of {len(jobs)} runs to solve", file=sys.stderr)
+        for job in pending:
+            store.clear_failure(job.key)
+        try:
+            failed = _failures(pending, launch(pending, store), ledger)
+        finally:
+            ledger.finish(pending)
+    records = filter(None, map(store.failure, failed))
+    return SweepSummary(
+        folder,
+        keys=[job.key for job in jobs],
+        done_before=len(jobs) - len(undone),
+        reused=len(undone) - len(pending),
+        solved=len(pending) - len(failed),
+        failed=failed,
+        controls_too_large=sum(record.is_control_too_large for record in records),
+    )
+
+
+def _failures(jobs: list[Job], unrecorded: dict[str, str], ledger: Ledger) -> dict[str, str]:
+    """Return the cause of each failed job, and store the failures that have no record yet."""
+    causes = {}
+    for job in jobs:
+        if record := ledger.store.failure(job.key):
+            causes[job.key] = str(record.error)
+        elif job.key in unrecorded:
+            causes[job.key] = unrecorded[job.key]
+            with suppress(OppError):  # On a full disk the report lists the job as missing.
+                inputs = ledger.instance_hash(job), ledger.fingerprint(job)
+                ledger.store.save(new_record(job, *inputs, error=causes[job.key]))
+    return causes
+
+
+def _warn_of_caveats(keys: list[str], store: Store) -> None:
+    """Name the runs that did not have the time or the cores that they were promised."""
+    by_caveat = defaultdict(list)
+    for run in filter(None, map(store.run, keys)):
+        for caveat in run.caveat.split():
+            by_caveat[caveat].append(run.key)
+    if not by_caveat:
+        return
+    count = len(set().union(*by_caveat.values()))
+    lines = [f"warning: {count} of {counted(len(keys), 'run')} cannot be compared fairly"]
+    for caveat in filter(by_caveat.__contains__, CAVEATS):
+        lines.append(f"  {caveat} ({CAVEATS[caveat]}):")
+        lines += [f"    {key}" for key in by_caveat[caveat][:_KEYS_PER_CAVEAT]]
+        if (more := len(by_caveat[caveat]) - _KEYS_PER_CAVEAT) > 0:
+            lines.append(f"    and {more:,} more, which the report lists")
+    lines.append(f"  Solve them again, on a quiet machine, with: {store.rerun_command()}")
+    print("\n".join(lines), file=sys.stderr)
