@@ -20,7 +20,7 @@ from opp.formats.schedule_json import encode_schedule
 from opp.problem.errors import InputError
 from opp.problem.generator import Recipe, generate
 from opp.problem.layout import Layout
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.results.record import Record
 
 FOLDER = Path(__file__).parents[1] / "results" / "reference" / "benchmark-hard"
@@ -123,7 +123,7 @@ def enter(results: Path, folder: Path) -> list[Entry]:
     """
     waves = {path.stem: opp.read(path) for path in folder.glob("instances/*.json")}
     names = {instance_hash(wave): name for name, wave in waves.items()}
-    contents = Store(results).contents()
+    contents = ResultsFolder(results).contents()
     if contents.damaged:
         raise InputError(f"{results / contents.damaged[0]} is damaged, or contradicts itself")
     runs = [r for r in contents.runs if r.instance_hash in names and not r.audit]

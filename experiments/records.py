@@ -19,7 +19,7 @@ from opp.formats.atomic import write_files
 from opp.formats.csv_text import encode_csv
 from opp.formats.instance_json import instance_hash
 from opp.problem.errors import InputError
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 
 FOLDER = Path(__file__).parents[1] / "results" / "reference" / "records"
 
@@ -99,7 +99,7 @@ def check_records(shops: dict[str, Shop], folder: Path) -> Iterator[str]:
 
 def add_sweep(results: Path, shops: dict[str, Shop], folder: Path) -> None:
     """Enter each of the sweep's schedules that is a record."""
-    runs = Store(results).contents().runs
+    runs = ResultsFolder(results).contents().runs
     for name, shop in shops.items():
         results_by_hash = [
             (run.instance_hash, run.result.result())

@@ -13,17 +13,17 @@ from opp.formats.schedule_json import encode_schedule
 from opp.planner.plan_record import read_plan
 from opp.report.runs.optima import compare, read_reference
 from opp.report.runs.results import load_results
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from tests.support.instances import DATA, ROOT
 
 STORED, REFERENCE = DATA / "stored", ROOT / "results" / "reference"
 
 
 def test_files_of_version_1_open():
-    contents = Store(STORED).contents()
+    contents = ResultsFolder(STORED).contents()
     assert (len(contents.runs), contents.missing, contents.damaged) == (2, [], [])
     for record in contents.runs:
-        instance = Store(STORED).instance(record.instance_hash)
+        instance = ResultsFolder(STORED).instance(record.instance_hash)
         assert opp.check(instance, record.result.schedule()) == []
         assert record.result.trace and record.provenance.commit
     assert opp.check(instance, opp.read_schedule(STORED / "schedule.json")) == []
@@ -43,7 +43,7 @@ def test_files_of_version_2_open_and_are_written_again_as_they_are():
 
 
 def test_files_of_version_3_open_and_are_written_again_as_they_are():
-    store = Store(DATA / "stored-version-3")
+    store = ResultsFolder(DATA / "stored-version-3")
     contents = store.contents()
     assert (len(contents.runs), contents.missing, contents.damaged) == (2, [], [])
     for record in contents.runs:
@@ -72,7 +72,7 @@ def test_files_of_version_1_are_written_again_as_they_are():
 
 
 def test_printed_runs_of_version_1_say_what_they_are():
-    store = Store(DATA / "stored-audit")
+    store = ResultsFolder(DATA / "stored-audit")
     full, pickers = (record.result.result() for record in store.contents().runs)
     assert (full.reading, full.status, full.makespan) == ("printed", "feasible", 358)
     assert (full.objective, full.lower_bound) == (386, None)
@@ -105,7 +105,7 @@ def published(tmp_path_factory):
     def load(runs):
         folder = tmp_path_factory.mktemp("records")
         shutil.unpack_archive(REFERENCE / runs / "records.tar.xz", folder)
-        return Store(folder), load_results([folder])
+        return ResultsFolder(folder), load_results([folder])
 
     return load
 

@@ -68,14 +68,14 @@ def _check_stored_runs(
     from opp.report.paper.stored import disproved_by, stored_for
     from opp.report.runs.tables import run_table
     from opp.study.job.job import Job
-    from opp.study.results.folder import Store
+    from opp.study.results.folder import ResultsFolder
     from opp.study.sweep.execute import solve_jobs
 
     found = stored_for(runs, results)
     if not found.records:
         return [], ""
     # Among the folder's own runs, these few easy ones would pass for a sample of the model.
-    apart = Store(folder / "solved-again")
+    apart = ResultsFolder(folder / "solved-again")
     quick, again, differences = found.quick(), [], []
     say(f"Solving {counted(len(quick), 'stored run')} again")
     jobs = [Job.of({**record.config, "control_time_limit": None}) for record in quick]

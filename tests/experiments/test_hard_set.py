@@ -8,7 +8,7 @@ import opp
 from experiments.hard_set import FOLDER, enter, instances, read_entries
 from opp.cli.run import sweep
 from opp.formats.schedule_json import ScheduleDocument
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 
 ENTRIES = read_entries(FOLDER)
 SMALL = "ring-08-008x06"
@@ -56,7 +56,7 @@ def test_only_a_better_result_is_entered(one_instance):
 
 @pytest.mark.parametrize("fault", ["is not valid", "contradicts"])
 def test_a_false_result_changes_nothing(one_instance, fault):
-    store = Store(swept(one_instance, "file_order"))
+    store = ResultsFolder(swept(one_instance, "file_order"))
     enter(store.folder, one_instance)
     (run,), before = store.contents().runs, contents(one_instance)
     result = run.result.result()

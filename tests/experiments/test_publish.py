@@ -5,7 +5,7 @@ from msgspec import structs
 
 import opp
 from experiments.publish import MAX_BYTES, archive, benchmark_set, complete, publish, size_of
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from tests.support.instances import ROOT
 from tests.support.records import record, stored
 
@@ -19,16 +19,16 @@ def too_large(method, control):
 
 def test_a_control_that_is_too_large_is_published_with_the_runs(tmp_path):
     folder = stored(tmp_path / "a", [record("L1", 5, 0, "full", 9)])
-    Store(folder).save(too_large("pairwise", True))
+    ResultsFolder(folder).save(too_large("pairwise", True))
     assert len(complete(folder).failed) == 1
     (tmp_path / "records.tar.xz").write_bytes(archive(folder))
     shutil.unpack_archive(tmp_path / "records.tar.xz", tmp_path / "b")
-    assert Store(tmp_path / "b").contents() == Store(folder).contents()
+    assert ResultsFolder(tmp_path / "b").contents() == ResultsFolder(folder).contents()
 
 
 def test_no_other_failure_is_published(tmp_path):
     folder = stored(tmp_path, [record("L1", 5, 0, "full", 9)])
-    Store(folder).save(too_large("full", False))
+    ResultsFolder(folder).save(too_large("full", False))
     with pytest.raises(opp.InputError, match="not fit to publish: runs failed"):
         complete(folder)
 

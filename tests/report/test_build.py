@@ -6,7 +6,7 @@ import pytest
 import opp
 from opp.cli.run import main as opp_run
 from opp.report.build import write_report
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from tests.support.own_runs import rows_of
 from tests.support.records import record, results_of, stored
 
@@ -91,7 +91,7 @@ def test_outdated_figures_go_but_the_users_own_stay(tmp_path, cli, undrawn):
 
 
 def test_a_sweep_with_no_finished_run_is_reported_as_missing(tmp_path, cli):
-    Store(tmp_path).save_sweep(["I1-full"])
+    ResultsFolder(tmp_path).save_sweep(["I1-full"])
     assert cli("report", tmp_path)[0] == 0
     assert "| I1-full | missing |" in (tmp_path / "report.md").read_text()
 

@@ -5,7 +5,7 @@ import pandas as pd
 from opp.formats.schedule_json import ScheduleDocument
 from opp.problem.result import Status
 from opp.study.job.job import digest, file_safe
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.results.record import Provenance, Record
 
 FAILS = "fails"
@@ -44,7 +44,7 @@ def own_run(instance, method, makespan, bound=None, *, params=None, result=(), *
 
 def saved(folder, records):
     """Write the records as a sweep would, but without waiting for the disk."""
-    store = Store(folder)
+    store = ResultsFolder(folder)
     for record in records:
         path = (store.failure_path if record.error else store.run_path)(record.key)
         path.parent.mkdir(parents=True, exist_ok=True)

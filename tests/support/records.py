@@ -8,7 +8,7 @@ from opp.problem.result import Progress, Status, Step
 from opp.report.paper.reported import paper_wins
 from opp.report.runs.results import load_results
 from opp.study.job.job import digest, file_safe
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.results.record import Provenance, Record
 
 GRID = list(product(("L1", "L2", "L3"), (5, 10, 15, 20), range(10)))
@@ -92,7 +92,7 @@ def text_of(blocks):
 
 
 def stored(folder, records):
-    store = Store(folder)
+    store = ResultsFolder(folder)
     (folder / "runs").mkdir(parents=True, exist_ok=True)
     for one in records:
         store.run_path(one.key).write_bytes(one.encode())

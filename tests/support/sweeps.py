@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 
 # Two job shops, whose optima are 7 and 9.
 SHOPS = {"a": "2 2\n0 3 1 2\n1 2 0 4\n", "b": "2 2\n0 5 1 2\n1 2 0 4\n"}
@@ -29,8 +29,8 @@ def write_shops(folder="shops"):
 
 
 def runs(folder):
-    return Store(Path(folder)).contents().runs
+    return ResultsFolder(Path(folder)).contents().runs
 
 
 def failures(folder):
-    return Store(Path(folder)).contents().failures
+    return ResultsFolder(Path(folder)).contents().failures

@@ -28,7 +28,7 @@ from opp.report.runs.tables import (
     run_table,
     trace_table,
 )
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.results.record import Record
 from opp.study.results.validation import fault
 
@@ -112,7 +112,7 @@ def stored_for(own: pd.DataFrame, results: Results) -> StoredRuns:
     left_out = f"the stored runs of {METHOD} are left out"
     if differences := sorted(_other_settings(anchors)):
         return StoredRuns([], [f"{left_out}: they have {listed(differences)}"])
-    store = Store(FOLDER)
+    store = ResultsFolder(FOLDER)
     keys = {key.partition("-")[0]: key for key in store.run_keys()}
     records, unusable = [], defaultdict(list)
     for run in anchors.drop_duplicates("instance").itertuples():
@@ -141,20 +141,20 @@ def disproved_by(own: pd.DataFrame, stored: pd.DataFrame) -> dict[str, str]:
 
 def mean_seconds() -> float | None:
     """Return the mean time of the stored runs, or None if none can be read."""
-    store = Store(FOLDER)
+    store = ResultsFolder(FOLDER)
     runs = (_read(store, key) for key in store.run_keys())
     seconds = [run.result.seconds for run in runs if run and run.result]
     return sum(seconds) / len(seconds) if seconds else None
 
 
-def _read(store: Store, key: str) -> Record | None:
+def _read(store: ResultsFolder, key: str) -> Record | None:
     try:
         return store.run(key)
     except InputError:
         return None
 
 
-def _verified(store: Store, key: str | None, own: Any, results: Results) -> Record:
+def _verified(store: ResultsFolder, key: str | None, own: Any, results: Results) -> Record:
     """Return the stored record for the instance of `own`, a row of the table of runs."""
     if key is None:
         raise _UnusableError("missing")

@@ -12,7 +12,7 @@ from opp.report.runs.excess import conflicts_with_known
 from opp.report.runs.export import export_runs
 from opp.report.runs.results import Results, without_best_known
 from opp.report.runs.tables import FAILED
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 
 _Links = dict[str, RunLinks]
 
@@ -22,7 +22,7 @@ def closing_sections(results: Results, out: Path | None, lists_runs: bool) -> li
     links: _Links = {}
     if out is not None:
         for folder, runs in results.runs.groupby("results_folder", sort=False):
-            links |= _links(Store(folder), runs, out)
+            links |= _links(ResultsFolder(folder), runs, out)
     return [
         _caveats(results.finished, links),
         _best_known(results),
@@ -139,11 +139,11 @@ def _by_row(keys: Iterable[str], links: _Links) -> dict[int, RunLinks]:
     return {row: links[key] for row, key in enumerate(keys) if key in links}
 
 
-def _links(store: Store, runs: pd.DataFrame, out: Path) -> _Links:
+def _links(store: ResultsFolder, runs: pd.DataFrame, out: Path) -> _Links:
     """Return by key the links from the report in `out` to the runs of one folder."""
     try:
         from_report = Path(os.path.relpath(store.folder.resolve(), out.resolve()))
-        from_here = Store(Path(os.path.relpath(store.folder)))
+        from_here = ResultsFolder(Path(os.path.relpath(store.folder)))
     except ValueError:  # On Windows, no relative path leads to another drive.
         return {}
     # Only a listed file is linked, so that a record's key cannot point anywhere else.

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from opp.problem.wording import listed, out_of
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.results.record import CAVEATS
 
 
@@ -45,4 +45,4 @@ def _counts(runs: pd.DataFrame) -> Counter[str]:
 def _rerun_command(folder: Path) -> str:
     with suppress(ValueError):  # On Windows, no relative path leads to another drive.
         folder = min(folder, Path(os.path.relpath(folder)), key=lambda path: len(str(path)))
-    return Store(folder).rerun_command()
+    return ResultsFolder(folder).rerun_command()

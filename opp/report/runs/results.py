@@ -25,7 +25,7 @@ from opp.report.runs.tables import (
     run_table,
     trace_table,
 )
-from opp.study.results.folder import Contents, Store
+from opp.study.results.folder import Contents, ResultsFolder
 from opp.study.results.record import Record, code_versions
 
 _MAX_NAMED = 12
@@ -63,14 +63,14 @@ class Results:
         """Return the instance that a run solved, or None if no folder has a readable copy."""
         for folder in self.runs["results_folder"].unique():
             try:
-                return Store(folder).instance(self.runs.at[key, "instance_hash"])
+                return ResultsFolder(folder).instance(self.runs.at[key, "instance_hash"])
             except InputError:
                 continue
         return None
 
     def result(self, key: str) -> Result | None:
         """Return a run's result with its schedule, which no table holds, or None if it is lost."""
-        record = Store(self.runs.at[key, "results_folder"]).run(key)
+        record = ResultsFolder(self.runs.at[key, "results_folder"]).run(key)
         return record.result.result() if record and record.result else None
 
 
@@ -154,7 +154,7 @@ def _look_up(runs: pd.DataFrame, tables: Sequence[Path]) -> BestKnown[int]:
 
 
 def _contents(folder: Path) -> Contents:
-    contents = Store(folder).contents()
+    contents = ResultsFolder(folder).contents()
     if contents == Contents():
         cause = "it holds no runs" if folder.is_dir() else "no such folder"
         raise InputError(f"{folder}: {cause}; name the folder that a sweep wrote to")

@@ -31,7 +31,7 @@ from opp.formats.schedule_json import ScheduleDocument
 from opp.problem.result import relative_gap
 from opp.report.runs.settings import CONFIG, UNSET
 from opp.study.job.job import UNUSED_SECTIONS
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.results.record import Record
 
 METHODS = ("full", "pairwise", "pickers", "buffers", "auto")
@@ -218,7 +218,7 @@ class _Instance(msgspec.Struct):
 def _size_of_instance(folder: Path, instance_hash: str) -> tuple[int | None, ...]:
     """Return the `SIZES` of a folder's instance. Building it would take far longer."""
     try:
-        data = Store(folder).instance_path(instance_hash).read_bytes()
+        data = ResultsFolder(folder).instance_path(instance_hash).read_bytes()
         found = msgspec.json.decode(data, type=_Instance)
     except (OSError, ValueError, RecursionError):
         return (None,) * len(SIZES)

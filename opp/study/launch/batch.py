@@ -13,7 +13,7 @@ from opp.problem.processes import exit_with_parent
 from opp.study.identity.provenance import describe_error
 from opp.study.job.job import Job
 from opp.study.launch.backlog import Backlog
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.run.client import GRACE_SECONDS
 from opp.study.run.runner import JobRunner
 
@@ -46,7 +46,7 @@ class Batch:
     """
 
     backlog: Backlog
-    store: Store
+    results: ResultsFolder
     tasks: int
     seconds: float
     sweep: int | None
@@ -59,10 +59,10 @@ class Batch:
         with closing(JobRunner()) as runner:
             for number, job in self.jobs(HydraConfig.get().job.num):
                 try:
-                    record = runner.run(job, self.store)
+                    record = runner.run(job, self.results)
                     # Stopping a sweep kills its solvers, which is no failure of theirs.
                     if not record.error or self.backlog.is_wanted(number):
-                        self.store.save(record)
+                        self.results.save(record)
                     self.backlog.finish(number)
                 except Exception as error:
                     errors[job.key] = describe_error(error)

@@ -11,7 +11,7 @@ from opp.study.launch.batch import Batch, LaunchResult
 from opp.study.launch.local import LocalExecutor
 from opp.study.launch.progress import ProgressBar
 from opp.study.launch.slurm import SlurmExecutor
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.sweep.app import SweepRequest
 
 
@@ -47,24 +47,24 @@ class _Unfinished(NamedTuple):
         return f"the job's process was lost: {self.result.cause}"
 
 
-def launch_jobs(request: SweepRequest, jobs: list[Job], store: Store) -> dict[str, str]:
+def launch_jobs(request: SweepRequest, jobs: list[Job], results: ResultsFolder) -> dict[str, str]:
     """Run the jobs where `request` says. Return by key the errors that have no record yet."""
     if request.config.jobs is not None:
         require_count(request.config.jobs, "jobs", minimum=1)
     on_slurm = request.config.hydra.launcher._target_.endswith("SlurmLauncher")
     return run_jobs(
-        SlurmExecutor(request, jobs) if on_slurm else LocalExecutor(request, jobs), jobs, store
+        SlurmExecutor(request, jobs) if on_slurm else LocalExecutor(request, jobs), jobs, results
     )
 
 
-def run_jobs(executor: Executor, jobs: list[Job], store: Store) -> dict[str, str]:
+def run_jobs(executor: Executor, jobs: list[Job], results: ResultsFolder) -> dict[str, str]:
     """Run the jobs on `executor`. Return by key the errors that have no record yet."""
     errors: dict[str, str] = {}
 
     def launch(some: list[Job], tasks: int) -> _Unfinished:
-        parent, sweep = (None, os.getpid()) if executor.is_local else (store.folder, None)
+        parent, sweep = (None, os.getpid()) if executor.is_local else (results.folder, None)
         with backlog_of(some, parent) as backlog, progress.following(backlog, len(some)):
-            result = executor.run(Batch(backlog, store, tasks, executor.batch_seconds, sweep))
+            result = executor.run(Batch(backlog, results, tasks, executor.batch_seconds, sweep))
             waiting = backlog.waiting()
             taken = [some[number] for number in backlog.taken() if number not in waiting]
         errors.update(result.errors)

@@ -1,6 +1,6 @@
 """Reads and writes a results folder.
 
-Every file is written whole and then renamed, and its name follows from its inputs. So the store
+Every file is written whole and then renamed, and its name follows from its inputs. So the folder
 needs no lock: sweeps on any hosts may share it, and at worst two of them solve the same job.
 """
 
@@ -47,7 +47,7 @@ class _Header(msgspec.Struct):
 
 
 class DamagedFileError(InputError):
-    """A file of the store is truncated, garbled or absurd. Its job counts as not done."""
+    """A file of the folder is truncated, garbled or absurd. Its job counts as not done."""
 
 
 @dataclass
@@ -61,7 +61,7 @@ class Contents:
 
 
 @dataclass(frozen=True)
-class Store:
+class ResultsFolder:
     """A results folder: the records of runs, with their instances, logs and sources."""
 
     folder: Path
@@ -182,7 +182,7 @@ class Store:
 
 
 def read_record(path: Path) -> tuple[Record, Path]:
-    """Return the record in a file of a store, and the path of the store's copy of its instance."""
+    """Return the record in a file, and the path of the copy of its instance."""
     if not path.is_file():
         raise InputError(f"{path}: no such file; name a record in the folder runs or failed")
     record = _read(path, RUN_FORMAT, Record)
@@ -190,7 +190,7 @@ def read_record(path: Path) -> tuple[Record, Path]:
         raise InputError(f"{path}: {cause}")
     if record.instance_hash == NO_INSTANCE:
         raise InputError(f"{path}: its instance could not be read: {record.error}")
-    copy = Store(path.resolve().parent.parent).instance_path(record.instance_hash)
+    copy = ResultsFolder(path.resolve().parent.parent).instance_path(record.instance_hash)
     if not copy.is_file():
         raise InputError(f"{path}: its instance is missing, which should be {copy}")
     return record, copy

@@ -22,17 +22,17 @@ from opp.problem.errors import InputError
 from opp.study.identity.fingerprint import content_hash
 from opp.study.job.instances import InstanceFile
 from opp.study.job.job import Job, file_safe
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.results.record import InstanceName
 
 
-def with_distinct_names(jobs: Sequence[Job], store: Store) -> list[Job]:
-    """Return the jobs, each with the name that its instance file has or will have in `store`."""
+def with_distinct_names(jobs: Sequence[Job], results: ResultsFolder) -> list[Job]:
+    """Return the jobs, each with the name that its instance file has or will have in `results`."""
     files: dict[str, InstanceFile] = {}
     for file in (job.source for job in jobs if isinstance(job.source, InstanceFile)):
         if files.setdefault(file.place, file).format != file.format:
             raise InputError(f"{file.path} is read in two formats; give one instance_format")
-    names = _Naming(store).names(list(files.values())) if files else {}
+    names = _Naming(results).names(list(files.values())) if files else {}
 
     def renamed(job: Job) -> Job:
         if not isinstance(job.source, InstanceFile):
@@ -46,11 +46,11 @@ def with_distinct_names(jobs: Sequence[Job], store: Store) -> list[Job]:
     return list(map(renamed, jobs))
 
 
-def save_names(files: Iterable[InstanceFile], store: Store) -> None:
-    """Note in `store` which file each name stands for."""
-    content, known = cache(content_hash), {entry.name: entry for entry in store.names()}
+def save_names(files: Iterable[InstanceFile], results: ResultsFolder) -> None:
+    """Note in `results` which file each name stands for."""
+    content, known = cache(content_hash), {entry.name: entry for entry in results.names()}
     for file in files:
-        places = _place_hashes(file, store)
+        places = _place_hashes(file, results)
         entry = InstanceName(
             name=file.name, stem=file.stem, places=places, content=content(file.path)
         )
@@ -59,15 +59,15 @@ def save_names(files: Iterable[InstanceFile], store: Store) -> None:
             raise InputError(
                 f"another sweep has just named another file {file.name}; run this one again"
             )
-        store.save_name(entry)
+        results.save_name(entry)
 
 
 class _Naming:
-    """Finds the names that files already have in a store, and chooses new ones for the others."""
+    """Finds the names that files already have in a folder, and chooses new ones for the others."""
 
-    def __init__(self, store: Store) -> None:
-        self._store = store
-        self._known = {entry.name: entry for entry in store.names()}
+    def __init__(self, results: ResultsFolder) -> None:
+        self._results = results
+        self._known = {entry.name: entry for entry in results.names()}
         self._content = cache(content_hash)
         self._by_place = {place: x.name for x in self._known.values() for place in x.places}
         self._by_stem: dict[str, list[InstanceName]] = defaultdict(list)
@@ -109,7 +109,7 @@ class _Naming:
         return name is not None
 
     def _of_its_place(self, file: InstanceFile) -> Iterable[str]:
-        return filter(None, map(self._by_place.get, _place_hashes(file, self._store)))
+        return filter(None, map(self._by_place.get, _place_hashes(file, self._results)))
 
     def _of_its_content(self, file: InstanceFile) -> list[str]:
         """Return the names of a file that has moved, first any whose folders it still has."""
@@ -133,12 +133,12 @@ class _Naming:
         """Return the instance hash of a stored run under `name`, if there is one."""
         prefix = f"{file_safe(name)}-"
         later = islice(self._keys, bisect_left(self._keys, prefix), None)
-        runs = map(self._store.run, takewhile(lambda key: key.startswith(prefix), later))
+        runs = map(self._results.run, takewhile(lambda key: key.startswith(prefix), later))
         return next((run.instance_hash for run in runs if run and run.instance == name), None)
 
     @cached_property
     def _keys(self) -> list[str]:
-        return sorted(self._store.run_keys())
+        return sorted(self._results.run_keys())
 
 
 def _possible_names(file: InstanceFile, same_stem: list[InstanceFile]) -> list[str]:
@@ -151,9 +151,9 @@ def _possible_names(file: InstanceFile, same_stem: list[InstanceFile]) -> list[s
     return list(dict.fromkeys([file.stem, *longer]))
 
 
-def _place_hashes(file: InstanceFile, store: Store) -> list[str]:
+def _place_hashes(file: InstanceFile, results: ResultsFolder) -> list[str]:
     """Hash where the file lies, on the machine and from the results, as either may be moved."""
     places = [file.place]
     with suppress(ValueError):  # They are on different drives.
-        places.append(os.path.relpath(file.place, Path(store.folder).resolve()))
+        places.append(os.path.relpath(file.place, Path(results.folder).resolve()))
     return [hashlib.sha256(os.fsencode(place)).hexdigest()[:16] for place in places]

@@ -30,7 +30,7 @@ from opp.study.job.instances import GeneratedInstance, InstanceFile
 from opp.study.job.job import Job
 from opp.study.job.method_files import copy_name
 from opp.study.results import snapshot
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.results.instance_names import save_names
 from opp.study.results.record import NO_INSTANCE, Record
 from opp.study.results.reuse import is_reusable
@@ -81,18 +81,18 @@ def new_record(
 
 
 class Ledger:
-    """Compares the jobs of a sweep with the runs in a store. Each input is hashed once."""
+    """Compares the jobs of a sweep with the runs in a folder. Each input is hashed once."""
 
-    def __init__(self, store: Store) -> None:
-        self.store = store
+    def __init__(self, results: ResultsFolder) -> None:
+        self.results = results
         self._instance_hashes: dict[str, str] = {}
         self._fingerprints: dict[Hashable, Fingerprint] = {}
         self._content_hash = cache(content_hash)
         self._why_again: dict[str, str] = {}
         self._warnings: list[str] = []
-        self._failed = set(store.failure_keys())
+        self._failed = set(results.failure_keys())
         self._families: dict[str, list[str]] = defaultdict(list)
-        for key in store.run_keys():
+        for key in results.run_keys():
             self._families[key.rpartition("@")[0]].append(key)
 
     def instance_hash(self, job: Job) -> str:
@@ -107,9 +107,9 @@ class Ledger:
         return self._fingerprints[job.code_key]
 
     def is_done(self, job: Job) -> bool:
-        """Say whether the store has the job's run. If so, a failure beside that is cleared."""
+        """Say whether the folder has the job's run. If so, a failure beside that is cleared."""
         self.fingerprint(job)  # This also checks the job's files, before anything is stored.
-        if job.key not in self._families[job.family] or not (run := self.store.run(job.key)):
+        if job.key not in self._families[job.family] or not (run := self.results.run(job.key)):
             return False
         if job.rerun == "all":
             return False
@@ -120,9 +120,9 @@ class Ledger:
             self._why_again[job.key] = "as rerun=caveats asks"
             return False
         if job.key in self._failed:
-            self.store.clear_failure(job.key)
+            self.results.clear_failure(job.key)
         if not _is_same_ending(run.file, _short_path(job)):
-            self.store.save(structs.replace(run, file=_short_path(job)))  # The file has moved.
+            self.results.save(structs.replace(run, file=_short_path(job)))  # The file has moved.
         return True
 
     def reuse(self, job: Job) -> bool:
@@ -130,7 +130,7 @@ class Ledger:
         if job.rerun == "all" or job.own is not None:
             return False
         for key in self._families[job.family]:
-            run = None if key == job.key else self.store.run(key)
+            run = None if key == job.key else self.results.run(key)
             if (
                 run
                 and is_reusable(run, job.options.time_limit)
@@ -141,27 +141,27 @@ class Ledger:
                     run, key=job.key, config=job.config, reused_from=origin, file=_short_path(job)
                 )
                 if not copy.caveat:
-                    self.store.save(copy)
+                    self.results.save(copy)
                     self._why_again.pop(job.key, None)
                     return True
         return False
 
     def begin(self, jobs: Sequence[Job], command: Sequence[str] | None = None) -> None:
-        """Note the sweep in the store, and say why any stored run is solved again.
+        """Note the sweep in the folder, and say why any stored run is solved again.
 
         `command` has the arguments of `opp-run`.
         """
         sources = {job.source.key: job.source for job in jobs}.values()
         files = [source for source in sources if isinstance(source, InstanceFile)]
-        save_names((file for file in files if file.typed), self.store)
-        self.store.save_sweep(job.key for job in jobs)
+        save_names((file for file in files if file.typed), self.results)
+        self.results.save_sweep(job.key for job in jobs)
         copies = [*snapshot.files_of_instances(jobs), *snapshot.config_files(command or ())]
         for job in {job.code_key: job for job in jobs}.values():
             copies += snapshot.files_of_method(job, self.fingerprint(job))
-        snapshot.save_copies(copies, self.store)
+        snapshot.save_copies(copies, self.results)
         # A repeat runs on the copies of another folder, so its command says nothing of the study.
         if command is not None and all(file.typed for file in files):
-            snapshot.save_command(command, jobs, self.store)
+            snapshot.save_command(command, jobs, self.results)
         for file in files:
             self._hash_once(file)  # This gathers the reader's warnings.
         for warning in self._warnings:
@@ -179,7 +179,7 @@ class Ledger:
             transform = job.source.transform if isinstance(job.source, GeneratedInstance) else None
             if job.own is None and transform is None:
                 continue
-            if record := self.store.failure(job.key) or self.store.run(job.key):
+            if record := self.results.failure(job.key) or self.results.run(job.key):
                 paths |= {(job.files.folder / path).resolve() for path in record.imported}
                 first = self._instance_hashes.setdefault(job.source.key, record.instance_hash)
                 if transform is not None and record.instance_hash != first:
@@ -192,7 +192,7 @@ class Ledger:
             )
         importers = {path for code in self._fingerprints.values() for path in code.modules.values()}
         with suppress(WriteError):  # The runs are stored, and a full disk has failed the others.
-            snapshot.save_copies(snapshot.imported_modules(sorted(paths), importers), self.store)
+            snapshot.save_copies(snapshot.imported_modules(sorted(paths), importers), self.results)
 
     def _hash_once(self, source: GeneratedInstance | InstanceFile) -> str:
         if source.key not in self._instance_hashes:
@@ -202,7 +202,7 @@ class Ledger:
                     if isinstance(source, InstanceFile)
                     else source.instance()
                 )
-                self._instance_hashes[source.key] = self.store.save_instance(instance)
+                self._instance_hashes[source.key] = self.results.save_instance(instance)
             except InputError:  # The job will fail, and say why.
                 self._instance_hashes[source.key] = NO_INSTANCE
         return self._instance_hashes[source.key]
@@ -220,7 +220,7 @@ class Ledger:
                 return f"as {Path(path).name}, which {job.method} imports, has changed"
         if not run.fits_in(job.memory_limit):
             return "as memory_limit may be too low"
-        if job.log and not self.store.log_path(run.reused_from or run.key).is_file():
+        if job.log and not self.results.log_path(run.reused_from or run.key).is_file():
             return "to keep a log"
         return None
 

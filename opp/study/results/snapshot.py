@@ -18,7 +18,7 @@ from opp.study.job.instances import GeneratedInstance, InstanceFile, home_expand
 from opp.study.job.job import Job
 from opp.study.job.method_files import copy_name, is_external
 from opp.study.job.user_modules import OPP_FOLDER, is_users_file
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.sweep.config_files import FILES_READ
 
 _LARGEST_COPY_MB = 200
@@ -71,13 +71,13 @@ def config_files(command: Sequence[str]) -> Copies:
                 yield f"{copy_name(typed)}/{path.relative_to(folder).as_posix()}", path
 
 
-def save_copies(copies: Iterable[tuple[str, Path]], store: Store) -> None:
+def save_copies(copies: Iterable[tuple[str, Path]], results: ResultsFolder) -> None:
     files, here = dict(copies), Path.cwd()
     if not files:
         return
-    if not (marker := store.sources / _MARKER).exists():
-        if glob.glob("*", root_dir=store.sources):  # noqa: PTH207 (it skips hidden files)
-            cause = f"{store.sources} was not made by opp, so your files are not copied there"
+    if not (marker := results.sources / _MARKER).exists():
+        if glob.glob("*", root_dir=results.sources):  # noqa: PTH207 (it skips hidden files)
+            cause = f"{results.sources} was not made by opp, so your files are not copied there"
             print(f"note: {cause}", file=sys.stderr)
             return
         write_file(marker, "Each sweep replaces the files here with copies of those it used.\n")
@@ -88,12 +88,12 @@ def save_copies(copies: Iterable[tuple[str, Path]], store: Store) -> None:
         if path.is_relative_to(here)
     }
     for name, path in (files | within).items():
-        if not is_external(name) and not path.is_relative_to(store.sources.resolve()):
+        if not is_external(name) and not path.is_relative_to(results.sources.resolve()):
             with suppress(OSError):  # A file that cannot be read fails its runs, which say so.
-                _copy(path, store.sources / name)
+                _copy(path, results.sources / name)
 
 
-def save_command(command: Sequence[str], jobs: Sequence[Job], store: Store) -> None:
+def save_command(command: Sequence[str], jobs: Sequence[Job], results: ResultsFolder) -> None:
     """Add the command to the folder's script, in a form that runs from `sources/`."""
     typed = {*_config_folders(command)}
     for files in {job.files for job in jobs}:
@@ -104,7 +104,7 @@ def save_command(command: Sequence[str], jobs: Sequence[Job], store: Store) -> N
     if external:
         paths = re.compile("|".join(map(re.escape, external)))
         words = [paths.sub(lambda found: copy_name(found[0]), word) for word in words]
-    store.save_command(shlex.join(["opp-run", *words, "out=repeated"]))
+    results.save_command(shlex.join(["opp-run", *words, "out=repeated"]))
 
 
 def _modules(modules: Mapping[str, Path]) -> Copies:

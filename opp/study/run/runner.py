@@ -16,7 +16,7 @@ from opp.study.identity.fingerprint import Fingerprint
 from opp.study.identity.provenance import describe_error
 from opp.study.job.instances import GeneratedInstance
 from opp.study.job.job import Job, digest
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.results.ledger import fingerprint, new_record
 from opp.study.results.record import NO_INSTANCE, Record
 from opp.study.run.client import MethodProcess
@@ -48,17 +48,17 @@ class JobRunner:
         for smallest in {source.recipe_key: source for source in largest_first}.values():
             smallest.instance()
 
-    def run(self, job: Job, store: Store) -> Record:
+    def run(self, job: Job, results: ResultsFolder) -> Record:
         """Return the record of the job's result or of its failure. Ctrl-C passes through.
 
-        The job's instance and its log are in `store` by then, but the record is not.
+        The job's instance and its log are in `results` by then, but the record is not.
         """
         try:
             instance = job.instance()
         except InputError as error:
             return new_record(job, NO_INSTANCE, fingerprint(job), error=describe_error(error))
-        instance_hash = store.save_instance(instance)
-        log = store.log_path(job.key)
+        instance_hash = results.save_instance(instance)
+        log = results.log_path(job.key)
         options = job.options
         if job.log:
             write_file(log, b"")

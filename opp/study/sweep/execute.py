@@ -16,7 +16,7 @@ from opp.problem.errors import OppError
 from opp.problem.wording import counted
 from opp.study.job.job import Job
 from opp.study.launch.executor import launch_jobs
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.results.ledger import Ledger, new_record
 from opp.study.results.record import CAVEATS
 from opp.study.run.runner import JobRunner
@@ -24,7 +24,7 @@ from opp.study.sweep.app import read_command
 from opp.study.sweep.tuning import tune
 
 # Runs the jobs and stores their records. Returns by key the errors that have no record yet.
-Launch = Callable[[list[Job], Store], dict[str, str]]
+Launch = Callable[[list[Job], ResultsFolder], dict[str, str]]
 
 _KEYS_PER_CAVEAT = 5
 
@@ -53,36 +53,39 @@ def run_sweep(arguments: Sequence[str]) -> SweepSummary | None:
     with read_command(arguments) as request:
         if request is None:
             return None
-        store = Store(request.folder)
+        results = ResultsFolder(request.folder)
         launch = partial(launch_jobs, request)
-        solve = partial(solve_jobs, store=store, launch=launch, command=request.command)
+        solve = partial(solve_jobs, results=results, launch=launch, command=request.command)
         if request.is_tuning:
-            _warn_of_caveats(tune(request, lambda jobs: solve(jobs).failed), store)
+            _warn_of_caveats(tune(request, lambda jobs: solve(jobs).failed), results)
             return None
         summary = solve(request.jobs())
-        _warn_of_caveats([key for key in summary.keys if key not in summary.failed], store)
+        _warn_of_caveats([key for key in summary.keys if key not in summary.failed], results)
         return summary
 
 
-def _run_in_turn(jobs: list[Job], store: Store) -> dict[str, str]:
+def _run_in_turn(jobs: list[Job], results: ResultsFolder) -> dict[str, str]:
     with closing(JobRunner()) as runner:
         for job in jobs:
-            store.save(runner.run(job, store))
+            results.save(runner.run(job, results))
     return {}
 
 
 def solve_jobs(
     jobs: list[Job],
-    store: Store,
+    results: ResultsFolder,
     launch: Launch = _run_in_turn,
     command: Sequence[str] | None = None,
 ) -> SweepSummary:
-    """Solve those jobs that `store` lacks: by default one at a time, without a launcher.
+    """Solve those jobs that `results` lacks: by default one at a time, without a launcher.
 
-    `command` has the arguments of `opp-run`, which the store keeps.
+    `command` has the arguments of `opp-run`, which the folder keeps.
     """
-    folder, store = store.folder, Store(store.folder.absolute())  # A task may change its folder.
-    ledger = Ledger(store)
+    folder, results = (
+        results.folder,
+        ResultsFolder(results.folder.absolute()),
+    )  # A task may change its folder.
+    ledger = Ledger(results)
     undone = [job for job in jobs if not ledger.is_done(job)]
     pending = [job for job in undone if not ledger.reuse(job)]
     with closing(JobRunner()) as runner:
@@ -92,12 +95,12 @@ def solve_jobs(
     if pending:
         print(f"{len(pending)} of {len(jobs)} runs to solve", file=sys.stderr)
         for job in pending:
-            store.clear_failure(job.key)
+            results.clear_failure(job.key)
         try:
-            failed = _failures(pending, launch(pending, store), ledger)
+            failed = _failures(pending, launch(pending, results), ledger)
         finally:
             ledger.finish(pending)
-    records = filter(None, map(store.failure, failed))
+    records = filter(None, map(results.failure, failed))
     return SweepSummary(
         folder,
         keys=[job.key for job in jobs],
@@ -113,20 +116,20 @@ def _failures(jobs: list[Job], unrecorded: dict[str, str], ledger: Ledger) -> di
     """Return the cause of each failed job, and store the failures that have no record yet."""
     causes = {}
     for job in jobs:
-        if record := ledger.store.failure(job.key):
+        if record := ledger.results.failure(job.key):
             causes[job.key] = str(record.error)
         elif job.key in unrecorded:
             causes[job.key] = unrecorded[job.key]
             with suppress(OppError):  # On a full disk the report lists the job as missing.
                 inputs = ledger.instance_hash(job), ledger.fingerprint(job)
-                ledger.store.save(new_record(job, *inputs, error=causes[job.key]))
+                ledger.results.save(new_record(job, *inputs, error=causes[job.key]))
     return causes
 
 
-def _warn_of_caveats(keys: list[str], store: Store) -> None:
+def _warn_of_caveats(keys: list[str], results: ResultsFolder) -> None:
     """Name the runs that did not have the time or the cores that they were promised."""
     by_caveat = defaultdict(list)
-    for run in filter(None, map(store.run, keys)):
+    for run in filter(None, map(results.run, keys)):
         for caveat in run.caveat.split():
             by_caveat[caveat].append(run.key)
     if not by_caveat:
@@ -138,5 +141,5 @@ def _warn_of_caveats(keys: list[str], store: Store) -> None:
         lines += [f"    {key}" for key in by_caveat[caveat][:_KEYS_PER_CAVEAT]]
         if (more := len(by_caveat[caveat]) - _KEYS_PER_CAVEAT) > 0:
             lines.append(f"    and {more:,} more, which the report lists")
-    lines.append(f"  Solve them again, on a quiet machine, with: {store.rerun_command()}")
+    lines.append(f"  Solve them again, on a quiet machine, with: {results.rerun_command()}")
     print("\n".join(lines), file=sys.stderr)

@@ -15,7 +15,7 @@ from opp.problem.errors import InputError, unknown
 from opp.problem.wording import listed
 from opp.study.job.instances import InstanceFile, home_expanded
 from opp.study.job.job import INSTANCE_KEYS, Job, JobBuilder, Values, unread_keys
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.results.instance_names import with_distinct_names
 from opp.study.sweep.composer import Composer, override_key
 from opp.study.sweep.folders import as_typed
@@ -43,7 +43,7 @@ def expand(loader: ConfigLoader, master: DictConfig, arguments: list[str]) -> li
             labels |= dict.fromkeys(unread_keys(values), values)
     params.require_all_applied()
     builder.require_params_applied()
-    planned = with_distinct_names(planned, Store(Path(home_expanded(master.out))))
+    planned = with_distinct_names(planned, ResultsFolder(Path(home_expanded(master.out))))
     warn_of_unread_keys(labels, composer.interpolated)
     _warn_of_ignored_generator_keys(planned, arguments)
     return list({job.key: job for job in planned}.values())

@@ -14,7 +14,7 @@ from opp.study.identity.fingerprint import content_hash, own_fingerprint
 from opp.study.job.instances import InstanceFile, home_expanded
 from opp.study.job.job import Job, JobBuilder
 from opp.study.job.method_files import EXTERNAL
-from opp.study.results.folder import Store, read_record
+from opp.study.results.folder import ResultsFolder, read_record
 from opp.study.results.ledger import Ledger
 from opp.study.results.record import NO_INSTANCE, Record
 
@@ -25,15 +25,15 @@ def repeat_jobs(path: Path, settings: Mapping[str, Any]) -> list[Job]:
     `settings` has the config keys `out`, `log`, `rerun` and `memory_limit`.
     """
     if path.is_dir():
-        store = Store(path)
-        records = _records_to_repeat(store, settings)
+        results = ResultsFolder(path)
+        records = _records_to_repeat(results, settings)
     else:
-        store, records = Store(path.resolve().parent.parent), [read_record(path)[0]]
-    builder, ledger = JobBuilder(), Ledger(store)
+        results, records = ResultsFolder(path.resolve().parent.parent), [read_record(path)[0]]
+    builder, ledger = JobBuilder(), Ledger(results)
     jobs, checked, changed = [], set(), set()
     for record in records:
-        with naming(store.run_path(record.key) if path.is_dir() else path):
-            jobs.append(job := _job(record, store, settings, builder))
+        with naming(results.run_path(record.key) if path.is_dir() else path):
+            jobs.append(job := _job(record, results, settings, builder))
         if (version := (job.code_key, record.method_hash, *record.imported.items())) not in checked:
             checked.add(version)
             _require_code(job, ledger)
@@ -45,16 +45,18 @@ def repeat_jobs(path: Path, settings: Mapping[str, Any]) -> list[Job]:
     return jobs
 
 
-def _records_to_repeat(store: Store, settings: Mapping[str, Any]) -> list[Record]:
-    contents, rerun = store.contents(), settings.get("rerun")
+def _records_to_repeat(results: ResultsFolder, settings: Mapping[str, Any]) -> list[Record]:
+    contents, rerun = results.contents(), settings.get("rerun")
     records = [*contents.runs, *contents.failures]
     if not records:
-        raise InputError(f"{store.folder}: it holds no runs; name the folder that a sweep wrote to")
+        raise InputError(
+            f"{results.folder}: it holds no runs; name the folder that a sweep wrote to"
+        )
     if rerun == "caveats":
         return [record for record in contents.runs if record.caveat]
-    if rerun is None and Path(home_expanded(settings["out"])).resolve() == store.folder.resolve():
+    if rerun is None and Path(home_expanded(settings["out"])).resolve() == results.folder.resolve():
         raise InputError(
-            f"{store.folder} is also the folder `out`; give another out=, or replace its runs "
+            f"{results.folder} is also the folder `out`; give another out=, or replace its runs "
             "with rerun=all"
         )
     usable = [record for record in records if record.instance_hash != NO_INSTANCE]
@@ -67,16 +69,18 @@ def _records_to_repeat(store: Store, settings: Mapping[str, Any]) -> list[Record
     return usable
 
 
-def _job(record: Record, store: Store, settings: Mapping[str, Any], builder: JobBuilder) -> Job:
-    path = store.instance_path(record.instance_hash).resolve()
+def _job(
+    record: Record, results: ResultsFolder, settings: Mapping[str, Any], builder: JobBuilder
+) -> Job:
+    path = results.instance_path(record.instance_hash).resolve()
     copy = InstanceFile(path, record.instance, short_path=record.file)
     values = record.config | {"memory_limit": record.memory_limit}
     values |= {key: value for key, value in settings.items() if value is not None}
     job = builder.job(record.config, values, copy)
-    patterns, uses_copies = record.method_files, _is_in_sources(store)
+    patterns, uses_copies = record.method_files, _is_in_sources(results)
     if not uses_copies:  # A record does not say where a file outside the working folder lay.
         patterns = tuple(
-            str(store.sources.resolve() / name) if name.startswith(f"{EXTERNAL}/") else name
+            str(results.sources.resolve() / name) if name.startswith(f"{EXTERNAL}/") else name
             for name in patterns
         )
     files = replace(job.files, patterns=patterns or job.files.patterns, uses_copies=uses_copies)
@@ -93,25 +97,25 @@ def _has_changed(job: Job, record: Record, ledger: Ledger) -> bool:
     return code.hash != record.method_hash or not contents <= set(map(content_hash, paths))
 
 
-def _is_in_sources(store: Store) -> bool:
-    return Path.cwd() == store.sources.resolve()
+def _is_in_sources(results: ResultsFolder) -> bool:
+    return Path.cwd() == results.sources.resolve()
 
 
 def _require_code(job: Job, ledger: Ledger) -> None:
     """Require the method's files, and refuse to run those of a folder that the user is not in."""
     if job.own is None:
         return
-    store, advice = ledger.store, ""
-    if store.sources.is_dir() and not _is_in_sources(store):
+    results, advice = ledger.results, ""
+    if results.sources.is_dir() and not _is_in_sources(results):
         advice = (
-            f". If you trust the copy in the results, run `cd {shlex.quote(str(store.sources))}` "
+            f". If you trust the copy in the results, run `cd {shlex.quote(str(results.sources))}` "
             "and `opp-run --repeat .. out=repeated`"
         )
     try:
         modules = ledger.fingerprint(job).modules.values()
     except InputError as error:
         raise InputError(f"{error}{advice}") from None
-    for folder in (store.sources.resolve(), store.folder.resolve()):
+    for folder in (results.sources.resolve(), results.folder.resolve()):
         is_inside = any(path.resolve().is_relative_to(folder) for path in modules)
         if is_inside and not Path.cwd().is_relative_to(folder):
             raise InputError(f"the code of {job.method} lies in {folder}, so it is not run{advice}")

@@ -18,14 +18,14 @@ from omegaconf import OmegaConf
 from opp.formats.atomic import remove_file
 from opp.problem.errors import InputError, OppError, SolverError
 from opp.study.job.job import Job, jobs_of
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.results.instance_names import with_distinct_names
 from opp.study.results.record import Record
 from opp.study.sweep.app import SweepRequest
 from opp.study.sweep.composer import resolved
 from opp.study.sweep.hydra_internals import replace_launcher
 
-# Solves the jobs that the store lacks, and returns by key why any failed.
+# Solves the jobs that the folder lacks, and returns by key why any failed.
 Solve = Callable[[list[Job]], dict[str, str]]
 
 _RESULTS_FILE = "optimization_results.yaml"
@@ -91,10 +91,10 @@ class _TrialLauncher(Launcher):
         self, job_overrides: Sequence[Sequence[str]], initial_job_idx: int
     ) -> list[JobReturn]:
         self.has_started = True
-        request, store = self._request, Store(self._request.folder)
+        request, results = self._request, ResultsFolder(self._request.folder)
         compose = request.context.config_loader.load_sweep_config
         trials = [jobs_of(resolved(compose(request.config, [*lines]))) for lines in job_overrides]
-        named = iter(with_distinct_names([job for trial in trials for job in trial], store))
+        named = iter(with_distinct_names([job for trial in trials for job in trial], results))
         trials = [[next(named) for _ in trial] for trial in trials]
         jobs = {job.key: job for trial in trials for job in trial}
         failed = self._solve(list(jobs.values()))
@@ -103,7 +103,7 @@ class _TrialLauncher(Launcher):
             print(f"failed: {key}: {cause}", file=sys.stderr)
         returns = []
         for lines, trial in zip(job_overrides, trials, strict=True):
-            value = score([None if job.key in failed else store.run(job.key) for job in trial])
+            value = score([None if job.key in failed else results.run(job.key) for job in trial])
             self.scores.append(value)
             chosen = " ".join(line for line in lines if line not in request.arguments)
             print(f"trial {len(self.scores)} scores {value:.8g}: {chosen}", file=sys.stderr)

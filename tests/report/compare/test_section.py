@@ -7,7 +7,7 @@ import pytest
 from msgspec import structs
 
 from opp.report.runs.results import load_results
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from tests.support.own_runs import FAILS, own_run, rows_of, saved
 from tests.support.records import record
 
@@ -130,7 +130,7 @@ def test_links_lead_from_another_folder_to_the_run_that_counts(tmp_path, cli, un
     run = own_run("x", "a", 9)
     later = structs.replace(own_run("x", "a", 8), finished="2027-01-01T00:00:00+00:00")
     old, new = saved(tmp_path / "old", [run]), saved(tmp_path / "new runs", [later])
-    log = Store(new).log_path(run.key)
+    log = ResultsFolder(new).log_path(run.key)
     log.parent.mkdir()
     log.touch()
     cli("report", old, new, "--out", tmp_path / "merged")
@@ -186,7 +186,7 @@ def test_the_tables_show_the_lateness_that_decides(tmp_path, cli, undrawn):
 
 @pytest.mark.parametrize("fault", [{"makespan": 10**400}, {"lower_bound": 500}])
 def test_an_absurd_record_is_listed_as_damaged(tmp_path, cli, undrawn, fault):
-    path = Store(saved(tmp_path, RUNS[:6])).run_path(RUNS[0].key)
+    path = ResultsFolder(saved(tmp_path, RUNS[:6])).run_path(RUNS[0].key)
     absurd = json.loads(path.read_text())
     path.write_text(json.dumps(absurd | {"result": absurd["result"] | fault}))
     assert cli("report", tmp_path)[0] == 0 and len(rows_of(tmp_path / "runs.csv", "key")) == 5

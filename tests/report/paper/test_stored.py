@@ -13,7 +13,7 @@ from opp.report.paper.outline import paper_report
 from opp.report.paper.replication import replications
 from opp.report.render.document import Picture
 from opp.report.runs.results import load_results
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.sweep.configs import compose_job
 from opp.study.sweep.execute import solve_jobs
 
@@ -23,7 +23,7 @@ METHODS = ("printed_full", "printed_pickers", "printed_buffers")
 
 def solved(folder, methods, seeds=(0, 1), overrides=()):
     cases = [[f"method={method}", f"seed={seed}"] for method in methods for seed in seeds]
-    solve_jobs([compose_job([*SMALL, *case, *overrides]) for case in cases], Store(folder))
+    solve_jobs([compose_job([*SMALL, *case, *overrides]) for case in cases], ResultsFolder(folder))
     return folder
 
 
@@ -130,7 +130,7 @@ def test_a_reproduction_solves_the_quick_ones_again_and_fails_on_another_optimum
     command = ["reproduce", "--out", out, *SMALL, "seed=0,1", "method=printed_full", "jobs=1"]
     status, printed, _ = cli(*command)
     assert status == 0 and "2 checked, 2 solved again" in printed
-    assert len(Store(out / "solved-again").run_keys()) == 2
+    assert len(ResultsFolder(out / "solved-again").run_keys()) == 2
     assert set(pd.read_csv(out / "figures" / "fig16.csv")["source"]) == {"published"}
 
     def one_more(record):

@@ -4,7 +4,7 @@ from msgspec import structs
 
 import opp
 from opp.problem.result import Progress
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from tests.support.own_runs import FAILS, own_run, saved
 from tests.support.records import record, stored
 
@@ -21,7 +21,7 @@ def test_failed_runs_are_rows_only_if_asked_for(tmp_path):
 def test_the_size_of_a_file_comes_from_its_instance(tmp_path):
     instance = opp.generate("L2", orders=7)
     run = own_run("x", "a", 9)
-    run = structs.replace(run, instance_hash=Store(tmp_path).save_instance(instance))
+    run = structs.replace(run, instance_hash=ResultsFolder(tmp_path).save_instance(instance))
     (row,) = opp.load_runs(saved(tmp_path, [run])).itertuples()
     assert (row.order_count, row.lines, row.pickers, row.buffers) == (7, instance.line_count, 4, 6)
     assert opp.load_runs(tmp_path)["orders"].isna().all()

@@ -12,7 +12,7 @@ import opp
 from opp.cli.run import main
 from opp.study.job.instances import find_instance_files
 from opp.study.job.job import jobs_of
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.sweep.configs import compose_job
 from opp.study.sweep.folders import as_typed
 from tests.support.configs import values_with
@@ -32,7 +32,7 @@ def test_each_file_is_solved_copied_and_named_by_its_stem_and_a_bad_one_fails_al
     a, b, wave = runs("x")
     assert (a.instance, a.result.makespan, b.result.makespan) == ("a", 7, 9)
     assert a.config.keys().isdisjoint({"layout", "orders", "seed"}) and a.config["instance"] == "a"
-    copy = Store(here / "x").instance(wave.instance_hash)
+    copy = ResultsFolder(here / "x").instance(wave.instance_hash)
     assert copy == replace(opp.generate(orders=1), name="wave")
     assert failures("x")[0].error.startswith("bad one.txt: ")
     assert not any(str(here) in path.read_text() for path in Path("x").rglob("*.json"))
@@ -117,7 +117,7 @@ def test_the_repeat_command_needs_only_the_results_folder(sweep, instance):
     sweep(instance, *settings, "method.params.load_bounds=false", "generator.extra_locations=0")
     shutil.rmtree("shops"), shutil.rmtree("conf"), shutil.move("x", "my runs")
     (first,) = runs("my runs")
-    _, *arguments = shlex.split(Store(Path("my runs")).repeat_command(first.key))
+    _, *arguments = shlex.split(ResultsFolder(Path("my runs")).repeat_command(first.key))
     assert main([*arguments, "jobs=1"]) == 0
     (again,) = runs("repeated")
     for field in ("key", "config", "instance", "instance_hash", "method_hash"):

@@ -2,14 +2,14 @@ import pytest
 
 import opp
 from opp.study.job.job import Job
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.sweep.configs import compose_job
 from tests.support.configs import values_with
 from tests.support.instances import ROOT
 
 
 def test_a_job_without_new_keys_is_the_one_that_the_first_release_stored():
-    store = Store(ROOT / "tests/data/stored")
+    store = ResultsFolder(ROOT / "tests/data/stored")
     for record in store.contents().runs:
         config = record.config
         job = compose_job([f"method={config['method']['name']}", f"engine={config['engine']}"])

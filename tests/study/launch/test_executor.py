@@ -6,7 +6,7 @@ import pytest
 
 from opp.study.launch.batch import LaunchResult
 from opp.study.launch.executor import run_jobs
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.sweep.configs import compose_job
 
 
@@ -41,22 +41,22 @@ class Executor:
 @pytest.mark.parametrize("together", [False, True])
 def test_what_a_launch_leaves_goes_to_the_next_and_a_crash_fails_one_job(jobs, tmp_path, together):
     executor = Executor(together)
-    assert run_jobs(executor, jobs, Store(tmp_path)) == {} and sorted(executor.solved) == list(
-        range(7)
-    )
+    assert run_jobs(executor, jobs, ResultsFolder(tmp_path)) == {} and sorted(
+        executor.solved
+    ) == list(range(7))
     executor = Executor(together, fatal_seed=4)
-    errors = run_jobs(executor, jobs, Store(tmp_path))
+    errors = run_jobs(executor, jobs, ResultsFolder(tmp_path))
     assert sorted(executor.solved) == [0, 1, 2, 3, 5, 6]
     assert errors == {jobs[4].key: "the job's process was lost: killed"}
 
 
 def test_nothing_is_launched_after_a_cancellation(jobs, tmp_path):
     executor = Executor(fatal_seed=1, is_cancelled=True)
-    assert len(run_jobs(executor, jobs, Store(tmp_path))) == 6 and executor.solved == [0]
+    assert len(run_jobs(executor, jobs, ResultsFolder(tmp_path))) == 6 and executor.solved == [0]
 
 
 def test_a_launcher_that_starts_nothing_is_not_tried_for_ever(jobs, tmp_path):
     executor = Executor()
     executor.run = lambda batch: LaunchResult(batch.tasks, cause="no Python there")
-    errors = run_jobs(executor, jobs, Store(tmp_path))
+    errors = run_jobs(executor, jobs, ResultsFolder(tmp_path))
     assert len(errors) == 7 and "no Python there" in errors[jobs[0].key]

@@ -7,7 +7,7 @@ from msgspec import structs
 
 from opp.formats import atomic
 from opp.study.launch.backlog import backlog_of
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.sweep.configs import compose_job
 from tests.support.records import record
 
@@ -37,7 +37,7 @@ def hold_files(monkeypatch):
 
 
 def test_the_store_and_the_backlog_wait_for_another_reader(tmp_path, hold_files):
-    store, run, job = Store(tmp_path), record("L1", 5, 0, "full", 10), compose_job([])
+    store, run, job = ResultsFolder(tmp_path), record("L1", 5, 0, "full", 10), compose_job([])
     hold_files(2)
     store.save(structs.replace(run, error="lost"))
     store.save(run)
@@ -49,7 +49,7 @@ def test_the_store_and_the_backlog_wait_for_another_reader(tmp_path, hold_files)
 
 
 def test_a_file_that_stays_open_is_named_unless_it_needs_no_writing(tmp_path, hold_files):
-    store = Store(tmp_path)
+    store = ResultsFolder(tmp_path)
     store.save_sweep(["a"])
     hold_files(99, ["replace"])
     store.save_sweep(["a"])

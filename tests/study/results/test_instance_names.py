@@ -9,7 +9,7 @@ import pytest
 from opp import InputError
 from opp.study.job.instances import find_instance_files
 from opp.study.job.job import Job
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.results.instance_names import save_names, with_distinct_names
 from tests.support.configs import values_with
 from tests.support.sweeps import SHOPS, runs, write
@@ -28,8 +28,8 @@ def names(here, job):
 
     def name(*places):
         jobs = [replace(job, source=file) for file in find_instance_files(places, None)]
-        files = [job.source for job in with_distinct_names(jobs, Store(Path("x")))]
-        save_names(files, Store(Path("x")))
+        files = [job.source for job in with_distinct_names(jobs, ResultsFolder(Path("x")))]
+        save_names(files, ResultsFolder(Path("x")))
         return [file.name for file in files]
 
     return name
@@ -56,7 +56,7 @@ def test_of_two_sweeps_that_choose_one_name_at_once_the_second_stops(names):
     planned = find_instance_files(["set/loose"], None)
     names("set/rigid")
     with pytest.raises(InputError, match="another sweep"):
-        save_names(planned, Store(Path("x")))
+        save_names(planned, ResultsFolder(Path("x")))
 
 
 def test_a_file_keeps_its_name_through_edits_and_moves(names, here, monkeypatch):

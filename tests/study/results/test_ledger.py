@@ -13,7 +13,7 @@ from opp.methods.registry import solve_checked
 from opp.study.job.job import jobs_of
 from opp.study.job.transform import _LoadedCode
 from opp.study.job.user_modules import import_user_module
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.results.instance_names import with_distinct_names
 from opp.study.results.ledger import Ledger, fingerprint, new_record
 from tests.support.configs import values_with
@@ -58,7 +58,7 @@ def sweep(folder, defaults, limit, stop_after=None):
     values = defaults | {"method": METHOD | {"files": ["data/*"]}, "time_limit": limit}
     generator = values["generator"] | {"_target_": "waves.late"}
     jobs = jobs_of(values | {"instance": "shops"}) + jobs_of(values | {"generator": generator})
-    store = Store(Path(folder))
+    store = ResultsFolder(Path(folder))
     jobs, ledger = with_distinct_names(jobs, store), Ledger(store)
     pending = [job for job in jobs if not (ledger.is_done(job) or ledger.reuse(job))]
     ledger.begin(jobs)
@@ -88,7 +88,7 @@ def sweep(folder, defaults, limit, stop_after=None):
 def test_a_run_is_solved_again_on_request_or_above_the_memory_limit(
     here, defaults, keys, seconds, is_done
 ):
-    (job,), store = jobs_of(defaults | keys), Store(here)
+    (job,), store = jobs_of(defaults | keys), ResultsFolder(here)
     result = ScheduleDocument(status=Status.UNKNOWN, seconds=seconds, picks=[])
     inputs = store.save_instance(job.instance()), fingerprint(job)
     store.save(new_record(jobs_of(defaults)[0], *inputs, result=result, peak_mb=500))
@@ -99,7 +99,10 @@ def test_a_run_under_another_limit_is_copied_and_a_changed_hash_is_explained(
     here, defaults, capsys
 ):
     (long,), (short,) = (jobs_of(defaults | {"time_limit": limit}) for limit in (60, 10))
-    store, result = Store(here), ScheduleDocument(status=Status.OPTIMAL, makespan=1, picks=[])
+    store, result = (
+        ResultsFolder(here),
+        ScheduleDocument(status=Status.OPTIMAL, makespan=1, picks=[]),
+    )
     inputs = store.save_instance(long.instance()), fingerprint(long)
     store.save(run := new_record(long, *inputs, result=result))
     assert Ledger(store).reuse(short) and store.run(short.key).reused_from == long.key
@@ -113,9 +116,9 @@ def test_a_run_under_another_limit_is_copied_and_a_changed_hash_is_explained(
 def test_a_generator_that_differs_between_processes_is_warned_of(here, defaults, capsys):
     write("waves.py", FILES["waves.py"].format(1))
     generator = defaults["generator"] | {"_target_": "waves.late"}
-    (job,), ledger = jobs_of(defaults | {"generator": generator}), Ledger(Store(here))
+    (job,), ledger = jobs_of(defaults | {"generator": generator}), Ledger(ResultsFolder(here))
     for instance_hash, warns in ((ledger.instance_hash(job), False), ("other", True)):
-        ledger.store.save(new_record(job, instance_hash, fingerprint(job), error="any"))
+        ledger.results.save(new_record(job, instance_hash, fingerprint(job), error="any"))
         ledger.finish([job])
         assert ("waves.late" in capsys.readouterr().err) == warns
 

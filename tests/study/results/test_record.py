@@ -6,12 +6,12 @@ import pytest
 from msgspec import structs
 
 from opp.problem.result import Status, Step
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.results.record import code_versions
 from opp.study.results.reuse import is_reusable
 from tests.support.instances import ROOT
 
-STORED = Store(ROOT / "tests/data/stored")
+STORED = ResultsFolder(ROOT / "tests/data/stored")
 FULL = next(run for run in STORED.contents().runs if run.config["method"]["name"] == "full")
 
 
@@ -73,7 +73,7 @@ def test_versions_are_counted_by_code_files_and_imports_but_not_by_parameters():
 
 
 def test_only_a_record_with_a_new_field_has_the_new_version(tmp_path):
-    store, measured = Store(tmp_path), structs.replace(FULL, peak_mb=80.5, file="a/b.txt")
+    store, measured = ResultsFolder(tmp_path), structs.replace(FULL, peak_mb=80.5, file="a/b.txt")
     assert [json.loads(run.encode())["version"] for run in (FULL, measured)] == [1, 4]
     store.save(measured)
     assert store.run(FULL.key) == structs.replace(measured, version=4)
@@ -112,7 +112,7 @@ def test_a_failure_under_a_memory_limit_hides_only_a_run_that_was_above_it():
     ],
 )
 def test_an_absurd_or_contradictory_record_is_listed_as_damaged(tmp_path, path, value):
-    store, fields = Store(tmp_path), json.loads(FULL.encode())
+    store, fields = ResultsFolder(tmp_path), json.loads(FULL.encode())
     section, _, name = path.rpartition(".")
     (fields[section] if section else fields)[name] = value
     (tmp_path / "runs").mkdir()

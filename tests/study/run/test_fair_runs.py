@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.run import client
 from opp.study.run.runner import JobRunner
 from opp.study.sweep.configs import compose_job
@@ -152,7 +152,7 @@ def run(folder):
         job = jobs[method]
         config = job.config | {"method": job.config["method"] | {"params": {"how": how}}}
         changes = {"memory_limit": memory_limit, "options": replace(job.options, **options)}
-        return runner.run(replace(job, config=config, **changes), Store(folder / "x"))
+        return runner.run(replace(job, config=config, **changes), ResultsFolder(folder / "x"))
 
     with closing(JobRunner()) as runner:
         yield run

@@ -4,7 +4,7 @@ import pytest
 
 import opp
 from opp.cli.run import main
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from tests.support.sweeps import HEURISTIC, failures, runs, write, write_method
 
 ROGUES = """
@@ -69,7 +69,7 @@ def test_a_method_that_cheats_raises_or_crashes_fails_alone(sweep, here):
     assert sweep("method=rogue,broken", f"method.params.how={ways}", "log=true") == (1, 0, 0, 7)
     failed = {r.config["method"].get("params", {}).get("how", "broken"): r for r in failures("x")}
     assert [how for how, cause in CAUSES.items() if cause not in failed[how].error] == []
-    log_of = Store(here / "x").log_path
+    log_of = ResultsFolder(here / "x").log_path
     assert 'return {}["missing"]' in log_of(failed["raises"].key).read_text()
     printed = log_of(runs("x")[0].key).read_text().splitlines()
     assert printed == ['{"type": "Answer", "error": "said"} ', "below Python"]

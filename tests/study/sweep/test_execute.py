@@ -6,7 +6,7 @@ import yaml
 import opp
 from opp.cli.run import main
 from opp.methods.registry import method_names, method_parts
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.sweep.configs import CONFIG_DIR, compose_job
 from tests.support.instances import ROOT
 from tests.support.sweeps import HEURISTIC, runs, write, write_method
@@ -36,7 +36,7 @@ def test_a_record_is_complete_and_names_no_path(sweep, tmp_path):
     sweep("layout=L2", "seed=3")
     (record,) = runs("x")
     assert record.cpu_seconds > 0 and record.peak_mb > 10
-    instance = Store(tmp_path / "x").instance(record.instance_hash)
+    instance = ResultsFolder(tmp_path / "x").instance(record.instance_hash)
     assert instance == opp.generate("L2", 5, 3)
     assert opp.check(instance, record.result.schedule()) == []
     assert (record.instance, record.config["workers"], record.result.status) == (
@@ -45,7 +45,7 @@ def test_a_record_is_complete_and_names_no_path(sweep, tmp_path):
         "optimal",
     )
     assert record.result.trace and record.provenance.cpu and "ortools" in record.provenance.packages
-    text = Store(tmp_path / "x").run_path(record.key).read_text()
+    text = ResultsFolder(tmp_path / "x").run_path(record.key).read_text()
     assert str(tmp_path) not in text and str(ROOT) not in text
 
 
@@ -65,7 +65,7 @@ def test_runs_with_a_caveat_are_named_first_with_the_command_that_solves_them_ag
         assert main(command) == 0
         warning, summary = capsys.readouterr().err.split("1 runs in x")
         assert "starved" in warning and runs("x")[0].key in warning and "0 failed" in summary
-        assert Store(Path("x")).rerun_command() in warning
+        assert ResultsFolder(Path("x")).rerun_command() in warning
 
 
 def test_a_failing_job_stops_no_other_and_is_retried(tmp_path, cpo, capsys):
@@ -73,7 +73,7 @@ def test_a_failing_job_stops_no_other_and_is_retried(tmp_path, cpo, capsys):
     assert main(arguments) == main(arguments) == 1
     messages = capsys.readouterr().err
     assert "2 solved" in messages and "1 of 3 runs to solve" in messages
-    contents = Store(tmp_path).contents()
+    contents = ResultsFolder(tmp_path).contents()
     assert len(contents.runs) == 2 and "Community Edition" in contents.failures[0].error
 
 
@@ -83,7 +83,7 @@ def test_only_a_control_may_be_too_large(tmp_path, cpo, cli, monkeypatch, method
     grid = "layout=L1", "orders=100", "seed=0", f"method={methods}", "jobs=1"
     found, _, messages = cli("reproduce", "fast-belt", *grid, "--out", tmp_path)
     assert found == status and ("With a licence, the same" in messages) == (status == 0)
-    assert len(Store(tmp_path).contents().failures) == len(methods.split(","))
+    assert len(ResultsFolder(tmp_path).contents().failures) == len(methods.split(","))
 
 
 def test_a_record_of_a_newer_release_is_never_overwritten(sweep, tmp_path):
@@ -121,7 +121,7 @@ def test_a_log_is_kept_on_request_even_for_a_run_that_was_done(sweep, here, engi
     assert sweep(f"engine={engine}") == sweep(f"engine={engine}", "log=true") == (1, 0, 0, 0)
     assert sweep(f"engine={engine}", "log=true") == (0, 1, 0, 0)
     (record,) = runs("x")
-    log = Store(here / "x").log_path(record.key).read_text()
+    log = ResultsFolder(here / "x").log_path(record.key).read_text()
     assert {"cpo": "CP Optimizer", "cpsat": "CP-SAT"}[engine] in log
 
 

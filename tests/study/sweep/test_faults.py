@@ -9,7 +9,7 @@ import pytest
 
 import opp
 from opp.cli.run import main
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from tests.support.processes import (
     finished,
     is_running,
@@ -60,7 +60,7 @@ def undisturbed(instances):
 
 
 def results():
-    contents = Store(Path("x")).contents()
+    contents = ResultsFolder(Path("x")).contents()
     assert contents.failures == contents.missing == contents.damaged == []
     return {record.instance: record.result.schedule() for record in contents.runs}
 
@@ -129,7 +129,7 @@ def test_ctrl_c_stops_an_engine_and_stores_no_unfinished_solve(engine):
         messages = sweep.communicate(timeout=60)[1]
         wait_for(lambda: not members(sweep), 60)
     assert sweep.returncode == 130 and "Traceback" not in messages
-    contents = Store(Path("x")).contents()
+    contents = ResultsFolder(Path("x")).contents()
     assert (contents.runs, contents.failures, len(contents.missing)) == ([], [], 1)
 
 
@@ -150,7 +150,7 @@ def test_a_full_disk_leaves_no_partial_file(instances, undisturbed):
         resource.setrlimit(resource.RLIMIT_FSIZE, (8000, 8000))
 
     for instance in instances:
-        Store(Path("x")).save_instance(instance)
+        ResultsFolder(Path("x")).save_instance(instance)
     status, messages = finished("opp-run", *SWEEP, "jobs=1", before=fail_large_writes)
     assert status == 1 and "cannot write" in messages and "Traceback" not in messages
     assert list(Path("x/runs").iterdir()) == []

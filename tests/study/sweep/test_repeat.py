@@ -10,7 +10,7 @@ from msgspec import structs
 from opp import InputError
 from opp.cli.run import main
 from opp.study.results import snapshot
-from opp.study.results.folder import Store
+from opp.study.results.folder import ResultsFolder
 from opp.study.sweep.repeat import repeat_jobs
 from tests.support.instances import ROOT
 from tests.support.slow_schedule import ONE_AT_A_TIME
@@ -78,14 +78,14 @@ def test_a_module_on_an_absolute_path_is_copied_to_where_an_import_finds_it(here
 def test_a_folder_of_the_users_that_is_named_sources_is_left_alone(here):
     write("mine.py", "new")
     write("sources/mine.py", "the user's")
-    snapshot.save_copies([("mine.py", here / "mine.py")], Store(here))
+    snapshot.save_copies([("mine.py", here / "mine.py")], ResultsFolder(here))
     assert Path("sources/mine.py").read_text() == "the user's"
 
 
 @pytest.fixture
 def store(here):
     """A copy of the first release's results, with a run of `full` and one of `pickers`."""
-    return Store(Path(shutil.copytree(ROOT / "tests/data/stored", "x")))
+    return ResultsFolder(Path(shutil.copytree(ROOT / "tests/data/stored", "x")))
 
 
 def test_a_record_cannot_have_the_folders_code_run_from_outside(store):
