@@ -4,9 +4,10 @@ import pandas as pd
 
 from opp.formats.schedule_json import ScheduleDocument
 from opp.problem.result import Status
+from opp.study.identity.provenance import Provenance
 from opp.study.job.job import digest, file_safe
 from opp.study.results.folder import ResultsFolder
-from opp.study.results.record import Provenance, Record
+from opp.study.results.record import Record
 
 FAILS = "fails"
 

@@ -7,9 +7,10 @@ from opp.problem.generator import instance_name
 from opp.problem.result import Progress, Status, Step
 from opp.report.paper.reported import paper_wins
 from opp.report.runs.results import load_results
+from opp.study.identity.provenance import Provenance
 from opp.study.job.job import digest, file_safe
 from opp.study.results.folder import ResultsFolder
-from opp.study.results.record import Provenance, Record
+from opp.study.results.record import Record
 
 GRID = list(product(("L1", "L2", "L3"), (5, 10, 15, 20), range(10)))
 

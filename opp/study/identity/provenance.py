@@ -1,22 +1,31 @@
-"""What a record says about the machine and about an error. It names no host, user or path."""
+"""What a record says about the software and the machine. It names no host, user or path."""
 
 import json
 import os
 import platform
-import re
 import subprocess
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from opp.problem.errors import OppError
+from msgspec import Struct
+
 from opp.study.identity.fingerprint import package_version
-from opp.study.results.record import Provenance
 
 _PACKAGES = ("opp", "cplex", "docplex", "ortools", "numba", "numpy", "hydra-core")
 _ROOT = Path(__file__).parents[3]
-_FOLDERS = re.compile(r"(?<![\w.])(?:[A-Za-z]:)?(?:[\\/][^\s\\/'\"]+)+[\\/]")
+
+
+class Provenance(Struct, frozen=True, kw_only=True):
+    """The software and the processor that made a run."""
+
+    packages: dict[str, str]
+    python: str
+    system: str
+    commit: str | None
+    cpu: str
+    cores: int
 
 
 @cache
@@ -30,16 +39,6 @@ def provenance() -> Provenance:
         cpu=_cpu(),
         cores=os.cpu_count() or 1,
     )
-
-
-def describe_error(error: BaseException) -> str:
-    """Return the error as one line, without the name and the folders of this machine."""
-    kind = "" if isinstance(error, OppError) else f"{type(error).__name__}: "
-    text = _FOLDERS.sub("", kind + " ".join(str(error).split())).removesuffix(": ")
-    host = platform.node()
-    for name in filter(None, (host, host.partition(".")[0], os.environ.get("SLURMD_NODENAME"))):
-        text = re.sub(rf"(?<![\w-]){re.escape(name)}(?![\w-])", "HOST", text)
-    return text[:500].encode(errors="replace").decode()
 
 
 def _commit() -> str | None:

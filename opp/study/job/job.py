@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import asdict, dataclass, fields
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, Literal, Self, get_args
 
 from msgspec import Struct, field, structs
 
@@ -25,9 +25,9 @@ from opp.problem.instance import Instance, StockRule, require_count
 from opp.problem.layout import Layout
 from opp.study.job.instances import GeneratedInstance, InstanceFile, find_instance_files
 from opp.study.job.method_files import MethodFiles
-from opp.study.job.method_target import MethodTarget
 from opp.study.job.restocking import Storage
 from opp.study.job.transform import Transform
+from opp.study.job.user_modules import module_of
 
 Values = dict[str, Any]
 Rerun = Literal["caveats", "all"]
@@ -98,6 +98,23 @@ _READ_IN_SECTION = {
     "storage": set(UNUSED_SECTIONS["storage"]),
     "method": {entry.encode_name for entry in structs.fields(_MethodKeys)},
 }
+
+
+@dataclass(frozen=True)
+class MethodTarget:
+    """An own method: the function `target`, in a module on `search_path`."""
+
+    target: str
+    search_path: tuple[str, ...]
+
+    @classmethod
+    def named(cls, target: str) -> Self:
+        """Return the method as it is found from here: in the working folder or the environment."""
+        return cls(target, (str(Path.cwd()), *sys.path))
+
+    def module(self) -> str:
+        """Return the name of the module that holds the function, without importing it."""
+        return module_of(self.target, self.search_path, "method._target_")
 
 
 @dataclass(frozen=True)

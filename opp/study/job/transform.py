@@ -13,7 +13,7 @@ from typing import Any
 
 from opp.problem.errors import InputError, unknown
 from opp.problem.instance import Instance
-from opp.study.identity.provenance import describe_error
+from opp.study.job.error_text import describe_error
 from opp.study.job.user_modules import import_user_module, module_of, watch_imports
 
 _KEY = "generator._target_"

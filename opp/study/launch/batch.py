@@ -10,7 +10,7 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from opp.problem.processes import exit_with_parent
-from opp.study.identity.provenance import describe_error
+from opp.study.job.error_text import describe_error
 from opp.study.job.job import Job
 from opp.study.launch.backlog import Backlog
 from opp.study.results.folder import ResultsFolder

@@ -5,7 +5,7 @@ import warnings
 
 from opp.methods.common.cores import available_cores
 from opp.problem.processes import exit_with_parent
-from opp.study.identity.provenance import describe_error
+from opp.study.job.error_text import describe_error
 from opp.study.job.job import Job
 from opp.study.launch.batch import (
     Batch,

@@ -11,6 +11,7 @@ from msgspec import Struct, json, structs
 from opp.formats.schedule_json import ScheduleDocument
 from opp.methods.common.outcome import is_late
 from opp.problem.result import Status
+from opp.study.identity.provenance import Provenance
 
 RUN_FORMAT, SWEEP_FORMAT, NAME_FORMAT = "opp-run", "opp-sweep", "opp-name"
 NEWEST_VERSION = {RUN_FORMAT: 4, SWEEP_FORMAT: 1, NAME_FORMAT: 1}
@@ -23,17 +24,6 @@ CAVEATS = {
     "extra_cores": "used more than 1.25 cores per worker",
 }
 _VERSION_4_FIELDS = ("peak_mb", "memory_limit", "file", "method_files", "imported")
-
-
-class Provenance(Struct, frozen=True, kw_only=True):
-    """The software and the processor that made a run."""
-
-    packages: dict[str, str]
-    python: str
-    system: str
-    commit: str | None
-    cpu: str
-    cores: int
 
 
 class Record(Struct, frozen=True, kw_only=True):

@@ -24,8 +24,7 @@ from opp.problem.checker import check
 from opp.problem.errors import InputError, SolverError
 from opp.problem.instance import Instance
 from opp.problem.processes import halt_if_exiting, kill_descendants
-from opp.study.job.job import Job
-from opp.study.job.method_target import MethodTarget
+from opp.study.job.job import Job, MethodTarget
 from opp.study.run import usage
 from opp.study.run.messages import (
     Answer,

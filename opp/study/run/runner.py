@@ -13,7 +13,7 @@ from opp.methods.registry import load_method, require_settings
 from opp.problem.errors import InputError, SolverError
 from opp.problem.result import Status
 from opp.study.identity.fingerprint import Fingerprint
-from opp.study.identity.provenance import describe_error
+from opp.study.job.error_text import describe_error
 from opp.study.job.instances import GeneratedInstance
 from opp.study.job.job import Job, digest
 from opp.study.results.folder import ResultsFolder

@@ -37,7 +37,7 @@ from opp.problem.errors import InputError, unknown
 from opp.problem.processes import adopt_orphans, exit_with_parent, kill_descendants
 from opp.problem.result import Result
 from opp.problem.schedule import Schedule
-from opp.study.identity.provenance import describe_error
+from opp.study.job.error_text import describe_error
 from opp.study.job.user_modules import (
     find_module,
     import_user_module,

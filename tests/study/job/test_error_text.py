@@ -1,4 +1,4 @@
-from opp.study.identity.provenance import describe_error
+from opp.study.job.error_text import describe_error
 
 
 def test_an_error_names_no_host_and_no_folder(monkeypatch):
