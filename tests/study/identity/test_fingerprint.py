@@ -29,7 +29,7 @@ def copy_of_opp(tmp_path_factory):
         ("methods/registry.py", "x = 1", "full own reader"),
         ("methods/pickers.py", "x = 1", "own reader"),
         ("api.py", "x = 1", "own reader"),
-        ("formats/shop.py", "x = 1", "reader"),
+        ("formats/shops/__init__.py", "x = 1", "reader"),
         ("report/build.py", "x = 1", ""),
         ("planner/api.py", "x = 1", ""),
     ],
