@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from opp.problem.wording import counted
-from opp.report.paper import extracts, measures
+from opp.report.paper import extracts, headline, measures
 from opp.report.paper.phrases import wins
 from opp.report.paper.replication import Replication
 from opp.report.paper.reported import INSTANCES, beaten_optima, covers_the_paper, paper_totals
-from opp.report.paper.verdicts import headline
 
 
 def terminal(main: Replication) -> list[str]:

@@ -7,6 +7,7 @@ import pandas as pd
 from opp.problem.generator import PAPER_ORDER_COUNTS
 from opp.problem.wording import counted
 from opp.report.paper import findings
+from opp.report.paper.claims import csv_rows
 from opp.report.paper.methods import FULL_MODELS, MATHEURISTICS
 from opp.report.paper.replication import replications
 from opp.report.paper.reported import CITATION
@@ -22,7 +23,6 @@ from opp.report.paper.sections import (
     wins,
 )
 from opp.report.paper.stored import with_stored_runs
-from opp.report.paper.verdicts.claims import csv_rows
 from opp.report.render.document import Document
 from opp.report.runs.export import export_stored
 from opp.report.runs.results import Results

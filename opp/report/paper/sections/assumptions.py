@@ -8,12 +8,11 @@ from functools import partial
 import pandas as pd
 
 from opp.problem.wording import counted
-from opp.report.paper import measures
+from opp.report.paper import headline, measures
 from opp.report.paper.figures.variations import draw_assumptions, draw_scenarios, draw_segment_times
 from opp.report.paper.methods import reading_of
 from opp.report.paper.replication import Replication
-from opp.report.paper.verdicts import headline
-from opp.report.paper.verdicts.rules import Verdict
+from opp.report.paper.verdicts import Verdict
 from opp.report.render.document import Block, Picture, Section, Text, TextTable, number
 from opp.report.runs.settings import UNSET, describe_settings, setting
 

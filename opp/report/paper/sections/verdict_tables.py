@@ -4,14 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from opp.report.paper import extracts
+from opp.report.paper import claims, extracts
+from opp.report.paper.claims import NESTED_IN, NO_RUNS, Claim
 from opp.report.paper.methods import FULL_MODELS, reading_of
 from opp.report.paper.phrases import signed
 from opp.report.paper.replication import Replication
 from opp.report.paper.reported import MIN_GROUP_SHARE
-from opp.report.paper.verdicts import claims
-from opp.report.paper.verdicts.claims import NESTED_IN, NO_RUNS, Claim
-from opp.report.paper.verdicts.rules import RULES, Verdict
+from opp.report.paper.verdicts import RULES, Verdict
 from opp.report.render.document import Block, Items, Section, Text, TextTable
 
 _TITLE = "The paper's claims, one by one"

@@ -6,14 +6,13 @@ from functools import partial
 import pandas as pd
 
 from opp.problem.wording import listed
-from opp.report.paper import extracts, findings, measures
+from opp.report.paper import extracts, findings, headline, measures
 from opp.report.paper.figures.per_group import draw_headline
 from opp.report.paper.methods import FULL_MODELS, matheuristics_for
 from opp.report.paper.phrases import percentages, wins
 from opp.report.paper.replication import Replication
 from opp.report.paper.reported import FITTED_SEGMENT_TIME, GROUP_SIZE, MIN_GROUP_SHARE, paper_wins
 from opp.report.paper.sections import assumptions
-from opp.report.paper.verdicts import headline
 from opp.report.render.document import Block, Items, Picture, Section, Text, TextTable, number
 
 _FITTED = (

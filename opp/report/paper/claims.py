@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from opp.report.paper import extracts, measures
+from opp.report.paper import extracts, measures, verdicts
 from opp.report.paper.measures import INSTANCE, Samples
 from opp.report.paper.methods import MATHEURISTICS, matheuristics_for, reading_of
 from opp.report.paper.replication import Replication
@@ -22,8 +22,7 @@ from opp.report.paper.reported import (
     paper_totals,
     paper_wins,
 )
-from opp.report.paper.verdicts import rules
-from opp.report.paper.verdicts.rules import UNTESTED, Judgement, Verdict
+from opp.report.paper.verdicts import UNTESTED, Judgement, Verdict
 
 NO_RUNS = "no runs"
 
@@ -179,8 +178,8 @@ def judge_quantity(quantity: str, sample: pd.Series) -> Judgement:
     """Judge a count or a mean against the paper's total of that name."""
     paper = paper_totals()[quantity]
     if quantity.endswith("_n"):
-        return rules.by_count(sample, paper, _instances_counted(quantity))
-    return rules.by_mean(sample, paper, *_size_and_spread_in_paper(quantity))
+        return verdicts.by_count(sample, paper, _instances_counted(quantity))
+    return verdicts.by_mean(sample, paper, *_size_and_spread_in_paper(quantity))
 
 
 def _note(claim: Claim) -> str:
@@ -279,7 +278,7 @@ def _pattern(name: str, values: pd.Series) -> Claim:
         smaller = max(parts.values(), key=lambda part: part.mean())
     else:
         smaller, *_, greater = parts.values()
-    return replace(claim, judgement=rules.by_direction(greater, smaller))
+    return replace(claim, judgement=verdicts.by_direction(greater, smaller))
 
 
 @cache

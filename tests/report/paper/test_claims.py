@@ -4,12 +4,11 @@ import pandas as pd
 import pytest
 
 from opp.problem.generator import instance_name
-from opp.report.paper import measures
+from opp.report.paper import claims, headline, measures
 from opp.report.paper.replication import replications
 from opp.report.paper.reported import paper_groups, paper_wins
 from opp.report.paper.sections.verdict_tables import tally
-from opp.report.paper.verdicts import claims, headline
-from opp.report.paper.verdicts.rules import RULES
+from opp.report.paper.verdicts import RULES
 from tests.support.records import GRID, record, results_of
 
 UNTESTABLE = "not testable on these runs"

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from opp.report.paper.verdicts import confidence, rules
+from opp.report.paper import verdicts
 
 YES, UNSURE, PARTLY, NO = "reproduced", "cannot tell", "partly", "not reproduced"
 
@@ -21,10 +21,10 @@ def spread(mean, deviation, size=60):
 
 def test_the_interval_of_two_shares_is_that_of_newcombes_example():
     # Newcombe (1998), Statistics in Medicine 17, table II, method 10.
-    assert confidence.of_share_difference(56, 70, 48, 80) == pytest.approx(
+    assert verdicts.share_difference_interval(56, 70, 48, 80) == pytest.approx(
         (0.0524, 0.3339), abs=1e-4
     )
-    assert confidence.of_share_difference(0, 10, 0, 20) == pytest.approx(
+    assert verdicts.share_difference_interval(0, 10, 0, 20) == pytest.approx(
         (-0.1611, 0.2775), abs=1e-4
     )
 
@@ -32,21 +32,23 @@ def test_the_interval_of_two_shares_is_that_of_newcombes_example():
 def test_the_interval_of_a_mean_is_students():
     sample = pd.Series([3.0, 9, 4, 12, 7])
     expected = stats.ttest_1samp(sample, 0).confidence_interval()
-    assert confidence.around(sample.mean(), sample.sem(), 5) == pytest.approx(tuple(expected))
+    assert verdicts.student_interval(sample.mean(), sample.sem(), 5) == pytest.approx(
+        tuple(expected)
+    )
 
 
 def test_samples_of_the_papers_own_source_differ_about_one_time_in_twenty():
     random = np.random.default_rng(0)
     counts = [
-        rules.by_count(hits(ours), theirs, 120).verdict
+        verdicts.by_count(hits(ours), theirs, 120).verdict
         for ours, theirs in random.binomial(120, 0.7, (400, 2))
     ]
     means = [
-        rules.by_mean(pd.Series(ours), theirs.mean(), 85).verdict
+        verdicts.by_mean(pd.Series(ours), theirs.mean(), 85).verdict
         for ours, theirs in random.normal(45, 20, (400, 2, 85))
     ]
-    for verdicts in (counts, means):
-        assert 0.02 < np.isin(verdicts, [PARTLY, NO]).mean() < 0.08
+    for found in (counts, means):
+        assert 0.02 < np.isin(found, [PARTLY, NO]).mean() < 0.08
 
 
 @pytest.mark.parametrize(
@@ -62,7 +64,7 @@ def test_samples_of_the_papers_own_source_differ_about_one_time_in_twenty():
     ],
 )
 def test_a_count(ours, size, paper, verdict):
-    found, difference, (low, high) = rules.by_count(hits(ours, size), paper, 120)
+    found, difference, (low, high) = verdicts.by_count(hits(ours, size), paper, 120)
     assert found == verdict
     assert low < difference == pytest.approx(ours * 120 / size - paper) and difference < high
 
@@ -79,12 +81,12 @@ def test_a_count(ours, size, paper, verdict):
     ],
 )
 def test_a_mean(sample, verdict):
-    assert rules.by_mean(sample, 47, 85).verdict == verdict
+    assert verdicts.by_mean(sample, 47, 85).verdict == verdict
 
 
 def test_the_spread_between_the_papers_groups_widens_the_interval_of_a_narrow_sample():
-    assert rules.by_mean(spread(45, 1), 47, 85).verdict == PARTLY
-    assert rules.by_mean(spread(45, 1), 47, 85, least_spread=20).verdict == YES
+    assert verdicts.by_mean(spread(45, 1), 47, 85).verdict == PARTLY
+    assert verdicts.by_mean(spread(45, 1), 47, 85, least_spread=20).verdict == YES
 
 
 @pytest.mark.parametrize(
@@ -98,4 +100,4 @@ def test_the_spread_between_the_papers_groups_widens_the_interval_of_a_narrow_sa
     ],
 )
 def test_a_direction(greater, verdict):
-    assert rules.by_direction(greater, spread(10, 1)).verdict == verdict
+    assert verdicts.by_direction(greater, spread(10, 1)).verdict == verdict

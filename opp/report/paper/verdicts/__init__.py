@@ -1,1 +1,0 @@
-"""Statistical comparison of our runs with the numbers that the paper reports."""
