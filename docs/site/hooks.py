@@ -1,9 +1,12 @@
 """MkDocs hooks that build the manual from the Markdown pages as a git host shows them.
 
 The site mirrors the repository, so that one relative link serves both. It holds the README, the
-pages under docs/, whatever they link to, and API pages for the names in `opp.__all__`.
+pages under docs/ and whatever they link to. The pages on the commands and on the names in
+`opp.__all__` are made from the code.
 """
 
+import argparse
+import html
 import inspect
 import posixpath
 import re
@@ -16,6 +19,7 @@ from mkdocs.structure.files import File, Files
 from mkdocs.structure.pages import Page
 
 import opp
+from opp.cli.main import build_parser
 
 ROOT = Path(__file__).resolve().parents[2]
 _RELATIVE_LINK = re.compile(r"(?<=\]\()(?![a-z]+:|#)[^)#\s]+")
@@ -42,17 +46,36 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         names = [name for name in opp.__all__ if inspect.isclass(getattr(opp, name)) == is_class]
         page = "\n\n".join([f"# {title}", *(f"::: opp.{name}" for name in names)])
         files.append(File.generated(config, f"api/{title.lower()}.md", content=page))
+    files.append(File.generated(config, "api/commands.md", content=_commands_page()))
     return files
 
 
 def on_page_markdown(markdown: str, page: Page, **_: Any) -> str:
-    """Point each link to a folder at that folder's page."""
+    """Point each link to a folder at that folder's page, and keep results out of the search."""
+    if page.file.src_uri.startswith("results/"):
+        page.meta["search"] = {"exclude": True}
 
     def to_page(link: re.Match[str]) -> str:
         is_folder = (ROOT / _target(page.file.src_uri, link[0])).is_dir()
         return posixpath.join(link[0], "README.md") if is_folder else link[0]
 
     return _RELATIVE_LINK.sub(to_page, markdown)
+
+
+def _commands_page() -> str:
+    """Return a page with a table of arguments for each subcommand of `opp`."""
+    lines = ["# Commands and flags"]
+    for command in build_parser()[1]:
+        summary = str(command.description)
+        lines += ["", f"## `{command.prog}`", "", f"{summary[0].upper()}{summary[1:]}.", ""]
+        lines += ["| Argument | Meaning |", "|---|---|"]
+        for action in command._actions:
+            if action.dest != "help" and action.help != argparse.SUPPRESS:
+                value = "" if action.nargs == 0 else str(action.metavar or action.dest.upper())
+                usage = " ".join([*action.option_strings[-1:], value]).strip()
+                meaning = html.escape((action.help or "") % vars(action)).replace("|", "&#124;")
+                lines.append(f"| `{usage}` | {meaning} |")
+    return "\n".join(lines)
 
 
 def _target(page: str, link: str) -> str:

@@ -32,7 +32,8 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def build_parser() -> tuple[argparse.ArgumentParser, list[argparse.ArgumentParser]]:
+    """Return the parser of `opp`, and those of its subcommands."""
     parser = argparse.ArgumentParser(
         prog="opp", description="Order picking on a one-way conveyor with buffers."
     )
@@ -44,6 +45,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         module.add_arguments(
             commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         )
+    return parser, list(commands.choices.values())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser, _ = build_parser()
     options, rest = parser.parse_known_args(arguments)
     # argparse takes overrides only where they stand together, and users mix them with flags.
     if rest and ("overrides" not in options or any(word.startswith("-") for word in rest)):
