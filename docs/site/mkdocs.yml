@@ -24,6 +24,7 @@ plugins:
           paths: [../..]
           options:
             filters: ["!^_"]
+            docstring_options: {returns_multiple_items: false, returns_named_value: false}
             members_order: source
             separate_signature: true
             show_root_heading: true
@@ -50,31 +51,36 @@ not_in_nav: |
 
 nav:
   - Home: README.md
-  - The paper:
-      - docs/model.md
-      - docs/results.md
-      - docs/paper-report.md
-  - Your own study:
+  - Tutorials:
+      - docs/reproducing.md
       - docs/own-method.md
       - docs/example/study/README.md
-      - docs/experiments.md
-      - docs/instance-files.md
-      - docs/fair-runs.md
       - docs/slurm.md
       - docs/tuning.md
-      - docs/report.md
-  - The solver:
-      - docs/auto.md
-      - docs/benchmarks.md
-  - The planner:
-      - docs/planning.md
-      - docs/order-files.md
-      - docs/floor.md
-      - docs/simulation.md
-      - docs/advice.md
   - Reference:
       - docs/reference.md
-      - Python functions: api/functions.md
-      - Python classes: api/classes.md
+      - api/commands.md
+      - api/functions.md
+      - api/classes.md
+      - docs/experiments.md
+      - docs/results-folder.md
+      - docs/methods.md
+      - docs/method-interface.md
+      - docs/instance-files.md
+      - docs/floor.md
+      - docs/report.md
+      - docs/paper-report.md
       - docs/glossary.md
+  - Explanations:
+      - docs/model.md
+      - docs/results.md
+      - docs/statistics.md
+      - docs/fair-runs.md
+      - docs/auto.md
+      - docs/benchmarks.md
       - docs/development.md
+  - The planner:
+      - docs/planning.md
+      - docs/planner-reference.md
+      - docs/order-files.md
+      - docs/planner-methods.md
