@@ -241,7 +241,7 @@ def _with_cause(instance: Instance, result: Result) -> Result:
     if result.schedule is not None or result.message:
         return result
     if result.status is Status.INFEASIBLE:
-        from opp.methods.stock.shortage import describe_shortage
+        from opp.methods.stock import describe_shortage
 
         return replace(result, message=describe_shortage(instance))
     other = "" if result.method == "auto" else " or use the method auto"

@@ -12,7 +12,7 @@ from opp.methods.search.construct.balance import balance, reserve
 from opp.methods.search.construct.dispatch import dispatch
 from opp.methods.search.flat import flatten, schedule_of
 from opp.methods.search.improve.tabu import TabuSearch
-from opp.methods.stock.scarcity import scarce_products
+from opp.methods.stock import scarce_products
 from tests.support.instances import with_pick_times
 from tests.support.shops import parse_shop
 

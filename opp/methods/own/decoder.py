@@ -8,7 +8,7 @@ from functools import cache
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from opp.methods.stock.scarcity import scarce_products
+from opp.methods.stock import scarce_products
 from opp.problem.errors import InputError, SolverError
 from opp.problem.instance import Instance
 from opp.problem.schedule import Schedule

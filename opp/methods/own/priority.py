@@ -10,8 +10,7 @@ from typing import NamedTuple
 from opp.methods.common.clock import Clock
 from opp.methods.common.collector import collector_paused
 from opp.methods.own.gaps import Gaps
-from opp.methods.stock.allocation import allocate
-from opp.methods.stock.scarcity import scarce_products
+from opp.methods.stock import allocate, scarce_products
 from opp.problem.errors import InputError, SolverError
 from opp.problem.instance import Instance, Line, Mode, Order
 from opp.problem.schedule import Pick, Schedule

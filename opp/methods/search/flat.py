@@ -12,7 +12,7 @@ import numpy as np
 
 from opp.methods.common.collector import collector_paused
 from opp.methods.search.compiled import Indices, Ints, inner
-from opp.methods.stock.scarcity import ScarceProduct
+from opp.methods.stock import ScarceProduct
 from opp.problem.bulk import from_columns
 from opp.problem.instance import Instance, Line, Mode
 from opp.problem.schedule import Pick, Schedule

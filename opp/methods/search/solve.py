@@ -37,7 +37,7 @@ from opp.methods.search.improve.annealing import can_anneal
 from opp.methods.search.improve.parallel import ParallelSearch
 from opp.methods.search.improve.tabu import TabuSearch, keeping_fixed_sequences
 from opp.methods.search.incumbent import Incumbent
-from opp.methods.stock.scarcity import ScarceProduct, scarce_products
+from opp.methods.stock import ScarceProduct, scarce_products
 from opp.problem.instance import Instance, Mode
 from opp.problem.result import Status
 from opp.problem.schedule import Schedule

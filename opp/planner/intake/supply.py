@@ -9,8 +9,7 @@ from typing import NamedTuple
 from opp.formats.numbers import decimal_places
 from opp.formats.warehouse.definition import Warehouse
 from opp.methods.common.clock import Clock
-from opp.methods.stock.allocation import allocate
-from opp.methods.stock.splitting import share_time, split_quantities
+from opp.methods.stock import allocate, share_time, split_quantities
 from opp.planner.intake.read_options import ReadOptions
 from opp.planner.intake.rejections import BadRowError, describe_rows, first_few
 from opp.planner.intake.table import Table

@@ -68,7 +68,7 @@ def _split_evenly(instance: Instance) -> Instance:
 
 def _split_to_fit(instance: Instance) -> Instance:
     """Split lines as `opp plan --split-lines` does. A product that is short in total stays so."""
-    from opp.methods.stock.splitting import split_quantities
+    from opp.methods.stock import split_quantities
 
     parts = {}
     for product, quantities in _quantities(instance).items():
@@ -83,7 +83,7 @@ def _split_to_fit(instance: Instance) -> Instance:
 
 def _in_parts(instance: Instance, parts: dict[str, list[list[int]]]) -> Instance:
     """Split the lines into `parts`, the quantities for each line of each product in turn."""
-    from opp.methods.stock.splitting import share_time
+    from opp.methods.stock import share_time
 
     upcoming = {product: iter(of_lines) for product, of_lines in parts.items()}
 

@@ -16,7 +16,7 @@ from opp.methods.common.subproblem import WHOLE, Subproblem
 from opp.methods.cpsat.floor.routes import RouteModel, safe_horizon
 from opp.methods.cpsat.floor.visits import ContainerModel
 from opp.methods.cpsat.runner import run
-from opp.methods.stock.shortage import describe_shortage, find_shortage
+from opp.methods.stock import describe_shortage, find_shortage
 from opp.problem.instance import Instance
 from opp.problem.lateness import score, total_lateness
 from opp.problem.result import Status

@@ -16,7 +16,7 @@ from opp.methods.search.bounds.relaxations import HeadsAndTails, LoadLimits
 from opp.methods.search.compiled import Ints
 from opp.methods.search.flat import FlatInstance, stock_left
 from opp.methods.search.incumbent import Incumbent
-from opp.methods.stock.scarcity import ScarceProduct
+from opp.methods.stock import ScarceProduct
 
 _MAX_VARIABLES, _MAX_VARIABLES_WITH_PICK_TIMES = 100_000, 20_000
 _ROUNDING_ERROR = 1e-10

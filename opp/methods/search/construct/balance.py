@@ -16,9 +16,7 @@ from opp.methods.search.flat import (
     move_stock,
     stock_left,
 )
-from opp.methods.stock.allocation import allocate
-from opp.methods.stock.scarcity import ScarceProduct
-from opp.methods.stock.shortage import runs_out
+from opp.methods.stock import ScarceProduct, allocate, runs_out
 from opp.problem.instance import Instance, Mode
 from opp.problem.result import Status
 

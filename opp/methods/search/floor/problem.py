@@ -16,7 +16,7 @@ from opp.methods.search.floor.model.arrays import pack_conveyor
 from opp.methods.search.floor.model.routes import FIXED, UNPINNED, RoutePool, Router
 from opp.methods.search.floor.model.teams import Teams, teams_of
 from opp.methods.search.floor.policy.plans import LaunchPlan, evaluate_plan, simulate_schedule
-from opp.methods.stock.scarcity import ScarceProduct
+from opp.methods.stock import ScarceProduct
 from opp.problem.instance import Instance, Mode
 from opp.problem.schedule import Schedule
 

@@ -20,7 +20,7 @@ from opp.methods.search.floor.model.routes import RoutePool
 from opp.methods.search.floor.policy.plans import FloorScore
 from opp.methods.search.floor.problem import FloorProblem
 from opp.methods.search.incumbent import Incumbent
-from opp.methods.stock.scarcity import ScarceProduct, scarce_products
+from opp.methods.stock import ScarceProduct, scarce_products
 from opp.problem.instance import Instance
 from opp.problem.result import Status
 

@@ -2,8 +2,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from opp.methods.common.clock import Clock
-from opp.methods.stock.allocation import allocate
-from opp.methods.stock.splitting import share_time, split_quantities
+from opp.methods.stock import allocate, share_time, split_quantities
 
 AMOUNTS = st.lists(st.integers(1, 12), min_size=1, max_size=4)
 

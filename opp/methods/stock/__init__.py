@@ -1,1 +1,0 @@
-"""Allocation of scarce stock: which buffer fills each line."""
