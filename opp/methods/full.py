@@ -7,7 +7,7 @@ from opp.methods.common.options import Options
 from opp.methods.common.outcome import conclude, solve_exactly
 from opp.methods.common.subproblem import WHOLE, Subproblem
 from opp.problem.errors import InputError
-from opp.problem.instance import ALL_FEATURES, FLOOR_FEATURES, Instance
+from opp.problem.instance import ALL_FEATURES, SIDE_CONSTRAINTS, Instance
 from opp.problem.result import Result
 
 ENGINES = ("cpo", "cpsat")
@@ -18,7 +18,7 @@ PARTS = ("load_bounds",)
 
 
 def solve(instance: Instance, options: Options, subproblem: Subproblem = WHOLE) -> Result:
-    if instance.features & FLOOR_FEATURES:
+    if instance.features & SIDE_CONSTRAINTS:
         if options.without:
             raise InputError("full: load_bounds can be switched off only for the paper's problem")
         return _solve_floor_model(instance, options, subproblem)

@@ -16,8 +16,8 @@ from opp.problem.frozen import FrozenDict, frozen, reduce_dataclass
 StockRule = Literal["per_order", "shared"]
 
 # What an instance may add to the paper's problem. docs/floor.md describes the first set.
-FLOOR_FEATURES = frozenset({"floor", "shifts", "release", "due", "stage", "walk"})
-ALL_FEATURES = FLOOR_FEATURES | {"pick_times"}
+SIDE_CONSTRAINTS = frozenset({"floor", "shifts", "release", "due", "stage", "walk"})
+ALL_FEATURES = SIDE_CONSTRAINTS | {"pick_times"}
 
 NO_PICK_TIMES = FrozenDict()
 

@@ -16,12 +16,14 @@ from opp.methods.cpsat.floor import solve_floor
 from opp.methods.cpsat.floor.routes import safe_horizon
 from opp.problem.floor import Floor
 from opp.problem.generator import generate
-from opp.problem.instance import FLOOR_FEATURES
+from opp.problem.instance import SIDE_CONSTRAINTS
 from tests.support.floor_brute_force import floor_optimum
 from tests.support.instances import DATA, random_floor_instance, ring, score
 
 OPTIONS = Options(engine="cpsat", time_limit=120)
-COMBINATIONS = [set(some) for n in range(1, 7) for some in combinations(sorted(FLOOR_FEATURES), n)]
+COMBINATIONS = [
+    set(some) for n in range(1, 7) for some in combinations(sorted(SIDE_CONSTRAINTS), n)
+]
 # The urgent order is far away, so that serving it first makes the wave longer.
 URGENT = Instance(
     name="urgent",

@@ -7,7 +7,7 @@ from itertools import product
 import pytest
 
 import opp
-from opp.problem.instance import FLOOR_FEATURES
+from opp.problem.instance import SIDE_CONSTRAINTS
 from tests.support.brute_force import optimum
 from tests.support.floor_brute_force import floor_optimum
 from tests.support.instances import random_floor_instance, score, with_pick_times
@@ -29,7 +29,7 @@ def test_the_optimum_is_that_of_brute_force(method, engine):
         assert result.makespan == result.lower_bound == optimum(instance)
 
 
-@pytest.mark.parametrize("feature", sorted(FLOOR_FEATURES))
+@pytest.mark.parametrize("feature", sorted(SIDE_CONSTRAINTS))
 def test_the_floor_model_agrees_with_brute_force(feature):
     for seed, features in enumerate([{feature}, {feature, "floor"}, {feature, "shifts", "stage"}]):
         instance = varied(seed, 3, features, longest=3)

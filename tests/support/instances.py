@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from opp.problem.floor import Floor
 from opp.problem.generator import Recipe, generate
-from opp.problem.instance import FLOOR_FEATURES, Instance, Line, Order
+from opp.problem.instance import SIDE_CONSTRAINTS, Instance, Line, Order
 from opp.problem.layout import Layout
 
 DATA = Path(__file__).parents[1] / "data"
@@ -48,15 +48,15 @@ def tiny_instances(draw, max_lines=7):
 
 
 def random_floor_instance(seed, lines=8, features=None, longest=9):
-    """A small wave with some of `FLOOR_FEATURES`, or with those given, and times up to `longest`.
+    """A small wave with some of `SIDE_CONSTRAINTS`, or with those given, and times up to `longest`.
 
     Times may be zero, travel is a ring's or arbitrary, and shifts or stock may allow no plan.
     """
     draw = random.Random(seed)
     if features is None:
-        features = {name for name in sorted(FLOOR_FEATURES - {"walk"}) if draw.random() < 0.5} or {
-            "floor"
-        }
+        features = {
+            name for name in sorted(SIDE_CONSTRAINTS - {"walk"}) if draw.random() < 0.5
+        } or {"floor"}
         features |= {"floor"} if draw.random() < 0.6 else set()
         features |= {"walk"} if seed % 3 == 0 else set()
 

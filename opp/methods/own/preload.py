@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 
 from opp.methods import auto, file_order
 from opp.methods.own.decoder import load_decoder
-from opp.problem.instance import FLOOR_FEATURES, Instance
+from opp.problem.instance import SIDE_CONSTRAINTS, Instance
 
 
 def preload(
@@ -28,5 +28,5 @@ def preload(
             # The method may solve a relaxation without the floor's fields, or pass `free`.
             warm_up()
             warm_up_fixed_sequences()
-            if instance.floor is None and instance.features & FLOOR_FEATURES:
+            if instance.floor is None and instance.features & SIDE_CONSTRAINTS:
                 warm_up_free_lines(bool(instance.shifts or instance.walk))

@@ -11,7 +11,7 @@ from opp.methods.hedge import simulator
 from opp.methods.hedge.packing import pack_pick_lists, pack_routes
 from opp.methods.search.floor.model.arrays import pack_conveyor
 from opp.problem.checker import check
-from opp.problem.instance import FLOOR_FEATURES
+from opp.problem.instance import SIDE_CONSTRAINTS
 from opp.problem.schedule import Pick
 from opp.simulation.conveyor import run_policy
 from opp.simulation.itineraries import routes_of
@@ -25,7 +25,9 @@ from tests.support.instances import random_floor_instance
 def random_case(seed, floor):
     """An instance with ample stock, and any launches. Every other one has arbitrary walks."""
     draw = random.Random(seed)
-    features = {name for name in sorted(FLOOR_FEATURES - {"floor"}) if draw.random() < 0.6} | floor
+    features = {
+        name for name in sorted(SIDE_CONSTRAINTS - {"floor"}) if draw.random() < 0.6
+    } | floor
     instance = random_floor_instance(seed, lines=25, features=features - {"stage"})
     buffers = sorted({buffer for zone in instance.pickers.values() for buffer in zone})
     walk = {a: {b: draw.randint(0, 9) for b in buffers if b != a} for a in buffers}

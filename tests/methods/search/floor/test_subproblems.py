@@ -10,7 +10,7 @@ import opp
 from opp.methods import auto
 from opp.methods.common.subproblem import Subproblem
 from opp.methods.search.floor.construct.from_schedule import plan_like
-from opp.problem.instance import FLOOR_FEATURES
+from opp.problem.instance import SIDE_CONSTRAINTS
 from tests.support.floors import limited_wave, start_of, wave
 from tests.support.instances import random_floor_instance, score, with_pick_times
 
@@ -24,7 +24,7 @@ def modes_of(schedule):
 def random_case(seed, floor):
     """An instance with a poor schedule, and about half of its lines."""
     draw = random.Random(seed)
-    features = {name for name in sorted(FLOOR_FEATURES - {"floor"}) if draw.random() < 0.5}
+    features = {name for name in sorted(SIDE_CONSTRAINTS - {"floor"}) if draw.random() < 0.5}
     instance = random_floor_instance(seed, 7, features | {"floor" if floor else "release", "due"})
     ample = {product: dict.fromkeys(held, 21) for product, held in instance.stock.items()}
     shifts = {p: [one, (two[0], 999)] for p, (one, two) in instance.shifts.items()}
