@@ -6,6 +6,7 @@ from operator import attrgetter
 
 from opp.problem.floor import Floor
 from opp.problem.instance import Instance
+from opp.problem.laps import IN_SEQUENCE, laps_to_visits
 from opp.problem.schedule import Container, Pick, Schedule, Visit
 
 
@@ -14,7 +15,7 @@ def containers_of(instance: Instance, schedule: Schedule, ring: Floor | None) ->
     containers = list(schedule.containers)
     if not containers:
         picks = defaultdict(list)
-        for pick in sorted(schedule.picks, key=attrgetter("start", "end", "line")):
+        for pick in sorted(schedule.picks, key=IN_SEQUENCE):
             picks[pick.order].append(pick)
         containers = [_trip(instance, picks[order.id], ring) for order in instance.orders]
     return sorted(containers, key=attrgetter("launch"))
@@ -22,18 +23,9 @@ def containers_of(instance: Instance, schedule: Schedule, ring: Floor | None) ->
 
 def extra_laps(instance: Instance, containers: list[Container]) -> tuple[list[int], list[int]]:
     """Return each container's laps back to a buffer that it had passed, and past a full one."""
-    position = {buffer: number for number, buffer in enumerate(instance.buffers)}
-    floor, going_back, turned_away = instance.floor, [], []
-    for container in containers:
-        back, riding, travel = 0, 0, instance.depot_travel
-        here, left = -1, container.launch
-        for visit in container.visits:
-            back += position[visit.buffer] < here
-            riding += visit.enter - left - travel[visit.buffer]
-            here, left, travel = position[visit.buffer], visit.leave, instance.travel[visit.buffer]
-        going_back.append(back)
-        turned_away.append(riding // floor.lap if floor else 0)
-    return going_back, turned_away
+    laps = [list(laps_to_visits(instance, container)) for container in containers]
+    going_back = [sum(back for back, _ in own) for own in laps]
+    return going_back, [sum(turned_away for _, turned_away in own) for own in laps]
 
 
 def _trip(instance: Instance, picks: list[Pick], ring: Floor | None) -> Container:
