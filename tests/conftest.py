@@ -54,8 +54,10 @@ def cpo():
 @pytest.fixture
 def undrawn(monkeypatch):
     """Leave the figures blank, since drawing is most of a report's time."""
+    from opp.report.render.pictures import Rendered
+
     monkeypatch.setattr(
-        "opp.report.render.writer.render_all", lambda pictures: [(b"", b"")] * len(pictures)
+        "opp.report.render.writer.render_all", lambda pictures: [Rendered(b"", b"")] * len(pictures)
     )
 
 

@@ -34,8 +34,7 @@ def write_report(
     tables = {"runs.csv": export_runs(results.runs), "claims.csv": encode_csv(CLAIM_COLUMNS, [])}
     closing = appendix.closing_sections(results, out if linked else None, lists_runs)
     document = replace(
-        document,
-        sections=[*document.sections, *closing],
+        document.ending_with(*closing),
         files={**tables, **document.files, **(other_files or {})},
         width=results.options.width,
     )

@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 import jinja2
+from jinja2.runtime import Markup  # type: ignore[attr-defined]
 
 from opp.problem.wording import counted
 
@@ -34,5 +35,7 @@ def _environment(folder: Path, suffix: str) -> jinja2.Environment:
 
 
 def _as_markdown_text(value: object) -> str:
+    if isinstance(value, Markup):
+        return value
     text = re.sub(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", str(value))
     return text.replace("&", "&amp;").replace("<", "&lt;").replace("\n", " ")

@@ -132,6 +132,11 @@ def render(figure: Figure, kind: str) -> bytes:
     return out.getvalue()
 
 
+def scaled(points: float) -> float:
+    """Return a size that suits our font size, scaled to the one in use."""
+    return float(points * matplotlib.rcParams["font.size"] / _FONT_SIZES["font.size"])
+
+
 def colour_of(method: str) -> str:
     return METHOD_STYLES.get(method, _OTHER_METHOD).colour
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -44,6 +44,27 @@ class Topic:
 
 
 @dataclass(frozen=True)
+class Link:
+    """A link to a file of the report, or to its page "report" or "analysis".
+
+    On a page, `section` is the title of the section to open. A `note` follows the link.
+    """
+
+    text: str
+    target: str
+    section: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Links:
+    """A list of links. One whose target the report lacks is left out."""
+
+    links: Sequence[Link]
+    kind: ClassVar[str] = "links"
+
+
+@dataclass(frozen=True)
 class RunLinks:
     """Links from a table's row to its run.
 
@@ -62,6 +83,7 @@ class TextTable:
     If it is `apart` or has over 40 rows, the Markdown page only links to it, as `tables/NAME.md`.
     `bold` holds the (row, column) of the bold cells, and `links` is keyed by row. The first
     `key_columns` identify a row. In a narrow LaTeX table, all but the last become subheadings.
+    `run_keys` has by row the key of a run on its instance, to whose page the first cell links.
     """
 
     name: str
@@ -72,6 +94,7 @@ class TextTable:
     bold: Collection[tuple[int, int]] = ()
     links: Mapping[int, RunLinks] = field(default_factory=dict)
     key_columns: int = 1
+    run_keys: Mapping[int, str] = field(default_factory=dict)
     kind: ClassVar[str] = "table"
 
     @property
@@ -100,6 +123,7 @@ class TextTable:
 class Picture:
     """A figure, written as `figures/NAME.png` and `.pdf`, with its `data` as `.csv`.
 
+    Without `data`, the CSV file has the points of its labelled lines, if it has any.
     The PDF is scaled down to `max_width` points, which the writer sets to the document's width.
     """
 
@@ -111,7 +135,7 @@ class Picture:
     kind: ClassVar[str] = "picture"
 
 
-Block = Text | Items | Topic | TextTable | Picture
+Block = Text | Items | Links | Topic | TextTable | Picture
 
 
 @dataclass(frozen=True)
@@ -127,11 +151,15 @@ class Section:
 class Document:
     """A whole report.
 
-    Its page opens with `title`, `byline`, `warnings` and the table of contents. The sentences of
-    `answer` and the blocks of `opening` follow. The terminal shows the lines of `summary`, and then
+    Its page opens with `title`, `byline`, `warnings` and the sentences of `answer`. The table of
+    contents and the blocks of `opening` follow. The terminal shows the lines of `summary`, and then
     the answer. `files` are written into the report's folder, a DataFrame as CSV without its index.
     LaTeX tables and PDF figures are at most `width` points wide. A `caveat` opens the caption of
     every LaTeX table, which is read apart from the page and its warnings.
+
+    `analysis` is a second page, of which only the title, byline, answer and blocks are used. The
+    two pages link to each other. `runs` is the table of runs, if the report draws on stored ones
+    too, and `names` has the text under which its figures show a variant.
     """
 
     answer: Sequence[str]
@@ -144,9 +172,24 @@ class Document:
     byline: str = "Everything here is computed from the run records."
     width: float = ARTICLE_WIDTH
     caveat: str = ""
+    analysis: "Document | None" = None
+    runs: pd.DataFrame | None = field(default=None, compare=False)
+    names: Mapping[str, str] = field(default_factory=dict)
+
+    def pages(self) -> dict[str, "Document"]:
+        """Return its one or two pages, by the stem of their files."""
+        return {"report": self} | ({"analysis": self.analysis} if self.analysis else {})
 
     def blocks(self) -> list[Block]:
-        return [*self.opening, *(block for section in self.sections for block in section.blocks)]
+        """Return the blocks of all its pages."""
+        own = [*self.opening, *(block for section in self.sections for block in section.blocks)]
+        return own + (self.analysis.blocks() if self.analysis else [])
+
+    def ending_with(self, *sections: Section) -> "Document":
+        """Return it with more sections at the end of its last page."""
+        if self.analysis:
+            return replace(self, analysis=self.analysis.ending_with(*sections))
+        return replace(self, sections=[*self.sections, *sections])
 
 
 def number(value: float | None, pattern: str = ".2f") -> str:

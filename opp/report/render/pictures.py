@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from opp.problem.processes import exit_with_parent
+from opp.report.figures.instance_marks import Region, regions
 from opp.report.render.document import POINTS_PER_INCH, Picture
 from opp.views.style import render, styled
 
@@ -23,10 +24,11 @@ _MAX_WORKERS = 8
 
 
 class Rendered(NamedTuple):
-    """The contents of a figure's two files."""
+    """The contents of a figure's two files, and where it marks instances."""
 
     png: bytes
     pdf: bytes
+    regions: Sequence[Region] = ()
 
 
 # A worker gets these by fork, since a picture may hold a closure, which cannot be pickled.
@@ -70,9 +72,10 @@ def _render(picture: Picture) -> Rendered:
     # With a palette, a chart's PNG takes a third of the space.
     image = pixels.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
     image.save(png, "png", dpi=pixels.info["dpi"])
+    marked = regions(figure)
     scale = picture.max_width / POINTS_PER_INCH / figure.get_figwidth()
     pdf = render(figure, "pdf") if scale > 1 - 1e-6 else _scaled_pdf(figure, scale)
-    return Rendered(png.getvalue(), pdf)
+    return Rendered(png.getvalue(), pdf, marked)
 
 
 @styled

@@ -3,15 +3,17 @@
 import base64
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from urllib.parse import quote
 
 import pandas as pd
 
 from opp.formats.atomic import write_files
 from opp.formats.csv_text import encode_csv
-from opp.report.render.document import Document, Picture, TextTable
+from opp.report.render.document import Document, Link, Picture, TextTable
 from opp.report.render.latex import to_latex
 from opp.report.render.pictures import render_all
 from opp.views.pages import fill
@@ -19,34 +21,60 @@ from opp.views.pages import fill
 _TEMPLATES = Path(__file__).parent / "templates"
 # The files of the last report, so that the next one can remove those that it no longer has.
 _MANIFEST = ".report-files.json"
-_OWN_FILES = ("figures/*", "tables/*", "comparison.csv", "groups.csv")
+_OWN_FILES = (
+    *("figures/*", "tables/*", "comparison.csv", "groups.csv"),
+    *("analysis.html", "analysis.md"),
+)
 
 _Files = dict[str, bytes | str]
 
 
 def write_document(document: Document, warnings: Sequence[str], out: Path) -> None:
     """Write all of a document's files into `out`, and remove those of the last report alone."""
-    blocks = document.blocks()
-    pictures = [replace(x, max_width=document.width) for x in blocks if isinstance(x, Picture)]
-    parts = _table_files(document)
+    by_name = {block.name: block for block in document.blocks() if isinstance(block, Picture)}
+    pictures = [replace(picture, max_width=document.width) for picture in by_name.values()]
+    files = _table_files(document)
     images = {}
-    for picture, (png, pdf) in zip(pictures, render_all(pictures), strict=True):
-        parts |= {f"figures/{picture.name}.png": png, f"figures/{picture.name}.pdf": pdf}
+    for picture, drawn in zip(pictures, render_all(pictures), strict=True):
+        stem = f"figures/{picture.name}"
+        files |= {f"{stem}.png": drawn.png, f"{stem}.pdf": drawn.pdf}
         if picture.data is not None:
-            parts[f"figures/{picture.name}.csv"] = _csv(picture.data)
-        images[picture.name] = base64.b64encode(png).decode()
-    for own in (*(section.files for section in document.sections), document.files):
+            files[f"{stem}.csv"] = _csv(picture.data)
+        images[picture.name] = base64.b64encode(drawn.png).decode()
+    pages = document.pages()
+    sections = [section for page in pages.values() for section in page.sections]
+    for own in (*(section.files for section in sections), document.files):
         for name, content in own.items():
-            parts[name] = content if isinstance(content, bytes) else _csv(content)
-    removable = [name for name in parts if any(map(Path(name).match, _OWN_FILES))]
-    files = parts | {_MANIFEST: json.dumps(sorted(removable))}
-    page = {"document": document, "warnings": [*warnings, *document.warnings]}
-    files["report.html"] = fill(_TEMPLATES / "report.html", images=images, **page)
-    files["report.md"] = fill(_TEMPLATES / "report.md", root="", anchor=_anchor, **page)
-    outdated = [path for path in _last_report(out) if path.relative_to(out).as_posix() not in parts]
+            files[name] = content if isinstance(content, bytes) else _csv(content)
+    for stem, page in pages.items():
+        for suffix in (".html", ".md"):
+            files[stem + suffix] = fill(
+                _TEMPLATES / f"report{suffix}",
+                document=page,
+                warnings=[*warnings, *document.warnings],
+                other_pages={f"{x}{suffix}": pages[x].title for x in pages if x != stem},
+                url_of=partial(_url_of, pages, files, suffix),
+                anchor=partial(_anchor, suffix),
+                images=images,
+                root="",
+            )
+    removable = [name for name in files if any(map(Path(name).match, _OWN_FILES))]
+    files[_MANIFEST] = json.dumps(sorted(removable))
+    outdated = [path for path in _last_report(out) if path.relative_to(out).as_posix() not in files]
     write_files({out / name: content for name, content in files.items()})
     for path in outdated:
         path.unlink(missing_ok=True)
+
+
+def _url_of(pages: Mapping[str, Document], files: _Files, suffix: str, link: Link) -> str | None:
+    """Return where a link leads from a page with this suffix, or None if its target is absent."""
+    if link.target not in pages:
+        return quote(link.target) if link.target in files else None
+    if not link.section:
+        return link.target + suffix
+    titles = [section.title for section in pages[link.target].sections if section.blocks]
+    url = f"{link.target}{suffix}#{_anchor(suffix, link.section)}"
+    return url if link.section in titles else None
 
 
 def _table_files(document: Document) -> _Files:
@@ -61,9 +89,10 @@ def _table_files(document: Document) -> _Files:
     return files
 
 
-def _anchor(title: str) -> str:
-    """Return the identifier that git hosts give to a Markdown heading."""
-    return re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
+def _anchor(suffix: str, title: str) -> str:
+    """Return a heading's identifier: in Markdown, the one that git hosts give it."""
+    words = re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
+    return words if suffix == ".md" else f"section-{words}"
 
 
 def _csv(table: pd.DataFrame) -> bytes:

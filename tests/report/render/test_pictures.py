@@ -25,7 +25,7 @@ def test_workers_give_the_same_files_in_the_same_order(monkeypatch):
     alone = rendering.render_all(pictures)
     monkeypatch.undo()
     assert rendering.render_all(pictures) == alone
-    assert len(set(alone)) == 3
+    assert len({one.png for one in alone}) == 3
     assert Image.open(io.BytesIO(alone[0].png)).size == (400, 200)
     assert alone[0].pdf.startswith(b"%PDF")
 
@@ -38,7 +38,7 @@ def test_a_fault_in_a_figure_reaches_the_caller():
 def test_a_wide_figures_pdf_is_scaled_down_to_the_width_and_loses_no_marker():
     figure = Figure(figsize=(2, 1))
     figure.add_axes((0, 0, 1, 1), xticks=[], yticks=[]).plot(range(20), "o")
-    ((_, pdf),) = rendering.render_all([Picture("name", "", lambda: figure, max_width=72.27)])
+    pdf = rendering.render_all([Picture("name", "", lambda: figure, max_width=72.27)])[0].pdf
     assert re.search(rb"/MediaBox \[ 0 0 72 36 \]", pdf)
     page = zlib.decompressobj().decompress(pdf.partition(b"stream\n")[2])
     assert len(re.findall(rb"\sDo\b", page)) == 20
