@@ -36,7 +36,7 @@ floor:  # null is no limit
 # The solver.
 engine: null  # cpo or cpsat; null is the method's default
 time_limit: 300  # seconds
-control_time_limit: null  # a lower limit for pairwise, printed_pairwise and printed_full
+control_time_limit: null  # a lower limit for the methods marked as control, or {METHOD: seconds}
 workers: 1
 solver_seed: 0
 iterations: null  # bounds auto by work instead of time

@@ -77,7 +77,7 @@ class _SolverKeys(Struct):
     workers: int
     solver_seed: int
     iterations: int | None
-    control_time_limit: float | None = None
+    control_time_limit: float | dict[str, float | None] | None = None
     solver_params: dict[str, Any] | None = None
     log: bool = False
     memory_limit: float | None = None
@@ -215,9 +215,7 @@ class JobBuilder:
             if values.get("rerun") not in (None, *get_args(Rerun)):
                 raise InputError(f"rerun is {values['rerun']!r}; give caveats or all")
             keys = convert(values, _SolverKeys)
-            method, limit = keys.method, keys.time_limit
-            if method.control and keys.control_time_limit is not None:
-                limit = min(limit, keys.control_time_limit)
+            method, limit = keys.method, _time_limit(keys)
             if keys.memory_limit is not None and not 0 < keys.memory_limit < math.inf:
                 raise InputError(f"memory_limit is {keys.memory_limit:g}; give megabytes above 0")
             own = _own_method(method)
@@ -298,6 +296,19 @@ def _with_section(config: Values, name: str, section: Values | None) -> Values:
     """Return a copy of `config` that has the section only if that is not empty."""
     rest = _without(config, name)
     return rest | {name: section} if section else rest
+
+
+def _time_limit(keys: _SolverKeys) -> float:
+    """Return `time_limit`, or `control_time_limit` if that is lower and applies to the method."""
+    lower = keys.control_time_limit
+    if isinstance(lower, dict):
+        built_in = method_names()
+        if others := sorted(lower.keys() - set(built_in)):
+            raise InputError(f"control_time_limit: {unknown('method', others[0], built_in)}")
+        lower = lower.get(keys.method.name)
+    elif not keys.method.control:
+        lower = None
+    return keys.time_limit if lower is None else min(keys.time_limit, lower)
 
 
 def _own_method(method: _MethodKeys) -> MethodTarget | None:

@@ -26,6 +26,16 @@ def test_floor_keys_put_the_same_orders_on_a_floor():
     assert job.config["floor"]["places"] == 2 and job.options.engine == "cpsat"
 
 
+def test_a_lower_limit_may_be_given_for_one_method():
+    def limit(method, *more):
+        return compose_job([f"method={method}", "control_time_limit={pairwise:1}", *more])
+
+    assert [limit(name).options.time_limit for name in ("pairwise", "printed_full")] == [1, 300]
+    assert limit("pairwise", "time_limit=0.5").options.time_limit == 0.5
+    with pytest.raises(opp.InputError, match=r"control_time_limit.*pairwize"):
+        Job.of(values_with("control_time_limit={pairwize: 1}"))
+
+
 def test_places_may_be_given_for_some_buffers():
     assert opp.generate(overrides=["floor.places={B2:1}"]).floor.places == {"B2": 1}
 
