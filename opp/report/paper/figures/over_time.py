@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from opp.problem.wording import counted
+from opp.report.figures.marks import LIMIT_LINE, PAPER_LINE, mark
 from opp.report.figures.panels import fixed_figure, plain_log_ticks
-from opp.report.paper.figures.marks import LIMIT_LINE, PAPER_LINE, mark
 from opp.report.paper.reported import INSTANCES, paper_totals
 from opp.views.style import GREY, colour_of, styled
 

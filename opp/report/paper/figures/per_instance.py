@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
-from opp.report.paper.figures.marks import LIMIT_LINE, mark, time_axis, time_floor
+from opp.report.figures.marks import LIMIT_LINE, mark, time_axis, time_floor
 from opp.report.paper.figures.strips import WHOLE, Slot, Strips
 from opp.report.paper.methods import MATHEURISTICS, base_method
 from opp.report.paper.reported import paper_value

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from opp.report.figures.marks import PAPER_LINE
 from opp.report.figures.panels import bars, fixed_figure
-from opp.report.paper.figures.marks import PAPER_LINE
 from opp.views.style import GREY, WIDTH, shortened
 
 # Which of how many places beside each other a bar or mark takes, within its instance.

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from opp.report.figures.marks import PAPER_LINE, mark
 from opp.report.figures.panels import add_legend, fixed_figure
-from opp.report.paper.figures.marks import PAPER_LINE, mark
 from opp.report.paper.methods import reading_of
 from opp.views.style import GREY, WIDTH, shortened, styled
 

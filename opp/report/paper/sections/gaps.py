@@ -8,9 +8,9 @@ import pandas as pd
 from scipy.special import bdtr
 
 from opp.problem.generator import PAPER_LAYOUTS, PAPER_ORDER_COUNTS
+from opp.report.figures.groups import draw_all_gaps, draw_all_times
 from opp.report.paper import extracts, findings, measures, traces
 from opp.report.paper.figures import data, over_time
-from opp.report.paper.figures.per_group import draw_all_gaps, draw_all_times
 from opp.report.paper.methods import FULL_MODELS, duration, reading_of
 from opp.report.paper.phrases import wins
 from opp.report.paper.replication import Replication

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from opp.report.figures.marks import LIMIT_LINE, PAPER_LINE, mark, time_axis, time_floor
 from opp.report.figures.panels import bars, fixed_figure
-from opp.report.paper.figures.marks import LIMIT_LINE, PAPER_LINE, mark, time_axis, time_floor
 from opp.report.paper.methods import MATHEURISTICS
 from opp.report.paper.reported import GROUP, GROUP_SIZE, paper_groups, paper_wins
 from opp.views.style import colour_of, styled
