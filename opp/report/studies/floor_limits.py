@@ -52,6 +52,7 @@ def report(results: Results) -> Document | None:
     )
     caption = f"The finish of {waves}, against that of the plan without limits. {INTERVALS}"
     return Document(
+        title="The cost of limits on containers and buffer places",
         answer=[_gain(saved, waves), *(_enough(later, method) for method in _METHODS)],
         opening=[Picture("floor", caption, partial(_draw, later))],
         sections=[Section("The floor", [Text(method), _table(later, saved, caption)])],

@@ -53,6 +53,7 @@ def report(results: Results) -> Document | None:
     undecided = (runs["status"] == "unknown").sum()
     note = f" {undecided} runs ended undecided, and count as not filled." if undecided else ""
     return Document(
+        title="Splitting order lines when stock is tight",
         answer=[*_filling(whole, split), *_speed(whole, split)],
         opening=[Picture("splitting", caption, partial(_draw, filled, later))],
         sections=[
