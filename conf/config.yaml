@@ -12,7 +12,11 @@ instance_format: null  # job-shop or flexible, for a file that can be read as bo
 orders: 5
 seed: 0
 stock_rule: per_order  # or shared
+layout:  # changes to whichever layout is chosen
+  travel_scale: 1  # multiplies the time of every segment, which is then rounded up
+  picker_count: null  # replaces its pickers by so many, spread evenly over the buffers
 generator:
+  common_orders: false  # true gives every layout and order count the same orders for a seed
   regular_locations: 20  # per buffer
   extra_locations: 8  # per buffer, for products that also have a regular location elsewhere
   min_lines: 1

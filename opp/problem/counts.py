@@ -19,11 +19,11 @@ def plain(value: Any) -> Any:
         return value
 
 
-def require_count(value: object, place: str, minimum: int = 0) -> int:
-    """Return `value` as an `int`, if it is a whole number from `minimum` to `MAX_VALUE`."""
+def require_count(value: object, place: str, minimum: int = 0, maximum: int = MAX_VALUE) -> int:
+    """Return `value` as an `int`, if it is a whole number from `minimum` to `maximum`."""
     count = plain(value)
-    if type(count) is not int or not minimum <= count <= MAX_VALUE:
+    if type(count) is not int or not minimum <= count <= maximum:
         raise InputError(
-            f"{place} is {count!r}; it must be a whole number from {minimum} to {MAX_VALUE:,}"
+            f"{place} is {count!r}; it must be a whole number from {minimum} to {maximum:,}"
         )
     return count

@@ -22,7 +22,11 @@ _PLACEMENT_ATTEMPTS = 100
 
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
-    """The ranges that the generator draws from. Locations are per buffer; `stock=None` is ample."""
+    """The ranges that the generator draws from. Locations are per buffer; `stock=None` is ample.
+
+    With `common_orders`, the seed alone decides the random numbers, so that all layouts and order
+    counts share them (common random numbers).
+    """
 
     regular_locations: int = 20
     extra_locations: int = 8
@@ -33,9 +37,10 @@ class Recipe:
     min_quantity: int = 1
     max_quantity: int = 10
     stock: int | None = None
+    common_orders: bool = False
 
     def __post_init__(self) -> None:
-        for name in (field.name for field in fields(self)):
+        for name in (field.name for field in fields(self) if field.name != "common_orders"):
             if getattr(self, name) is not None:
                 may_be_zero = name == "extra_locations" or name.endswith("pick_time")
                 count = require_count(getattr(self, name), name, minimum=0 if may_be_zero else 1)
@@ -65,6 +70,19 @@ class _RandomStream:
             chosen[self.one_of(items)] = None
         return list(chosen)
 
+    def distinct_by_fraction(self, items: list[str], count: int) -> list[str]:
+        """Draw distinct items with one random number each, which is its fraction of the list.
+
+        Unlike `distinct`, it never draws again, so what follows does not depend on the list.
+        """
+        places: list[int] = []
+        for _ in range(count):
+            place = self.between(0, len(items) - len(places) - 1)
+            for taken in sorted(places):
+                place += taken <= place
+            places.append(place)
+        return [items[place] for place in places]
+
 
 def generate(
     layout: Layout,
@@ -82,7 +100,7 @@ def generate(
     seed = require_count(seed, "seed")
     if orders > MAX_ORDERS:
         raise InputError(f"orders is {orders:,}; the limit is {MAX_ORDERS:,}")
-    draws = _RandomStream(f"{layout.name}/{orders}/{seed}")
+    draws = _RandomStream(f"{seed}" if recipe.common_orders else f"{layout.name}/{orders}/{seed}")
     locations = _place_products(list(layout.buffers), recipe, draws)
     products = list(locations)
     if recipe.max_lines > len(products):
@@ -95,6 +113,12 @@ def generate(
             )
     pick_times = cache(lambda time: layout.pick_times(time) or NO_PICK_TIMES)
     held = recipe.stock or orders * recipe.max_quantity
+
+    def order(name: str) -> Order:
+        # A stream of its own keeps a common order apart from the stock and from earlier orders.
+        own = _RandomStream(f"{seed}/{name}") if recipe.common_orders else draws
+        return _draw_order(name, products, recipe, own, pick_times)
+
     return Instance(
         name=instance_name(layout.name, orders, seed),
         stock_rule=stock_rule,
@@ -102,9 +126,7 @@ def generate(
         travel=layout.travel(),
         pickers=layout.pickers,
         stock={product: dict.fromkeys(buffers, held) for product, buffers in locations.items()},
-        orders=[
-            _draw_order(f"O{n + 1}", products, recipe, draws, pick_times) for n in range(orders)
-        ],
+        orders=[order(f"O{n + 1}") for n in range(orders)],
     )
 
 
@@ -124,7 +146,8 @@ def _draw_order(
     draws: _RandomStream,
     pick_times: Callable[[int], Mapping[str, int]],
 ) -> Order:
-    chosen = draws.distinct(products, draws.between(recipe.min_lines, recipe.max_lines))
+    choose = draws.distinct_by_fraction if recipe.common_orders else draws.distinct
+    chosen = choose(products, draws.between(recipe.min_lines, recipe.max_lines))
     lines = []
     for product in chosen:
         quantity = draws.between(recipe.min_quantity, recipe.max_quantity)

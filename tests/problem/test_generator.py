@@ -4,10 +4,14 @@ from dataclasses import replace
 from itertools import product
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import chisquare
 
 import opp
 from opp.formats.instance_json import encode_instance
 from opp.problem.generator import Recipe, generate
+from opp.problem.layout import Layout
 from opp.study.sweep.configs import compose_job
 from tests.support.instances import ring
 
@@ -78,3 +82,56 @@ def test_a_speed_that_is_no_usable_factor_is_refused(factor):
 def test_a_speed_needs_a_known_picker():
     with pytest.raises(opp.InputError, match="speed: unknown picker 'P9'"):
         replace(ring(), speed={"P9": 2})
+
+
+def common(layout, orders, seed, locations=20, **ranges):
+    recipe = Recipe(
+        regular_locations=locations, extra_locations=locations // 3, common_orders=True, **ranges
+    )
+    return generate(layout, orders, seed, recipe)
+
+
+SEEDS, ORDERS = st.integers(0, 10**9), st.integers(1, 12)
+RINGS = st.tuples(st.integers(1, 12), st.integers(5, 30))
+
+
+@given(SEEDS, RINGS, RINGS, ORDERS, ORDERS)
+def test_common_orders_ask_for_the_same_work_at_about_the_same_place(seed, one, other, few, more):
+    first = common(ring(one[0]), few, seed, one[1])
+    second = common(replace(ring(other[0]), name="other"), few + more, seed, other[1])
+
+    def part_of_ring(instance, line):
+        """The stretch of the regular location, give or take the products of the other lines."""
+        home = instance.buffers.index(next(iter(instance.stock[line.product])))
+        slack = 4 / len(instance.stock)
+        return home / len(instance.buffers) - slack, (home + 1) / len(instance.buffers) + slack
+
+    for ours, theirs in zip(first.orders, second.orders, strict=False):
+        assert len({line.product for line in ours.lines}) == len(ours.lines)
+        for a, b in zip(ours.lines, theirs.lines, strict=True):
+            assert (a.quantity, a.pick_time) == (b.quantity, b.pick_time)
+            starts, ends = zip(part_of_ring(first, a), part_of_ring(second, b), strict=True)
+            assert max(starts) <= min(ends)
+
+
+@given(SEEDS, RINGS, ORDERS, ORDERS)
+def test_common_orders_on_equal_rings_have_the_same_products_and_places(seed, size, few, more):
+    names = [f"at{-number}" for number in range(size[0])]
+    renamed = Layout(name="other", buffers=names, picker_count=2, segment_time=7)
+    first, second = (
+        common(ring(size[0]), few, seed, size[1]),
+        common(renamed, few + more, seed, size[1]),
+    )
+    assert first.orders == second.orders[:few]
+    ours, theirs = (
+        {product: [*map(one.buffers.index, held)] for product, held in one.stock.items()}
+        for one in (first, second)
+    )
+    assert ours == theirs
+
+
+def test_common_orders_differ_by_seed_and_favour_no_product():
+    assert common(ring(), 5, 0).orders != common(ring(), 5, 1).orders
+    orders = common(ring(1), 4000, 0, locations=4, min_lines=3, max_lines=3).orders
+    sequences = Counter(tuple(line.product for line in order.lines) for order in orders)
+    assert len(sequences) == 24 and chisquare(list(sequences.values())).pvalue > 0.001

@@ -30,7 +30,7 @@ from numpy.typing import NDArray
 from opp.formats.schedule_json import ScheduleDocument
 from opp.problem.result import relative_gap
 from opp.report.runs.settings import CONFIG, UNSET
-from opp.study.job.job import UNUSED_SECTIONS
+from opp.study.job.job import UNUSED_KEYS, UNUSED_SECTIONS
 from opp.study.results.folder import ResultsFolder
 from opp.study.results.record import Record
 
@@ -227,11 +227,12 @@ def _size_of_instance(folder: Path, instance_hash: str) -> tuple[int | None, ...
 
 
 def _settings(record: Record) -> dict[str, Any]:
-    """Return the config with the sections that it leaves out as unused, and without a file name."""
+    """Return the config with all that it leaves out as unused, and without a file name."""
     settings = UNUSED_SECTIONS | record.config
     if "layout" not in settings:
         settings.pop("instance", None)
-    return settings
+        return settings
+    return settings | {name: keys | settings.get(name, {}) for name, keys in UNUSED_KEYS.items()}
 
 
 def _flatten(config: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, str]]:

@@ -36,9 +36,11 @@ Rerun = Literal["caveats", "all"]
 class _LayoutKeys(Struct, forbid_unknown_fields=True):
     name: str
     buffers: list[str]
-    pickers: dict[str, list[str]]
+    pickers: dict[str, list[str]] = {}
     segment_time: int | list[int] = 1
     speed: dict[str, float] = {}
+    travel_scale: int | float = 1
+    picker_count: int | None = None
 
 
 class _FloorKeys(Struct, frozen=True, forbid_unknown_fields=True):
@@ -87,6 +89,11 @@ class _SolverKeys(Struct):
 INSTANCE_KEYS = _GeneratorKeys.__struct_fields__
 # A job's config leaves out a section that has these values, and any key that only steers the sweep.
 UNUSED_SECTIONS = {"storage": asdict(Storage()), "floor": structs.asdict(_FloorKeys())}
+# Within these sections, it leaves out a key that has this value.
+UNUSED_KEYS: dict[str, Values] = {
+    "layout": {"travel_scale": 1, "picker_count": None},
+    "generator": {"common_orders": False},
+}
 _SWEEP_KEYS = (
     *("out", "jobs", "log", "memory_limit", "rerun", "control_time_limit"),
     *("instance", "instance_format", "hydra"),
@@ -201,6 +208,14 @@ class JobBuilder:
         if source.floor is None:
             config.pop("floor", None)
         config["layout"] = _with_section(config["layout"], "speed", config["layout"].get("speed"))
+        # As a float, so that the scales 2 and 2.0 give one key.
+        config["layout"]["travel_scale"] = float(source.layout.travel_scale)
+        for section, unused in UNUSED_KEYS.items():
+            config[section] = {
+                key: value
+                for key, value in config[section].items()
+                if (key, value) not in unused.items()
+            }
         self._has_params |= bool(values["generator"].get("params"))
         self._has_transform |= source.transform is not None
         if source.transform is None:
@@ -356,9 +371,19 @@ def _generated(values: Values) -> GeneratedInstance:
 
 def _instance_places(values: Values) -> tuple[tuple[str, ...], str | None]:
     """Return the files, folders and patterns that `instance` gives, and their format."""
-    for section, unused in UNUSED_SECTIONS.items():
-        if values.get(section, unused) != unused:
-            raise InputError(f"{section} changes only generated instances, not those of instance=")
+    changed = [
+        section
+        for section, unused in UNUSED_SECTIONS.items()
+        if values.get(section, unused) != unused
+    ]
+    changed += [
+        f"{section}.{key}"
+        for section, unused in UNUSED_KEYS.items()
+        for key, value in unused.items()
+        if values.get(section, {}).get(key, value) != value
+    ]
+    if changed:
+        raise InputError(f"{changed[0]} changes only generated instances, not those of instance=")
     given, format = values["instance"], values.get("instance_format")
     if format is not None and format not in FORMATS:
         raise InputError(unknown("instance_format", str(format), FORMATS))
