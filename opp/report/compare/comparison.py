@@ -19,6 +19,7 @@ from opp.report.compare.statistics import (
     signed_rank_sum,
 )
 from opp.report.options import OPTIONS_FILE
+from opp.report.runs.measures import Measure, Table, measures_of
 from opp.report.runs.results import Results
 from opp.report.runs.scenarios import instance_labels
 from opp.report.runs.settings import setting
@@ -128,6 +129,10 @@ class Comparison:
     @property
     def has_due_times(self) -> bool:
         return bool(self.runs["lateness"].notna().any())
+
+    def measures(self, table: Table) -> list[Measure]:
+        """Return the measures that a table shows."""
+        return measures_of(self.runs, table)
 
     def runs_of(self, variant: str) -> pd.DataFrame:
         """Return a variant's runs, with a `weight` by which each instance counts once."""

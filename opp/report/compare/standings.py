@@ -3,6 +3,7 @@
 import pandas as pd
 
 from opp.report.runs.excess import fraction_above
+from opp.report.runs.measures import all_measures
 
 # On one instance, the better variant has less of the first of these in which two differ.
 CRITERIA = ["unsolved_share", "lateness", "makespan"]
@@ -14,23 +15,20 @@ def results_by_instance(runs: pd.DataFrame, groups: pd.Series | int = 0) -> pd.D
     `is_shared` marks the instances that all variants of the group ran. `is_common` marks those on
     which all have a schedule, leaving aside any variant that has none at all.
     """
-    runs = runs.assign(group=groups, above_found=fraction_above(runs["objective"], runs["found"]))
+    above_found = fraction_above(runs["objective"], runs["found"])
+    runs = runs.assign(group=groups, makespan=runs["objective"], above_found=above_found)
+    spreads = {
+        f"{name}_{column}": (column, statistic)
+        for column in ("lateness", "makespan", "excess")
+        for name, statistic in (("least", "min"), ("most", "max"), ("deviation", "std"))
+    }
     table = runs.groupby(["group", "variant", "problem"], as_index=False).agg(
         runs=("objective", "size"),
         solved=("objective", "count"),
         proved=("proved", "sum"),
-        makespan=("objective", "mean"),
-        deviation=("objective", "std"),
-        lateness=("lateness", "mean"),
-        lateness_deviation=("lateness", "std"),
-        least_lateness=("lateness", "min"),
-        most_lateness=("lateness", "max"),
         above_found=("above_found", "mean"),
-        excess=("excess", "mean"),
-        least_excess=("excess", "min"),
-        most_excess=("excess", "max"),
-        primal_integral=("primal_integral", "mean"),
-        seconds=("seconds", "mean"),
+        **{measure.column: (measure.column, "mean") for measure in all_measures(runs)},
+        **spreads,
     )
     table["unsolved_share"] = 1 - table["solved"] / table["runs"]
     instance, has_schedule = [table["group"], table["problem"]], table["solved"] > 0
@@ -57,17 +55,19 @@ def standings(by_instance: pd.DataFrame) -> pd.DataFrame:
     every = by_instance.groupby(keys)
     common = by_instance[by_instance["is_common"]].groupby(keys)
     shared = by_instance[by_instance["is_shared"]].groupby(keys)
-    of_schedules = ["excess", "least_excess", "most_excess", "above_found", "lateness", "makespan"]
+    measures = all_measures(by_instance)
+    of_schedules = [measure.column for measure in measures if measure.needs_schedule]
+    of_all_runs = [measure.column for measure in measures if not measure.needs_schedule]
     table = pd.concat(
         [
             every.size().rename("ran"),
             every[["runs", "solved", "proved"]].sum(),
             common.size().rename("common"),
             common["excess"].count().rename("measured"),
-            common[of_schedules].mean(),
+            common[[*of_schedules, "least_excess", "most_excess", "above_found"]].mean(),
             shared.size().rename("shared"),
             shared["is_best"].sum().rename("best_on"),
-            shared[["rank", "unsolved_share", "primal_integral", "seconds"]].mean(),
+            shared[["rank", "unsolved_share", *of_all_runs]].mean(),
         ],
         axis="columns",
     )

@@ -12,21 +12,23 @@ from opp.report.compare.comparison import Comparison
 from opp.report.compare.standings import results_by_instance, standings
 from opp.report.options import OPTIONS_FILE
 from opp.report.render.document import TextTable, number
+from opp.report.runs.measures import Measure, all_measures, measures_of
 from opp.report.runs.selection import column_as_text
 from opp.report.runs.tables import natural_order
 
 # The number of variants that a table of instances or pairs shows. The CSV files have them all.
 MAX_SHOWN = 12
 
-_CSV_COLUMNS = {
+# Programs may read a CSV file by position, so a new column goes after these.
+_CSV_COLUMNS = (
+    *("instances", "excess", "makespan", "lateness", "excess_instances", "ranked_instances"),
+    *("mean_rank", "best_on", "primal_integral", "seconds", "runs", "solved", "proved"),
+)
+_CSV_NAMES = {
     "common": "instances",
-    **{name: name for name in ("excess", "makespan", "lateness")},
     "measured": "excess_instances",
     "shared": "ranked_instances",
     "rank": "mean_rank",
-    **{
-        name: name for name in ("best_on", "primal_integral", "seconds", "runs", "solved", "proved")
-    },
 }
 _LATENESS_FIRST = "Lateness is minimised first, so a better variant may have a longer makespan."
 
@@ -34,11 +36,12 @@ _LATENESS_FIRST = "Lateness is minimised first, so a better variant may have a l
 def variants_table(comparison: Comparison, reference: str) -> TextTable:
     """Return the table with a row per variant: the best first, unless the user gave an order."""
     table = comparison.standings.loc[comparison.variants if comparison.order else comparison.ranked]
+    measures = comparison.measures("variants")
     columns = {
         "Variant": table.index.map(comparison.labels),
         "Instances": _instance_counts(table),
         **({"Best on": table["best_on"].map(str)} if len(table) > 1 else {}),
-        **_quality(table),
+        **_means(table, [measure for measure in measures if measure.needs_schedule]),
     }
     caption = f"Each variant's mean excess over the {reference}.{_scope_of_means(table)}"
     if comparison.has_repetitions:
@@ -50,7 +53,7 @@ def variants_table(comparison: Comparison, reference: str) -> TextTable:
     columns |= _failures(table)
     if comparison.reading == "described":
         columns["Proved"] = table["proved"].map(str)
-    columns |= {"Time (s)": table["seconds"].map(duration), **_ranks(comparison, table)}
+    columns |= _ranks_and_times(comparison, table, measures)
     if not np.isnan(p := comparison.friedman_p):
         caption += f" Friedman's test of the ranks gives p = {p:.2g}."
     name = "variants" if comparison.reading == "described" else "variants-printed"
@@ -58,9 +61,10 @@ def variants_table(comparison: Comparison, reference: str) -> TextTable:
 
 
 def variants_csv(comparison: Comparison) -> pd.DataFrame:
-    table = comparison.standings.loc[comparison.variants, list(_CSV_COLUMNS)]
+    table = comparison.standings.loc[comparison.variants].rename(columns=_CSV_NAMES)
     p = "" if np.isnan(comparison.friedman_p) else f"{comparison.friedman_p:.6g}"
-    return table.rename(columns=_CSV_COLUMNS).reset_index().assign(friedman_p=p)
+    columns = [*_CSV_COLUMNS, "friedman_p", *_later_csv_columns(table)]
+    return table.assign(friedman_p=p)[columns].reset_index()
 
 
 def groups_tables(
@@ -76,27 +80,23 @@ def groups_tables(
     table = table.iloc[np.lexsort([place, table["group"]])].reset_index(drop=True)
     keys = pd.DataFrame([groups[code] for code in table["group"]], columns=values.columns)
     keys = keys.drop(columns="variant", errors="ignore")
+    measures = comparison.measures("groups")
+    of_schedules = [measure for measure in measures if measure.needs_schedule]
     columns = {name: keys[name].replace("", "–") for name in keys} | {
         "Variant": table["variant"].map(comparison.labels),
         "Instances": _instance_counts(table),
-        **_quality(table),
+        **_means(table, of_schedules),
         **_failures(table),
-        **_ranks(comparison, table),
+        **_ranks_and_times(comparison, table, measures),
     }
+    merits = {measure.title: table[measure.column] for measure in of_schedules}
+    # With due times, the least excess is a merit only among the least late.
+    merits |= {"Excess (%)": table["excess"].mask(_is_later(table)), "Mean rank": table["rank"]}
     bold = set()
-    for title, measure in (
-        ("Lateness", "lateness"),
-        ("Excess (%)", "excess"),
-        ("Mean rank", "rank"),
-    ):
-        if title in columns:
-            # With due times, the least excess is a merit only among the least late.
-            rivals = (
-                table[measure].mask(_is_later(table)) if measure == "excess" else table[measure]
-            )
-            within = rivals.round(12).groupby(table["group"])
-            is_best = (within.rank(method="min") == 1) & (within.transform("size") > 1)
-            bold |= {(row, list(columns).index(title)) for row in table.index[is_best]}
+    for title in merits.keys() & columns.keys():
+        within = merits[title].round(12).groupby(table["group"])
+        is_best = (within.rank(method="min") == 1) & (within.transform("size") > 1)
+        bold |= {(row, list(columns).index(title)) for row in table.index[is_best]}
     caption = (
         f"Mean excess over the {reference}, by {listed(values)}, with each group's best in bold."
         f"{_scope_of_means(table)}{notes(comparison)}"
@@ -104,9 +104,9 @@ def groups_tables(
     shown = TextTable(
         "groups", caption, list(columns), _rows(columns), bold=bold, key_columns=keys.shape[1] + 1
     )
-    measures = table[list(_CSV_COLUMNS)].rename(columns=_CSV_COLUMNS)
-    measures = measures.rename(columns=lambda name: f"group_{name}" if name in keys else name)
-    return shown, pd.concat([keys, table["variant"], measures], axis="columns")
+    means = table.rename(columns=_CSV_NAMES)[[*_CSV_COLUMNS, *_later_csv_columns(table)]]
+    means = means.rename(columns=lambda name: f"group_{name}" if name in keys else name)
+    return shown, pd.concat([keys, table["variant"], means], axis="columns")
 
 
 def instances_table(comparison: Comparison, has_best_known: bool) -> TextTable:
@@ -198,18 +198,12 @@ def scenarios_table(runs: pd.DataFrame, labels: dict[str, str]) -> TextTable:
         "Variant": [labels.get(variant, variant) for _, variant in table.index],
         "Instances": table["common"].map(str),
         "No schedule": (table["runs"] - table["solved"]).map(str),
-        "Mean lateness": [number(lateness, ".1f") for lateness in table["lateness"]],
-        "Mean makespan": [number(makespan, ".1f") for makespan in table["makespan"]],
     }
-    if table["lateness"].isna().all():
-        del columns["Mean lateness"]
+    for measure in measures_of(runs, "scenarios"):
+        title = f"Mean {measure.title[0].lower()}{measure.title[1:]}"
+        columns[title] = table[measure.column].map(measure.mean_text)
     caption = "The variants in each scenario, on the instances where all of them have a schedule."
     return TextTable("by-scenario", caption, list(columns), _rows(columns), key_columns=2)
-
-
-def duration(seconds: float) -> str:
-    """Format seconds with as many decimals as a reader needs."""
-    return number(seconds, ".3f" if seconds < 1 else ".1f")
 
 
 def notes(comparison: Comparison) -> str:
@@ -248,11 +242,13 @@ def _scope_of_means(table: pd.DataFrame) -> str:
     return f"{sentence}. Wins, times and ranks are over the {shared} that all ran."
 
 
-def _quality(table: pd.DataFrame) -> dict[str, pd.Series]:
-    columns = {"Excess (%)": (100 * table["excess"]).map(number)}
-    if table["lateness"].notna().any():
-        return {"Lateness": table["lateness"].map(lambda mean: number(mean, ".1f")), **columns}
-    return columns
+def _means(table: pd.DataFrame, measures: Sequence[Measure]) -> dict[str, pd.Series]:
+    return {measure.title: table[measure.column].map(measure.mean_text) for measure in measures}
+
+
+def _later_csv_columns(table: pd.DataFrame) -> list[str]:
+    shown = (m.column for m in all_measures(table) if "csv" not in m.left_out_of)
+    return [column for column in shown if column not in _CSV_COLUMNS]
 
 
 def _failures(table: pd.DataFrame) -> dict[str, pd.Series]:
@@ -260,11 +256,16 @@ def _failures(table: pd.DataFrame) -> dict[str, pd.Series]:
     return {"No schedule": unsolved.map(str)} if unsolved.any() else {}
 
 
-def _ranks(comparison: Comparison, table: pd.DataFrame) -> dict[str, pd.Series]:
-    columns = {"Mean rank": table["rank"].map(number)} if len(comparison.variants) > 1 else {}
-    if table["primal_integral"].notna().any():
-        columns["Primal integral"] = table["primal_integral"].map(number)
-    return columns
+def _ranks_and_times(
+    comparison: Comparison, table: pd.DataFrame, measures: Sequence[Measure]
+) -> dict[str, pd.Series]:
+    """Return the columns that cover the runs without a schedule too."""
+    others = [measure for measure in measures if not measure.needs_schedule]
+    return {
+        **_means(table, [measure for measure in others if measure.unit == "s"]),
+        **({"Mean rank": table["rank"].map(number)} if len(comparison.variants) > 1 else {}),
+        **_means(table, others),
+    }
 
 
 def _is_later(table: pd.DataFrame) -> pd.Series:
@@ -290,7 +291,7 @@ def _value_order(text: str) -> tuple[float, list[str | int]]:
 
 def _over_seeds(cell: Any, objective: str) -> str:
     mean = getattr(cell, objective)
-    deviation = cell.deviation if objective == "makespan" else cell.lateness_deviation
+    deviation = getattr(cell, f"deviation_{objective}")
     text = f"{mean:.1f} ± {deviation:.1f}" if deviation >= 0 else number(mean, ".0f")
     return text if cell.solved == cell.runs else f"{text} ({cell.solved} of {cell.runs})"
 

@@ -9,6 +9,7 @@ import pandas as pd
 from opp.problem.wording import counted, listed, out_of
 from opp.report.compare import tables
 from opp.report.compare.comparison import Comparison
+from opp.report.runs.measures import measure_named
 
 _SIGNIFICANCE_LEVEL = 0.05
 _MAX_RIVALS = 3
@@ -16,6 +17,7 @@ _MAX_RIVALS = 3
 
 def summary(comparison: Comparison, reference: str) -> Iterator[str]:
     """Yield a line on each of the best variants."""
+    time = measure_named(comparison.runs, "seconds")
     for row in comparison.standings.loc[comparison.ranked[: tables.MAX_SHOWN]].itertuples():
         facts = [f"a mean lateness of {row.lateness:,.1f}"] if pd.notna(row.lateness) else []
         if row.measured:
@@ -27,7 +29,7 @@ def summary(comparison: Comparison, reference: str) -> Iterator[str]:
         if row.solved < row.runs:
             facts.append(f"no schedule in {out_of(row.runs - row.solved, row.runs, 'run')}")
         if pd.notna(row.seconds):
-            facts.append(f"{tables.duration(row.seconds)} s on average")
+            facts.append(f"{time.mean_text(row.seconds)} s on average")
         yield f"{comparison.labels[row.Index]}: {', '.join(facts) or counted(row.runs, 'run')}."
 
 

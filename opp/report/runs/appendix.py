@@ -10,6 +10,7 @@ import pandas as pd
 from opp.report.render.document import Items, RunLinks, Section, Text, TextTable, number
 from opp.report.runs.excess import conflicts_with_known
 from opp.report.runs.export import export_runs
+from opp.report.runs.measures import measures_of
 from opp.report.runs.results import Results, without_best_known
 from opp.report.runs.tables import FAILED
 from opp.study.results.folder import ResultsFolder
@@ -74,9 +75,7 @@ def _runs(finished: pd.DataFrame, links: _Links) -> Section:
     if finished.empty:
         return Section("Runs", [])
     runs = export_runs(finished)
-    whole = runs[["orders", "seed", "objective", "lateness", "makespan", "lower_bound"]].astype(
-        float
-    )
+    whole = runs[["orders", "seed", "objective", "lower_bound"]].astype(float)
     whole = whole.map(number, pattern=".0f")
     columns = {
         "Instance": runs["instance"],
@@ -89,12 +88,15 @@ def _runs(finished: pd.DataFrame, links: _Links) -> Section:
         "Limit (s)": runs["time_limit"].map("{:g}".format),
         "Status": runs["status"],
         "Objective": whole["objective"] if runs["audit"].any() else [],
-        "Lateness": whole["lateness"],
-        "Makespan": whole["makespan"],
-        "Bound": whole["lower_bound"],
-        "Gap (%)": (100 * runs["gap"]).map(number),
-        "Excess (%)": (100 * runs["excess"]).map(number),
-        "Time (s)": runs["seconds"].map(lambda seconds: number(seconds, ".3f")),
+    }
+    of_problem = finished.assign(
+        excess=finished["excess"].where(finished["reading"] == "described")
+    )
+    for measure in measures_of(of_problem, "runs"):
+        columns[measure.title] = of_problem[measure.column].map(measure.text)
+        if measure.name == "makespan":
+            columns["Bound"] = whole["lower_bound"]
+    columns |= {
         "Caveat": runs["caveat"].fillna("").replace("", "–"),
     }
     filled = {title: cells for title, cells in columns.items() if set(cells) - {"–"}}

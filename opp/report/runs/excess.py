@@ -12,12 +12,11 @@ from opp.problem.result import Status
 _WORST_EXCESS = 0.1
 
 
-def with_excess(runs: pd.DataFrame, known: Mapping[int, Bounds] | None) -> pd.DataFrame:
-    """Return the runs with `found`, `best`, `known_lower` and `excess`.
+def with_best(runs: pd.DataFrame, known: Mapping[int, Bounds] | None) -> pd.DataFrame:
+    """Return the runs with `found`, `best`, `is_best_known` and `known_lower`.
 
     `found` is the least objective of any run of that instance and reading. `best` is the best
-    known makespan if `known` gives the bounds by `problem`, and else `found`. `excess` is the
-    fraction above `best`.
+    known makespan if `known` gives the bounds by `problem`, and else `found`.
     """
     found = runs.groupby(["problem", "reading"])["objective"].transform("min")
     best, lower = found, np.nan
@@ -26,11 +25,10 @@ def with_excess(runs: pd.DataFrame, known: Mapping[int, Bounds] | None) -> pd.Da
         bounds = pd.DataFrame(list(known.values()), list(known), Bounds._fields, dtype=float)
         lower = runs["problem"].map(bounds["lower"]).where(described)
         best = runs["problem"].map(bounds["upper"]).where(described, found)
-    excess = fraction_above(runs["objective"], best)
-    return runs.assign(found=found, best=best, known_lower=lower, excess=excess)
+    return runs.assign(found=found, best=best, is_best_known=known is not None, known_lower=lower)
 
 
-def primal_integrals(runs: pd.DataFrame, traces: pd.DataFrame, has_best_known: bool) -> pd.Series:
+def primal_integrals(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.Series:
     """Return each run's primal integral by key, as the 12th DIMACS challenge defines it.
 
     It is the incumbent's excess in percent, at most 10, as a mean over the run's time limit. With
@@ -39,7 +37,7 @@ def primal_integrals(runs: pd.DataFrame, traces: pd.DataFrame, has_best_known: b
     runs = runs[runs["reading"] == "described"]
     least_late = runs.groupby("problem")["lateness"].transform("min")
     best = runs["best"]
-    if not has_best_known:
+    if not runs["is_best_known"].any():
         on_time = runs["makespan"].mask(runs["lateness"] > least_late)
         best = on_time.groupby(runs["problem"]).transform("min")
     of_run = pd.DataFrame({"best": best, "least_late": least_late, "limit": runs["time_limit"]})

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from opp.report.runs.measures import all_measures
 from opp.report.runs.settings import describe_settings, varied_settings
 from opp.report.runs.tables import FAILED, SIZES, STORED, finished
 
@@ -17,8 +18,8 @@ LAST_COLUMNS = [
     *("caveat", "primal_integral", "order_count"),
 ]
 _WHOLE_NUMBERS = [
-    *("makespan", "lower_bound", "objective", "objective_bound", "lateness"),
-    *("step1_objective", "step2_objective", *SIZES),
+    *("lower_bound", "objective", "objective_bound", "step1_objective", "step2_objective"),
+    *SIZES,
 ]
 
 
@@ -40,10 +41,15 @@ def export_runs(runs: pd.DataFrame, all_runs: bool = False) -> pd.DataFrame:
     settings = settings.drop(columns=["engine", "time_limit"], errors="ignore")
     settings.columns = [f"config.{key}" if key in first else key for key in settings.columns]
     # A user's own config key keeps its column, even if a later column of ours has that name.
-    last = table[LAST_COLUMNS].rename(
-        columns=lambda name: f"run.{name}" if name in settings else name
-    )
+    last = table[last_columns(runs)]
+    last = last.rename(columns=lambda name: f"run.{name}" if name in settings else name)
     return pd.concat([first, settings, last], axis="columns")
+
+
+def last_columns(runs: pd.DataFrame) -> list[str]:
+    """Return the columns that follow the varied settings. A new measure joins their end."""
+    placed = {*FIRST_COLUMNS, "excess", *LAST_COLUMNS}
+    return [*LAST_COLUMNS, *(m.column for m in all_measures(runs) if m.column not in placed)]
 
 
 def export_stored(runs: pd.DataFrame) -> pd.DataFrame:
@@ -61,7 +67,6 @@ def export_traces(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
 
 def _typed(runs: pd.DataFrame) -> pd.DataFrame:
     of_the_generator = int if runs["layout"].notna().all() else "Int64"
-    types = dict.fromkeys(_WHOLE_NUMBERS, "Int64") | dict.fromkeys(
-        ("orders", "seed"), of_the_generator
-    )
+    whole = [*_WHOLE_NUMBERS, *(m.column for m in all_measures(runs) if m.is_whole)]
+    types = dict.fromkeys(whole, "Int64") | dict.fromkeys(("orders", "seed"), of_the_generator)
     return runs.reset_index().astype(types)

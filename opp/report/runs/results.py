@@ -14,7 +14,8 @@ from opp.problem.result import Result
 from opp.problem.wording import counted, listed
 from opp.report.options import ReportOptions
 from opp.report.runs.caveats import caveat_warnings
-from opp.report.runs.excess import conflicts_with_known, primal_integrals, with_excess
+from opp.report.runs.excess import conflicts_with_known, with_best
+from opp.report.runs.measures import measure_table
 from opp.report.runs.scenarios import Scenario, group, instance_labels, main_first, with_pairing
 from opp.report.runs.selection import select
 from opp.report.runs.settings import variant_names, varied_settings
@@ -35,7 +36,7 @@ _MAX_NAMED = 12
 class Results:
     """The tables of `runs` and `traces` of some results folders, and what those folders lack.
 
-    `runs` has the columns of `tables.py`, of `with_pairing` and of `with_excess`, and `variant`.
+    `runs` has the columns of `tables.py`, of `with_pairing` and of `with_best`, and `variant`.
     `scenarios` group the finished runs, and the first is the one that the figures show.
     `missing` has the keys that a sweep asked for and did not finish, and `damaged` file names.
     `best_known` is keyed by `problem`. `is_subset` says whether `--where` chose by a column.
@@ -107,8 +108,7 @@ def load_results(
     runs = with_pairing(runs, varied, selection, None if is_pooled else scenarios[0])
     runs["compared"] &= bool(scenarios)
     known = _look_up(runs, options.best_known) if options.best_known else None
-    runs = with_excess(runs, known.bounds if known else None)
-    runs["primal_integral"] = primal_integrals(runs, traces, known is not None)
+    runs = measure_table(with_best(runs, known.bounds if known else None), traces)
     shown = done[runs["compared"][done.index]] if where else done
     warnings = [*caveat_warnings(shown), *mixtures, *_doubts_about_instances(runs, known)]
     for count, what in (

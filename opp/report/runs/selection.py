@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from opp.problem.errors import InputError, unknown
-from opp.report.runs.export import FIRST_COLUMNS, LAST_COLUMNS
+from opp.report.runs.export import FIRST_COLUMNS, last_columns
 from opp.report.runs.settings import (
     CONFIG,
     PARAMS,
@@ -42,7 +42,7 @@ def column_as_text(runs: pd.DataFrame, name: str) -> pd.Series:
     if name == "key":
         return runs.index.to_series()
     own = [*FIRST_COLUMNS, "variant", "solver_seed"]
-    later = [column for column in ("excess", *LAST_COLUMNS) if column in runs]
+    later = ["excess", *last_columns(runs)]
     # Of equal names, runs.csv gives the plain one to a config key before a later column.
     candidates = [name] * (name in own) + [CONFIG + name, CONFIG + PARAMS + name]
     candidates += [name] * (name in later or name.startswith(CONFIG))

@@ -16,7 +16,7 @@ import json
 import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
+from functools import lru_cache
 from itertools import zip_longest
 from operator import itemgetter
 from pathlib import Path
@@ -28,7 +28,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from opp.formats.schedule_json import ScheduleDocument
-from opp.problem.result import relative_gap
+from opp.report.runs.measures import InstanceOutline, all_measures, measure_run
 from opp.report.runs.settings import CONFIG, UNSET
 from opp.study.job.job import UNUSED_KEYS, UNUSED_SECTIONS
 from opp.study.results.folder import ResultsFolder
@@ -41,10 +41,10 @@ FAILED = "failed"
 PRINTED_FULL_MODELS = ("printed_full", "printed_pairwise")
 SIZES = ["order_count", "lines", "pickers", "buffers"]
 
-_RESULT_FIELDS = ("makespan", "lower_bound", "objective", "objective_bound", "lateness")
+_RESULT_FIELDS = ("lower_bound", "objective", "objective_bound")
 _NUMBERS = [
     *_RESULT_FIELDS,
-    *("orders", "seed", "time_limit", "gap", "seconds", "cpu_seconds", "peak_mb"),
+    *("orders", "seed", "time_limit", "cpu_seconds", "peak_mb"),
     *(f"step{number}_{field}" for number in (1, 2) for field in ("objective", "seconds")),
 ]
 _OPTIONAL_TEXTS = (
@@ -57,7 +57,7 @@ _OPTIONAL_TEXTS = (
     "file",
 )
 _TRACE_COLUMNS = ["key", "seconds", "makespan", "lower_bound", "lateness", "is_objective"]
-_NO_RESULT = ScheduleDocument(picks=[], seconds=np.nan)
+_NO_RESULT = ScheduleDocument(picks=[])
 
 
 def run_table(
@@ -68,9 +68,9 @@ def run_table(
     runs = pd.DataFrame(map(_row, records), keys, _COLUMNS).astype(dict.fromkeys(_NUMBERS, float))
     # pandas takes a column without any value for one of numbers.
     runs = runs.astype({name: object for name in _OPTIONAL_TEXTS if runs[name].isna().all()})
-    size_of = cache(_size_of_instance)
-    sizes = [size_of(folders[record.key], record.instance_hash) for record in records]
-    runs[SIZES] = pd.DataFrame(sizes, keys, SIZES, dtype=float)
+    measured = pd.DataFrame(_measured(records, folders), keys, dtype=float)
+    columns = [*SIZES, *(measure.column for measure in all_measures(measured))]
+    runs[columns] = measured.reindex(columns=columns)
     is_printed = runs["reading"] == "printed"
     is_solved = runs["method"].isin(PRINTED_FULL_MODELS) & (runs["step1_status"] == "optimal")
     # Records of version 1 hold no bound on a printed objective, but a proof gives one.
@@ -79,7 +79,6 @@ def run_table(
         order_count=runs["order_count"].fillna(runs["orders"]),
         bound=runs["lower_bound"].mask(is_printed, printed_bound),
         proved=(runs["status"] == "optimal").mask(is_printed, is_solved).astype(bool),
-        primal_integral=np.nan,
         source=source,
         results_folder=[folders[key] for key in keys],
     )
@@ -140,7 +139,7 @@ def record_order(record: Record) -> tuple[Any, ...]:
 
 _COLUMNS = [
     *("instance", "layout", "orders", "seed", "method", "engine", "time_limit", "solver_seed"),
-    *("status", *_RESULT_FIELDS, "gap", "seconds", "cpu_seconds", "violations", "picks"),
+    *("status", *_RESULT_FIELDS, "cpu_seconds", "violations", "picks"),
     *(f"step{n}_{field}" for n in (1, 2) for field in ("status", "objective", "seconds")),
     *("audit", "reading", "message", "file", "folder", "peak_mb", "caveat"),
     *("instance_hash", "method_hash", "is_control_too_large", "log_key", "layout_json"),
@@ -159,8 +158,6 @@ def _row(record: Record) -> dict[str, Any]:
         "solver_seed": config.get("solver_seed", 0),
         "status": FAILED if record.error else str(result.status),
         **{field: getattr(result, field) for field in _RESULT_FIELDS},
-        "gap": relative_gap(result.makespan, result.lower_bound),
-        "seconds": result.seconds,
         "cpu_seconds": record.cpu_seconds,
         "violations": len(result.violations),
         "picks": len(result.picks),
@@ -205,25 +202,26 @@ def _trace(record: Record) -> Iterator[tuple[Any, ...]]:
     yield from ((record.key, *point, None, True) for point in result.objective_trace)
 
 
-class _Order(msgspec.Struct, gc=False):
-    lines: list[msgspec.Raw]
+def _measured(records: Sequence[Record], folders: Mapping[str, Path]) -> Iterator[dict[str, float]]:
+    """Yield each record's measures, and the `SIZES` of its instance."""
+    # The runs of one instance lie close together, and all instances would take much memory.
+    outline_of = lru_cache(maxsize=64)(_outline)
+    for record in records:
+        instance, sizes = outline_of(folders[record.key], record.instance_hash)
+        result = None if record.error else record.result
+        yield sizes | measure_run(result, instance) if result else sizes
 
 
-class _Instance(msgspec.Struct):
-    orders: list[_Order]
-    pickers: dict[str, msgspec.Raw]
-    depot_travel: dict[str, msgspec.Raw]
-
-
-def _size_of_instance(folder: Path, instance_hash: str) -> tuple[int | None, ...]:
-    """Return the `SIZES` of a folder's instance. Building it would take far longer."""
+def _outline(folder: Path, instance_hash: str) -> tuple[InstanceOutline | None, dict[str, float]]:
+    """Return a folder's instance and its `SIZES`, or nothing if it cannot be read."""
     try:
         data = ResultsFolder(folder).instance_path(instance_hash).read_bytes()
-        found = msgspec.json.decode(data, type=_Instance)
+        found = msgspec.json.decode(data, type=InstanceOutline)
     except (OSError, ValueError, RecursionError):
-        return (None,) * len(SIZES)
+        return None, {}
     lines = sum(len(order.lines) for order in found.orders)
-    return len(found.orders), lines, len(found.pickers), len(found.depot_travel)
+    sizes = len(found.orders), lines, len(found.pickers), len(found.depot_travel)
+    return found, dict(zip(SIZES, sizes, strict=True))
 
 
 def _settings(record: Record) -> dict[str, Any]:
