@@ -209,6 +209,7 @@ def solve(
         optimal feasible True
     """
     from opp.methods.common.cores import default_workers
+    from opp.methods.common.engines import ENGINES
     from opp.methods.common.subproblem import Subproblem
     from opp.methods.registry import choose_engine, solve_checked
 
@@ -223,6 +224,8 @@ def solve(
         export=None if export is None else _model_writer(Path(export), method),
     )
     subproblem = Subproblem.of(instance, assignment, start, free)
+    if not callable(method):
+        ENGINES[options.engine].require()
     if options.log is not None:
         from opp.formats.atomic import write_file
 
@@ -233,8 +236,9 @@ def solve(
 def _model_writer(path: Path, method: object) -> Callable[[str], None]:
     """Return a function that writes the first model to `path`, the next to NAME-2, and so on."""
     from opp.formats.atomic import write_file
+    from opp.methods.catalog import METHODS
 
-    if method in ("auto", "file_order") or callable(method):
+    if not isinstance(method, str) or METHODS[method].is_compiled:
         name = "an own method" if callable(method) else f"the method {method}"
         raise InputError(f"{name} has no model to export; choose one that has, such as full")
     paths = chain([path], (path.with_stem(f"{path.stem}-{number}") for number in count(2)))

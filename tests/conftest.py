@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from opp.cli.main import main
-from opp.methods.common.engines import ENGINES, load_engine
+from opp.methods.common.engines import ENGINES
 from opp.problem.errors import EngineUnavailableError
 
 # Else each of the many child processes would spend most of its time compiling opp.
@@ -35,7 +35,7 @@ def pytest_collection_finish():
 
 def available(engine):
     try:
-        load_engine(engine).require()
+        ENGINES[engine].require()
     except EngineUnavailableError:
         pytest.skip(f"{engine} is not installed on this platform")
     return engine

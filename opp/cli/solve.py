@@ -1,6 +1,7 @@
 """`opp solve` schedules one instance."""
 
 import json
+import warnings
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +12,8 @@ from opp.api import DEFAULT_TIME_LIMIT
 from opp.cli.console import FAILURE, SUCCESS, say
 from opp.cli.solving import add_solver_arguments, load_compiled_code, solve_interruptibly
 from opp.formats.files import FORMATS, read_instance, split_choice
+from opp.methods.catalog import METHODS
+from opp.methods.common.engines import ENGINES
 from opp.problem.wording import counted
 
 _CHART_FORMATS = (".png", ".pdf", ".svg")
@@ -25,13 +28,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "instance", type=Path, help="an instance or a (flexible) job shop; FILE:NAME is one of many"
     )
     add("--format", choices=FORMATS, help="only if the content fits two readings")
-    add(
-        "--method",
-        default="auto",
-        help="auto (default), full, pairwise, pickers or buffers; "
-        "with printed_ before any but auto, the paper's equations as printed",
-    )
-    add("--engine", help="cpo or cpsat; default: cpo, if it can run the method")
+    add("--method", default="auto", help=f"{', '.join(METHODS)}; default: %(default)s")
+    add("--engine", help=f"{' or '.join(ENGINES)}; default: cpo, if it can run the method")
     add_solver_arguments(parser, DEFAULT_TIME_LIMIT)
     add(
         "--solver-param",
@@ -55,7 +53,9 @@ def run(options: Namespace) -> int:
         _require_cpo(options, instance)
     if options.method == "auto" and not options.export:
         load_compiled_code(instance)
-    result, _ = solve_interruptibly(lambda: opp.solve(instance, options.method, **settings))
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: show_warning(str(message))
+        result, _ = solve_interruptibly(lambda: opp.solve(instance, options.method, **settings))
     if result.schedule is None:
         say(f"error: {options.instance}: no schedule ({result.status}): {result.message}")
         return FAILURE

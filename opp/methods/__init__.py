@@ -1,7 +1,8 @@
 """The solution methods. Each takes an instance and `Options`, and returns a result.
 
-`registry` runs one under the checker, and each other module here is one built-in method. `cpo` and
-`cpsat` hold the constraint models, under the same names for both engines. `search` holds the
-heuristics and bounds of `auto`, `stock` allocates scarce stock, `own` supports a researcher's own
-function, and `common` holds what all of them share.
+`catalog` lists the built-in methods, `registry` runs one under the checker, and `full`, `two_step`,
+`printed`, `auto` and `file_order` hold their code. `cpo` and `cpsat` hold the constraint models,
+under the same names for both engines. `search` holds the heuristics and bounds of `auto`, `stock`
+allocates scarce stock, `own` supports a researcher's own function, and `common` holds what all of
+them share.
 """

@@ -4,18 +4,11 @@ from collections.abc import Callable
 from functools import partial
 
 from opp.methods.common.clock import Clock
-from opp.methods.common.features import Features
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import conclude
 from opp.methods.common.subproblem import WHOLE, Subproblem
-from opp.problem.instance import ALL_FEATURES, Instance
+from opp.problem.instance import Instance
 from opp.problem.result import Result
-
-ENGINES = ("cpsat",)
-READING = "described"
-FEATURES: Features = {"cpsat": ALL_FEATURES}
-ARGUMENTS = ("assignment", "start", "free")
-PARTS = ("squeeze", "tabu", "annealing", "population", "stagger", "beam", "proof")
 
 # Building and checking the schedule come after the search, and must fit the limit too.
 _CLOSING_SECONDS_PER_LINE, _CLOSING_SECONDS_PER_FLOOR_LINE = 6e-6, 2e-5
@@ -41,7 +34,9 @@ def load(instance: Instance, on_compile: Callable[[], None] = lambda: None) -> N
             load_linear_program(instance)
 
 
-def solve(instance: Instance, options: Options, subproblem: Subproblem = WHOLE) -> Result:
+def solve(
+    name: str, instance: Instance, options: Options, subproblem: Subproblem = WHOLE
+) -> Result:
     """Return the best schedule that the time limit allows, with a lower bound."""
     load(instance)
     if _is_the_papers_problem(instance):
@@ -60,7 +55,7 @@ def solve(instance: Instance, options: Options, subproblem: Subproblem = WHOLE) 
     clock = Clock(options.time_limit - closing * instance.line_count)
     outcome = find(instance, options, clock)
     schedule, bound, least_lateness = outcome.solution, outcome.bound, outcome.lateness_bound
-    return conclude("auto", instance, options, clock, outcome, schedule, bound, (), least_lateness)
+    return conclude(name, instance, options, clock, outcome, schedule, bound, (), least_lateness)
 
 
 def _is_the_papers_problem(instance: Instance) -> bool:

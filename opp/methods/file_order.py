@@ -3,18 +3,13 @@
 from collections.abc import Callable
 
 from opp.methods.common.clock import Clock
-from opp.methods.common.features import Features
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import conclude
-from opp.problem import instance as problem
+from opp.problem.instance import Instance
 from opp.problem.result import Result
 
-ENGINES = ("cpsat",)
-READING = "described"
-FEATURES: Features = {"cpsat": problem.ALL_FEATURES}
 
-
-def load(instance: problem.Instance, on_compile: Callable[[], None] = lambda: None) -> None:
+def load(instance: Instance, on_compile: Callable[[], None] = lambda: None) -> None:
     """Load the compiled code that `instance` needs. `on_compile` is called if it must compile."""
     from opp.methods.search.compiled import announcing_compiles
     from opp.methods.search.floor.warm_up import load_linear_program, warm_up_policy
@@ -24,7 +19,7 @@ def load(instance: problem.Instance, on_compile: Callable[[], None] = lambda: No
     load_linear_program(instance)
 
 
-def solve(instance: problem.Instance, options: Options) -> Result:
+def solve(name: str, instance: Instance, options: Options) -> Result:
     """Return the schedule that the floor's policy gives the orders in file order."""
     from opp.methods.search.floor.construct.baselines import run_baseline
 
@@ -32,6 +27,4 @@ def solve(instance: problem.Instance, options: Options) -> Result:
     clock = Clock(options.time_limit)
     outcome = run_baseline(instance, "file order", clock)
     schedule, bound, least_lateness = outcome.solution, outcome.bound, outcome.lateness_bound
-    return conclude(
-        "file_order", instance, options, clock, outcome, schedule, bound, (), least_lateness
-    )
+    return conclude(name, instance, options, clock, outcome, schedule, bound, (), least_lateness)

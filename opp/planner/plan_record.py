@@ -23,13 +23,14 @@ from opp.planner.summary.plan_summary import Summary
 from opp.planner.timescale import Timescale
 from opp.problem.checker import check
 from opp.problem.errors import InputError
-from opp.problem.instance import Instance
+from opp.problem.instance import Instance, require_features
 from opp.problem.schedule import Schedule
 
 FORMAT, VERSION = "opp-plan", 2
 INSTANCE, SCHEDULE, RECORD = STORED = ("instance.json", "schedule.json", "plan.json")
 
 _Time = Annotated[float, Meta(ge=0, le=1e18)]
+_FEATURES = ("floor", "shifts", "release", "due", "stage", "walk")
 
 
 class LikelyFinish(Struct, forbid_unknown_fields=True, frozen=True):
@@ -116,10 +117,7 @@ def read_plan(folder: Path) -> StoredPlan:
     if missing := [name for name in (INSTANCE, SCHEDULE) if not os.access(folder / name, os.F_OK)]:
         raise InputError(f"{folder}: it holds no {' and no '.join(missing)}; {remedy}")
     instance = read_instance(folder / INSTANCE, "json")
-    if "pick_times" in instance.features:
-        raise InputError(
-            f"{folder / INSTANCE}: it has pick_times, which the planner does not support; {remedy}"
-        )
+    require_features(instance, _FEATURES, f"{folder / INSTANCE}: the planner")
     schedule = read_schedule(folder / SCHEDULE).schedule()
     if violations := check(instance, schedule):
         more = f" (and {len(violations) - 1:,} more)" if violations[1:] else ""

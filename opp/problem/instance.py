@@ -1,6 +1,6 @@
 """Instances, validated as they are made. Each error names the place and the cause."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise, permutations
@@ -15,9 +15,32 @@ from opp.problem.frozen import FrozenDict, frozen, reduce_dataclass
 
 StockRule = Literal["per_order", "shared"]
 
-# What an instance may add to the paper's problem. docs/floor.md describes the first set.
-SIDE_CONSTRAINTS = frozenset({"floor", "shifts", "release", "due", "stage", "walk"})
-ALL_FEATURES = SIDE_CONSTRAINTS | {"pick_times"}
+
+class Feature(NamedTuple):
+    """Something that an instance may add to the paper's problem, and its name in messages."""
+
+    name: str
+    is_used_by: Callable[["Instance"], bool]
+
+
+# Whatever plans or simulates lists by name those that it supports, and refuses any other.
+FEATURES = {
+    "floor": Feature("a floor", lambda x: x.floor is not None),
+    "shifts": Feature("shifts", lambda x: bool(x.shifts)),
+    "release": Feature("release times", lambda x: any(order.release for order in x.orders)),
+    "due": Feature("due times", lambda x: any(order.due is not None for order in x.orders)),
+    "stage": Feature(
+        "lines in free sequence",
+        lambda x: any(line.stage is not None for order in x.orders for line in order.lines),
+    ),
+    "walk": Feature("walking times", lambda x: bool(x.walk)),
+    "pick_times": Feature(
+        "pick times by picker (pick_times)",
+        lambda x: any(line.pick_times for order in x.orders for line in order.lines),
+    ),
+}
+# The features that constrain a schedule. Without them, an instance is a flexible job shop.
+SIDE_CONSTRAINTS = frozenset(FEATURES) - {"pick_times"}
 
 NO_PICK_TIMES = FrozenDict()
 
@@ -151,17 +174,8 @@ class Instance:
 
     @cached_property
     def features(self) -> frozenset[str]:
-        """The names in `ALL_FEATURES` that it uses. With none, it is the paper's problem."""
-        used = {
-            "floor": self.floor is not None,
-            "shifts": bool(self.shifts),
-            "release": any(order.release for order in self.orders),
-            "due": any(order.due is not None for order in self.orders),
-            "stage": any(x.stage is not None for order in self.orders for x in order.lines),
-            "walk": bool(self.walk),
-            "pick_times": any(x.pick_times for order in self.orders for x in order.lines),
-        }
-        return frozenset(name for name in ALL_FEATURES if used[name])
+        """The optional fields that it uses, such as "due". With none, it is the paper's problem."""
+        return frozenset(key for key, feature in FEATURES.items() if feature.is_used_by(self))
 
     @cached_property
     def line_count(self) -> int:
@@ -211,6 +225,17 @@ class Instance:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return reduce_dataclass(self)
+
+
+def feature_names(features: Iterable[str]) -> str:
+    """Return features as a message names them: "a floor or due times"."""
+    return " or ".join(FEATURES[feature].name for feature in sorted(features))
+
+
+def require_features(instance: Instance, supported: Iterable[str], part: str) -> None:
+    """Raise an `InputError` that names each feature of the instance that `part` lacks."""
+    if lacking := instance.features.difference(supported):
+        raise InputError(f"{part} cannot take {feature_names(lacking)}")
 
 
 def _frozen_times(times: Any) -> Any:

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from opp.problem.errors import InputError
-from opp.problem.instance import Instance
+from opp.problem.instance import Instance, require_features
+
+_FEATURES = ("floor", "shifts", "release", "due", "stage", "walk")
 
 
 class Shift:
@@ -69,10 +70,7 @@ class Site:
     @classmethod
     def of(cls, instance: Instance, cap: int | None = None) -> Self:
         """Return the site of an instance. `cap` takes the place of its `max_containers`."""
-        if "pick_times" in instance.features:
-            raise InputError(
-                "the simulation cannot take pick_times: it needs one time for each line"
-            )
+        require_features(instance, _FEATURES, "the simulation")
         floor = instance.floor
         places = floor.places if floor else {}
         walked = instance.pickers.values() if instance.walk else ()

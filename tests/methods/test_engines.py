@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import opp
+from opp.methods.common import cpoptimizer
 from opp.methods.common.clock import Clock
 from opp.methods.common.options import Options
 from opp.methods.cpo import runner
@@ -102,7 +103,7 @@ def test_a_slow_start_is_waited_for(cpo, tmp_path, monkeypatch):
 
     monkeypatch.setitem(context.solver.local, "process_start_timeout", 0.01)
     slow = tmp_path / "cpoptimizer"
-    slow.write_text(f'#!/bin/sh\nsleep 0.6\nexec "{runner.executable()}" "$@"\n')
+    slow.write_text(f'#!/bin/sh\nsleep 0.6\nexec "{cpoptimizer.executable()}" "$@"\n')
     slow.chmod(0o755)
-    monkeypatch.setenv(runner.SETTING, str(slow))
+    monkeypatch.setenv(cpoptimizer.SETTING, str(slow))
     assert opp.solve(opp.read(DATA / "tiny.json"), "full", time_limit=0.5).status == "optimal"

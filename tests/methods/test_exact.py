@@ -43,6 +43,6 @@ def test_a_schedule_that_the_checker_rejects_is_withheld(monkeypatch):
     instance = opp.read(DATA / "tiny.json")
     good = opp.solve(instance, "full", engine="cpsat", workers=1)
     broken = replace(good, schedule=opp.Schedule(good.schedule.picks[1:]))
-    monkeypatch.setattr(full, "solve", lambda *_: broken)
+    monkeypatch.setattr(full, "solve", lambda *_, **__: broken)
     with pytest.raises(SolverError, match="withheld: coverage"):
         opp.solve(instance, "full")

@@ -81,7 +81,7 @@ def test_an_exported_model_has_the_same_optimum(engine, tmp_path):
         solver.solve(model)
         assert solver.objective_value == result.makespan
     else:
-        from opp.methods.cpo.runner import executable
+        from opp.methods.common.cpoptimizer import executable
 
         commands = [executable(), "-c", f"read {path}", "optimize"]
         printed = subprocess.run(commands, capture_output=True, text=True, cwd=tmp_path).stdout

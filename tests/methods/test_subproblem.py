@@ -129,7 +129,7 @@ def test_picks_of_one_instant_are_kept_in_the_sequence_of_their_stages():
 )
 def test_a_method_that_breaks_the_subproblem_is_caught(monkeypatch, arguments, cause):
     swapped = [replace(p, start=30 - p.start, end=40 - p.end) for p in SLOW.picks]
-    monkeypatch.setattr(full, "solve", lambda *_: opp.Result(schedule=opp.Schedule(swapped)))
+    monkeypatch.setattr(full, "solve", lambda *_, **__: opp.Result(schedule=opp.Schedule(swapped)))
     with pytest.raises(opp.SolverError, match=cause):
         solve(SHOP, **arguments)
 

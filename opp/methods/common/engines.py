@@ -1,58 +1,109 @@
-"""The interface that both constraint solvers implement, and their lazy import."""
+"""The table of engines, which are the constraint solvers, and what their packages share."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any, Protocol, TextIO, cast
 
+from opp.methods.common import cpoptimizer
 from opp.methods.common.clock import Clock
-from opp.methods.common.operations import Operations, Placement
+from opp.methods.common.operations import Operations
 from opp.methods.common.options import Options
-from opp.methods.common.outcome import Outcome
+from opp.methods.common.outcome import Outcome, Scheduler
 from opp.problem.errors import InputError, unknown
 from opp.problem.instance import Mode
 
-ENGINES = ("cpo", "cpsat")
 
-
-class Engine(Protocol):
-    """The functions that an engine's package provides. An engine is a constraint solver."""
-
-    def require(self) -> None:
-        """Raise `EngineUnavailableError` unless the solver can be started."""
+class Models(Protocol):
+    """An engine's package. It also has each `Scheduler` that the table of methods names."""
 
     def require_parameters(self, parameters: Mapping[str, Any]) -> None:
         """Raise an `InputError` for a name or a value that the solver would not take."""
-
-    def solve_intervals(
-        self, operations: Operations, options: Options, clock: Clock
-    ) -> Outcome[list[Placement]]:
-        """Minimise the makespan with interval variables and load bounds."""
-
-    def solve_disjunctions(
-        self, operations: Operations, options: Options, clock: Clock
-    ) -> Outcome[list[Placement]]:
-        """Minimise the makespan with integer starts and pairwise disjunctions."""
-
-    def solve_every_copy(
-        self, operations: Operations, options: Options, clock: Clock
-    ) -> Outcome[list[Placement]]:
-        """Minimise objective (1) as printed, with pairwise disjunctions between copies."""
-
-    def solve_within_buffers(
-        self, operations: Operations, options: Options, clock: Clock
-    ) -> Outcome[list[Placement]]:
-        """Solve step 2 as printed: (23), (24) and (26) keep a picker's lines apart in one buffer.
-
-        Across buffers, (25) and (27) apply only to a line with a quantity in two of them, which
-        (4) forbids. So they add nothing, and a picker may be in two buffers at once.
-        """
 
     def solve_assignment(
         self, operations: Operations, resource: str, options: Options, clock: Clock
     ) -> Outcome[list[Mode]]:
         """Minimise the free time of every "picker" or every "buffer"."""
+
+
+class Program(Protocol):
+    """A solver that is a program of its own, and so can change while no package does."""
+
+    def require(self, warn: Callable[[str], None]) -> None: ...
+
+    def versions(self) -> dict[str, str]: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Engine:
+    """A constraint solver.
+
+    Attributes:
+        label: Its name in a report.
+        module: The package with its models.
+        features: The features of an instance that some model of it can plan with.
+        packages: The distributions whose versions can change its results.
+        program: The program that those start, if there is one.
+    """
+
+    label: str
+    module: str
+    features: tuple[str, ...]
+    packages: tuple[str, ...]
+    program: Program | None = None
+
+    def load(self) -> Models:
+        """Import its package, which takes about a second the first time."""
+        return cast(Models, import_module(self.module))
+
+    def scheduler(self, model: str) -> Scheduler:
+        """Return the function of that name in its package."""
+        return cast(Scheduler, getattr(self.load(), model))
+
+    def require(self, warn: Callable[[str], None] = warnings.warn) -> None:
+        """Raise `EngineUnavailableError` if it is missing, and warn if another may be meant."""
+        if self.program is not None:
+            self.program.require(warn)
+
+    def versions(self) -> dict[str, str]:
+        """Return what tells it from another release, for a run's hash and its provenance."""
+        return package_versions(self.packages) | (self.program.versions() if self.program else {})
+
+
+ENGINES = {
+    "cpo": Engine(
+        label="CP Optimizer",
+        module="opp.methods.cpo",
+        features=("pick_times",),
+        packages=("docplex",),
+        program=cpoptimizer,
+    ),
+    "cpsat": Engine(
+        label="CP-SAT",
+        module="opp.methods.cpsat",
+        features=("floor", "shifts", "release", "due", "stage", "walk", "pick_times"),
+        packages=("ortools",),
+    ),
+}
+
+
+def package_versions(names: Iterable[str]) -> dict[str, str]:
+    """Return the version of each of these distributions that is installed."""
+    return {name: found for name in names if (found := _package_version(name))}
+
+
+@cache
+def _package_version(name: str) -> str | None:
+    from importlib import metadata
+
+    try:
+        return metadata.version(name)
+    except metadata.PackageNotFoundError:
+        return None
 
 
 def require_parameter_name(
@@ -73,8 +124,3 @@ def opened_log(path: Path | None) -> Iterator[TextIO | None]:
         return
     with path.open("a", buffering=1, encoding="utf-8") as log:
         yield log
-
-
-def load_engine(name: str) -> Engine:
-    """Import the engine's package, which takes about a second the first time."""
-    return cast(Engine, import_module(f"opp.methods.{name}"))

@@ -38,19 +38,6 @@ NOT_BUILT: Outcome[Any] = Outcome(
 )
 
 
-def solve_exactly(
-    name: str,
-    model: Scheduler,
-    instance: Instance,
-    options: Options,
-    subproblem: Subproblem = WHOLE,
-) -> Result:
-    """Run a model of the whole problem, whose status and bound are therefore the result's."""
-    clock = Clock(options.time_limit)
-    outcome = schedule_with(model, instance, options, clock, subproblem)
-    return conclude(name, instance, options, clock, outcome, outcome.solution, outcome.bound)
-
-
 def schedule_with(
     model: Scheduler,
     instance: Instance,

@@ -6,33 +6,18 @@ these is called a copy of the line. Numbers in brackets are the paper's equation
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import combinations, product
 
-from opp.methods.common.clock import Clock
 from opp.methods.common.operations import Choice, Operation, Operations
-from opp.methods.common.options import Options
-from opp.methods.common.outcome import Scheduler, conclude, schedule_with
 from opp.problem.instance import Instance, Mode
-from opp.problem.result import Result, Step
-
-
-def solve_with_copies(name: str, model: Scheduler, instance: Instance, options: Options) -> Result:
-    """Run a printed Full model. The schedule holds the chosen copies, and the step (1) over all."""
-    clock = Clock(options.time_limit)
-    # On a clock of its own, whose trace is of the objective and not of the makespan.
-    objective_clock = Clock(clock.remaining())
-    outcome = schedule_with(model, instance, options, objective_clock)
-    objective_clock.note(outcome.objective, outcome.bound)
-    step = Step("printed", outcome.status, outcome.objective, round(clock.elapsed(), 4))
-    result = conclude(name, instance, options, clock, outcome, outcome.solution, None, [step])
-    return replace(
-        result, objective_bound=outcome.bound, objective_trace=tuple(objective_clock.trace)
-    )
 
 
 def by_mode(operations: Operations) -> list[list[Choice]]:
-    """Return the choices of each picker in each buffer, which is all that step 2 keeps apart."""
+    """Return the choices of each picker in each buffer, which (23), (24) and (26) keep apart.
+
+    Across buffers, (25) and (27) apply only to a line with a quantity in two of them, which (4)
+    forbids. So they add nothing, and in step 2 a picker may be in two buffers at once.
+    """
     groups = defaultdict(list)
     for choice in operations.choices():
         groups[choice.mode].append(choice)

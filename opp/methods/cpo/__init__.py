@@ -1,4 +1,4 @@
-"""The models on IBM CP Optimizer. The package implements `common.engines.Engine`."""
+"""The models on IBM CP Optimizer. The package implements `common.engines.Models`."""
 
 # ruff: noqa: E402
 from opp.methods.cpo.workarounds import import_without_config_files
@@ -9,10 +9,9 @@ from opp.methods.cpo.assignment import solve_assignment
 from opp.methods.cpo.disjunctions import solve_disjunctions
 from opp.methods.cpo.every_copy import solve_every_copy
 from opp.methods.cpo.intervals import solve_intervals, solve_within_buffers
-from opp.methods.cpo.runner import require, require_parameters
+from opp.methods.cpo.runner import require_parameters
 
 __all__ = [
-    "require",
     "require_parameters",
     "solve_assignment",
     "solve_disjunctions",

@@ -31,6 +31,7 @@ def solve_intervals(
 def solve_within_buffers(
     operations: Operations, options: Options, clock: Clock
 ) -> Outcome[list[Placement]]:
+    """Solve step 2 as printed, which keeps a picker's lines apart only within one buffer."""
     model = _IntervalModel(operations, by_mode(operations))
     return run(model.cpo, model.read, options, clock)
 

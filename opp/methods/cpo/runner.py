@@ -1,12 +1,7 @@
-"""Finding `cpoptimizer` and solving one model on it, with no process left behind."""
+"""Solving one model on `cpoptimizer`, with no process left behind."""
 
 import math
-import os
-import shutil
-import sys
-import sysconfig
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any, TextIO, TypeVar
 
 from docplex.cp.model import CpoModel
@@ -16,23 +11,20 @@ from docplex.cp.solver.solver import CpoSolver
 from docplex.cp.utils import CpoException
 
 from opp.methods.common.clock import Clock
+from opp.methods.common.cpoptimizer import SETTING, START_SECONDS, USE_CPSAT, executable
 from opp.methods.common.engines import opened_log, require_parameter_name
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Outcome
 from opp.methods.cpo.workarounds import start_timer_cancelled
-from opp.problem.errors import EngineUnavailableError, InputError, SolverError
+from opp.problem.errors import InputError, SolverError
 from opp.problem.result import Status
 
 T = TypeVar("T")
 
-SETTING = "OPP_CPOPTIMIZER"
-_USE_CPSAT = "use CP-SAT (--engine cpsat, or engine=cpsat in a sweep)"
 _SIZE_LIMIT = (
     "the model is past the size limit of CP Optimizer's Community Edition; "
-    f"{_USE_CPSAT}, use the method auto, or set {SETTING} to a licensed cpoptimizer"
+    f"{USE_CPSAT}, use the method auto, or set {SETTING} to a licensed cpoptimizer"
 )
-# docplex allows 5 s, which a loaded machine or a licence server can miss.
-_START_SECONDS = 300
 _STATUSES = {
     "Optimal": Status.OPTIMAL,
     "Feasible": Status.FEASIBLE,
@@ -44,11 +36,6 @@ _TAKEN_PARAMETERS = {
     "Workers": "workers",
     "RandomSeed": "the solver's seed",
 }
-
-
-def require() -> None:
-    """Raise an `EngineUnavailableError` unless `cpoptimizer` can be found."""
-    executable()
 
 
 def require_parameters(parameters: Mapping[str, Any]) -> None:
@@ -101,11 +88,11 @@ def _solve(
 def _start(model: CpoModel, parameters: dict[str, Any], log: TextIO | None) -> CpoSolver:
     if log is None:
         parameters = parameters | {"LogVerbosity": "Quiet"}
-    with start_timer_cancelled(_START_SECONDS):
+    with start_timer_cancelled(START_SECONDS):
         return CpoSolver(
             model,
             execfile=executable(),
-            process_start_timeout=_START_SECONDS,
+            process_start_timeout=START_SECONDS,
             log_output=log,
             trace_log=log is not None,
             **parameters,
@@ -137,21 +124,6 @@ class _SearchCallback(CpoCallback):  # type: ignore[misc]
         if bound is not None and bound >= (self.bound or 0) and self.search_clock.remaining() > 0:
             self.bound = bound
             self.clock.note(bound=bound)
-
-
-def executable() -> str:
-    """Return the path of the `cpoptimizer` that a solve would start."""
-    if chosen := os.environ.get(SETTING):
-        found = shutil.which(chosen)
-        remedy = f"{SETTING} does not name an executable file; correct or unset it"
-    else:
-        # Beside the interpreter first, so that the environment need not be activated.
-        folders = [Path(sys.executable).parent, sysconfig.get_path("scripts"), *os.get_exec_path()]
-        found = shutil.which("cpoptimizer", path=os.pathsep.join(map(str, folders)))
-        remedy = f"run `pip install cplex`, set {SETTING} to a licensed copy"
-    if found is None:
-        raise EngineUnavailableError(f"cpoptimizer was not found: {remedy}, or {_USE_CPSAT}")
-    return found
 
 
 def _parameters(options: Options, limit: float) -> dict[str, Any]:

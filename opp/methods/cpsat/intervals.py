@@ -63,6 +63,7 @@ def keep_apart(model: PrecedenceModel, choices: Iterable[tuple[Operation, Mode]]
 def solve_within_buffers(
     operations: Operations, options: Options, clock: Clock
 ) -> Outcome[list[Placement]]:
+    """Solve step 2 as printed, which keeps a picker's lines apart only within one buffer."""
     model = PrecedenceModel(operations)
     for choices in by_mode(operations):
         keep_apart(model, choices)

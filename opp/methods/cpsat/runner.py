@@ -38,10 +38,6 @@ _TAKEN_PARAMETERS = {
 }
 
 
-def require() -> None:
-    """CP-SAT is part of every installation."""
-
-
 def require_parameters(parameters: Mapping[str, Any]) -> None:
     """Raise an `InputError` for a name or a value that CP-SAT would not take."""
     known = set(SatParameters.DESCRIPTOR.fields_by_name) - {"catch_sigint_signal"}

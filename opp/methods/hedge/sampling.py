@@ -12,8 +12,7 @@ from opp.methods.hedge.packing import Itinerary, pack_routes
 from opp.methods.hedge.simulator import METRICS, TRIAL, new_state, run_floor, run_lists
 from opp.methods.search.compiled import Floats, Ints
 from opp.methods.search.floor.model.arrays import Records, pack_conveyor
-from opp.problem.errors import InputError
-from opp.problem.instance import Instance
+from opp.problem.instance import Instance, require_features
 
 # A run's cost is its finish, and these for each tick of lateness and of picking in overtime.
 LATENESS_COST, _OVERTIME_COST = 2, 10
@@ -26,6 +25,7 @@ _EVALUATION_LAUNCHES, _EVALUATION_RUNS = 400_000, (8, 2000)
 # Fewer launches than this are not worth a thread of their own.
 _LAUNCHES_PER_THREAD = 3000
 _SEARCH_STREAM, _EVALUATION_STREAM = 1, 2
+_FEATURES = ("floor", "shifts", "release", "due", "stage", "walk")
 
 
 class Candidate(NamedTuple):
@@ -76,8 +76,7 @@ class Sampler:
         seed: int,
         workers: int,
     ) -> None:
-        if "pick_times" in instance.features:
-            raise InputError("hedging cannot take pick_times: it needs one time for each line")
+        require_features(instance, _FEATURES, "hedging")
         self.instance, self.cv = instance, cv
         self._conveyor = pack_conveyor(instance)
         self.routes = pack_routes(instance, self._conveyor, choices)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from opp.methods.stock import scarce_products
 from opp.problem.errors import InputError, SolverError
-from opp.problem.instance import Instance
+from opp.problem.instance import Instance, require_features
 from opp.problem.schedule import Schedule
 from opp.problem.wording import counted
 
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     Integers = Sequence[int] | NDArray[np.integer[Any]]
 
 _INFEASIBLE = 2**62
+_FEATURES = ("floor", "shifts", "release", "due", "stage", "walk", "pick_times")
 
 
 class Decoder:
@@ -74,6 +75,7 @@ class Decoder:
 
         if not isinstance(instance, Instance):
             raise InputError(f"instance is {instance!r:.60}; give an Instance, such as opp.read's")
+        require_features(instance, _FEATURES, "Decoder")
         self.instance = instance
         self._scarce = list(scarce_products(instance))
         self._problem = FloorProblem(instance, self._scarce, may_pin=True)

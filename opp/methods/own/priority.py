@@ -12,12 +12,13 @@ from opp.methods.common.collector import collector_paused
 from opp.methods.own.gaps import Gaps
 from opp.methods.stock import allocate, scarce_products
 from opp.problem.errors import InputError, SolverError
-from opp.problem.instance import Instance, Line, Mode, Order
+from opp.problem.instance import Instance, Line, Mode, Order, require_features
 from opp.problem.schedule import Pick, Schedule
 from opp.problem.wording import counted
 
 # The limit for sharing out scarce stock, which only a hard packing of it comes near.
 _STOCK_SECONDS = 60
+_FEATURES = ("floor", "shifts", "release", "due", "stage", "walk", "pick_times")
 
 
 def schedule_in_order(instance: Instance, orders: Iterable[Order | str]) -> Schedule:
@@ -49,6 +50,7 @@ def schedule_in_order(instance: Instance, orders: Iterable[Order | str]) -> Sche
         >>> opp.check(instance, opp.schedule_in_order(instance, longest_first))
         []
     """
+    require_features(instance, _FEATURES, "schedule_in_order")
     ranked = _ranked(instance, orders)
     if instance.floor is not None:
         return _launched_in_order(replace(instance, orders=ranked))

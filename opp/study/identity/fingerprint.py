@@ -5,19 +5,18 @@ The code is read and never imported. Comments, docstrings and formatting do not 
 
 import hashlib
 import os
-import shutil
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from opp.methods.catalog import METHODS, all_versions
 from opp.study.identity.source_scan import Scan, scan, scans_of_opp
 from opp.study.job import user_modules
 from opp.study.job.method_files import MethodFiles
 from opp.study.job.user_modules import find_module, is_installed, is_users_file
 
-_SOLVER_PACKAGES = {"cpo": ("cplex", "docplex"), "cpsat": ("ortools",)}
 # These import nearly all of opp, and the report with it, so their imports are not followed.
 _ENTRY_POINTS = ("opp.__init__", "opp.api")
 # The modules behind the public functions that `opp.methods` and `opp.problem` do not cover.
@@ -62,8 +61,8 @@ class UserCode:
 
 def built_in_fingerprint(method: str, engine: str, files: MethodFiles) -> Fingerprint:
     """Cover the method, its engine, all of `opp` that they import, and the solver's version."""
-    roots = [f"opp.methods.{name}" for name in (method, engine, "registry")]
-    return Fingerprint(_hash(_opp_hashes(roots), _solver(engine)) + _files_hash(files))
+    code, versions = _opp_hashes(METHODS[method].modules(engine)), METHODS[method].versions(engine)
+    return Fingerprint(_hash(code, versions) + _files_hash(files))
 
 
 def own_fingerprint(
@@ -77,7 +76,7 @@ def own_fingerprint(
             parts = path.relative_to(user_modules.OPP_FOLDER).with_suffix("").parts
             roots.add(".".join(("opp", *parts)).removesuffix(".__init__"))
     of_opp = _opp_hashes({*roots, *_ENTRY_POINTS})
-    solvers = [_solver(engine) for engine in _SOLVER_PACKAGES]
+    solvers = all_versions()
     own = sorted(code.hashes.items()), sorted(code.libraries.items())
     return Fingerprint(
         _hash(of_opp, solvers, *own) + _files_hash(files), code.files, code.libraries
@@ -207,22 +206,6 @@ def _package_of(module: str, path: Path) -> str:
 def _files_hash(files: MethodFiles) -> str:
     contents = [(path.name, content_hash(path)) for path in files.by_copy_name().values()]
     return f"-{_hash(contents)}" if contents else ""
-
-
-def _solver(engine: str) -> tuple[str | None, ...]:
-    """Return what tells one solver from another: its version, or else its program's content."""
-    versions = tuple(map(package_version, _SOLVER_PACKAGES.get(engine, ())))
-    if engine == "cpo":
-        chosen = os.environ.get("OPP_CPOPTIMIZER")
-        is_bundled = not chosen and package_version("cplex") is not None
-        if not is_bundled and (program := shutil.which(chosen or "cpoptimizer")):
-            return *versions, _program_hash(Path(program), Path(program).stat().st_mtime_ns)
-    return versions
-
-
-@cache
-def _program_hash(path: Path, modified: int) -> str:
-    return content_hash(path)
 
 
 def _read(path: Path) -> bytes:

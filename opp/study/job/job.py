@@ -16,9 +16,10 @@ from msgspec import Struct, field, structs
 from opp.formats.files import FORMATS
 from opp.formats.strict_json import convert
 from opp.formats.text import naming
+from opp.methods.catalog import METHODS, method_named
 from opp.methods.common.engines import ENGINES
 from opp.methods.common.options import NO_ENGINE, Options
-from opp.methods.registry import choose_engine, load_method, method_names
+from opp.methods.registry import choose_engine
 from opp.problem.errors import InputError, unknown
 from opp.problem.generator import MAX_ORDERS, Recipe
 from opp.problem.instance import Instance, StockRule, require_count
@@ -268,7 +269,7 @@ class JobBuilder:
     def _engine(self, keys: _SolverKeys, source: GeneratedInstance | InstanceFile) -> str:
         """Return the engine that was asked for, or the method's first that takes the instance."""
         method = keys.method.name
-        if keys.engine is not None or len(load_method(method).ENGINES) == 1:
+        if keys.engine is not None or len(method_named(method).engines) == 1:
             return choose_engine(method, keys.engine)
         if source.key not in self._features:
             try:
@@ -317,7 +318,7 @@ def _time_limit(keys: _SolverKeys) -> float:
     """Return `time_limit`, or `control_time_limit` if that is lower and applies to the method."""
     lower = keys.control_time_limit
     if isinstance(lower, dict):
-        built_in = method_names()
+        built_in = METHODS
         if others := sorted(lower.keys() - set(built_in)):
             raise InputError(f"control_time_limit: {unknown('method', others[0], built_in)}")
         lower = lower.get(keys.method.name)
@@ -329,7 +330,7 @@ def _time_limit(keys: _SolverKeys) -> float:
 def _own_method(method: _MethodKeys) -> MethodTarget | None:
     if method.target is None:
         return None
-    if method.name in method_names():
+    if method.name in METHODS:
         raise InputError(f"{method.name} is a built-in method; give {method.target} another name")
     return MethodTarget.named(method.target)
 

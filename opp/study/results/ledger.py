@@ -14,7 +14,7 @@ from msgspec import structs
 
 from opp.formats.atomic import WriteError
 from opp.formats.text import naming
-from opp.methods.registry import load_method
+from opp.methods.catalog import METHODS
 from opp.problem.errors import InputError
 from opp.problem.wording import counted
 from opp.study.identity.fingerprint import (
@@ -69,7 +69,7 @@ def new_record(
         instance=job.source.name,
         instance_hash=instance_hash,
         method_hash=code.hash,
-        audit=job.own is None and load_method(job.method).READING == "printed",
+        audit=job.own is None and METHODS[job.method].reading == "printed",
         finished=datetime.now(UTC).isoformat(timespec="seconds"),
         memory_limit=job.memory_limit,
         file=_short_path(job),

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from functools import cache
 from types import ModuleType
 
+from opp.methods.catalog import METHODS
 from opp.methods.common.collector import collector_paused
-from opp.methods.common.engines import ENGINES, load_engine
+from opp.methods.common.engines import ENGINES
 from opp.methods.common.options import Options
 from opp.methods.own.preload import preload
-from opp.methods.registry import load_method
 from opp.problem.instance import Instance, Line, Order
 from opp.study.identity.fingerprint import user_code
 
@@ -23,9 +23,8 @@ def used_functions(search_path: Sequence[str], modules: list[ModuleType]) -> set
 
 @collector_paused()
 def preload_built_in(name: str, instance: Instance, options: Options) -> None:
-    load_engine(options.engine)
-    if load := getattr(load_method(name), "load", None):
-        load(instance, _announce)
+    ENGINES[options.engine].load()
+    METHODS[name].load(instance, _announce)
 
 
 @collector_paused()
@@ -38,8 +37,8 @@ def preload_for_own(used: set[str], instance: Instance) -> None:
 @cache
 def _load_every_solver() -> None:
     """Load also what a changed instance needs, such as one with the release times of a window."""
-    for engine in ENGINES:
-        load_engine(engine)
+    for engine in ENGINES.values():
+        engine.load()
     with_release_time = Instance(
         name="preload",
         depot_travel={"B": 0},

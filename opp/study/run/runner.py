@@ -1,6 +1,7 @@
 """Solves one job after another, each in its method's child process, and builds their records."""
 
 import atexit
+import sys
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import replace
@@ -8,8 +9,9 @@ from typing import Any
 
 from opp.formats.atomic import remove_file, write_file
 from opp.formats.text import naming
-from opp.methods.common.engines import load_engine
-from opp.methods.registry import load_method, require_settings
+from opp.methods.catalog import METHODS
+from opp.methods.common.engines import ENGINES
+from opp.methods.registry import require_settings
 from opp.problem.errors import InputError, SolverError
 from opp.problem.result import Status
 from opp.study.identity.fingerprint import Fingerprint
@@ -37,9 +39,8 @@ class JobRunner:
 
     def require_runnable(self, jobs: list[Job]) -> None:
         """Raise an error if an engine or a function is missing, or a setting would be refused."""
-        # CP-SAT is always there, and takes half a second to import.
-        for engine in {job.options.engine for job in jobs if job.own is None} - {"cpsat"}:
-            load_engine(engine).require()
+        for engine in {job.options.engine for job in jobs if job.own is None}:
+            ENGINES[engine].require(lambda message: print(f"warning: {message}", file=sys.stderr))
         for job in {_settings_key(job): job for job in jobs}.values():
             with naming(f"method {job.method}"):
                 self._require_settings(job)
@@ -104,7 +105,7 @@ class JobRunner:
 
     def _built_in_process(self, job: Job) -> MethodProcess:
         """Return a process with only this method's libraries, as they count toward its memory."""
-        key = job.options.engine, job.method if hasattr(load_method(job.method), "load") else None
+        key = job.options.engine, job.method if METHODS[job.method].is_compiled else None
         if key not in self._built_in:
             self._built_in[key] = _idle_built_in.pop(key, MethodProcess(None))
         return self._built_in[key]

@@ -27,7 +27,7 @@ def copy_of_opp(tmp_path_factory):
         ("methods/cpo/intervals.py", "x = 1", "full own reader"),
         ("problem/instance.py", "x = 1", "full own reader"),
         ("methods/registry.py", "x = 1", "full own reader"),
-        ("methods/pickers.py", "x = 1", "own reader"),
+        ("methods/two_step.py", "x = 1", "own reader"),
         ("api.py", "x = 1", "own reader"),
         ("formats/shops/__init__.py", "x = 1", "reader"),
         ("report/build.py", "x = 1", ""),

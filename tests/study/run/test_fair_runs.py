@@ -117,11 +117,15 @@ def imports(*_):
 WITH_THREAD = f"{METHODS}\nthreading.Thread(target=time.sleep, args=(600,), daemon=True).start()"
 # It notes what would be loaded, since compiling takes long.
 SOLVING = f"""{METHODS}
+from functools import partial
+from types import SimpleNamespace
 from opp import solve as sub_solver
 from opp.study.run import preload
 
 loaded = []
-preload.load_engine = loaded.append
+preload.ENGINES = {{
+    name: SimpleNamespace(load=partial(loaded.append, name)) for name in preload.ENGINES
+}}
 preload.preload = lambda names, instance, _: loaded.append(("solve" in names, *instance.features))
 
 def preloaded(*_):

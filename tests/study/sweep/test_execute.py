@@ -5,7 +5,7 @@ import yaml
 
 import opp
 from opp.cli.run import main
-from opp.methods.registry import method_names, method_parts
+from opp.methods.catalog import METHODS
 from opp.study.results.folder import ResultsFolder
 from opp.study.sweep.configs import CONFIG_DIR, compose_job
 from tests.support.instances import ROOT
@@ -133,7 +133,7 @@ def test_solver_params_reach_the_engine(sweep):
     assert statuses == {True: "unknown", False: "optimal"}
 
 
-@pytest.mark.parametrize("method", method_names())
+@pytest.mark.parametrize("method", METHODS)
 def test_a_methods_file_lists_its_parts(method):
     listed = yaml.safe_load((CONFIG_DIR / f"method/{method}.yaml").read_text()).get("params", {})
-    assert listed == dict.fromkeys(method_parts(method), True)
+    assert listed == dict.fromkeys(METHODS[method].parts, True)

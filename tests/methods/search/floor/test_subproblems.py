@@ -78,6 +78,7 @@ def test_two_pickers_for_one_visit_are_refused_only_on_a_floor(stage):
     given = {"workers": 1, "assignment": {("O0", 1): ("P", "A"), ("O0", 2): ("Q", "A")}}
     instance = wave(orders, pickers, limits={})
     result = auto.solve(
+        "auto",
         instance,
         opp.Options(engine="cpsat", time_limit=60),
         Subproblem.of(instance, given["assignment"]),
