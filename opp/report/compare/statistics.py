@@ -8,13 +8,24 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import chdtrc, ndtri, stdtrit
 
 Floats = NDArray[np.float64]
 
 # The signed-rank test is exact for up to so many differences that are not zero.
 EXACT_UP_TO = 50
+
+
+def draw_means(values: ArrayLike, draws: ArrayLike) -> Floats:
+    """Return the mean of each draw's values, in the order in which the draws first appear.
+
+    Instances of one draw are not independent, so every test and interval takes these means. NaNs
+    are skipped, and so is a draw that has nothing else.
+    """
+    means = pd.Series(np.asarray(values, float)).groupby(np.asarray(draws), sort=False).mean()
+    return np.asarray(means.dropna(), float)
 
 
 def signed_rank_p(differences: Floats) -> float:

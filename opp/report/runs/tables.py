@@ -4,6 +4,8 @@ The table of runs is indexed by `key`. Beside the columns of runs.csv (docs/repo
 
 - `config.KEY` for every dotted config key, as text, and `layout_json` with the whole layout;
 - `bound` and `proved`: the lower bound on `objective`, and whether it is proved optimal;
+- `draw`, which is equal for the instances that count as one in a test or an interval;
+- `measures.NAME` for each measure of a method's own;
 - `solver_seed`, `picks`, `file`, `instance_hash` and `method_hash`;
 - `is_control_too_large`, for a failure that is to be expected with the free CP Optimizer;
 - the provenance: `cpu`, `machine`, `packages`, `python` and `commit`;
@@ -29,7 +31,7 @@ from numpy.typing import NDArray
 
 from opp.formats.schedule_json import ScheduleDocument
 from opp.report.runs.measures import InstanceOutline, all_measures, measure_run
-from opp.report.runs.settings import CONFIG, UNSET
+from opp.report.runs.settings import CONFIG, UNSET, setting
 from opp.study.job.job import UNUSED_KEYS, UNUSED_SECTIONS
 from opp.study.results.folder import ResultsFolder
 from opp.study.results.record import Record
@@ -83,7 +85,8 @@ def run_table(
         results_folder=[folders[key] for key in keys],
     )
     configs = (dict(_flatten(_settings(record), CONFIG)) for record in records)
-    return pd.concat([runs, pd.DataFrame(configs, keys).fillna(UNSET)], axis="columns")
+    runs = pd.concat([runs, pd.DataFrame(configs, keys).fillna(UNSET)], axis="columns")
+    return runs.assign(draw=_draws(runs))
 
 
 def trace_table(records: Sequence[Record]) -> pd.DataFrame:
@@ -186,6 +189,21 @@ def _row(record: Record) -> dict[str, Any]:
         row[f"step{number}_objective"] = step.objective
         row[f"step{number}_seconds"] = step.seconds
     return row
+
+
+def _draws(runs: pd.DataFrame) -> list[str]:
+    """Name what each run's instance was made from: the generator's random stream, or a file."""
+    has_common_orders = setting(runs, "generator.common_orders") == "true"
+    # Older records do not name their file, but a newer one of the same instance may.
+    folders = runs.groupby("instance_hash")["folder"].transform("first").fillna("")
+    table = runs[["instance", "layout", "orders", "seed"]].assign(a=has_common_orders, b=folders)
+    draws = []
+    for name, layout, orders, seed, is_common, folder in table.itertuples(index=False):
+        if pd.isna(layout):
+            draws.append(f"file {folder}/{name}")
+        else:
+            draws.append(f"seed {seed:.0f}" if is_common else f"{layout}/{orders:.0f}/{seed:.0f}")
+    return draws
 
 
 def _trace(record: Record) -> Iterator[tuple[Any, ...]]:
