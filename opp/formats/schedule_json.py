@@ -13,12 +13,13 @@ from opp.problem.schedule import Container, Pick, Schedule, Visit
 
 T = TypeVar("T")
 
-FORMAT, VERSION = "opp-schedule", 4
+FORMAT, VERSION = "opp-schedule", 5
 _PRINTED_FIELDS = ("reading", "objective", "objective_bound", "violations")
-_OPTIONAL_FIELDS = ("lateness", "containers", "objective_trace", "lateness_trace")
+_OPTIONAL_FIELDS = ("lateness", "containers", "objective_trace", "lateness_trace", "measures")
 _VERSION_OF_FIELD = dict.fromkeys((*_PRINTED_FIELDS, *_OPTIONAL_FIELDS), 2) | {
     "objective_trace": 3,
     "lateness_trace": 4,
+    "measures": 5,
 }
 
 
@@ -69,6 +70,7 @@ class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
     trace: tuple[Progress, ...] = ()
     objective_trace: tuple[Progress, ...] = ()
     lateness_trace: tuple[int | None, ...] = ()
+    measures: dict[str, float] = {}
     picks: list[_Pick]
     containers: list[_Container] = []
 
@@ -97,7 +99,7 @@ class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
     def stored_fields(self) -> dict[str, Any]:
         """Return the fields to store: a newer version's only where they say something."""
         unused = [] if self.reading == "printed" else [*_PRINTED_FIELDS]
-        unused += [name for name in _OPTIONAL_FIELDS if getattr(self, name) in (None, [], ())]
+        unused += [name for name in _OPTIONAL_FIELDS if getattr(self, name) in (None, [], (), {})]
         return {name: value for name, value in structs.asdict(self).items() if name not in unused}
 
     def schedule(self) -> Schedule:
@@ -138,6 +140,8 @@ def encode_schedule(result: Result) -> bytes:
 
 
 def _version_needed(result: Result) -> int:
+    if result.measures:
+        return 5
     if result.lateness_trace:
         return 4
     if result.objective_trace:

@@ -1,11 +1,14 @@
 """The result of a method: its schedule, status, bound and trace."""
 
-from collections.abc import Sized
+import math
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass, field
 from enum import StrEnum
+from numbers import Real
 from typing import Literal, NamedTuple
 
 from opp.problem.counts import plain
+from opp.problem.errors import InputError
 from opp.problem.schedule import Schedule
 
 # The problem of the paper's prose, which the checker enforces, or that of its equations.
@@ -46,7 +49,7 @@ class Result:
     """The best schedule that a method found, if any, with its status, bound and trace.
 
     An own method that returns one need give only `schedule`, and may add `lower_bound`, `trace`,
-    `solver` and `message`. The harness sets the rest.
+    `measures`, `solver` and `message`. The harness sets the rest.
 
     Attributes:
         instance: The instance's name.
@@ -69,6 +72,8 @@ class Result:
         objective_trace: The trace of a printed model's own objective.
         lateness_trace: With due times, the lateness at each point of `trace`, or None where that
             is unknown. The makespan may rise as the lateness falls. Empty without due times.
+        measures: A method's own numbers by name, of which less is better. Each becomes a column
+            of `runs.csv`, by which `opp report --measure NAME` can compare the methods.
 
     Examples:
         >>> import opp
@@ -95,10 +100,12 @@ class Result:
     lateness: int | None = None
     objective_trace: tuple[Progress, ...] = field(default=(), repr=False)
     lateness_trace: tuple[int | None, ...] = field(default=(), repr=False)
+    measures: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         for name in ("lower_bound", "objective_bound", "lateness"):
             object.__setattr__(self, name, plain(getattr(self, name)))
+        object.__setattr__(self, "measures", finite_measures(self.measures))
         # A copy with another trace, as `dataclasses.replace` makes, must not keep the old values.
         if not isinstance(self.trace, Sized) or len(self.trace) != len(self.lateness_trace):
             object.__setattr__(self, "lateness_trace", ())
@@ -129,6 +136,25 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__()
         self.result = result
+
+
+def finite_measures(measures: object) -> dict[str, float]:
+    """Return a copy with plain floats, or raise an `InputError` that names the faulty measure."""
+    if not isinstance(measures, Mapping):
+        raise InputError(f"measures is {measures!r:.60}; give a dict, such as {{'moves': 12}}")
+    for name, value in measures.items():
+        if not (isinstance(name, str) and name and name == name.strip() and name.isprintable()):
+            raise InputError(f"a measure is named {name!r:.60}; name it by a word, such as 'moves'")
+        if isinstance(value, bool) or not isinstance(value, Real) or not _is_finite(value):
+            raise InputError(f"the measure {name!r} is {value!r:.60}, which is not a finite number")
+    return {str(name): float(value) for name, value in measures.items()}
+
+
+def _is_finite(number: Real) -> bool:
+    try:
+        return math.isfinite(number)
+    except OverflowError:
+        return False
 
 
 def relative_gap(makespan: int | None, bound: int | None) -> float | None:

@@ -20,7 +20,8 @@ from opp.problem.counts import plain
 from opp.problem.errors import InputError, SolverError, unknown
 from opp.problem.instance import Instance
 from opp.problem.lateness import score
-from opp.problem.result import Interrupted, Result, Status
+from opp.problem.result import Interrupted, Result, Status, finite_measures
+from opp.problem.run_columns import RUN_COLUMNS
 from opp.problem.schedule import Schedule
 
 OwnMethod = Callable[..., Schedule | Result | None]
@@ -67,8 +68,8 @@ def run_own(
 ) -> Result:
     """Call the function, and build a result from what it returns and what it records.
 
-    Of a returned `Result`, only the schedule, the bound, the trace and the texts count. The result
-    has yet to pass the checker.
+    Of a returned `Result`, only the schedule, the bound, the trace, the measures and the texts
+    count. The result has yet to pass the checker.
     """
     clock = Clock(options.time_limit)
     recorder = Recorder(name, instance, clock, on_record)
@@ -95,7 +96,8 @@ def run_own(
     if answer is None and recorder.was_called:
         return best_recorded("" if recorder.best else f"{name} recorded no schedule in time")
     try:
-        outcome = _with_best_recorded(_outcome_of(answer, name), recorder, name, instance)
+        returned, measures = _outcome_of(answer, name), _measures_of(answer)
+        outcome = _with_best_recorded(returned, recorder, name, instance)
         given = _points_of(answer, outcome, instance, clock.elapsed())
     except MalformedError as fault:
         raise SolverError(f"{name} returned {fault}") from None
@@ -105,7 +107,22 @@ def run_own(
             clock.append(makespan, bound, at)  # A longer schedule may have been less late.
         else:
             clock.note(makespan, bound, at, lateness)
-    return conclude(name, instance, options, clock, outcome, outcome.solution, outcome.bound)
+    result = conclude(name, instance, options, clock, outcome, outcome.solution, outcome.bound)
+    if measures and outcome is not returned:
+        cause = "it recorded a better schedule than the one that they describe"
+        return replace(result, message=f"the measures of {name} are left out, as {cause}")
+    return replace(result, measures=measures)
+
+
+def _measures_of(answer: object) -> dict[str, float]:
+    measures = finite_measures(answer.measures) if isinstance(answer, Result) else {}
+    for name in measures:
+        if name.casefold() in RUN_COLUMNS:
+            raise MalformedError(
+                f"a measure named {name!r}, which is a column of runs.csv already; "
+                "leave it out, or rename it"
+            )
+    return measures
 
 
 def _outcome_of(answer: object, name: str) -> Outcome[Schedule]:

@@ -12,7 +12,7 @@ from opp.report.compare.comparison import Comparison
 from opp.report.compare.standings import results_by_instance, standings
 from opp.report.options import OPTIONS_FILE
 from opp.report.render.document import TextTable, number
-from opp.report.runs.measures import Measure, all_measures, measures_of
+from opp.report.runs.measures import Measure, all_measures, measures_of, public_names
 from opp.report.runs.selection import column_as_text
 from opp.report.runs.tables import natural_order
 
@@ -64,7 +64,8 @@ def variants_csv(comparison: Comparison) -> pd.DataFrame:
     table = comparison.standings.loc[comparison.variants].rename(columns=_CSV_NAMES)
     p = "" if np.isnan(comparison.friedman_p) else f"{comparison.friedman_p:.6g}"
     columns = [*_CSV_COLUMNS, "friedman_p", *_later_csv_columns(table)]
-    return table.assign(friedman_p=p)[columns].reset_index()
+    table = table.assign(friedman_p=p)[columns].reset_index()
+    return table.rename(columns=public_names(table, table.columns))
 
 
 def groups_tables(
@@ -106,7 +107,8 @@ def groups_tables(
     )
     means = table.rename(columns=_CSV_NAMES)[[*_CSV_COLUMNS, *_later_csv_columns(table)]]
     means = means.rename(columns=lambda name: f"group_{name}" if name in keys else name)
-    return shown, pd.concat([keys, table["variant"], means], axis="columns")
+    table = pd.concat([keys, table["variant"], means], axis="columns")
+    return shown, table.rename(columns=public_names(table, table.columns))
 
 
 def instances_table(comparison: Comparison, has_best_known: bool) -> TextTable:

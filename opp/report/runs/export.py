@@ -2,21 +2,11 @@
 
 import pandas as pd
 
-from opp.report.runs.measures import all_measures
+from opp.problem.run_columns import FIRST_COLUMNS, LAST_COLUMNS, RUN_COLUMNS
+from opp.report.runs.measures import all_measures, public_names
 from opp.report.runs.settings import describe_settings, varied_settings
 from opp.report.runs.tables import FAILED, SIZES, STORED, finished
 
-# Programs may read runs.csv by position, so a new column goes after the varied settings.
-FIRST_COLUMNS = [
-    *("instance", "layout", "orders", "seed", "method", "engine", "time_limit", "status"),
-    *("makespan", "lower_bound", "gap", "seconds"),
-    *(f"step{n}_{field}" for n in (1, 2) for field in ("status", "objective", "seconds")),
-    *("audit", "violations", "key", "reading", "objective", "objective_bound", "cpu_seconds"),
-]
-LAST_COLUMNS = [
-    *("source", "lines", "pickers", "buffers", "folder", "lateness", "message", "peak_mb"),
-    *("caveat", "primal_integral", "order_count"),
-]
 _WHOLE_NUMBERS = [
     *("lower_bound", "objective", "objective_bound", "step1_objective", "step2_objective"),
     *SIZES,
@@ -43,13 +33,13 @@ def export_runs(runs: pd.DataFrame, all_runs: bool = False) -> pd.DataFrame:
     # A user's own config key keeps its column, even if a later column of ours has that name.
     last = table[last_columns(runs)]
     last = last.rename(columns=lambda name: f"run.{name}" if name in settings else name)
+    last = last.rename(columns=public_names(runs, [*first, *settings, *last]))
     return pd.concat([first, settings, last], axis="columns")
 
 
 def last_columns(runs: pd.DataFrame) -> list[str]:
     """Return the columns that follow the varied settings. A new measure joins their end."""
-    placed = {*FIRST_COLUMNS, "excess", *LAST_COLUMNS}
-    return [*LAST_COLUMNS, *(m.column for m in all_measures(runs) if m.column not in placed)]
+    return [*LAST_COLUMNS, *(m.column for m in all_measures(runs) if m.column not in RUN_COLUMNS)]
 
 
 def export_stored(runs: pd.DataFrame) -> pd.DataFrame:

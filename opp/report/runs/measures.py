@@ -15,6 +15,9 @@ from opp.report.runs.excess import fraction_above, primal_integrals
 
 Table = Literal["runs", "variants", "groups", "scenarios", "csv"]
 
+# The prefix of the columns that hold the methods' own measures.
+OWN = "measures."
+
 
 class _Order(msgspec.Struct, gc=False):
     lines: list[msgspec.Raw]
@@ -42,6 +45,7 @@ class Measure:
         of_table: Computes it for all runs at once instead, from the tables of runs and traces.
         needs_schedule: Whether only a run with a schedule has a value.
         left_out_of: The tables that show it only when it is the measure that is compared.
+        is_own: Whether a method reported it, in `Result.measures`.
     """
 
     name: str
@@ -55,15 +59,18 @@ class Measure:
     needs_schedule: bool = True
     more_is_better: bool = False
     left_out_of: Collection[Table] = ()
+    is_own: bool = False
 
     @property
     def column(self) -> str:
         """Its column in the table of runs."""
-        return self.name
+        return OWN + self.name if self.is_own else self.name
 
     @property
     def title(self) -> str:
         """The heading of a column or an axis, such as "Gap (%)"."""
+        if self.is_own:
+            return self.label
         return self.label[:1].upper() + self.label[1:] + (f" ({self.unit})" if self.unit else "")
 
     @property
@@ -134,8 +141,21 @@ MEASURES = (
 
 
 def all_measures(runs: pd.DataFrame) -> list[Measure]:
-    """Return every measure that the table of runs has a column for."""
-    return list(MEASURES)
+    """Return the built-in measures, and then the methods' own that the table has a column for."""
+    own = []
+    for column in sorted(name for name in runs.columns if name.startswith(OWN)):
+        name, values = column.removeprefix(OWN), runs[column].dropna()
+        is_whole = ((values % 1 == 0) & (values.abs() < 2**53)).all()
+        # A heading that begins in lower case is not one of the tables' other headings.
+        label = column if name[:1].isupper() else name
+        own.append(Measure(name, label, pattern=".0f" if is_whole else ".6g", is_own=True))
+    return [*MEASURES, *own]
+
+
+def public_names(runs: pd.DataFrame, taken: Collection[str]) -> dict[str, str]:
+    """Return by column each own measure's name in a CSV file, unless `taken` has that name."""
+    taken = {*taken, *(measure.name for measure in MEASURES)}
+    return {m.column: m.name for m in all_measures(runs) if m.is_own and m.name not in taken}
 
 
 def measures_of(runs: pd.DataFrame, table: Table | None = None) -> list[Measure]:
@@ -149,9 +169,9 @@ def measures_of(runs: pd.DataFrame, table: Table | None = None) -> list[Measure]
 
 def measure_named(runs: pd.DataFrame, name: str) -> Measure:
     """Return the measure with this name, or raise an `InputError` with the nearest name."""
-    by_name = {measure.name: measure for measure in all_measures(runs)}
+    by_name = {measure.name: measure for measure in reversed(all_measures(runs))}
     if name not in by_name:
-        raise InputError(unknown("measure", name, by_name))
+        raise InputError(unknown("measure", name, reversed(by_name)))
     return by_name[name]
 
 
@@ -163,6 +183,7 @@ def measure_run(result: ScheduleDocument, instance: InstanceOutline | None) -> d
         for measure in MEASURES
         if measure.of_run and (has_schedule or not measure.needs_schedule)
     }
+    values |= {OWN + name: value for name, value in result.measures.items()}
     return {column: value for column, value in values.items() if value is not None}
 
 

@@ -9,7 +9,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from opp.problem.errors import InputError, unknown
-from opp.report.runs.export import FIRST_COLUMNS, last_columns
+from opp.problem.run_columns import FIRST_COLUMNS
+from opp.report.runs.export import last_columns
+from opp.report.runs.measures import OWN
 from opp.report.runs.settings import (
     CONFIG,
     PARAMS,
@@ -45,11 +47,12 @@ def column_as_text(runs: pd.DataFrame, name: str) -> pd.Series:
     later = ["excess", *last_columns(runs)]
     # Of equal names, runs.csv gives the plain one to a config key before a later column.
     candidates = [name] * (name in own) + [CONFIG + name, CONFIG + PARAMS + name]
-    candidates += [name] * (name in later or name.startswith(CONFIG))
+    candidates += [name] * (name in later or name.startswith(CONFIG)) + [OWN + name]
     column = next((column for column in candidates if column in runs), None)
     if column is None:
         keys = config_keys(runs)
-        known = [*own, "scenario", *later, *keys, *(key.removeprefix(PARAMS) for key in keys)]
+        known = [*own, "scenario", *(column.removeprefix(OWN) for column in later), *keys]
+        known += [key.removeprefix(PARAMS) for key in keys]
         raise InputError(unknown("column", name, dict.fromkeys(known)))
     texts = {value: _as_text(value) for value in runs[column].dropna().unique()}
     return runs[column].map(texts).astype(object).fillna("").astype(str).replace(UNSET, "")

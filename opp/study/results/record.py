@@ -14,7 +14,7 @@ from opp.problem.result import Status
 from opp.study.identity.provenance import Provenance
 
 RUN_FORMAT, SWEEP_FORMAT, NAME_FORMAT = "opp-run", "opp-sweep", "opp-name"
-NEWEST_VERSION = {RUN_FORMAT: 4, SWEEP_FORMAT: 1, NAME_FORMAT: 1}
+NEWEST_VERSION = {RUN_FORMAT: 5, SWEEP_FORMAT: 1, NAME_FORMAT: 1}
 # The instance hash of a job whose instance could not be read.
 NO_INSTANCE = ""
 

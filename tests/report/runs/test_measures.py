@@ -1,9 +1,10 @@
 """The table of measures, and the measures of a schedule."""
 
 import opp
+from opp.problem.run_columns import RUN_COLUMNS
 from opp.report.runs import measures
 from opp.report.runs.measures import Measure
-from tests.support.own_runs import rows_of, saved
+from tests.support.own_runs import own_run, rows_of, saved
 from tests.support.records import record
 
 
@@ -24,3 +25,24 @@ def test_a_new_measure_reaches_every_table(tmp_path, cli, undrawn, monkeypatch):
         assert "hrice" in latex and "666" in latex
     assert cli("report", tmp_path, "--where", "thrice=333")[0] == 0
     assert rows_of(tmp_path / "tables/variants.csv", "variant") == [("auto",)]
+
+
+def test_own_measures_are_columns_and_never_replace_another(tmp_path, cli, undrawn):
+    own = {"moves": 3, "cost": -0.25, "runs": 7, "workers": 9, "Runs": 8}
+    runs = [own_run("x", "a", 9, workers=n, result={"version": 5, "measures": own}) for n in (1, 2)]
+    assert cli("report", saved(tmp_path, [*runs, own_run("x", "b", 9)]))[0] == 0
+    columns = "moves", "cost", "workers", "measures.workers"
+    assert set(rows_of(tmp_path / "runs.csv", *columns)) == {
+        (3, -0.25, 1, 9),
+        (3, -0.25, 2, 9),
+        (None, None, None, None),
+    }
+    means = rows_of(tmp_path / "tables/variants.csv", "moves", "runs", "measures.runs")
+    assert means == [(3, 1, 7), (3, 1, 7), (None, 1, None)]
+    assert "| measures.Runs | cost | moves |" in (tmp_path / "report.md").read_text("utf-8")
+    assert cli("report", tmp_path, "--where", "moves=3")[0] == 0
+    assert len(rows_of(tmp_path / "tables/variants.csv", "variant")) == 2
+
+
+def test_no_own_measure_can_take_the_name_of_a_column(tmp_path):
+    assert set(opp.load_runs(saved(tmp_path, [own_run("x", "a", 9)]))) == RUN_COLUMNS
