@@ -35,8 +35,8 @@ test: $(VENV)/.dev
 # The compiled loops check no index, unless they are compiled again like this.
 test-bounds: $(VENV)/.dev
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest \
-		tests/methods/search/test_extremes.py tests/methods/search/floor/test_extremes.py \
-		tests/methods/search/floor/test_pick_times.py tests/methods/own/test_decoder.py
+		tests/methods/search/test_extremes.py tests/methods/search/constrained/test_extremes.py \
+		tests/methods/search/constrained/test_pick_times.py tests/methods/own/test_decoder.py
 
 # Starts a real one-node Slurm, so it needs root and the packages in docs/development.md.
 test-slurm: $(VENV)/.dev

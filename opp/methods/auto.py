@@ -28,7 +28,7 @@ def load(instance: Instance, on_compile: Callable[[], None] = lambda: None) -> N
             if "pick_times" in instance.features:
                 warm_up_pick_times()
         if not is_plain:
-            from opp.methods.search.floor.warm_up import load_linear_program, warm_up_search
+            from opp.methods.search.constrained.warm_up import load_linear_program, warm_up_search
 
             warm_up_search()
             load_linear_program(instance)
@@ -47,10 +47,10 @@ def solve(
             warm_up_fixed_sequences()
         find, closing = partial(find_schedule, subproblem=subproblem), _CLOSING_SECONDS_PER_LINE
     else:
-        from opp.methods.search.floor.solve import find_floor_schedule, prepare
+        from opp.methods.search.constrained.solve import find_constrained_schedule, prepare
 
         prepare(instance, subproblem)
-        find = partial(find_floor_schedule, subproblem=subproblem)
+        find = partial(find_constrained_schedule, subproblem=subproblem)
         closing = _CLOSING_SECONDS_PER_FLOOR_LINE
     clock = Clock(options.time_limit - closing * instance.line_count)
     outcome = find(instance, options, clock)

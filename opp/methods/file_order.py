@@ -12,7 +12,7 @@ from opp.problem.result import Result
 def load(instance: Instance, on_compile: Callable[[], None] = lambda: None) -> None:
     """Load the compiled code that `instance` needs. `on_compile` is called if it must compile."""
     from opp.methods.search.compiled import announcing_compiles
-    from opp.methods.search.floor.warm_up import load_linear_program, warm_up_policy
+    from opp.methods.search.constrained.warm_up import load_linear_program, warm_up_policy
 
     with announcing_compiles(on_compile):
         warm_up_policy()
@@ -21,7 +21,7 @@ def load(instance: Instance, on_compile: Callable[[], None] = lambda: None) -> N
 
 def solve(name: str, instance: Instance, options: Options) -> Result:
     """Return the schedule that the floor's policy gives the orders in file order."""
-    from opp.methods.search.floor.construct.baselines import run_baseline
+    from opp.methods.search.constrained.construct.baselines import run_baseline
 
     load(instance)
     clock = Clock(options.time_limit)

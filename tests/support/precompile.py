@@ -13,7 +13,7 @@ def plain_search():
 
 
 def floor_search():
-    from opp.methods.search.floor import warm_up
+    from opp.methods.search.constrained import warm_up
 
     warm_up.warm_up_search()
 
@@ -27,7 +27,7 @@ def hedging():
 
 def decoders():
     from opp.methods.own.decoder import load_decoder
-    from opp.methods.search.floor.warm_up import one_line_instance, warm_up_free_lines
+    from opp.methods.search.constrained.warm_up import one_line_instance, warm_up_free_lines
 
     load_decoder(one_line_instance(has_floor=True))
     for has_shifts in (False, True):

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from opp.methods.search.floor.decode.launching import LaunchDecoder
-    from opp.methods.search.floor.decode.semi_active import SemiActiveDecoder
+    from opp.methods.search.constrained.decode.launching import LaunchDecoder
+    from opp.methods.search.constrained.decode.semi_active import SemiActiveDecoder
 
     Integers = Sequence[int] | NDArray[np.integer[Any]]
 
@@ -71,14 +71,14 @@ class Decoder:
     def __init__(self, instance: Instance) -> None:
         import numpy as np
 
-        from opp.methods.search.floor.problem import FloorProblem
+        from opp.methods.search.constrained.problem import ConstrainedProblem
 
         if not isinstance(instance, Instance):
             raise InputError(f"instance is {instance!r:.60}; give an Instance, such as opp.read's")
         require_features(instance, _FEATURES, "Decoder")
         self.instance = instance
         self._scarce = list(scarce_products(instance))
-        self._problem = FloorProblem(instance, self._scarce, may_pin=True)
+        self._problem = ConstrainedProblem(instance, self._scarce, may_pin=True)
         flat = self._problem.flat
         self.mode_counts: tuple[int, ...] = tuple((flat.end_mode - flat.first_mode).tolist())
         self._size, self._ndarray, self._int64 = flat.size, np.ndarray, np.dtype(np.int64)
@@ -123,8 +123,8 @@ class Decoder:
 
     def _prepare_thread(self) -> Callable[[bytearray, bytearray], tuple[int, int]]:
         """Give this thread scratch space of its own, since the compiled code releases the GIL."""
-        from opp.methods.search.floor.decode.launching import LaunchDecoder
-        from opp.methods.search.floor.decode.semi_active import SemiActiveDecoder
+        from opp.methods.search.constrained.decode.launching import LaunchDecoder
+        from opp.methods.search.constrained.decode.semi_active import SemiActiveDecoder
 
         decoder = (LaunchDecoder if self.instance.floor else SemiActiveDecoder)(self._problem)
         decode = decoder.compiled()
@@ -216,6 +216,6 @@ def load_decoder(instance: Instance, on_compile: Callable[[], None] = lambda: No
 
 @cache
 def _warm_up(has_floor: bool, has_hours: bool) -> None:
-    from opp.methods.search.floor.warm_up import one_line_instance
+    from opp.methods.search.constrained.warm_up import one_line_instance
 
     Decoder(one_line_instance(has_floor, has_hours)).schedule([0], [0])

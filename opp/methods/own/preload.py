@@ -20,7 +20,7 @@ def preload(
         load_decoder(instance, on_compile)
     if "solve" in names:
         from opp.methods.search.compiled import announcing_compiles
-        from opp.methods.search.floor.warm_up import warm_up_free_lines
+        from opp.methods.search.constrained.warm_up import warm_up_free_lines
         from opp.methods.search.warm_up import warm_up, warm_up_fixed_sequences
 
         auto.load(instance, on_compile)

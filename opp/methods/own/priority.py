@@ -78,8 +78,8 @@ def _launched_in_order(instance: Instance) -> Schedule:
     """Return what the floor's policy makes of the orders as listed, on balanced routes."""
     import numpy as np
 
-    from opp.methods.search.floor.bounds.infeasibility import describe_unfinished
-    from opp.methods.search.floor.construct.start import find_start
+    from opp.methods.search.constrained.bounds.infeasibility import describe_unfinished
+    from opp.methods.search.constrained.construct.start import find_start
 
     start = find_start(instance, Clock(_STOCK_SECONDS))
     if start.solution is None:

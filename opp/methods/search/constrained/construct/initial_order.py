@@ -1,0 +1,112 @@
+"""A launch order by list scheduling. It is the first plan, and guides the launch rule."""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from opp.methods.search.compiled import NEVER, Ints
+from opp.methods.search.constrained.model.arrays import ConveyorArrays
+from opp.methods.search.constrained.model.routes import RoutePool
+from opp.methods.search.constrained.model.steps import DONE
+from opp.methods.search.constrained.problem import ConstrainedProblem
+
+
+class LaunchWeights(NamedTuple):
+    """Parameters of the initial order, the launch rule and its forecast.
+
+    All are above 0. The defaults were tuned on generated waves.
+    """
+
+    # The initial order
+    lead: float = 2.5  # An order should go this many times its length before it must be done.
+    due_weight: float = 4.0  # The weight of due times, against an even mix.
+    # The rule
+    adherence: float = 0.4  # Keeping to the initial order.
+    urgency: float = 0.5  # Launching what is nearly due.
+    load_exponent: float = 1.4  # Giving busy teams more of the work in progress,
+    bottleneck_bonus: float = 1.0  # and more again to the one that will finish last.
+    later_visits: float = 0.25  # A visit's weight, relative to the one before it.
+    later_work: float = 0.15  # The weight of launched work beyond a container's next visit.
+    bottleneck_cost: float = 2.0  # Avoiding routes through the teams that will finish last.
+    detour: float = 0.1  # Avoiding longer routes.
+    noise: float = 1.5
+    # The forecast
+    softness: float = 0.6  # The scale of the log-sum-exp over the teams' ends.
+    idle_decay: float = 0.8  # The time constant of the discount on idle time, in visits.
+    ride_credit: float = 0.12  # Credit for getting the long rides done.
+
+
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+
+
+def sorted_by_route(conveyor: ConveyorArrays, pool: RoutePool) -> Ints:
+    """Return the orders, sorted by the buffers of their first two visits and then by length."""
+    first = pool.steps[conveyor.orders["first_line"]]
+    second = np.where(first["next_visit"] == DONE, DONE, pool.steps["buffer"][first["next_visit"]])
+    return np.lexsort((first["remaining"], second, first["buffer"]))
+
+
+def initial_order(
+    problem: ConstrainedProblem, pool: RoutePool, makespan: int, weights: LaunchWeights
+) -> Ints:
+    """Return a launch order that spreads similar orders evenly, within their dates and shifts."""
+    conveyor, orders = problem.conveyor, problem.conveyor.orders
+    release, length = orders["release"], pool.steps["remaining"][orders["first_line"]]
+    spread = np.empty(len(orders))
+    spread[sorted_by_route(conveyor, pool)] = np.arange(len(orders)) * _GOLDEN_RATIO % 1
+    due = np.minimum(orders["due"], _closing_time(conveyor, pool, makespan))
+    deadline = np.minimum(due, makespan)
+    span = deadline - weights.lead * length - release
+    priority = release + np.where(span > 0, spread * span, span) + weights.due_weight * deadline
+    if due.min() == NEVER and not release.any():
+        return np.argsort(priority, kind="stable")
+    work = np.add.reduceat(pool.steps["duration"][: pool.lines], orders["first_line"]) + 1
+    pace = work * (_busy_time(problem, pool) / work.sum())
+    overdue = np.where(orders["due"] < NEVER, orders["due"] - length, NEVER)
+    return _list_schedule(release.tolist(), priority.tolist(), overdue.tolist(), pace.tolist())
+
+
+def _busy_time(problem: ConstrainedProblem, pool: RoutePool) -> float:
+    """Return an estimate of the makespan that ignores releases and breaks."""
+    conveyor, teams, steps = problem.conveyor, problem.teams, pool.steps[: pool.lines]
+    by_buffer = np.bincount(steps["buffer"], steps["duration"], len(conveyor.buffers))
+    by_team = np.bincount(teams.buffers["team"], by_buffer[teams.buffers["member"]])
+    launching = conveyor.launch_interval * len(conveyor.orders)
+    riding = problem.earliest.trip_time.sum() / conveyor.containers
+    return float(max((by_team / teams.size).max(), launching, riding))
+
+
+def _closing_time(conveyor: ConveyorArrays, pool: RoutePool, makespan: int) -> Ints:
+    """Return for each order when one of its buffers loses its last picker, if that is early."""
+    closes = conveyor.buffers["closes"].copy()
+    closes[closes >= min(closes.max(), 2 * makespan)] = NEVER
+    by_line = closes[pool.steps["buffer"][: pool.lines]]
+    return np.minimum.reduceat(by_line, conveyor.orders["first_line"])
+
+
+def _list_schedule(
+    release: list[int], priority: list[float], overdue: list[int], pace: list[float]
+) -> Ints:
+    """Return the orders as a single machine would take them: by `priority`, late ones first.
+
+    Among late orders the shortest goes first. This is the modified due date rule of Baker and
+    Bertrand (1982).
+    """
+    unreleased = sorted(range(len(release)), key=release.__getitem__, reverse=True)
+    ready: list[tuple[float, int]] = []
+    late: list[tuple[float, int]] = []
+    launched, now = [], 0.0
+    while unreleased or ready or late:
+        if not ready and not late:
+            now = max(now, release[unreleased[-1]])
+        while unreleased and release[unreleased[-1]] <= now:
+            order = unreleased.pop()
+            heapq.heappush(ready, (priority[order], order))
+        while ready and overdue[ready[0][1]] < now:
+            order = heapq.heappop(ready)[1]
+            heapq.heappush(late, (pace[order], order))
+        order = heapq.heappop(late or ready)[1]
+        launched.append(order)
+        now += pace[order]
+    return np.array(launched)

@@ -1,0 +1,140 @@
+"""One worker's round: tune the launch rule, run a beam search with it, and anneal the result.
+
+While orders are late, part of the round goes to rolling-horizon annealing.
+"""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from opp.methods.search.compiled import Ints, new_random_state
+from opp.methods.search.constrained.construct.initial_order import LaunchWeights, initial_order
+from opp.methods.search.constrained.improve.annealing import anneal
+from opp.methods.search.constrained.improve.beam import beam_search
+from opp.methods.search.constrained.improve.budget import Budget
+from opp.methods.search.constrained.improve.launch_rule import new_rule
+from opp.methods.search.constrained.improve.rolling import RollingSearch
+from opp.methods.search.constrained.incumbent import PlanIncumbent
+from opp.methods.search.constrained.model.routes import RoutePool
+from opp.methods.search.constrained.policy.plans import LaunchPlan, Score, evaluate_plan
+from opp.methods.search.constrained.problem import ConstrainedProblem
+
+_SMALL_WAVE, _SMALL_WAVE_IF_LATE = 60, 300
+_ROUTES, _ROUTES_IF_SMALL = 4, 12
+_FIT_SHARE, _BEAM_SHARE, _BEAM_SHARE_IF_SMALL = 0.15, 0.85, 0.4
+# The rolling search has the first of these shares while it beats the rest of the round.
+_ROLLING_SHARE, _ROLLING_SHARE_IF_BEATEN = 0.85, 0.2
+_FITTED_WEIGHTS = ("lead", "due_weight", "adherence", "urgency")
+_ELITE_SIZE, _MUTATION_SIGMA = 3, 0.8
+# A fitted weight stays within this factor of its default. Where all do equally well, it would
+# otherwise drift until it underflows.
+_MAX_WEIGHT_FACTOR = 1000.0
+_MAX_BEAM_WIDTH = 20_000
+# How many of the last launches each annealing run may change, as a multiple of the containers.
+_TAILS, _SHORTEST_TAIL = (2.0, 1.0, 0.5), 12
+# Preparing a run takes as long as this many launches, and one for each order.
+_SETUP_LAUNCHES = 1500
+
+
+class Searcher:
+    """One worker thread's search. It keeps its best rule weights from round to round."""
+
+    def __init__(
+        self,
+        problem: ConstrainedProblem,
+        best: PlanIncumbent,
+        random: np.random.Generator,
+        without: Collection[str] = (),
+        followable: bool = True,
+    ) -> None:
+        self._without = without
+        self._problem, self._conveyor, self._best = problem, problem.conveyor, best
+        self._random, self._rng = random, new_random_state(random)
+        self._orders = len(problem.conveyor.orders)
+        self._elite: list[tuple[Score, LaunchWeights]] = []
+        self._rolling = RollingSearch(problem, best, self._rng, followable)
+        self._rolling_share = 0.5
+
+    def search(self, budget: Budget) -> None:
+        """Spend the budget on one round, and offer every plan to the incumbent."""
+        if "annealing" in self._without or not self._rolling.is_worthwhile(budget):
+            self._search_by_rule(budget)
+            return
+        rival = self._search_by_rule(budget.part(1 - self._rolling_share))
+        is_ahead = self._rolling.compete(rival, budget)
+        self._rolling_share = _ROLLING_SHARE if is_ahead else _ROLLING_SHARE_IF_BEATEN
+
+    def _search_by_rule(self, budget: Budget) -> LaunchPlan:
+        """Run the beam search and anneal its plan, which is returned. Then anneal the incumbent."""
+        conveyor = self._conveyor
+        if self._is_late():
+            self._fit(budget.part(_FIT_SHARE))
+        # Where all are launched at once, there is nothing for a beam to watch.
+        max_width = (
+            _MAX_BEAM_WIDTH if conveyor.containers < self._orders or conveyor.launch_interval else 1
+        )
+        anneal_all = self._orders <= (_SMALL_WAVE_IF_LATE if self._is_late() else _SMALL_WAVE)
+        share = _BEAM_SHARE_IF_SMALL if anneal_all else _BEAM_SHARE
+        plan = self._run_beam(self._fitted(), budget.part(share), max_width) or self._best.plan
+        for run, tail in enumerate(_TAILS):
+            count = self._orders if anneal_all else int(tail * conveyor.containers) + _SHORTEST_TAIL
+            plan = self._anneal(plan, count, budget.part(1 / (len(_TAILS) + 1 - run)))
+        self._anneal(self._best.plan, count, budget)
+        return plan
+
+    def _is_late(self) -> bool:
+        """Return whether the plan has unfinished work, or lateness above the bound."""
+        return self._best.plan.score[:2] > self._best.bound[:2]
+
+    def _fit(self, budget: Budget) -> None:
+        """Tune the weights by random search near the elite, with one greedy run for each trial."""
+        while True:
+            weights, usual = self._fitted(), LaunchWeights()
+            factors = self._random.lognormal(0, _MUTATION_SIGMA, len(_FITTED_WEIGHTS)).tolist()
+            for name, factor in zip(_FITTED_WEIGHTS, factors, strict=True):
+                least, most = (
+                    getattr(usual, name) / _MAX_WEIGHT_FACTOR,
+                    getattr(usual, name) * _MAX_WEIGHT_FACTOR,
+                )
+                changed = min(max(getattr(weights, name) * factor, least), most)
+                weights = weights._replace(**{name: changed})
+            if (plan := self._run_beam(weights, budget, 1)) is None:
+                return
+            self._elite = sorted([*self._elite, (plan.score, weights)])[:_ELITE_SIZE]
+
+    def _fitted(self) -> LaunchWeights:
+        tried = [weights for _, weights in self._elite] or [LaunchWeights()]
+        return LaunchWeights(*np.exp(np.log(tried).mean(axis=0)).tolist())
+
+    def _run_beam(
+        self, weights: LaunchWeights, budget: Budget, max_width: int
+    ) -> LaunchPlan | None:
+        if "beam" in self._without or budget.launches_left() < self._orders:
+            return None
+        problem, best = self._problem, self._best
+        pool, makespan = self._pool(best.plan), max(best.bound.makespan, best.plan.score.makespan)
+        rule = new_rule(
+            problem, pool, weights, makespan, initial_order(problem, pool, makespan, weights)
+        )
+        budget.spend(_SETUP_LAUNCHES + self._orders)
+        launches = beam_search(self._conveyor, pool, rule, budget, self._rng, max_width)
+        return None if launches is None else self._offer(pool, launches)
+
+    def _anneal(self, plan: LaunchPlan, count: int, budget: Budget) -> LaunchPlan:
+        if "annealing" in self._without or budget.launches_left() < 4 * self._orders:
+            return plan
+        conveyor, pool = self._conveyor, self._pool(plan)
+        launches = conveyor.orders["first_line"][plan.orders]
+        budget.spend(_SETUP_LAUNCHES + self._orders)
+        first = max(0, self._orders - count)
+        better = anneal(conveyor, pool, launches, first, self._best.bound, budget, self._rng)
+        return self._offer(pool, better)
+
+    def _pool(self, plan: LaunchPlan) -> RoutePool:
+        routes = _ROUTES_IF_SMALL if self._orders <= _SMALL_WAVE else _ROUTES
+        return self._problem.router.pool(plan.routes, routes, self._rng)
+
+    def _offer(self, pool: RoutePool, launches: Ints) -> LaunchPlan:
+        plan = evaluate_plan(self._conveyor, pool, launches)
+        self._best.offer(plan)
+        return plan
