@@ -12,7 +12,7 @@ from typing import Any
 import opp
 from experiments.commands import measure, solve_figures
 from opp.methods.common.clock import Clock
-from opp.methods.search.constrained.construct.baselines import run_baseline
+from opp.methods.search.constrained.baselines import run_baseline
 from opp.problem.errors import SolverError
 
 WAREHOUSE = Path(__file__).with_name("aisles.yaml")

@@ -21,7 +21,7 @@ def load(instance: Instance, on_compile: Callable[[], None] = lambda: None) -> N
 
 def solve(name: str, instance: Instance, options: Options) -> Result:
     """Return the schedule that the floor's policy gives the orders in file order."""
-    from opp.methods.search.constrained.construct.baselines import run_baseline
+    from opp.methods.search.constrained.baselines import run_baseline
 
     load(instance)
     clock = Clock(options.time_limit)

@@ -10,8 +10,8 @@ import opp
 from opp.methods.common.clock import Clock
 from opp.methods.common.options import Options
 from opp.methods.registry import solve_checked
-from opp.methods.search.constrained.construct.baselines import run_baseline
-from opp.methods.search.constrained.construct.start import find_start
+from opp.methods.search.constrained.baselines import run_baseline
+from opp.methods.search.constrained.construct import find_start
 from tests.support import floors
 from tests.support.floor_brute_force import floor_optimum
 from tests.support.instances import DATA, random_floor_instance, score

@@ -4,7 +4,7 @@ import numpy as np
 
 import opp
 from opp.methods.common.clock import Clock
-from opp.methods.search.constrained.construct.start import find_start
+from opp.methods.search.constrained.construct import find_start
 from opp.problem.layout import Layout
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import Ints, hot
-from opp.methods.search.constrained.model.arrays import ConveyorArrays, Records, record
-from opp.methods.search.constrained.model.steps import ANYONE, STEP, link_steps
+from opp.methods.search.constrained.arrays import ConveyorArrays, Records, record
+from opp.methods.search.constrained.routes import ANYONE, STEP, link_steps
 from opp.problem.instance import Instance
 from opp.problem.schedule import Pick
 

@@ -11,7 +11,7 @@ import numpy as np
 from opp.methods.hedge.packing import Itinerary, pack_routes
 from opp.methods.hedge.simulator import METRICS, TRIAL, new_state, run_floor, run_lists
 from opp.methods.search.compiled import Floats, Ints
-from opp.methods.search.constrained.model.arrays import Records, pack_conveyor
+from opp.methods.search.constrained.arrays import Records, pack_conveyor
 from opp.problem.instance import Instance, require_features
 
 # A run's cost is its finish, and these for each tick of lateness and of picking in overtime.

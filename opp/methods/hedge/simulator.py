@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import Floats, Ints, hot, inner
-from opp.methods.search.constrained.model.arrays import ConveyorArrays, Records, record
-from opp.methods.search.constrained.model.heap import pop_event, push_event
-from opp.methods.search.constrained.model.steps import DONE
+from opp.methods.search.constrained.arrays import ConveyorArrays, Records, record
+from opp.methods.search.constrained.policy.heap import pop_event, push_event
+from opp.methods.search.constrained.routes import DONE
 
 TRIAL = record("row cap draw")
 METRICS = record("", "finish lateness laps overtime")

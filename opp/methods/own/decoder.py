@@ -18,8 +18,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from opp.methods.search.constrained.decode.launching import LaunchDecoder
-    from opp.methods.search.constrained.decode.semi_active import SemiActiveDecoder
+    from opp.methods.search.constrained.decoders import LaunchDecoder, SemiActiveDecoder
 
     Integers = Sequence[int] | NDArray[np.integer[Any]]
 
@@ -123,8 +122,7 @@ class Decoder:
 
     def _prepare_thread(self) -> Callable[[bytearray, bytearray], tuple[int, int]]:
         """Give this thread scratch space of its own, since the compiled code releases the GIL."""
-        from opp.methods.search.constrained.decode.launching import LaunchDecoder
-        from opp.methods.search.constrained.decode.semi_active import SemiActiveDecoder
+        from opp.methods.search.constrained.decoders import LaunchDecoder, SemiActiveDecoder
 
         decoder = (LaunchDecoder if self.instance.floor else SemiActiveDecoder)(self._problem)
         decode = decoder.compiled()

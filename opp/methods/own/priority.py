@@ -79,7 +79,7 @@ def _launched_in_order(instance: Instance) -> Schedule:
     import numpy as np
 
     from opp.methods.search.constrained.bounds.infeasibility import describe_unfinished
-    from opp.methods.search.constrained.construct.start import find_start
+    from opp.methods.search.constrained.construct import find_start
 
     start = find_start(instance, Clock(_STOCK_SECONDS))
     if start.solution is None:

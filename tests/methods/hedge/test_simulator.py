@@ -9,7 +9,7 @@ import pytest
 
 from opp.methods.hedge import simulator
 from opp.methods.hedge.packing import pack_pick_lists, pack_routes
-from opp.methods.search.constrained.model.arrays import pack_conveyor
+from opp.methods.search.constrained.arrays import pack_conveyor
 from opp.problem.checker import check
 from opp.problem.instance import SIDE_CONSTRAINTS
 from opp.problem.schedule import Pick

@@ -9,12 +9,11 @@ import numpy as np
 from opp.methods.common.collector import collector_paused
 from opp.methods.common.subproblem import WHOLE, Subproblem
 from opp.methods.search.compiled import Ints
+from opp.methods.search.constrained.arrays import Teams, pack_conveyor, teams_of
 from opp.methods.search.constrained.bounds.earliest import EarliestTimes, earliest_times
 from opp.methods.search.constrained.bounds.working_time import WorkingTime
-from opp.methods.search.constrained.model.arrays import pack_conveyor
-from opp.methods.search.constrained.model.routes import FIXED, UNPINNED, RoutePool, Router
-from opp.methods.search.constrained.model.teams import Teams, teams_of
 from opp.methods.search.constrained.policy.plans import LaunchPlan, evaluate_plan, simulate_schedule
+from opp.methods.search.constrained.routes import FIXED, UNPINNED, RoutePool, Router
 from opp.methods.search.flat import flatten, midpoints, timetable_of
 from opp.methods.stock import ScarceProduct
 from opp.problem.instance import Instance, Mode

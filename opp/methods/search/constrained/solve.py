@@ -16,24 +16,27 @@ from opp.methods.common.options import Options
 from opp.methods.common.outcome import Outcome
 from opp.methods.common.subproblem import WHOLE, Subproblem
 from opp.methods.search.compiled import NEVER, new_random_state
+from opp.methods.search.constrained.baselines import file_order
 from opp.methods.search.constrained.bounds.infeasibility import (
     describe_shared_visit,
     describe_unfinished,
 )
 from opp.methods.search.constrained.bounds.proof import is_provable, try_to_prove
-from opp.methods.search.constrained.construct.baselines import file_order
-from opp.methods.search.constrained.construct.from_schedule import plan_like
-from opp.methods.search.constrained.construct.initial_order import LaunchWeights, initial_order
-from opp.methods.search.constrained.construct.start import find_start
+from opp.methods.search.constrained.construct import (
+    LaunchWeights,
+    find_start,
+    initial_order,
+    plan_like,
+)
 from opp.methods.search.constrained.improve.budget import Budget
 from opp.methods.search.constrained.improve.deadlines import DeadlineSearch, has_plain_deadlines
 from opp.methods.search.constrained.improve.free_lines import FreeLineSearch
 from opp.methods.search.constrained.improve.rolling import by_due_time
 from opp.methods.search.constrained.improve.searcher import Searcher
 from opp.methods.search.constrained.incumbent import PlanIncumbent
-from opp.methods.search.constrained.model.routes import RoutePool
 from opp.methods.search.constrained.policy.plans import LaunchPlan, Score
 from opp.methods.search.constrained.problem import ConstrainedProblem
+from opp.methods.search.constrained.routes import RoutePool
 from opp.methods.search.constrained.warm_up import warm_up_free_lines
 from opp.problem.errors import InputError
 from opp.problem.instance import Instance

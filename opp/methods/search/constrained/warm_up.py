@@ -7,7 +7,7 @@ import numpy as np
 
 from opp.methods.common.clock import Clock
 from opp.methods.search.compiled import new_random_state
-from opp.methods.search.constrained.construct.start import find_start
+from opp.methods.search.constrained.construct import find_start
 from opp.methods.search.constrained.improve.budget import Budget
 from opp.methods.search.constrained.improve.free_lines import FreeLineSearch
 from opp.methods.search.constrained.improve.searcher import Searcher

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 
 import opp
-from opp.methods.search.constrained.construct.initial_order import LaunchWeights, initial_order
+from opp.methods.search.constrained.construct import LaunchWeights, initial_order
 from tests.support.floors import as_listed, start_of, wave
 
 

@@ -13,8 +13,8 @@ import pytest
 import opp
 from opp.methods.common.clock import Clock
 from opp.methods.search.compiled import NEVER, new_random_state
-from opp.methods.search.constrained.construct.baselines import run_baseline
-from opp.methods.search.constrained.construct.start import find_start
+from opp.methods.search.constrained.baselines import run_baseline
+from opp.methods.search.constrained.construct import find_start
 from opp.methods.search.constrained.improve.budget import Budget
 from opp.methods.search.constrained.improve.deadlines import DeadlineSearch
 from opp.methods.search.constrained.improve.rolling import RollingSearch

@@ -4,7 +4,7 @@ import pytest
 import opp
 from opp.methods.common.clock import Clock
 from opp.methods.search.compiled import new_random_state
-from opp.methods.search.constrained.construct.initial_order import LaunchWeights
+from opp.methods.search.constrained.construct import LaunchWeights
 from opp.methods.search.constrained.improve.annealing import anneal
 from opp.methods.search.constrained.improve.beam import beam_search
 from opp.methods.search.constrained.improve.budget import Budget

@@ -7,7 +7,7 @@ import pytest
 import opp
 from experiments.punctual import due_as_in, shuffled_plan
 from opp.methods.common.clock import Clock
-from opp.methods.search.constrained.construct.start import find_start
+from opp.methods.search.constrained.construct import find_start
 from opp.methods.search.constrained.improve.deadlines import has_plain_deadlines
 
 FLOOR = ["floor.places=4", "floor.max_containers=20"]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from opp.methods.search.compiled import NEVER, hot, new_random_state
-from opp.methods.search.constrained.model.arrays import earliest_start, worked_by
-from opp.methods.search.constrained.model.steps import DONE
+from opp.methods.search.constrained.arrays import earliest_start, worked_by
+from opp.methods.search.constrained.routes import DONE
 from tests.support.floors import start_of, wave
 
 

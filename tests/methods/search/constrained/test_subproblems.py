@@ -9,7 +9,7 @@ import pytest
 import opp
 from opp.methods import auto
 from opp.methods.common.subproblem import Subproblem
-from opp.methods.search.constrained.construct.from_schedule import plan_like
+from opp.methods.search.constrained.construct import plan_like
 from opp.problem.instance import SIDE_CONSTRAINTS
 from tests.support.floors import limited_wave, start_of, wave
 from tests.support.instances import random_floor_instance, score, with_pick_times

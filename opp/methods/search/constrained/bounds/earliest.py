@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import NEVER, Ints, hot, inner
-from opp.methods.search.constrained.model.arrays import ConveyorArrays, earliest_start
-from opp.methods.search.constrained.model.routes import Router
+from opp.methods.search.constrained.arrays import ConveyorArrays, earliest_start
+from opp.methods.search.constrained.routes import Router
 from opp.methods.search.flat import FlatInstance, duration_in
 
 

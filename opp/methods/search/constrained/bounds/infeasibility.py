@@ -6,9 +6,9 @@ import numpy as np
 
 from opp.methods.search.compiled import NEVER
 from opp.methods.search.constrained.bounds.relaxations import lines_by_release
-from opp.methods.search.constrained.model.routes import FIXED, Routes
 from opp.methods.search.constrained.policy.plans import LaunchPlan, first_unpicked
 from opp.methods.search.constrained.problem import ConstrainedProblem
+from opp.methods.search.constrained.routes import FIXED, Routes
 
 
 def explain_infeasibility(problem: ConstrainedProblem) -> str:

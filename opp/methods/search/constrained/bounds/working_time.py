@@ -6,8 +6,8 @@ import numpy as np
 
 from opp.methods.search.bounds.load_flow import LoadFlow
 from opp.methods.search.compiled import NEVER, Ints
+from opp.methods.search.constrained.arrays import ConveyorArrays
 from opp.methods.search.constrained.bounds.earliest import EarliestTimes
-from opp.methods.search.constrained.model.arrays import ConveyorArrays
 from opp.methods.search.flat import FlatInstance
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import NEVER, Ints, RandomState, hot, inner, random_below
+from opp.methods.search.constrained.arrays import ConveyorArrays
 from opp.methods.search.constrained.improve.budget import Budget
-from opp.methods.search.constrained.model.arrays import ConveyorArrays
-from opp.methods.search.constrained.model.routes import RoutePool
 from opp.methods.search.constrained.policy.events import advance
 from opp.methods.search.constrained.policy.plans import Score, initial_state, run
 from opp.methods.search.constrained.policy.state import State, copy
+from opp.methods.search.constrained.routes import RoutePool
 
 _UNFINISHED_COST, _LATENESS_COST = 100.0, 4.0
 _CURRENT, _TRIAL, _BEST = range(3)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opp.methods.search.compiled import Ints, RandomState, hot, random_below
+from opp.methods.search.constrained.arrays import ConveyorArrays
 from opp.methods.search.constrained.improve.budget import Budget
 from opp.methods.search.constrained.improve.launch_rule import (
     LaunchRule,
@@ -14,11 +15,10 @@ from opp.methods.search.constrained.improve.launch_rule import (
     forecast,
     set_prices,
 )
-from opp.methods.search.constrained.model.arrays import ConveyorArrays
-from opp.methods.search.constrained.model.routes import RoutePool
 from opp.methods.search.constrained.policy.events import launch
 from opp.methods.search.constrained.policy.plans import initial_state, run
 from opp.methods.search.constrained.policy.state import State, copy
+from opp.methods.search.constrained.routes import RoutePool
 
 _MAX_BYTES = 100_000_000
 _CHOICE_COST = 3

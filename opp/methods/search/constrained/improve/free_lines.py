@@ -9,7 +9,8 @@ from math import log
 import numpy as np
 
 from opp.methods.search.compiled import NEVER, Ints, RandomState, hot, inner, random_below
-from opp.methods.search.constrained.decode.semi_active import (
+from opp.methods.search.constrained.arrays import ConveyorArrays, Records, record
+from opp.methods.search.constrained.decoders import (
     MODE,
     SEQUENCE,
     SemiActiveDecoder,
@@ -17,7 +18,6 @@ from opp.methods.search.constrained.decode.semi_active import (
 )
 from opp.methods.search.constrained.improve.budget import Budget
 from opp.methods.search.constrained.incumbent import PlanIncumbent
-from opp.methods.search.constrained.model.arrays import ConveyorArrays, Records, record
 from opp.methods.search.constrained.policy.plans import Score
 from opp.methods.search.constrained.policy.state import copy
 from opp.methods.search.constrained.problem import ConstrainedProblem

@@ -10,14 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import NEVER, Ints, RandomState, hot, inner, random_below
-from opp.methods.search.constrained.construct.initial_order import LaunchWeights, sorted_by_route
-from opp.methods.search.constrained.model.arrays import ConveyorArrays, Records, worked_by
-from opp.methods.search.constrained.model.routes import RoutePool
-from opp.methods.search.constrained.model.steps import DONE
-from opp.methods.search.constrained.model.teams import Teams
+from opp.methods.search.constrained.arrays import ConveyorArrays, Records, Teams, worked_by
+from opp.methods.search.constrained.construct import LaunchWeights, sorted_by_route
 from opp.methods.search.constrained.policy.events import advance
 from opp.methods.search.constrained.policy.state import State
 from opp.methods.search.constrained.problem import ConstrainedProblem
+from opp.methods.search.constrained.routes import DONE, RoutePool
 
 _KINDS = 48
 _TEAM = np.dtype([(name, np.float64) for name in ("work", "time", "end", "earlier", "expected")])

@@ -8,16 +8,16 @@ from collections.abc import Collection
 import numpy as np
 
 from opp.methods.search.compiled import Ints, new_random_state
-from opp.methods.search.constrained.construct.initial_order import LaunchWeights, initial_order
+from opp.methods.search.constrained.construct import LaunchWeights, initial_order
 from opp.methods.search.constrained.improve.annealing import anneal
 from opp.methods.search.constrained.improve.beam import beam_search
 from opp.methods.search.constrained.improve.budget import Budget
 from opp.methods.search.constrained.improve.launch_rule import new_rule
 from opp.methods.search.constrained.improve.rolling import RollingSearch
 from opp.methods.search.constrained.incumbent import PlanIncumbent
-from opp.methods.search.constrained.model.routes import RoutePool
 from opp.methods.search.constrained.policy.plans import LaunchPlan, Score, evaluate_plan
 from opp.methods.search.constrained.problem import ConstrainedProblem
+from opp.methods.search.constrained.routes import RoutePool
 
 _SMALL_WAVE, _SMALL_WAVE_IF_LATE = 60, 300
 _ROUTES, _ROUTES_IF_SMALL = 4, 12

@@ -11,14 +11,13 @@ A visit that is pinned to a picker waits for that one. On a floor, so do the con
 import numpy as np
 
 from opp.methods.search.compiled import NEVER, hot, inner
-from opp.methods.search.constrained.model.arrays import (
+from opp.methods.search.constrained.arrays import (
     ConveyorArrays,
     Records,
     earliest_start,
     next_window,
 )
-from opp.methods.search.constrained.model.heap import pop_event
-from opp.methods.search.constrained.model.steps import ANYONE, DONE
+from opp.methods.search.constrained.policy.heap import pop_event
 from opp.methods.search.constrained.policy.state import (
     ARRIVES,
     EXITS,
@@ -31,6 +30,7 @@ from opp.methods.search.constrained.policy.state import (
     dequeue,
     enqueue,
 )
+from opp.methods.search.constrained.routes import ANYONE, DONE
 
 # The key of the container in the picker's own buffer, which comes before any that needs a walk.
 _BEFORE_ALL = -1

@@ -6,11 +6,10 @@ import numpy as np
 
 from opp.methods.common.collector import collector_paused
 from opp.methods.search.compiled import Ints, hot
-from opp.methods.search.constrained.model.arrays import ConveyorArrays, Records
-from opp.methods.search.constrained.model.routes import RoutePool, Routes
-from opp.methods.search.constrained.model.steps import DONE
+from opp.methods.search.constrained.arrays import ConveyorArrays, Records
 from opp.methods.search.constrained.policy.events import launch
 from opp.methods.search.constrained.policy.state import State, new_state
+from opp.methods.search.constrained.routes import DONE, RoutePool, Routes
 from opp.methods.search.flat import FlatInstance, picks_of
 from opp.problem.bulk import from_columns
 from opp.problem.errors import SolverError

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opp.methods.search.compiled import Ints, inner
-from opp.methods.search.constrained.model.arrays import ConveyorArrays, Records, record
-from opp.methods.search.constrained.model.heap import push_event
+from opp.methods.search.constrained.arrays import ConveyorArrays, Records, record
+from opp.methods.search.constrained.policy.heap import push_event
 
 # The events of one instant come in this order. Then the free pickers choose.
 LEAVES, EXITS, ARRIVES, WINDOW_OPENS, WALK_ENDS = range(5)

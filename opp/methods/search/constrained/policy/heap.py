@@ -5,7 +5,7 @@ the heap's size in its field `events`. Events come by time, then by kind, rank a
 """
 
 from opp.methods.search.compiled import inner
-from opp.methods.search.constrained.model.arrays import Records
+from opp.methods.search.constrained.arrays import Records
 
 _BITS = 28
 _MASK = 2**_BITS - 1

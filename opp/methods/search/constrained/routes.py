@@ -1,13 +1,49 @@
-"""Each container's route, and a pool of alternative routes for the search to choose from."""
+"""Each container's route, and a pool of alternative routes for the search to choose from.
+
+Compiled code reads a route as consecutive rows of one table of steps, and knows it by its first
+row. A step is one pick. A visit is a run of steps in one buffer, done by one picker.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from opp.methods.search.compiled import Ints, RandomState, hot, inner, random_below
-from opp.methods.search.constrained.model.arrays import ConveyorArrays, Records
-from opp.methods.search.constrained.model.steps import ANYONE, NOBODY, STEP, link_steps
+from opp.methods.search.constrained.arrays import ConveyorArrays, Records, record
 from opp.methods.search.flat import UNLIMITED_SHELF, FlatInstance, stock_left
+
+DONE = -1
+# A step's `picker` is a picker's number, or one of these.
+ANYONE, NOBODY = -1, -2
+
+STEP = record(
+    "order line mode buffer picker "
+    "duration "  # With its picker, or if that may be anyone, with the picker of its mode.
+    "span "  # The time from this step's start to the end of its visit.
+    "remaining "  # The least time from this step's start to the end of its route.
+    "end "  # One past the last step of its visit.
+    "next_visit "  # The first step of the next visit, or DONE.
+    "ride"  # In a route's first step, its travel time from depot to depot with no extra lap.
+)
+
+
+@inner
+def link_steps(conveyor: ConveyorArrays, steps: Records, first: int, end: int) -> None:
+    """Derive the other fields of a route from its steps' `buffer`, `picker` and `duration`."""
+    for index in range(end - 1, first - 1, -1):
+        step = steps[index]
+        step.span = step.remaining = step.duration
+        step.end, step.next_visit, step.ride = index + 1, DONE, conveyor.buffers[step.buffer].exit
+        if index + 1 < end:
+            later = steps[index + 1]
+            travel = conveyor.travel[step.buffer, later.buffer]
+            step.remaining += travel + later.remaining
+            step.ride, step.next_visit = travel + later.ride, step.end
+            if later.buffer == step.buffer and later.picker == step.picker:
+                step.span += travel + later.span
+                step.end, step.next_visit = later.end, later.next_visit
+    steps[first].ride += conveyor.buffers[steps[first].buffer].arrival
+
 
 # A line goes to whoever is free at its buffer, or waits for the picker of its mode. That picker is
 # either the search's choice, or fixed by the user.

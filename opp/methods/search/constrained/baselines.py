@@ -7,12 +7,12 @@ import numpy as np
 from opp.methods.common.clock import Clock
 from opp.methods.common.outcome import Outcome
 from opp.methods.search.compiled import NEVER, Ints, hot
+from opp.methods.search.constrained.arrays import ConveyorArrays
 from opp.methods.search.constrained.bounds.infeasibility import describe_unfinished
-from opp.methods.search.constrained.construct.start import find_start
-from opp.methods.search.constrained.model.arrays import ConveyorArrays
-from opp.methods.search.constrained.model.routes import RoutePool
+from opp.methods.search.constrained.construct import find_start
 from opp.methods.search.constrained.policy.plans import LaunchPlan
 from opp.methods.search.constrained.problem import ConstrainedProblem
+from opp.methods.search.constrained.routes import RoutePool
 from opp.problem.instance import Instance
 from opp.problem.result import Status
 from opp.problem.schedule import Schedule

@@ -1,1 +1,0 @@
-"""Construction heuristics for the routes and the launch order."""

@@ -1,1 +1,0 @@
-"""The compiled decoders behind `opp.Decoder`: from a sequence and modes to start times."""

@@ -1,1 +1,0 @@
-"""An instance and its routes as arrays for compiled code."""
