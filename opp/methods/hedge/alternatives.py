@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from opp.methods.hedge.packing import Itinerary
+from opp.methods.hedge.params import PARAMS
 from opp.problem.instance import Instance
-
-_MAX_ALTERNATIVES = 4
 
 
 def route_choices(instance: Instance, own: Sequence[Itinerary]) -> list[list[Itinerary]]:
@@ -33,7 +32,9 @@ def route_choices(instance: Instance, own: Sequence[Itinerary]) -> list[list[Iti
                     taken[shelf(line, buffer)] += wanted.quantity
                     yield _along_the_ring(instance, dict(itinerary) | {line: buffer}, stages)
 
-    return [[each, *islice(alternatives(each), _MAX_ALTERNATIVES)] for each in own]
+    return [
+        [each, *islice(alternatives(each), PARAMS.candidates.alternative_routes)] for each in own
+    ]
 
 
 def _along_the_ring(instance: Instance, buffers: dict[int, str], stages: list[int]) -> Itinerary:

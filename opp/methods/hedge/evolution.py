@@ -13,17 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.common.clock import Clock
+from opp.methods.hedge.params import PARAMS
 from opp.methods.hedge.sampling import Candidate, Sampler
 from opp.methods.search.compiled import Floats, Ints
-
-_ANTITHETIC_PAIRS = 32
-# One unit of a coordinate is this many places in the launch order (at most this share of the
-# orders), or this share of the cap.
-_PLACES, _SHARE_OF_ORDERS, _SHARE_OF_CAP = 8, 0.25, 0.04
-# An order's own route starts at plus this score, and its others at minus this.
-_INITIAL_ROUTE_SCORE, _MAX_ROUTE_SCORE = 1.5, 2.5
-# The noise's standard deviation and the learning rate, at the start and the end of the search.
-_SIGMAS, _LEARNING_RATES = (1, 0.4), (0.5, 0.15)
 
 
 class Budget(NamedTuple):
@@ -52,19 +44,22 @@ def evolve(
     """Yield the share of the budget used, and the current plan, after each step."""
     encoding = _Encoding(sampler, start, max_cap)
     point = encoding.start
-    for runs in count(step=2 * _ANTITHETIC_PAIRS):
+    params = PARAMS.evolution
+    for runs in count(step=2 * params.antithetic_pairs):
         if (done := budget.spent(runs)) >= 1:
             return
-        sigma = np.interp(done, (0, 1), _SIGMAS)
-        noise = sigma * sampler.random.standard_normal((_ANTITHETIC_PAIRS, len(point)))
-        draws = np.tile(sampler.draws(_ANTITHETIC_PAIRS), 2)[:, None]
+        sigma = np.interp(done, (0, 1), params.sigma)
+        noise = sigma * sampler.random.standard_normal((params.antithetic_pairs, len(point)))
+        draws = np.tile(sampler.draws(params.antithetic_pairs), 2)[:, None]
         metrics = sampler.sample(*encoding.plans(point + np.r_[noise, -noise]), draws)
-        forward, backward = sampler.cost(metrics).reshape(2, _ANTITHETIC_PAIRS)
+        forward, backward = sampler.cost(metrics).reshape(2, params.antithetic_pairs)
         # Ranks in place of the gains keep one unlucky run from steering the step.
         gains = backward - forward
         weights = np.sign(gains) * (1 + np.argsort(np.argsort(abs(gains), kind="stable")))
         weights = weights / max(np.sqrt((weights**2).sum()), 1)
-        step = np.interp(done, (0, 1), _LEARNING_RATES) * (weights[:, None] * noise).sum(axis=0)
+        step = np.interp(done, (0, 1), params.learning_rate) * (weights[:, None] * noise).sum(
+            axis=0
+        )
         point = encoding.clip(point + step)
         launches, caps = encoding.plans(point[None])
         yield done, Candidate(launches[0], int(caps[0]))
@@ -81,11 +76,14 @@ class _Encoding:
         self._offered = np.arange(counts.max()) < counts[self._orders_with_choice, None]
         self._first_route_score = 1 + len(orders)
         places = np.argsort(sampler.routes.orders(start.routes))
+        params = PARAMS.evolution
         route_scores = np.where(
-            np.nonzero(self._offered)[1], -_INITIAL_ROUTE_SCORE, _INITIAL_ROUTE_SCORE
+            np.nonzero(self._offered)[1], -params.initial_route_score, params.initial_route_score
         )
-        unit = min(_PLACES, _SHARE_OF_ORDERS * len(orders))
-        self.start: Floats = np.r_[np.log(start.cap) / _SHARE_OF_CAP, places / unit, route_scores]
+        unit = min(params.places_per_unit, params.max_orders_per_unit * len(orders))
+        self.start: Floats = np.r_[
+            np.log(start.cap) / params.cap_per_unit, places / unit, route_scores
+        ]
 
     def plans(self, points: Floats) -> tuple[Ints, Ints]:
         """Decode each point into its routes in launch order, and its cap."""
@@ -94,12 +92,13 @@ class _Encoding:
         route_scores[:, self._offered] = points[:, self._first_route_score :]
         routes[:, self._orders_with_choice] += route_scores.argmax(axis=2)
         orders = np.argsort(points[:, 1 : self._first_route_score], axis=1)
-        caps = np.exp(_SHARE_OF_CAP * points[:, 0]).round().clip(1, self._max_cap)
+        caps = np.exp(PARAMS.evolution.cap_per_unit * points[:, 0]).round().clip(1, self._max_cap)
         return np.take_along_axis(routes, orders, axis=1), caps.astype(np.int64)
 
     def clip(self, point: Floats) -> Floats:
         """Clip the point to the range in which a perturbation can still change the plan."""
-        point[0] = np.clip(point[0], 0, np.log(self._max_cap) / _SHARE_OF_CAP)
+        params = PARAMS.evolution
+        point[0] = np.clip(point[0], 0, np.log(self._max_cap) / params.cap_per_unit)
         route_scores = point[self._first_route_score :]
-        route_scores[:] = route_scores.clip(-_MAX_ROUTE_SCORE, _MAX_ROUTE_SCORE)
+        route_scores[:] = route_scores.clip(-params.max_route_score, params.max_route_score)
         return point

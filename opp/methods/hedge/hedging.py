@@ -16,29 +16,12 @@ from opp.methods.common.options import Options
 from opp.methods.hedge.alternatives import route_choices
 from opp.methods.hedge.evolution import Budget, evolve
 from opp.methods.hedge.packing import Itinerary, pack_pick_lists
+from opp.methods.hedge.params import PARAMS
 from opp.methods.hedge.sampling import Candidate, OutOfSampleStatistics, Sampler
 from opp.methods.search.compiled import Ints, announcing_compiles
 from opp.problem.floor import Floor
 from opp.problem.instance import Instance, Line, Order
 from opp.problem.schedule import Pick
-
-_LAUNCHES_PER_ITERATION = 100
-# More runs than these no longer improve a small wave, so its plan comes sooner than the limit.
-_RUNS_PER_ORDER, _LEAST_RUNS = 400, 4000
-# The rest of the time goes to choosing among the finalists, and to the final evaluation.
-_EVOLUTION_SHARE = 0.85
-_FINALISTS = 4
-# A wave of n orders gets `_SMALL_WAVE // n` starts of the evolution, and at least one.
-_SMALL_WAVE, _MAX_RESTARTS = 100, 6
-# A comparison gives each candidate about so many launches, in a number of runs within this range.
-_TEST_LAUNCHES, _TEST_RUNS = 8000, (2, 100)
-# In larger waves, the runs that fit a time limit say too little about any one order.
-_MAX_ORDERS_TO_EVOLVE = 10_000
-# A run takes time with the square of the containers that circle.
-_LARGEST_CAP = 5000
-_CAP_GRID_POINTS = 8
-# A change of the launch order must gain this share of the cost.
-_MIN_GAIN = 0.001
 
 
 class Hedged(NamedTuple):
@@ -59,7 +42,7 @@ def hedge(
     even with exact times. Ctrl-C ends the search early.
     """
     clock, own = Clock(options.time_limit), _by_order(launches)
-    evolving = len(own) <= _MAX_ORDERS_TO_EVOLVE and options.iterations != 0
+    evolving = len(own) <= PARAMS.effort.max_orders_to_evolve and options.iterations != 0
     choices = route_choices(instance, own) if evolving else [[each] for each in own]
     with Sampler(instance, choices, cv, options.seed, options.workers) as sampler:
         routes = sampler.routes.first_route[list(launches)]
@@ -68,7 +51,7 @@ def hedge(
         finalists = [start, *path, Candidate(routes, _max_cap(instance))]
         if (best := _best_of(sampler, finalists)) is None:
             return None
-        nearby = {round(best.cap * factor) for factor in (0.88, 0.94, 1.06, 1.12)} - {best.cap}
+        nearby = {round(best.cap * factor) for factor in PARAMS.candidates.cap_factors} - {best.cap}
         others = [
             best._replace(cap=cap) for cap in sorted(nearby) if 1 <= cap <= _max_cap(instance)
         ]
@@ -143,21 +126,20 @@ def _search(
 
     A small wave has many local optima and time to spare, so it also starts from shuffled orders.
     """
-    orders, rounds = (
-        len(start.routes),
-        int(np.clip(_SMALL_WAVE // len(start.routes), 1, _MAX_RESTARTS)),
-    )
-    runs = max(_RUNS_PER_ORDER * orders, _LEAST_RUNS)
+    params = PARAMS.effort
+    orders = len(start.routes)
+    rounds = int(np.clip(params.orders_over_all_starts // orders, 1, params.max_starts))
+    runs = max(params.runs_per_order * orders, params.least_runs)
     if options.iterations is not None:
-        allowed = math.ceil(options.iterations * _LAUNCHES_PER_ITERATION / orders)
+        allowed = math.ceil(options.iterations * params.launches_per_iteration / orders)
         runs, rounds = min(runs, allowed), int(np.clip(allowed // runs, 1, rounds))
     finalists: dict[tuple[int, int], Candidate] = {}
     try:
         for turn in range(rounds):
-            seconds = _EVOLUTION_SHARE * clock.limit - clock.elapsed()
+            seconds = params.evolution_share * clock.limit - clock.elapsed()
             budget = Budget(runs, Clock(seconds), by_clock=options.iterations is None)
             for done, candidate in evolve(sampler, start, _max_cap(sampler.instance), budget):
-                finalists[turn, int(done**2 * _FINALISTS / rounds)] = candidate
+                finalists[turn, int(done**2 * PARAMS.candidates.finalists / rounds)] = candidate
             start = start._replace(routes=sampler.random.permutation(start.routes))
     except KeyboardInterrupt:
         return list(finalists.values()), True
@@ -167,7 +149,7 @@ def _search(
 def _best_of(sampler: Sampler, candidates: list[Candidate]) -> Candidate | None:
     """Return the cheapest candidate that fits the shifts, or the first if it is about as cheap."""
     costs = sampler.mean_costs(candidates, 3 * _test_runs(sampler))
-    costs[0] *= 1 - _MIN_GAIN
+    costs[0] *= 1 - PARAMS.cost.min_gain
     ranked = (candidates[number] for number in np.argsort(costs, kind="stable"))
     return next(filter(sampler.fits_shifts, ranked), None)
 
@@ -176,7 +158,9 @@ def _best_cap(sampler: Sampler, routes: Ints, count_laps: bool = True) -> int:
     """Return the best cap on a geometric grid, refined once between its neighbours."""
     low, high = 1, _max_cap(sampler.instance)
     for _ in range(2):
-        caps = np.unique(np.geomspace(low, high, _CAP_GRID_POINTS).round().astype(int)).tolist()
+        caps = np.unique(
+            np.geomspace(low, high, PARAMS.candidates.cap_grid_points).round().astype(int)
+        ).tolist()
         candidates = [Candidate(routes, cap) for cap in caps]
         best = int(sampler.mean_costs(candidates, _test_runs(sampler), count_laps).argmin())
         low, high = caps[max(best - 1, 0)], caps[min(best + 1, len(caps) - 1)]
@@ -185,11 +169,12 @@ def _best_cap(sampler: Sampler, routes: Ints, count_laps: bool = True) -> int:
 
 def _max_cap(instance: Instance) -> int:
     limit = instance.floor.max_containers if instance.floor else None
-    return min(limit or _LARGEST_CAP, len(instance.orders))
+    return min(limit or PARAMS.candidates.largest_cap, len(instance.orders))
 
 
 def _test_runs(sampler: Sampler) -> int:
-    return int(np.clip(_TEST_LAUNCHES // len(sampler.instance.orders), *_TEST_RUNS))
+    params = PARAMS.effort
+    return int(np.clip(params.test_launches // len(sampler.instance.orders), *params.test_runs))
 
 
 def _by_order(launches: Mapping[int, Itinerary]) -> list[Itinerary]:

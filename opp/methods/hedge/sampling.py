@@ -9,21 +9,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from opp.methods.hedge.packing import Itinerary, pack_routes
+from opp.methods.hedge.params import PARAMS
 from opp.methods.hedge.simulator import METRICS, TRIAL, new_state, run_floor, run_lists
 from opp.methods.search.compiled import Floats, Ints
 from opp.methods.search.constrained.arrays import Records, pack_conveyor
 from opp.problem.instance import Instance, require_features
 
-# A run's cost is its finish, and these for each tick of lateness and of picking in overtime.
-LATENESS_COST, _OVERTIME_COST = 2, 10
-# One lap for every order costs this share of the finish, so laps only decide among near equals.
-_LAP_COST = 0.05
-# The search draws this many factors once, and each run reads them from a random offset.
-_DRAWS = 2**17
-# The final evaluation simulates about this many launches, for an error of about 0.1%.
-_EVALUATION_LAUNCHES, _EVALUATION_RUNS = 400_000, (8, 2000)
-# Fewer launches than this are not worth a thread of their own.
-_LAUNCHES_PER_THREAD = 3000
 _SEARCH_STREAM, _EVALUATION_STREAM = 1, 2
 _FEATURES = ("floor", "shifts", "release", "due", "stage", "walk")
 
@@ -82,7 +73,7 @@ class Sampler:
         self.routes = pack_routes(instance, self._conveyor, choices)
         self._mean_pick_time = np.mean([line.pick_time for _, _, line in instance.lines()])
         self.random = np.random.default_rng([seed, _SEARCH_STREAM])
-        self._factors = self._draw(self.random, _DRAWS + instance.line_count)
+        self._factors = self._draw(self.random, PARAMS.effort.draws + instance.line_count)
         self._seed, self._workers, self._pool = seed, workers, ThreadPoolExecutor(workers)
 
     def __enter__(self) -> Self:
@@ -93,7 +84,7 @@ class Sampler:
 
     def draws(self, count: int) -> Ints:
         """Return `count` scenarios for `sample`: random offsets into the stored factors."""
-        return self.random.integers(_DRAWS, size=count)
+        return self.random.integers(PARAMS.effort.draws, size=count)
 
     def sample(self, launches: Ints, caps: Ints, draws: Ints) -> Records:
         """Return the `METRICS` of each row of `launches`, with its cap and its row of `draws`."""
@@ -102,10 +93,11 @@ class Sampler:
     def cost(self, metrics: Records, count_laps: bool = True) -> Floats:
         """Return what the search minimises, for each run."""
         overtime = metrics["overtime"] * self._mean_pick_time
-        cost: Floats = metrics["finish"] + LATENESS_COST * metrics["lateness"]
+        params = PARAMS.cost
+        cost: Floats = metrics["finish"] + params.lateness * metrics["lateness"]
         if count_laps:
-            cost += _LAP_COST * metrics["finish"] * metrics["laps"] / len(self.instance.orders)
-        cost += _OVERTIME_COST * overtime
+            cost += params.lap * metrics["finish"] * metrics["laps"] / len(self.instance.orders)
+        cost += params.overtime * overtime
         return cost
 
     def mean_costs(
@@ -142,7 +134,12 @@ class Sampler:
         return random.lognormal(-variance / 2, math.sqrt(variance), count)
 
     def _evaluation_factors(self) -> Floats:
-        runs = int(np.clip(_EVALUATION_LAUNCHES // len(self.instance.orders), *_EVALUATION_RUNS))
+        params = PARAMS.effort
+        runs = int(
+            np.clip(
+                params.evaluation_launches // len(self.instance.orders), *params.evaluation_runs
+            )
+        )
         random = np.random.default_rng([self._seed, _EVALUATION_STREAM])
         return self._draw(random, runs * self.instance.line_count)
 
@@ -159,7 +156,9 @@ class Sampler:
             run_floor(self._conveyor, self.routes.steps, state, launches, own, factors, results)
             return state.late
 
-        threads = min(self._workers, draws.size * launches.shape[1] // _LAUNCHES_PER_THREAD)
+        threads = min(
+            self._workers, draws.size * launches.shape[1] // PARAMS.effort.launches_per_thread
+        )
         if threads <= 1:
             return metrics, work(trials.ravel(), metrics.ravel())
         parts = (np.array_split(rows.ravel(), threads) for rows in (trials, metrics))

@@ -37,28 +37,11 @@ from opp.methods.search.improve.annealing import can_anneal
 from opp.methods.search.improve.parallel import ParallelSearch
 from opp.methods.search.improve.tabu import TabuSearch, keeping_fixed_sequences
 from opp.methods.search.incumbent import Incumbent
+from opp.methods.search.params import PARAMS
 from opp.methods.stock import ScarceProduct, scarce_products
 from opp.problem.instance import Instance, Mode
 from opp.problem.result import Status
 from opp.problem.schedule import Schedule
-
-# Effort is counted in work, never in seconds, so that a run with an iteration budget repeats.
-_FIRST_ITERATIONS = 2000
-_GROWTH = 3
-_LINE_ITERATIONS_PER_EFFORT = 4e8
-_FIRST_EFFORT = 0.02
-_SHARE_WHILE_IMPROVING = 0.1
-_WIDE_GAP = 0.03
-_LOAD_IP_EFFORT, _STALLED_LOAD_IP_EFFORT = 0.5, 0.2
-_BUSY_SHARE = 0.98
-_MAX_LINES_TO_PROVE, _MAX_MODE_PAIRS = 2000, 40_000
-_MIN_LINES_FOR_LOAD_MODELS = 150
-# With pick times by picker and this many modes, the model is so slow that it waits for a stall.
-_MODES_OF_A_SLOW_MODEL = 300
-# On larger generated shops with pick times by picker, longer turns of CP-SAT proved no more.
-_MAX_LINES_OF_A_QUICK_PROOF = 70
-_MIN_LINES_TO_ANNEAL = 250
-_MIN_LINES_TO_SQUEEZE, _TIGHT_SHARE = 1000, 0.5
 
 
 def find_schedule(
@@ -123,13 +106,14 @@ def _construct(
     random: np.random.Generator,
 ) -> None:
     """Run the costlier bounds and construction heuristics that suit the instance."""
-    is_unbalanced = not balanced and flat.size >= _MIN_LINES_FOR_LOAD_MODELS
+    params = PARAMS.loads
+    is_unbalanced = not balanced and flat.size >= params.min_lines_for_programs
     if (flat.extra.any() or (scarce and is_unbalanced)) and not incumbent.settled():
         _balance_by_lp(flat, load_limits, scarce, incumbent, new_random_state(random))
     if is_unbalanced and _has_bottleneck_picker(flat, incumbent) and not incumbent.settled():
         from opp.methods.search.bounds.load_ip import solve_load_ip
 
-        solve_load_ip(flat, load_limits, incumbent, options, _LOAD_IP_EFFORT)
+        solve_load_ip(flat, load_limits, incumbent, options, params.ip_seconds)
     squeezes = "squeeze" not in options.without and _orders_are_tight(flat, incumbent)
     if squeezes and not incumbent.settled():
         from opp.methods.search.construct.admm import squeeze
@@ -141,15 +125,16 @@ def _has_bottleneck_picker(flat: FlatInstance, incumbent: Incumbent) -> bool:
     """Tell whether a picker is hardly ever idle. If none is, better loads would not help."""
     plan = incumbent.plan
     loads = np.bincount(flat.picker[plan.mode], durations(flat, plan.mode))
-    return bool(loads.max() >= _BUSY_SHARE * plan.makespan)
+    return bool(loads.max() >= PARAMS.loads.busy_share * plan.makespan)
 
 
 def _orders_are_tight(flat: FlatInstance, incumbent: Incumbent) -> bool:
     """Tell whether the typical line's order is being picked for most of the makespan."""
-    if flat.size < _MIN_LINES_TO_SQUEEZE:
+    params = PARAMS.admm
+    if flat.size < params.min_lines:
         return False
     work = np.bincount(flat.order, flat.duration[:-1])
-    return bool(work[flat.order].mean() >= _TIGHT_SHARE * incumbent.bound)
+    return bool(work[flat.order].mean() >= params.tight_share * incumbent.bound)
 
 
 def _balance_by_lp(
@@ -191,14 +176,15 @@ def _search_and_prove(
 ) -> None:
     """Alternate ever longer turns of search and CP-SAT, which gets more once the search stalls."""
     flat, incumbent = search.flat, search.incumbent
-    turn, idle_turns = _FIRST_ITERATIONS, 0
+    params = PARAMS.effort
+    turn, idle_turns = params.first_turn, 0
     anneals = "annealing" not in options.without and not subproblem.sequences
     proves = "proof" not in options.without and _is_provable(flat)
     wants_load_ip = proves and flat.extra.any() and not subproblem.sequences
     while search.iterations_left > 0 and not incumbent.settled():
         makespan = incumbent.plan.makespan
         search.run(turn)
-        if anneals and turn == _FIRST_ITERATIONS and _is_worth_annealing(search):
+        if anneals and turn == params.first_turn and _is_worth_annealing(search):
             search.try_annealing()
         idle_turns = 0 if incumbent.plan.makespan < makespan else idle_turns + 1
         if incumbent.settled():
@@ -214,7 +200,7 @@ def _search_and_prove(
             _prove_beside_search(
                 Operations.of(instance).restricted_to(subproblem), search, options, effort
             )
-        turn *= _GROWTH
+        turn *= params.turn_growth
 
 
 def _proof_effort(flat: FlatInstance, incumbent: Incumbent, turn: int, idle_turns: int) -> float:
@@ -222,31 +208,36 @@ def _proof_effort(flat: FlatInstance, incumbent: Incumbent, turn: int, idle_turn
 
     A large instance with a wide gap is seldom proved soon, so there the search comes first.
     """
-    if not idle_turns and flat.extra.any() and len(flat.extra) >= _MODES_OF_A_SLOW_MODEL:
+    params = PARAMS.effort
+    if not idle_turns and flat.extra.any() and len(flat.extra) >= params.modes_of_a_slow_model:
         return 0
     gap = 1 - incumbent.bound / incumbent.plan.makespan
-    is_far = flat.size >= _MIN_LINES_TO_ANNEAL and gap > _WIDE_GAP
-    effort = turn * flat.size / _LINE_ITERATIONS_PER_EFFORT
+    is_far = flat.size >= PARAMS.annealing.min_lines and gap > params.wide_gap
+    effort = turn * flat.size / params.line_iterations_per_second
     if idle_turns < (2 if is_far else 1):
-        effort *= _SHARE_WHILE_IMPROVING
-    elif idle_turns >= 2 and flat.extra.any() and flat.size <= _MAX_LINES_OF_A_QUICK_PROOF:
+        effort *= params.proof_share
+    elif idle_turns >= 2 and flat.extra.any() and flat.size <= params.max_lines_of_a_quick_proof:
         # An iteration takes longer the more modes a line has, so CP-SAT's turn grows to match.
         effort *= float(np.mean(flat.end_mode - flat.first_mode))
-    if is_far and turn > _FIRST_ITERATIONS and effort < _FIRST_EFFORT:
+    if is_far and turn > params.first_turn and effort < params.least_proof_seconds:
         return 0
-    return max(effort, _FIRST_EFFORT)
+    return max(effort, params.least_proof_seconds)
 
 
 def _is_worth_annealing(search: ParallelSearch) -> bool:
     flat, incumbent = search.flat, search.incumbent
     goes_on = search.iterations_left > 0 and not incumbent.settled()
-    return goes_on and flat.size >= _MIN_LINES_TO_ANNEAL and can_anneal(flat, incumbent.plan)
+    return goes_on and flat.size >= PARAMS.annealing.min_lines and can_anneal(flat, incumbent.plan)
 
 
 def _is_provable(flat: FlatInstance) -> bool:
     """Tell whether the model, which pairs successive lines' modes, is quick to build."""
     modes = flat.end_mode - flat.first_mode
-    return flat.size <= _MAX_LINES_TO_PROVE and int(modes[1:] @ modes[:-1]) <= _MAX_MODE_PAIRS
+    params = PARAMS.effort
+    return (
+        flat.size <= params.max_lines_to_prove
+        and int(modes[1:] @ modes[:-1]) <= params.max_mode_pairs
+    )
 
 
 def _solve_load_ip_beside_search(
@@ -257,7 +248,9 @@ def _solve_load_ip_beside_search(
 
     flat, least = search.flat, heads_and_tails(search.flat)
     with search.searching(options.workers - 1):
-        solve_load_ip(flat, load_limits, search.incumbent, options, _STALLED_LOAD_IP_EFFORT, least)
+        solve_load_ip(
+            flat, load_limits, search.incumbent, options, PARAMS.loads.ip_seconds_at_stall, least
+        )
 
 
 def _prove_beside_search(

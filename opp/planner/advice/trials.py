@@ -82,9 +82,9 @@ def objective(plan: Summary) -> tuple[float, ...]:
     lateness, finish = score(plan)
     if not plan.likely:
         return lateness, finish
-    from opp.methods.hedge.sampling import LATENESS_COST
+    from opp.methods.hedge.params import PARAMS
 
-    return (finish + LATENESS_COST * lateness,)
+    return (finish + PARAMS.cost.lateness * lateness,)
 
 
 def noise(plan: Summary, other: Summary) -> Score:

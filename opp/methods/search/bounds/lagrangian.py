@@ -12,20 +12,19 @@ from opp.methods.search.bounds.relaxations import LoadLimits
 from opp.methods.search.compiled import Floats, Ints, hot
 from opp.methods.search.flat import FlatInstance, duration_in
 from opp.methods.search.incumbent import Incumbent
+from opp.methods.search.params import PARAMS
 
-_ITERATIONS = 150
-# The step shrinks by this factor whenever the bound falls.
-_FIRST_STEP, _STEP_DECAY = 0.5, 0.7
 _ROUNDING_ERROR = 1e-9
 
 
 def price_pickers(flat: FlatInstance, load_limits: LoadLimits, incumbent: Incumbent) -> Ints:
     """Raise the bound, and return the best balanced modes that were seen. They ignore the stock."""
     lost = np.minimum(load_limits.lost, incumbent.bound)
-    price, step = np.full(flat.pickers, 1 / flat.pickers), _FIRST_STEP
+    params = PARAMS.loads
+    price, step = np.full(flat.pickers, 1 / flat.pickers), params.first_step
     mode, best_mode = flat.first_mode.copy(), flat.first_mode
     last_bound, least_load = 0.0, math.inf
-    for _ in range(_ITERATIONS):
+    for _ in range(params.subgradient_iterations):
         load = lost.copy()
         _assign_cheapest(flat, price, mode, load)
         bound = float(price @ load)
@@ -34,7 +33,7 @@ def price_pickers(flat: FlatInstance, load_limits: LoadLimits, incumbent: Incumb
             best_mode, least_load = mode.copy(), load.max()
         if incumbent.settled():
             break
-        step, last_bound = step * (_STEP_DECAY if bound < last_bound else 1), bound
+        step, last_bound = step * (params.step_decay if bound < last_bound else 1), bound
         price *= np.exp(step * np.clip(load / max(bound, 1) - 1, -1, 1))
         price /= price.sum()
     return best_mode

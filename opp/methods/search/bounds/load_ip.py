@@ -15,8 +15,7 @@ from opp.methods.search.compiled import Ints
 from opp.methods.search.construct.dispatch import dispatch
 from opp.methods.search.flat import FlatInstance, Timetable
 from opp.methods.search.incumbent import Incumbent
-
-_MAX_VARIABLES = 5000
+from opp.methods.search.params import PARAMS
 
 
 def solve_load_ip(
@@ -31,7 +30,8 @@ def solve_load_ip(
 
     `effort` is in CP-SAT's deterministic seconds.
     """
-    if (program := load_program(flat, load_limits, incumbent.bound, least, _MAX_VARIABLES)) is None:
+    limit = PARAMS.loads.max_ip_variables
+    if (program := load_program(flat, load_limits, incumbent.bound, least, limit)) is None:
         return None
     model = cp_model.CpModel()
     makespan = model.new_int_var(incumbent.bound, incumbent.plan.makespan, "")

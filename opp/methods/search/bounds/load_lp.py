@@ -16,9 +16,9 @@ from opp.methods.search.bounds.relaxations import HeadsAndTails, LoadLimits
 from opp.methods.search.compiled import Ints
 from opp.methods.search.flat import FlatInstance, stock_left
 from opp.methods.search.incumbent import Incumbent
+from opp.methods.search.params import PARAMS
 from opp.methods.stock import ScarceProduct
 
-_MAX_VARIABLES, _MAX_VARIABLES_WITH_PICK_TIMES = 100_000, 20_000
 _ROUNDING_ERROR = 1e-10
 
 
@@ -35,7 +35,8 @@ def solve_load_lp(
     the Lagrangian relaxation then takes the place of a large one.
     """
     has_pick_times = flat.extra.any()
-    limit = _MAX_VARIABLES_WITH_PICK_TIMES if has_pick_times else _MAX_VARIABLES
+    params = PARAMS.loads
+    limit = params.max_lp_variables_with_pick_times if has_pick_times else params.max_lp_variables
     if (program := load_program(flat, load_limits, incumbent.bound, least, limit)) is None:
         if not has_pick_times:
             return None

@@ -7,9 +7,7 @@ import numpy as np
 from opp.methods.search.bounds.relaxations import HeadsAndTails, LoadLimits
 from opp.methods.search.compiled import Floats, Ints
 from opp.methods.search.flat import UNLIMITED_SHELF, FlatInstance, interchangeable
-
-# So many lines are candidates for each picker's first line, and as many for the last.
-_CANDIDATES = 16
+from opp.methods.search.params import PARAMS
 
 
 class LoadProgram(NamedTuple):
@@ -90,10 +88,14 @@ def _with_end_lines(program: LoadProgram, picker: Ints, idle: Ints, most: Ints) 
     """
     rows, columns = len(program.room), int(program.widths.sum())
     entries, widths = [], []
+    params = PARAMS.loads
     for own in range(len(most)):
         variables = np.flatnonzero(picker == own)
         variables = variables[np.argsort(idle[variables], kind="stable")]
-        candidates, others = variables[:_CANDIDATES], variables[_CANDIDATES:]
+        candidates, others = (
+            variables[: params.end_candidates],
+            variables[params.end_candidates :],
+        )
         for variable in candidates:
             entries += [(own, columns, idle[variable]), (rows, columns, 1), (rows, variable, -1)]
             rows, columns = rows + 1, columns + 1

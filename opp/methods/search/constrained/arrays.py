@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opp.methods.search.compiled import NEVER, Ints, inner
+from opp.methods.search.constrained.params import PARAMS
 from opp.problem.floor import Floor
 from opp.problem.instance import Instance
 
@@ -166,7 +167,6 @@ def worked_by(conveyor: ConveyorArrays, picker: int, time: int) -> int:
 
 
 _MEMBER = record("team member")
-_MAX_UNIONS = 32
 
 
 class Teams(NamedTuple):
@@ -190,7 +190,7 @@ def teams_of(conveyor: ConveyorArrays) -> Teams:
     for staff in distinct:
         merged = staff.union(*(group for group in linked if group & staff))
         linked = [*(group for group in linked if not group & staff), merged]
-    teams = list(dict.fromkeys([*distinct, *linked, *unions[:_MAX_UNIONS]]))
+    teams = list(dict.fromkeys([*distinct, *linked, *unions[: PARAMS.start.max_team_unions]]))
     pickers = [(t, picker) for t, team in enumerate(teams) for picker in sorted(team)]
     buffers = [
         (t, b)

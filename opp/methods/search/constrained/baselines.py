@@ -10,6 +10,7 @@ from opp.methods.search.compiled import NEVER, Ints, hot
 from opp.methods.search.constrained.arrays import ConveyorArrays
 from opp.methods.search.constrained.bounds.infeasibility import describe_unfinished
 from opp.methods.search.constrained.construct import find_start
+from opp.methods.search.constrained.params import PARAMS
 from opp.methods.search.constrained.policy.plans import LaunchPlan
 from opp.methods.search.constrained.problem import ConstrainedProblem
 from opp.methods.search.constrained.routes import RoutePool
@@ -18,8 +19,6 @@ from opp.problem.result import Status
 from opp.problem.schedule import Schedule
 
 Baseline = Literal["file order", "simple rule"]
-
-_CAP_RATIO = 0.8
 
 
 def run_baseline(instance: Instance, baseline: Baseline, clock: Clock) -> Outcome[Schedule]:
@@ -50,7 +49,7 @@ def _at_best_cap(
     """Try ever lower caps on the containers under way, and return the best with its plan."""
     best, cap = (problem, problem.plan(pool, orders)), problem.conveyor.containers
     while problem.instance.floor and cap > 1 and clock.remaining():
-        cap = int(cap * _CAP_RATIO)
+        cap = int(cap * PARAMS.start.cap_ratio)
         capped = problem.capped(cap)
         plan, score = capped.plan(pool, orders), best[1].score
         if plan.score < score:

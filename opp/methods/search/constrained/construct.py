@@ -16,18 +16,20 @@ from opp.methods.search.constrained.bounds.infeasibility import (
     explain_infeasibility,
 )
 from opp.methods.search.constrained.bounds.relaxations import lower_bounds
+from opp.methods.search.constrained.params import LaunchWeights
 from opp.methods.search.constrained.policy.plans import LaunchPlan, Score
 from opp.methods.search.constrained.problem import ConstrainedProblem
 from opp.methods.search.constrained.routes import DONE, RoutePool
 from opp.methods.search.construct.balance import balance, rebalance, reserve
 from opp.methods.search.flat import Timetable
 from opp.methods.search.incumbent import Incumbent
+from opp.methods.search.params import PARAMS
 from opp.methods.stock import ScarceProduct, scarce_products
 from opp.problem.instance import Instance
 from opp.problem.result import Status
 from opp.problem.schedule import Schedule
 
-_MIN_LINES_TO_PRICE = 150
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 class SearchStart(NamedTuple):
@@ -55,7 +57,7 @@ def find_start(
     )
     # With pick times by picker, the bound and the greedy balance are both far off without the LP.
     has_speeds = bool(flat.extra.any())
-    wants_lp = has_speeds or (scarce and flat.size >= _MIN_LINES_TO_PRICE)
+    wants_lp = has_speeds or (scarce and flat.size >= PARAMS.loads.min_lines_for_programs)
     if wants_lp and not fits and clock.remaining():
         mode, makespan = _balance_by_lp(problem, scarce, mode, bound.makespan, clock)
         bound, capacity = bound._replace(makespan=makespan), problem.working_time.capacity(makespan)
@@ -86,34 +88,6 @@ def _balance_by_lp(
     return mode if priced is None else priced, untimed.bound
 
 
-class LaunchWeights(NamedTuple):
-    """Parameters of the initial order, the launch rule and its forecast.
-
-    All are above 0. The defaults were tuned on generated waves.
-    """
-
-    # The initial order
-    lead: float = 2.5  # An order should go this many times its length before it must be done.
-    due_weight: float = 4.0  # The weight of due times, against an even mix.
-    # The rule
-    adherence: float = 0.4  # Keeping to the initial order.
-    urgency: float = 0.5  # Launching what is nearly due.
-    load_exponent: float = 1.4  # Giving busy teams more of the work in progress,
-    bottleneck_bonus: float = 1.0  # and more again to the one that will finish last.
-    later_visits: float = 0.25  # A visit's weight, relative to the one before it.
-    later_work: float = 0.15  # The weight of launched work beyond a container's next visit.
-    bottleneck_cost: float = 2.0  # Avoiding routes through the teams that will finish last.
-    detour: float = 0.1  # Avoiding longer routes.
-    noise: float = 1.5
-    # The forecast
-    softness: float = 0.6  # The scale of the log-sum-exp over the teams' ends.
-    idle_decay: float = 0.8  # The time constant of the discount on idle time, in visits.
-    ride_credit: float = 0.12  # Credit for getting the long rides done.
-
-
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
-
-
 def sorted_by_route(conveyor: ConveyorArrays, pool: RoutePool) -> Ints:
     """Return the orders, sorted by the buffers of their first two visits and then by length."""
     first = pool.steps[conveyor.orders["first_line"]]
@@ -131,7 +105,7 @@ def initial_order(
     spread[sorted_by_route(conveyor, pool)] = np.arange(len(orders)) * _GOLDEN_RATIO % 1
     due = np.minimum(orders["due"], _closing_time(conveyor, pool, makespan))
     deadline = np.minimum(due, makespan)
-    span = deadline - weights.lead * length - release
+    span = deadline - weights.allowance * length - release
     priority = release + np.where(span > 0, spread * span, span) + weights.due_weight * deadline
     if due.min() == NEVER and not release.any():
         return np.argsort(priority, kind="stable")

@@ -22,18 +22,14 @@ from opp.methods.search.constrained.bounds.infeasibility import (
     describe_unfinished,
 )
 from opp.methods.search.constrained.bounds.proof import is_provable, try_to_prove
-from opp.methods.search.constrained.construct import (
-    LaunchWeights,
-    find_start,
-    initial_order,
-    plan_like,
-)
+from opp.methods.search.constrained.construct import find_start, initial_order, plan_like
 from opp.methods.search.constrained.improve.budget import Budget
 from opp.methods.search.constrained.improve.deadlines import DeadlineSearch, has_plain_deadlines
 from opp.methods.search.constrained.improve.free_lines import FreeLineSearch
 from opp.methods.search.constrained.improve.rolling import by_due_time
 from opp.methods.search.constrained.improve.searcher import Searcher
 from opp.methods.search.constrained.incumbent import PlanIncumbent
+from opp.methods.search.constrained.params import PARAMS, LaunchWeights
 from opp.methods.search.constrained.policy.plans import LaunchPlan, Score
 from opp.methods.search.constrained.problem import ConstrainedProblem
 from opp.methods.search.constrained.routes import RoutePool
@@ -43,12 +39,6 @@ from opp.problem.instance import Instance
 from opp.problem.lateness import score
 from opp.problem.result import Status
 from opp.problem.schedule import Schedule
-
-# Effort is counted in work, never in seconds, so that a run with an iteration budget repeats.
-_LAUNCHES_PER_ITERATION = 50
-_FIRST_ROUND, _FIRST_ROUND_PER_ORDER = 40_000, 20
-_LAUNCHES_PER_EFFORT = 1e6
-_GROWTH = 4
 
 
 def prepare(instance: Instance, subproblem: Subproblem) -> None:
@@ -131,8 +121,15 @@ def _search_and_prove(problem: ConstrainedProblem, best: PlanIncumbent, options:
     seeds = np.random.default_rng(options.seed).spawn(options.workers)
     searchers = [_searcher(problem, best, options, random) for random in seeds]
     deadlines = _deadline_search(problem, best, options)
-    left = math.inf if options.iterations is None else options.iterations * _LAUNCHES_PER_ITERATION
-    launches = float(max(_FIRST_ROUND, _FIRST_ROUND_PER_ORDER * len(problem.instance.orders)))
+    params = PARAMS.effort
+    left = (
+        math.inf
+        if options.iterations is None
+        else options.iterations * params.launches_per_iteration
+    )
+    launches = float(
+        max(params.first_round, params.first_round_per_order * len(problem.instance.orders))
+    )
     proving = "proof" not in options.without
     while left > 0 and not best.settled():
         launches = left if 2 * launches > left else launches
@@ -143,17 +140,20 @@ def _search_and_prove(problem: ConstrainedProblem, best: PlanIncumbent, options:
         _run_round(searchers, best, launches, seconds)
         took, left = best.clock.elapsed() - started, left - launches
         if proving and not best.settled() and is_provable(problem, best, launches):
-            status = try_to_prove(problem, best, options, launches / _LAUNCHES_PER_EFFORT).status
+            status = try_to_prove(
+                problem, best, options, launches / params.launches_per_second
+            ).status
             if status is Status.INFEASIBLE:
                 return True
             proving = status not in (Status.OPTIMAL, Status.SIZE_LIMIT)
             if status is Status.OPTIMAL:  # Unless that settles it, the policy has one more try.
-                left = min(left, _GROWTH**2 * launches)
+                left = min(left, params.round_growth**2 * launches)
         elif {"beam", "annealing"} <= options.without and deadlines is None:
             break
-        elif options.iterations is None and best.clock.remaining() < 3 * _GROWTH * took:
-            launches *= _GROWTH  # A beam gains from width, so the last round takes all the time.
-        launches *= _GROWTH
+        elif options.iterations is None and best.clock.remaining() < 3 * params.round_growth * took:
+            # A beam gains from width, so the last round takes all the time.
+            launches *= params.round_growth
+        launches *= params.round_growth
     return False
 
 
@@ -169,10 +169,7 @@ def _deadline_search(
 
 
 def _run_round(
-    searchers: list[Searcher | FreeLineSearch],
-    best: PlanIncumbent,
-    launches: float,
-    seconds: float,
+    searchers: list[Searcher | FreeLineSearch], best: PlanIncumbent, launches: float, seconds: float
 ) -> None:
     """Run one round on all workers. The calling thread only waits, so it can take Ctrl-C."""
     with ThreadPoolExecutor(len(searchers)) as threads:

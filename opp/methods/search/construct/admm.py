@@ -16,22 +16,20 @@ from opp.methods.search.flat import FlatInstance
 from opp.methods.search.improve.tabu import TabuSearch
 from opp.methods.search.incumbent import Incumbent
 from opp.methods.search.job_shop import job_shop_of
-
-_ITERATIONS_PER_SEQUENCE = 5
-_PATIENCE, _PATIENCE_IN_THE_LEAD = 8, 100
-# Decay factor of the multipliers, in a cycle: below 1 it damps oscillation, and at 1 the
-# multipliers grow until they reverse a wrong order of two lines.
-_MULTIPLIER_DECAY = 0.9, 0.9, 0.9, 0.9, 1.0, 1.0
+from opp.methods.search.params import PARAMS
 
 
 def squeeze(flat: FlatInstance, incumbent: Incumbent, tabu: TabuSearch) -> None:
     """Offer ADMM's timetables until they stop improving; later if one of them is the incumbent."""
     mode, shortest, idle = incumbent.plan.mode, NEVER, 0
+    params = PARAMS.admm
     for sequence in admm_sequences(flat, mode, incumbent.bound):
         plan = tabu.timed(mode, sequence)
         incumbent.offer(plan)
         shortest, idle = min(shortest, plan.makespan), 0 if plan.makespan < shortest else idle + 1
-        patience = _PATIENCE_IN_THE_LEAD if shortest == incumbent.plan.makespan else _PATIENCE
+        patience = (
+            params.patience_while_best if shortest == incumbent.plan.makespan else params.patience
+        )
         if idle >= patience or incumbent.settled():
             return
 
@@ -48,9 +46,10 @@ def admm_sequences(flat: FlatInstance, mode: Ints, bound: int) -> Iterator[Ints]
     # Times are midpoints. At first, each order spreads its slack evenly.
     by_orders = in_order * horizon / np.maximum(order_length, 1)
     by_pickers, multipliers = np.empty(flat.size), np.zeros(flat.size)
+    params = PARAMS.admm
     while True:
-        for decay in _MULTIPLIER_DECAY:
-            for _ in range(_ITERATIONS_PER_SEQUENCE):
+        for decay in params.multiplier_decay:
+            for _ in range(params.iterations_per_sequence):
                 wanted = by_orders - multipliers
                 lines = np.argsort(wanted + picker * (np.ptp(wanted) + 1))
                 in_queue, load = _running_totals(duration[lines], picker[lines])

@@ -16,15 +16,14 @@ from opp.methods.search.flat import (
     move_stock,
     stock_left,
 )
+from opp.methods.search.params import PARAMS
 from opp.methods.stock import ScarceProduct, allocate, runs_out
 from opp.problem.instance import Instance, Mode
 from opp.problem.result import Status
 
 ANY_BUFFER = -1
 
-_TRIALS_PER_LINE, _MAX_TRIALS = 400, 400_000
-# In the greedy assignment, time that a slow picker adds counts this many times as much as load.
-_EXTRA_TIME_WEIGHT = 4
+_EXTRA_TIME_WEIGHT = PARAMS.loads.extra_time_weight
 
 
 def reserve(
@@ -66,8 +65,9 @@ def rebalance(
     mode, excess = mode.copy(), -capacity
     np.add.at(excess, flat.picker[mode], durations(flat, mode))
     movable = np.flatnonzero(_is_flexible(flat))
+    params = PARAMS.loads
     if len(movable):
-        patience = min(_TRIALS_PER_LINE * len(movable), _MAX_TRIALS)
+        patience = min(params.trials_per_line * len(movable), params.max_trials)
         _exchange(flat, movable, mode, excess, stock_left(flat, mode), patience, rng)
     return mode, bool(excess.max() <= 0)
 

@@ -7,29 +7,27 @@ import numpy as np
 
 from opp.methods.search.compiled import Floats, Ints
 from opp.methods.search.flat import FlatInstance, durations
-
-# The least spread of the pickers' positions. It is 0.25 for two stages of equal work.
-_LEAST_SPREAD = 0.15
-_NOISE = 0.8
-# An order is expected to wait about as long as it is being picked.
-_STRETCH = 2
+from opp.methods.search.params import PARAMS
 
 
 def resembles_flow_shop(flat: FlatInstance, mode: Ints) -> bool:
     """Tell whether some pickers work early in the orders and others late."""
     duration = durations(flat, mode)
     variance = duration @ _positions(flat, mode) ** 2 / max(duration.sum(), 1)
-    return bool(variance >= _LEAST_SPREAD**2)
+    return bool(variance >= PARAMS.palmer.least_spread**2)
 
 
 def palmer_sequence(flat: FlatInstance, mode: Ints, random: np.random.Generator) -> Ints:
     """Return a sequence of the lines in which the orders start by their slope index plus noise."""
     duration = durations(flat, mode)
     slope = np.bincount(flat.order, duration * _positions(flat, mode))
-    urgency = slope + _NOISE * slope.std() * random.standard_normal(len(slope))
+    params = PARAMS.palmer
+    urgency = slope + params.noise * slope.std() * random.standard_normal(len(slope))
     rank = np.argsort(np.argsort(-urgency))
     launch = rank / len(rank) * np.bincount(flat.picker[mode], duration).max()
-    return np.argsort(launch[flat.order] + _STRETCH * _work_before(flat, duration), kind="stable")
+    return np.argsort(
+        launch[flat.order] + params.stretch * _work_before(flat, duration), kind="stable"
+    )
 
 
 def _positions(flat: FlatInstance, mode: Ints) -> Floats:

@@ -12,23 +12,18 @@ from opp.methods.search.flat import FlatInstance, Timetable, sequence_of, stock_
 from opp.methods.search.improve.reassign import Assignment, ModeWeights, sweep_and_reassign
 from opp.methods.search.improve.sweep import SWEEPS_PER_ROUND, PathWeights, empty_workspace, sweep
 from opp.methods.search.job_shop import job_shop_of
+from opp.methods.search.params import PARAMS
 
-# From the start to the end of a run, in mean pick times.
-_SMOOTHING = 0.3, 0.1
-_TEMPERATURE = 0.07, 0.015
-# Most other modes are slower, so at the temperature above too many lines would take one.
-_TEMPERATURE_WITH_MODES = 0.025, 0.004
-# Beyond this many lines, a schedule has so many ways to get longer that it must be colder.
-_LINES_AT_FULL_TEMPERATURE, _TEMPERATURE_EXPONENT = 600, 0.5
 # The weights reach from exp(-_MAX_EXPONENT / 2) to its inverse, which a float can still hold.
 _MAX_EXPONENT = 1100
-_LEAST_STEPS, _LINE_SWEEPS_PER_STEP = 40, 300_000
 _EXPONENTIAL_QUANTILES = -np.log((np.arange(1024) + 0.5) / 1024)
 
 
 def can_anneal(flat: FlatInstance, plan: Timetable) -> bool:
     """Tell whether the paths are short enough for their weights to fit a float."""
-    return bool(0 < plan.makespan <= _MAX_EXPONENT * _SMOOTHING[0] * flat.duration.mean())
+    return bool(
+        0 < plan.makespan <= _MAX_EXPONENT * PARAMS.annealing.smoothing[0] * flat.duration.mean()
+    )
 
 
 class Annealing:
@@ -55,17 +50,22 @@ class Annealing:
         self._best_sequence = self._sequence.copy()
         self._backwards = self._best_is_backwards = False
         self._makespan, self._mean = start.makespan, float(flat.duration.mean())
-        self._cooling = _TEMPERATURE if self._assignment is None else _TEMPERATURE_WITH_MODES
-        self._temperature = (
-            self._mean * min(1.0, _LINES_AT_FULL_TEMPERATURE / flat.size) ** _TEMPERATURE_EXPONENT
+        params = PARAMS.annealing
+        self._cooling = (
+            params.temperature if self._assignment is None else params.temperature_with_modes
         )
-        per_step = min(sweeps // _LEAST_STEPS, _LINE_SWEEPS_PER_STEP // flat.size)
+        share = min(1.0, params.lines_at_full_temperature / flat.size)
+        self._temperature = self._mean * share**params.temperature_exponent
+        per_step = min(sweeps // params.least_steps, params.line_sweeps_per_step // flat.size)
         self._rounds = max(per_step // SWEEPS_PER_ROUND, 1)
         self._stride = self._rounds * SWEEPS_PER_ROUND / max(sweeps, 1)
 
     def step(self) -> int:
         """Sweep at the temperature for `progress`, from 0 to 1, and return the sweeps made."""
-        smoothing = max(self._mean * self._interpolate(*_SMOOTHING), self._makespan / _MAX_EXPONENT)
+        smoothing = max(
+            self._mean * self._interpolate(*PARAMS.annealing.smoothing),
+            self._makespan / _MAX_EXPONENT,
+        )
         self._makespan, best = self._sweep_function(smoothing)(
             self._shop,
             self._weights(smoothing),

@@ -8,24 +8,23 @@ long limit.
 import math
 from collections.abc import Callable
 
-_FIRST_RUNS, _GROWTH = 150, 8
-# An epoch takes the rest of the budget, unless that is over this many times its planned length.
-_MIN_BUDGET_RATIO = 6
-_MEMBERS_PER_ROOT_OF_RUNS = 0.6
-_FEWEST_MEMBERS, _MOST_MEMBERS = 6, 60
+from opp.methods.search.params import PARAMS
 
 
 class Epoch:
     """The `runs` between two restarts. `runs_left` estimates how many more the budget allows."""
 
-    def __init__(self, runs_left: Callable[[], float], planned: int = _FIRST_RUNS) -> None:
+    def __init__(
+        self, runs_left: Callable[[], float], planned: int = PARAMS.population.first_epoch
+    ) -> None:
         self._runs_left, self._planned = runs_left, planned
         self.runs = 0
 
     def members(self) -> int:
         """Return the size of the population that converges within this epoch."""
-        fitting = round(_MEMBERS_PER_ROOT_OF_RUNS * math.sqrt(self._length()))
-        return min(max(fitting, _FEWEST_MEMBERS), _MOST_MEMBERS)
+        params = PARAMS.population
+        fitting = round(params.size_per_root_of_runs * math.sqrt(self._length()))
+        return min(max(fitting, params.min_size), params.max_size)
 
     def progress(self) -> float:
         """Return the share of the epoch that is over, from 0 to 1."""
@@ -33,8 +32,12 @@ class Epoch:
 
     def successor(self) -> "Epoch":
         """Return the next, longer epoch."""
-        return Epoch(self._runs_left, self._planned * _GROWTH)
+        return Epoch(self._runs_left, self._planned * PARAMS.population.epoch_growth)
 
     def _length(self) -> float:
         affordable = self.runs + self._runs_left()
-        return self._planned if affordable > _MIN_BUDGET_RATIO * self._planned else affordable
+        return (
+            self._planned
+            if affordable > PARAMS.population.min_budget_ratio * self._planned
+            else affordable
+        )

@@ -21,9 +21,9 @@ from opp.methods.search.improve.tabu_list import (
     mode_key,
     pair_key,
 )
+from opp.methods.search.params import PARAMS
 
-# On a longer path, a random sample of about this many lines may change their mode.
-_MAX_REASSIGNED = 100
+_MAX_REASSIGNED = PARAMS.tabu.max_reassigned
 
 
 @inner

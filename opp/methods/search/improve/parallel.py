@@ -16,20 +16,9 @@ from opp.methods.search.improve.annealing import Annealing
 from opp.methods.search.improve.population import Population
 from opp.methods.search.improve.tabu import BEST, STOP, TabuLimits, TabuSearch
 from opp.methods.search.incumbent import Incumbent
+from opp.methods.search.params import PARAMS
 
 _POLL_SECONDS = 0.02
-_PATIENCE_PER_LINE, _MAX_PATIENCE_AFTER_ANNEALING = 10, 10_000
-# A shop in stages has long critical blocks, and needs a longer memory.
-_TENURE, _FLOW_SHOP_TENURE, _TENURE_SPREAD = 3, 9, 12
-# The best penalty on slow modes depends on the instance, so each run draws its own, log-uniformly.
-_WORK_WEIGHTS = 0.3, 4.0
-# Starting a run costs about this many iterations, even if it finds no move.
-_ITERATIONS_PER_SETUP = 100
-_ITERATIONS_PER_SWEEP = 5
-_SWEEPS_PER_LINE, _FLOW_SHOP_SWEEPS_PER_LINE = 15, 5
-_TRIAL_SWEEPS, _MAX_TRIAL_LINE_SWEEPS = 1000, 20_000_000
-# The annealing leaves the rest of the budget for tabu search to polish its result.
-_ANNEALING_SHARE = 0.97
 
 
 class ParallelSearch:
@@ -48,7 +37,9 @@ class ParallelSearch:
         self._searches = [
             TabuSearch(flat, new_random_state(random)) for _ in range(options.workers)
         ]
-        self._patience = 0 if "tabu" in options.without else _PATIENCE_PER_LINE * flat.size
+        self._patience = (
+            0 if "tabu" in options.without else PARAMS.tabu.patience_per_line * flat.size
+        )
         self._anneals, self._may_read_clock = False, options.iterations is None
         self._has_pick_times = bool(flat.extra.any())
         self._paused: list[Annealing] = []
@@ -71,15 +62,17 @@ class ParallelSearch:
     def try_annealing(self) -> None:
         """Anneal briefly. If that beats all before it, new members are annealed from now on."""
         incumbent, tabu = self.incumbent, self._searches[0]
-        sweeps = min(_TRIAL_SWEEPS, _MAX_TRIAL_LINE_SWEEPS // self.flat.size)
+        params = PARAMS.annealing
+        sweeps = min(params.trial_sweeps, params.max_trial_line_sweeps // self.flat.size)
         annealing = self._new_annealing(tabu, sweeps)
         while True:
-            self.iterations_left -= annealing.step() * _ITERATIONS_PER_SWEEP
+            self.iterations_left -= annealing.step() * PARAMS.effort.iterations_per_sweep
             if annealing.progress >= 1 or incumbent.settled():
                 break
         plan = tabu.timed(annealing.mode, annealing.best_sequence())
         if plan.makespan < incumbent.plan.makespan:
-            self._anneals, self._patience = True, min(self._patience, _MAX_PATIENCE_AFTER_ANNEALING)
+            self._anneals = True
+            self._patience = min(self._patience, PARAMS.tabu.max_patience_after_annealing)
             self.population.drop_queued_starts()
             incumbent.offer(plan)
 
@@ -126,16 +119,20 @@ class ParallelSearch:
         return self._runs * left / spent if spent else math.inf
 
     def _next_task(self, tabu: TabuSearch, done: int) -> Annealing | tuple[Ints, Ints]:
+        params = PARAMS.annealing
         if self._anneals and self.population.needs_initial_member() and not self._paused:
             staggered = self.population.is_flow_shop_like
-            sweeps = _FLOW_SHOP_SWEEPS_PER_LINE if staggered else _SWEEPS_PER_LINE
+            sweeps = params.flow_shop_sweeps_per_line if staggered else params.sweeps_per_line
             return self._new_annealing(tabu, sweeps * self.flat.size, done)
         return self._paused.pop() if self._paused else self.population.next_start()
 
     def _new_annealing(self, tabu: TabuSearch, sweeps: int, done: int = 0) -> Annealing:
-        affordable = (self.iterations_left - done) * _ANNEALING_SHARE / _ITERATIONS_PER_SWEEP
+        params = PARAMS.annealing
+        affordable = (
+            (self.iterations_left - done) * params.budget_share / PARAMS.effort.iterations_per_sweep
+        )
         clock = self.incumbent.clock
-        seconds = _ANNEALING_SHARE * clock.remaining() if self._may_read_clock else math.inf
+        seconds = params.budget_share * clock.remaining() if self._may_read_clock else math.inf
         rng = new_random_state(self._random)
         start = tabu.timed(*self.population.random_start())
         return Annealing(self.flat, start, min(sweeps, int(affordable)), rng, seconds)
@@ -143,7 +140,7 @@ class ParallelSearch:
     def _anneal(self, tabu: TabuSearch, annealing: Annealing, iterations: int) -> int:
         done = 0
         while annealing.progress < 1 and done < iterations and not tabu.signals[STOP]:
-            done += annealing.step() * _ITERATIONS_PER_SWEEP
+            done += annealing.step() * PARAMS.effort.iterations_per_sweep
             if annealing.best <= self.incumbent.bound:
                 break
         plan = tabu.timed(annealing.mode, annealing.best_sequence())
@@ -157,16 +154,17 @@ class ParallelSearch:
         return done
 
     def _improve(self, tabu: TabuSearch, mode: Ints, sequence: Ints, iterations: int) -> int:
-        tenure = _FLOW_SHOP_TENURE if self.population.is_flow_shop_like else _TENURE
+        params = PARAMS.tabu
+        tenure = params.flow_shop_tenure if self.population.is_flow_shop_like else params.tenure
         limits = TabuLimits(
-            self.incumbent.bound, iterations, self._patience, tenure, _TENURE_SPREAD
+            self.incumbent.bound, iterations, self._patience, tenure, params.tenure_spread
         )
         if self._has_pick_times:
             with self._lock:
-                weight = math.exp(self._random.uniform(*np.log(_WORK_WEIGHTS)))
+                weight = math.exp(self._random.uniform(*np.log(params.work_weights)))
             limits = limits._replace(work_weight=weight)
         plan, made = tabu.improve(mode, sequence, limits)
-        made = max(made, _ITERATIONS_PER_SETUP)
+        made = max(made, PARAMS.effort.iterations_per_setup)
         with self._lock:
             self.incumbent.offer(plan)
             if made >= iterations or tabu.signals[STOP]:

@@ -23,11 +23,7 @@ from opp.methods.search.flat import (
     stock_left,
 )
 from opp.methods.search.improve.epochs import Epoch
-
-# The minimum distance at the start of an epoch, as a share of the initial members' mean distance.
-_INITIAL_DISTANCE_SHARE = 0.2
-# The best of the last epoch rejoins this late, since it would soon dominate the population.
-_REINSERTION_PROGRESS = 0.6
+from opp.methods.search.params import PARAMS
 
 
 class Population:
@@ -90,7 +86,7 @@ class Population:
             return
         progress = self._epoch.progress()
         self._replace(plan, self._size, self._min_distance * (1 - progress))
-        if self._previous_best is not None and progress >= _REINSERTION_PROGRESS:
+        if self._previous_best is not None and progress >= PARAMS.population.reinsertion_progress:
             self.queue_start(self._previous_best)
             self._previous_best = None
         if progress >= 1:
@@ -101,10 +97,8 @@ class Population:
         self._members.append(plan)
         if len(self._members) >= self._epoch.members():
             distances = [_distance(*pair) for pair in combinations(self._members, 2)]
-            self._size, self._min_distance = (
-                len(self._members),
-                _INITIAL_DISTANCE_SHARE * float(np.mean(distances)),
-            )
+            self._size = len(self._members)
+            self._min_distance = PARAMS.population.initial_distance * float(np.mean(distances))
 
     def _replace(self, plan: Timetable, size: int, spacing: float) -> None:
         """Let the plan replace the members near it, or else the worst, unless it is longer."""

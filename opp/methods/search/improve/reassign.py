@@ -23,9 +23,9 @@ from opp.methods.search.improve.sweep import (
     weigh_backwards,
 )
 from opp.methods.search.job_shop import JobShop
+from opp.methods.search.params import PARAMS
 
-# In one sweep, a line tries at most this many other modes.
-_MODES_TRIED = 3
+_MODES_TRIED = PARAMS.annealing.modes_tried
 
 
 class Assignment(NamedTuple):

@@ -12,8 +12,9 @@ import numpy as np
 
 from opp.methods.search.compiled import Floats, Indices, Ints, RandomState, hot, inner, random_below
 from opp.methods.search.job_shop import JobShop
+from opp.methods.search.params import PARAMS
 
-SWEEPS_PER_ROUND = 4
+SWEEPS_PER_ROUND = PARAMS.annealing.sweeps_per_round
 
 
 class PathWeights(NamedTuple):

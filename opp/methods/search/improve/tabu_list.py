@@ -14,14 +14,14 @@ from opp.methods.search.compiled import (
 )
 from opp.methods.search.flat import FlatInstance
 from opp.methods.search.improve.graph import Graph
+from opp.methods.search.params import PARAMS
 
 # The columns of `TabuMemory.choice`. Its rows are the best admissible move, and a random tabu move
 # for when there is none. A tabu move is admissible if its estimate beats the best makespan.
 ESTIMATE, TIES, LINE, MODE, POSITION = range(5)
 ADMISSIBLE, TABU = range(2)
 
-# A line passes at most this many others, which keeps an iteration linear in the number of lines.
-MAX_SHIFT = 40
+MAX_SHIFT = PARAMS.tabu.max_shift
 _TABLE_SIZE = 2**17
 
 

@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 
 import opp
-from opp.methods.search.constrained.construct import LaunchWeights, initial_order
+from opp.methods.search.constrained.construct import initial_order
+from opp.methods.search.constrained.params import LaunchWeights
 from tests.support.floors import as_listed, start_of, wave
 
 

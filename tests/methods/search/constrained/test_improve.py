@@ -4,13 +4,13 @@ import pytest
 import opp
 from opp.methods.common.clock import Clock
 from opp.methods.search.compiled import new_random_state
-from opp.methods.search.constrained.construct import LaunchWeights
 from opp.methods.search.constrained.improve.annealing import anneal
 from opp.methods.search.constrained.improve.beam import beam_search
 from opp.methods.search.constrained.improve.budget import Budget
 from opp.methods.search.constrained.improve.launch_rule import new_rule
 from opp.methods.search.constrained.improve.searcher import Searcher
 from opp.methods.search.constrained.incumbent import PlanIncumbent
+from opp.methods.search.constrained.params import LaunchWeights
 from opp.methods.search.constrained.policy.plans import Score, evaluate_plan
 from tests.support.floors import limited_wave, start_of, wave
 from tests.support.instances import DATA
@@ -50,7 +50,9 @@ def test_a_wide_beam_beats_the_rule_which_beats_the_listed_order(start):
 
 @pytest.mark.parametrize("weight", [0.0, 1e-320, 1e308, float("nan")])
 def test_the_rule_launches_each_order_once_whatever_its_weights(start, weight):
-    weights = LaunchWeights(lead=weight, adherence=weight, urgency=weight, bottleneck_cost=weight)
+    weights = LaunchWeights(
+        allowance=weight, adherence=weight, urgency=weight, bottleneck_cost=weight
+    )
     assert sorted(beam_plan(start, 4, weights).orders) == list(range(120))
 
 

@@ -4,27 +4,29 @@ from opp.methods.common.clock import Clock
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Outcome
 from opp.methods.search.constrained.incumbent import PlanIncumbent
+from opp.methods.search.constrained.params import PARAMS
 from opp.methods.search.constrained.policy.plans import Score
 from opp.methods.search.constrained.problem import ConstrainedProblem
 from opp.problem.lateness import score
 from opp.problem.schedule import Schedule
 
-# The model may hold a container back or choose its picker, which a floor does not. So with a
-# floor it is asked only about small waves, or if the policy finds no plan at all.
-_MAX_LINES_ON_A_FLOOR, _MAX_LINES, _MAX_LINES_TO_RESCUE = 50, 300, 1000
-# Building the model takes about as long for each move as this many launches take.
-_LAUNCHES_PER_MOVE, _MOVES_BUILT_AT_ONCE = 40, 5000
-
 
 def is_provable(problem: ConstrainedProblem, best: PlanIncumbent, launches: float) -> bool:
     """Tell whether the exact model is worth building after a round of so many launches."""
+    params = PARAMS.effort
     if best.plan.score.unfinished:
-        return problem.flat.size <= _MAX_LINES_TO_RESCUE
-    if problem.flat.size > (_MAX_LINES_ON_A_FLOOR if problem.instance.floor else _MAX_LINES):
+        return problem.flat.size <= params.max_lines_to_rescue
+    limit = (
+        params.max_lines_to_prove_on_a_floor
+        if problem.instance.floor
+        else params.max_lines_to_prove
+    )
+    if problem.flat.size > limit:
         return False
     from opp.methods.cpsat.floor import count_moves
 
-    return count_moves(problem.instance) <= max(launches / _LAUNCHES_PER_MOVE, _MOVES_BUILT_AT_ONCE)
+    affordable = max(launches / params.launches_per_model_move, params.moves_built_at_once)
+    return count_moves(problem.instance) <= affordable
 
 
 def try_to_prove(

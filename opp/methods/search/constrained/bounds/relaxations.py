@@ -13,10 +13,9 @@ from numpy.typing import NDArray
 from opp.methods.common.clock import Clock
 from opp.methods.search.bounds.relaxations import lower_bound
 from opp.methods.search.compiled import NEVER, Ints
+from opp.methods.search.constrained.params import PARAMS
 from opp.methods.search.constrained.policy.plans import Score
 from opp.methods.search.constrained.problem import ConstrainedProblem
-
-_THRESHOLDS = 12
 
 
 class _Resource(NamedTuple):
@@ -155,7 +154,7 @@ def _launches_and_containers(problem: ConstrainedProblem) -> Iterator[_Resource]
 def _thresholds(times: Ints) -> list[int]:
     """Return a few of the times, evenly spread from the first to the last."""
     distinct = np.unique(times)
-    spread = np.linspace(0, len(distinct) - 1, min(len(distinct), _THRESHOLDS))
+    spread = np.linspace(0, len(distinct) - 1, min(len(distinct), PARAMS.start.thresholds))
     return list(distinct[spread.round().astype(np.int64)].tolist())
 
 

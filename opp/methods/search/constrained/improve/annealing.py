@@ -8,16 +8,17 @@ import numpy as np
 from opp.methods.search.compiled import NEVER, Ints, RandomState, hot, inner, random_below
 from opp.methods.search.constrained.arrays import ConveyorArrays
 from opp.methods.search.constrained.improve.budget import Budget
+from opp.methods.search.constrained.params import PARAMS
 from opp.methods.search.constrained.policy.events import advance
 from opp.methods.search.constrained.policy.plans import Score, initial_state, run
 from opp.methods.search.constrained.policy.state import State, copy
 from opp.methods.search.constrained.routes import RoutePool
 
-_UNFINISHED_COST, _LATENESS_COST = 100.0, 4.0
+_UNFINISHED_COST = PARAMS.annealing.unfinished_cost
+_LATENESS_COST = PARAMS.annealing.lateness_cost
 _CURRENT, _TRIAL, _BEST = range(3)
-_NEAR, _DRAWS = 8, 2**30
-_WINDOW_PER_CONTAINER, _SHORTEST_WINDOW, _LONGEST_WINDOW = 1.5, 24, 120
-_STRIDES_PER_WINDOW = 4
+_NEAR = PARAMS.annealing.near
+_DRAWS = 2**30
 _UNREACHABLE = Score(-1, 0, 0)
 
 
@@ -28,9 +29,8 @@ class _Cooling(NamedTuple):
     finish_cost: float
 
 
-_TAIL = _Cooling(temperature=0.12, finish_cost=1.0)
-# A window that ends late delays all the orders after it, so its finish counts for more.
-_WINDOW = _Cooling(temperature=1.0, finish_cost=8.0)
+_TAIL = _Cooling(PARAMS.annealing.temperature, finish_cost=1.0)
+_WINDOW = _Cooling(PARAMS.rolling.temperature, PARAMS.rolling.finish_cost)
 
 
 def anneal(
@@ -56,9 +56,10 @@ def anneal_rolling(
 
     A change shifts everything after it, so lateness has to be reduced from the front.
     """
-    size = int(_WINDOW_PER_CONTAINER * conveyor.containers)
-    size = min(max(size, _SHORTEST_WINDOW), _LONGEST_WINDOW)
-    stride, launches = size // _STRIDES_PER_WINDOW, launches.copy()
+    params = PARAMS.rolling
+    size = int(params.window_per_container * conveyor.containers)
+    size = min(max(size, params.shortest_window), params.longest_window)
+    stride, launches = size // params.strides_per_window, launches.copy()
     annealer = _Annealer(conveyor, pool, budget, rng)
     firsts = range(0, max(len(launches) - size + stride, 1), stride)
     for index, first in enumerate(firsts):

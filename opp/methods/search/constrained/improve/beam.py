@@ -15,18 +15,13 @@ from opp.methods.search.constrained.improve.launch_rule import (
     forecast,
     set_prices,
 )
+from opp.methods.search.constrained.params import PARAMS
 from opp.methods.search.constrained.policy.events import launch
 from opp.methods.search.constrained.policy.plans import initial_state, run
 from opp.methods.search.constrained.policy.state import State, copy
 from opp.methods.search.constrained.routes import RoutePool
 
-_MAX_BYTES = 100_000_000
-_CHOICE_COST = 3
-_CONTAINERS_PER_STRIDE, _MAX_STRIDE = 8, 16
-# Each child's parent is the best of this many, drawn at random.
-_TOURNAMENT_SIZE = 8
-# A narrower beam cannot weed out as many bad choices, and gets less noise.
-_FULL_NOISE_WIDTH = 256
+_TOURNAMENT_SIZE = PARAMS.beam.tournament_size
 
 
 class _Beam(NamedTuple):
@@ -54,16 +49,17 @@ def beam_search(
     """Return the routes to launch, from a beam as wide as the budget allows, or None if stopped."""
     orders = len(conveyor.orders)
     state = initial_state(conveyor, pool, len(rule.first_of_kind) - 1)
-    stride = min(max(conveyor.containers // _CONTAINERS_PER_STRIDE, 1), _MAX_STRIDE)
+    params = PARAMS.beam
+    stride = min(max(conveyor.containers // params.containers_per_stride, 1), params.max_stride)
     levels = -(-orders // stride)
-    width_in_memory = _MAX_BYTES // (2 * state.block.nbytes + 4 * (orders + levels))
+    width_in_memory = params.max_bytes // (2 * state.block.nbytes + 4 * (orders + levels))
     # With its forecast, a level takes as long as this many plain launches.
-    cost = _CHOICE_COST * stride + (
+    cost = params.choice_cost * stride + (
         conveyor.containers // 2 if min(max_width, width_in_memory) > 1 else 0
     )
     max_width = max(1, min(max_width, width_in_memory, budget.launches_left() // (levels * cost)))
-    cost = cost if max_width > 1 else _CHOICE_COST * stride
-    noise = rule.weights.noise * min(1.0, math.log(1 + max_width, _FULL_NOISE_WIDTH))
+    cost = cost if max_width > 1 else params.choice_cost * stride
+    noise = rule.weights.noise * min(1.0, math.log(1 + max_width, params.full_noise_width))
     rule = rule._replace(weights=rule.weights._replace(noise=noise))
     beam = _Beam(
         stride=stride,

@@ -16,6 +16,7 @@ from opp.methods.common.clock import Clock
 from opp.methods.common.options import Options
 from opp.methods.search.compiled import Indices, Ints, new_random_state
 from opp.methods.search.constrained.incumbent import PlanIncumbent
+from opp.methods.search.constrained.params import PARAMS
 from opp.methods.search.constrained.policy.plans import Score
 from opp.methods.search.constrained.problem import ConstrainedProblem
 from opp.methods.search.constrained.routes import Routes
@@ -33,12 +34,6 @@ from opp.methods.search.improve.tabu import TabuSearch
 from opp.methods.search.incumbent import Incumbent
 from opp.problem.schedule import Schedule
 
-_MAX_LINES = 20_000
-# An iteration takes as long as one simulated launch for every so many lines, plus a few.
-_LINES_PER_LAUNCH, _LAUNCHES_PER_ITERATION = 100, 3
-_SHARE_IF_BEATEN = 0.1
-_STEPS_TO_THE_BOUND = 16
-
 
 def has_plain_deadlines(problem: ConstrainedProblem) -> bool:
     """Return whether `DeadlineShop` can express the instance, and it is small enough."""
@@ -48,7 +43,7 @@ def has_plain_deadlines(problem: ConstrainedProblem) -> bool:
     allowed = {"due", "stage", "pick_times"} | (set() if has_detours else {"release"})
     # With pick times by picker it is the better search for the makespan too.
     is_wanted = bool(features & {"due", "pick_times"})
-    return is_wanted and features <= allowed and flat.size <= _MAX_LINES
+    return is_wanted and features <= allowed and flat.size <= PARAMS.deadlines.max_lines
 
 
 class DeadlineSearch:
@@ -70,9 +65,10 @@ class DeadlineSearch:
 
     def search(self, launches: float) -> None:
         """Search for as long as so many launches take, or for less if other plans are better."""
+        params = PARAMS.deadlines
         if self._score.lateness > self._best.score.lateness:
-            launches *= _SHARE_IF_BEATEN
-        cost = _LAUNCHES_PER_ITERATION + self._shop.flat.size / _LINES_PER_LAUNCH
+            launches *= params.share_if_beaten
+        cost = params.launches_per_iteration + self._shop.flat.size / params.lines_per_launch
         left = int(launches / cost)
         while left > 0 and not self._best.settled():
             search = self._search
@@ -89,7 +85,7 @@ class DeadlineSearch:
     def _shorten_horizon(self, on_time: Timetable) -> None:
         sequence = sequence_of(self._shop.flat, on_time)
         makespan = self._score.makespan
-        step = max((makespan - self._best.bound.makespan) // _STEPS_TO_THE_BOUND, 1)
+        step = max((makespan - self._best.bound.makespan) // PARAMS.deadlines.steps_to_the_bound, 1)
         self._shop = DeadlineShop(self._problem, self._routes, makespan - step)
         tabu = TabuSearch(self._shop.flat, new_random_state(self._random))
         self._search = self._search_from(tabu.timed(on_time.mode, sequence))

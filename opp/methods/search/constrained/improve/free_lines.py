@@ -10,14 +10,10 @@ import numpy as np
 
 from opp.methods.search.compiled import NEVER, Ints, RandomState, hot, inner, random_below
 from opp.methods.search.constrained.arrays import ConveyorArrays, Records, record
-from opp.methods.search.constrained.decoders import (
-    MODE,
-    SEQUENCE,
-    SemiActiveDecoder,
-    evaluate,
-)
+from opp.methods.search.constrained.decoders import MODE, SEQUENCE, SemiActiveDecoder, evaluate
 from opp.methods.search.constrained.improve.budget import Budget
 from opp.methods.search.constrained.incumbent import PlanIncumbent
+from opp.methods.search.constrained.params import PARAMS
 from opp.methods.search.constrained.policy.plans import Score
 from opp.methods.search.constrained.policy.state import copy
 from opp.methods.search.constrained.problem import ConstrainedProblem
@@ -26,11 +22,8 @@ from opp.methods.search.constrained.problem import ConstrainedProblem
 _PRECEDENCE = record("order stage chain")
 _NO_CHAIN = -1
 _CURRENT, _BEST = range(2)
-_LATENESS_COST, _DRAWS = 4.0, 2**30
-# The initial temperature, in mean pick times. A move changes the lateness of many orders at once.
-_TEMPERATURE, _TEMPERATURE_IF_LATE = 0.3, 2.0
-# A trial takes as long as one simulated launch for every so many lines.
-_LINES_PER_LAUNCH = 100
+_LATENESS_COST = PARAMS.free_lines.lateness_cost
+_DRAWS = 2**30
 
 
 class FreeLineSearch:
@@ -57,8 +50,9 @@ class FreeLineSearch:
         problem, decoder, size = self._problem, self._decoder, self._problem.flat.size
         assert self._best.exact is not None
         solutions = np.array([problem.sequence_and_modes(self._best.exact)] * 2)
-        score, cost = np.full(2, 2 * NEVER - 1), 1 + size // _LINES_PER_LAUNCH
-        hottest = _TEMPERATURE_IF_LATE if self._best.score.lateness else _TEMPERATURE
+        params = PARAMS.free_lines
+        score, cost = np.full(2, 2 * NEVER - 1), 1 + size // params.lines_per_launch
+        hottest = params.temperature_if_late if self._best.score.lateness else params.temperature
         hottest *= max(float(problem.flat.duration.mean()), 1.0)
         while (left := budget.launches_left()) >= cost:
             whole = left + budget.spent

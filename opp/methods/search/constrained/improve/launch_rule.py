@@ -11,19 +11,19 @@ import numpy as np
 
 from opp.methods.search.compiled import NEVER, Ints, RandomState, hot, inner, random_below
 from opp.methods.search.constrained.arrays import ConveyorArrays, Records, Teams, worked_by
-from opp.methods.search.constrained.construct import LaunchWeights, sorted_by_route
+from opp.methods.search.constrained.construct import sorted_by_route
+from opp.methods.search.constrained.params import PARAMS, LaunchWeights
 from opp.methods.search.constrained.policy.events import advance
 from opp.methods.search.constrained.policy.state import State
 from opp.methods.search.constrained.problem import ConstrainedProblem
 from opp.methods.search.constrained.routes import DONE, RoutePool
 
-_KINDS = 48
 _TEAM = np.dtype([(name, np.float64) for name in ("work", "time", "end", "earlier", "expected")])
 # A buffer's target `share` of the work in progress, its `shortfall` from that, and the price of
 # sending it more.
 _PRICE = np.dtype([(name, np.float64) for name in ("share", "shortfall", "congestion")])
 _NOISE_STEPS = 1024
-_WAIT_COST = 3.0
+_WAIT_COST = PARAMS.rule.wait_cost
 
 
 class LaunchRule(NamedTuple):
@@ -56,7 +56,9 @@ def new_rule(
     """Return a rule that aims at `makespan`, and takes each kind's orders in `initial` order."""
     conveyor, orders = problem.conveyor, len(initial)
     kind = np.empty(orders, np.int64)
-    kind[sorted_by_route(conveyor, pool)] = np.arange(orders) * min(_KINDS, orders) // orders
+    kind[sorted_by_route(conveyor, pool)] = (
+        np.arange(orders) * min(PARAMS.rule.kinds, orders) // orders
+    )
     rank = np.argsort(kind[initial], kind="stable")
     return LaunchRule(
         weights=weights,
@@ -91,10 +93,10 @@ def choose(
         bonus += weights.noise / _NOISE_STEPS * random_below(rng, _NOISE_STEPS)
         if order.release > totals.now and conveyor.lap:
             bonus -= _WAIT_COST * (order.release - totals.now) * len(state.pickers) * per_visit
-        lead = weights.lead * (pool.steps[order.first_line].remaining + in_progress)
+        allowance = weights.allowance * (pool.steps[order.first_line].remaining + in_progress)
         slack = min(order.due, rule.makespan) - totals.now
-        if slack < 2 * lead:
-            bonus += weights.urgency * (2 - max(slack, 0) / lead)
+        if slack < 2 * allowance:
+            bonus += weights.urgency * (2 - max(slack, 0) / allowance)
         usual_cost = 0.0
         for choice in range(pool.choices[rule.queued[place]]):
             route = order.first_line + choice * pool.lines
@@ -139,7 +141,7 @@ def _route_gain_and_cost(steps: Records, rule: LaunchRule, route: int) -> tuple[
     return gain, rule.weights.bottleneck_cost * congestion + rule.weights.detour * ride
 
 
-_FORECAST_STEPS = 6
+_FORECAST_STEPS = PARAMS.rule.forecast_steps
 
 
 @hot
@@ -216,7 +218,7 @@ def _lateness_to_launch(
         place = rule.first_of_kind[kind] + state.taken[kind]
         if place < rule.first_of_kind[kind + 1]:
             order = conveyor.orders[rule.queued[place]]
-            length = rule.weights.lead * pool.steps[order.first_line].remaining
+            length = rule.weights.allowance * pool.steps[order.first_line].remaining
             late += max(state.totals[0].now + length - order.due, 0)
     return late
 

@@ -6,15 +6,9 @@ from opp.methods.search.compiled import RandomState
 from opp.methods.search.constrained.improve.annealing import anneal_rolling
 from opp.methods.search.constrained.improve.budget import Budget
 from opp.methods.search.constrained.incumbent import PlanIncumbent
+from opp.methods.search.constrained.params import PARAMS
 from opp.methods.search.constrained.policy.plans import LaunchPlan, evaluate_plan
 from opp.methods.search.constrained.problem import ConstrainedProblem
-
-_ROUTES = 6
-_LEAST_LAUNCHES_PER_ORDER = 100
-# An order is launched this many times its length before it is due.
-_LEADS = (0, 1, 2)
-# Without a floor all orders start at once. A cap gives the plan a front from which to work.
-_CONTAINERS_PER_PICKER = 8
 
 
 def by_due_time(problem: ConstrainedProblem, plan: LaunchPlan) -> LaunchPlan:
@@ -22,8 +16,8 @@ def by_due_time(problem: ConstrainedProblem, plan: LaunchPlan) -> LaunchPlan:
     pool, orders = problem.router.only(plan.routes), problem.conveyor.orders[plan.orders]
     length = pool.steps["remaining"][orders["first_line"]]
     plans = []
-    for lead in _LEADS:
-        priority = np.maximum(orders["due"] - lead * length, orders["release"])
+    for allowance in PARAMS.start.allowances:
+        priority = np.maximum(orders["due"] - allowance * length, orders["release"])
         plans.append(problem.plan(pool, plan.orders[np.argsort(priority, kind="stable")]))
     return min(plans, key=lambda each: each.score)
 
@@ -35,14 +29,15 @@ class RollingSearch:
         self, problem: ConstrainedProblem, best: PlanIncumbent, rng: RandomState, followable: bool
     ) -> None:
         self._best, self._rng = best, rng
-        conveyor, cap = problem.conveyor, _CONTAINERS_PER_PICKER * len(problem.conveyor.pickers)
+        conveyor = problem.conveyor
+        cap = PARAMS.rolling.containers_per_picker * len(conveyor.pickers)
         self._is_capped = not (conveyor.lap or followable) and cap < conveyor.containers
         self._problem = problem.capped(cap) if self._is_capped else problem
         self._plan: LaunchPlan | None = None
 
     def is_worthwhile(self, budget: Budget) -> bool:
         """Return whether the lateness is above its bound, and the budget is enough for one pass."""
-        least = _LEAST_LAUNCHES_PER_ORDER * len(self._problem.conveyor.orders)
+        least = PARAMS.rolling.least_launches_per_order * len(self._problem.conveyor.orders)
         is_late = self._best.score.lateness > self._best.bound.lateness
         return is_late and budget.launches_left() >= least
 
@@ -52,7 +47,7 @@ class RollingSearch:
         if budget.stopped():
             return False
         start = self._plan or by_due_time(problem, self._best.plan)
-        pool = problem.router.pool(start.routes, _ROUTES, self._rng)
+        pool = problem.router.pool(start.routes, PARAMS.rolling.routes, self._rng)
         launches = conveyor.orders["first_line"][start.orders]
         plan = evaluate_plan(
             conveyor, pool, anneal_rolling(conveyor, pool, launches, budget, self._rng)

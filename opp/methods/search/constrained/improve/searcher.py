@@ -8,32 +8,17 @@ from collections.abc import Collection
 import numpy as np
 
 from opp.methods.search.compiled import Ints, new_random_state
-from opp.methods.search.constrained.construct import LaunchWeights, initial_order
+from opp.methods.search.constrained.construct import initial_order
 from opp.methods.search.constrained.improve.annealing import anneal
 from opp.methods.search.constrained.improve.beam import beam_search
 from opp.methods.search.constrained.improve.budget import Budget
 from opp.methods.search.constrained.improve.launch_rule import new_rule
 from opp.methods.search.constrained.improve.rolling import RollingSearch
 from opp.methods.search.constrained.incumbent import PlanIncumbent
+from opp.methods.search.constrained.params import PARAMS, LaunchWeights
 from opp.methods.search.constrained.policy.plans import LaunchPlan, Score, evaluate_plan
 from opp.methods.search.constrained.problem import ConstrainedProblem
 from opp.methods.search.constrained.routes import RoutePool
-
-_SMALL_WAVE, _SMALL_WAVE_IF_LATE = 60, 300
-_ROUTES, _ROUTES_IF_SMALL = 4, 12
-_FIT_SHARE, _BEAM_SHARE, _BEAM_SHARE_IF_SMALL = 0.15, 0.85, 0.4
-# The rolling search has the first of these shares while it beats the rest of the round.
-_ROLLING_SHARE, _ROLLING_SHARE_IF_BEATEN = 0.85, 0.2
-_FITTED_WEIGHTS = ("lead", "due_weight", "adherence", "urgency")
-_ELITE_SIZE, _MUTATION_SIGMA = 3, 0.8
-# A fitted weight stays within this factor of its default. Where all do equally well, it would
-# otherwise drift until it underflows.
-_MAX_WEIGHT_FACTOR = 1000.0
-_MAX_BEAM_WIDTH = 20_000
-# How many of the last launches each annealing run may change, as a multiple of the containers.
-_TAILS, _SHORTEST_TAIL = (2.0, 1.0, 0.5), 12
-# Preparing a run takes as long as this many launches, and one for each order.
-_SETUP_LAUNCHES = 1500
 
 
 class Searcher:
@@ -62,23 +47,33 @@ class Searcher:
             return
         rival = self._search_by_rule(budget.part(1 - self._rolling_share))
         is_ahead = self._rolling.compete(rival, budget)
-        self._rolling_share = _ROLLING_SHARE if is_ahead else _ROLLING_SHARE_IF_BEATEN
+        params = PARAMS.rolling
+        self._rolling_share = params.share if is_ahead else params.share_if_beaten
 
     def _search_by_rule(self, budget: Budget) -> LaunchPlan:
         """Run the beam search and anneal its plan, which is returned. Then anneal the incumbent."""
         conveyor = self._conveyor
         if self._is_late():
-            self._fit(budget.part(_FIT_SHARE))
+            self._fit(budget.part(PARAMS.rule.fit_share))
         # Where all are launched at once, there is nothing for a beam to watch.
         max_width = (
-            _MAX_BEAM_WIDTH if conveyor.containers < self._orders or conveyor.launch_interval else 1
+            PARAMS.beam.max_width
+            if conveyor.containers < self._orders or conveyor.launch_interval
+            else 1
         )
-        anneal_all = self._orders <= (_SMALL_WAVE_IF_LATE if self._is_late() else _SMALL_WAVE)
-        share = _BEAM_SHARE_IF_SMALL if anneal_all else _BEAM_SHARE
+        params = PARAMS.annealing
+        anneal_all = self._orders <= (
+            params.small_wave_if_late if self._is_late() else params.small_wave
+        )
+        share = PARAMS.beam.share_if_small if anneal_all else PARAMS.beam.share
         plan = self._run_beam(self._fitted(), budget.part(share), max_width) or self._best.plan
-        for run, tail in enumerate(_TAILS):
-            count = self._orders if anneal_all else int(tail * conveyor.containers) + _SHORTEST_TAIL
-            plan = self._anneal(plan, count, budget.part(1 / (len(_TAILS) + 1 - run)))
+        for run, tail in enumerate(params.tails):
+            count = (
+                self._orders
+                if anneal_all
+                else int(tail * conveyor.containers) + params.shortest_tail
+            )
+            plan = self._anneal(plan, count, budget.part(1 / (len(params.tails) + 1 - run)))
         self._anneal(self._best.plan, count, budget)
         return plan
 
@@ -88,19 +83,22 @@ class Searcher:
 
     def _fit(self, budget: Budget) -> None:
         """Tune the weights by random search near the elite, with one greedy run for each trial."""
+        params = PARAMS.rule
         while True:
             weights, usual = self._fitted(), LaunchWeights()
-            factors = self._random.lognormal(0, _MUTATION_SIGMA, len(_FITTED_WEIGHTS)).tolist()
-            for name, factor in zip(_FITTED_WEIGHTS, factors, strict=True):
+            factors = self._random.lognormal(
+                0, params.mutation_sigma, len(params.fitted_weights)
+            ).tolist()
+            for name, factor in zip(params.fitted_weights, factors, strict=True):
                 least, most = (
-                    getattr(usual, name) / _MAX_WEIGHT_FACTOR,
-                    getattr(usual, name) * _MAX_WEIGHT_FACTOR,
+                    getattr(usual, name) / params.max_weight_factor,
+                    getattr(usual, name) * params.max_weight_factor,
                 )
                 changed = min(max(getattr(weights, name) * factor, least), most)
                 weights = weights._replace(**{name: changed})
             if (plan := self._run_beam(weights, budget, 1)) is None:
                 return
-            self._elite = sorted([*self._elite, (plan.score, weights)])[:_ELITE_SIZE]
+            self._elite = sorted([*self._elite, (plan.score, weights)])[: params.elite_size]
 
     def _fitted(self) -> LaunchWeights:
         tried = [weights for _, weights in self._elite] or [LaunchWeights()]
@@ -116,7 +114,7 @@ class Searcher:
         rule = new_rule(
             problem, pool, weights, makespan, initial_order(problem, pool, makespan, weights)
         )
-        budget.spend(_SETUP_LAUNCHES + self._orders)
+        budget.spend(PARAMS.effort.setup_launches + self._orders)
         launches = beam_search(self._conveyor, pool, rule, budget, self._rng, max_width)
         return None if launches is None else self._offer(pool, launches)
 
@@ -125,13 +123,14 @@ class Searcher:
             return plan
         conveyor, pool = self._conveyor, self._pool(plan)
         launches = conveyor.orders["first_line"][plan.orders]
-        budget.spend(_SETUP_LAUNCHES + self._orders)
+        budget.spend(PARAMS.effort.setup_launches + self._orders)
         first = max(0, self._orders - count)
         better = anneal(conveyor, pool, launches, first, self._best.bound, budget, self._rng)
         return self._offer(pool, better)
 
     def _pool(self, plan: LaunchPlan) -> RoutePool:
-        routes = _ROUTES_IF_SMALL if self._orders <= _SMALL_WAVE else _ROUTES
+        params = PARAMS.annealing
+        routes = params.routes_if_small if self._orders <= params.small_wave else params.routes
         return self._problem.router.pool(plan.routes, routes, self._rng)
 
     def _offer(self, pool: RoutePool, launches: Ints) -> LaunchPlan:
