@@ -27,7 +27,8 @@ def hedging():
 
 def decoders():
     from opp.methods.own.decoder import load_decoder
-    from opp.methods.search.constrained.warm_up import one_line_instance, warm_up_free_lines
+    from opp.methods.search.compiled import one_line_instance
+    from opp.methods.search.constrained.warm_up import warm_up_free_lines
 
     load_decoder(one_line_instance(has_floor=True))
     for has_shifts in (False, True):

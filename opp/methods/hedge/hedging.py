@@ -18,9 +18,8 @@ from opp.methods.hedge.evolution import Budget, evolve
 from opp.methods.hedge.packing import Itinerary, pack_pick_lists
 from opp.methods.hedge.params import PARAMS
 from opp.methods.hedge.sampling import Candidate, OutOfSampleStatistics, Sampler
-from opp.methods.search.compiled import Ints, announcing_compiles
-from opp.problem.floor import Floor
-from opp.problem.instance import Instance, Line, Order
+from opp.methods.search.compiled import Ints, announcing_compiles, one_line_instance
+from opp.problem.instance import Instance
 from opp.problem.schedule import Pick
 
 
@@ -103,20 +102,12 @@ def load_hedging(with_floor: bool, on_compile: Callable[[], None]) -> None:
 
 @cache
 def _warm_up(with_floor: bool) -> None:
-    instance = Instance(
-        name="warm-up",
-        depot_travel={"B": 0},
-        travel={"B": {"B": 0}},
-        pickers={"P": ["B"]},
-        stock={"item": {"B": 1}},
-        orders=[Order("O", (Line("item", 1, 1),))],
-        floor=Floor(1, {"B": 0}),
-    )
+    instance = one_line_instance(has_floor=True)
     launches = {0: ((0, "B"),)}
     if with_floor:
         assess(instance, launches, 0, 0, 1, 1)
     else:
-        assess_lists(instance, launches, 0, 0, [(0, Pick("O", 1, "item", 1, "P", "B", 0, 1))])
+        assess_lists(instance, launches, 0, 0, [(0, Pick("O", 1, "item", 1, "P1", "B", 0, 1))])
 
 
 def _search(

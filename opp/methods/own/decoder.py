@@ -214,6 +214,6 @@ def load_decoder(instance: Instance, on_compile: Callable[[], None] = lambda: No
 
 @cache
 def _warm_up(has_floor: bool, has_hours: bool) -> None:
-    from opp.methods.search.constrained.warm_up import one_line_instance
+    from opp.methods.search.compiled import one_line_instance
 
     Decoder(one_line_instance(has_floor, has_hours)).schedule([0], [0])

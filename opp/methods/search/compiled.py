@@ -1,4 +1,4 @@
-"""Decorators, array types and random numbers for the code that Numba compiles."""
+"""Decorators, array types, random numbers and a warm-up instance for code that Numba compiles."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,6 +9,8 @@ from numba.core import event
 from numpy.typing import NDArray
 
 from opp.methods.search.numba_internals import compile_function, compile_inline
+from opp.problem.floor import Floor
+from opp.problem.instance import Instance, Line, Order
 
 F = TypeVar("F", bound=Callable[..., Any])
 Ints = NDArray[np.int64]
@@ -55,6 +57,23 @@ class _FirstCompile(event.Listener):  # type: ignore[misc]
 
     def on_end(self, _: object) -> None:
         pass
+
+
+def one_line_instance(
+    has_floor: bool = False, has_shifts: bool = False, has_pick_times: bool = False
+) -> Instance:
+    """Return the smallest instance whose solving loads all compiled code for these features."""
+    line = Line("item", 1, 1, pick_times={"P2": 2} if has_pick_times else {})
+    return Instance(
+        name="warm-up",
+        depot_travel={"B": 0},
+        travel={"B": {"B": 0}},
+        pickers={"P1": ["B"], "P2": ["B"]},
+        stock={"item": {"B": 1}},
+        orders=[Order("O", (line,))],
+        floor=Floor(1, {"B": 0}) if has_floor else None,
+        shifts={"P1": [(0, 1)]} if has_shifts else {},
+    )
 
 
 def padded_zeros(size: int) -> Ints:

@@ -8,7 +8,7 @@ import numpy as np
 from opp.methods.common.clock import Clock
 from opp.methods.search.bounds.lagrangian import price_pickers
 from opp.methods.search.bounds.relaxations import lower_bound
-from opp.methods.search.compiled import new_random_state
+from opp.methods.search.compiled import new_random_state, one_line_instance
 from opp.methods.search.construct.balance import ANY_BUFFER, balance
 from opp.methods.search.construct.dispatch import dispatch
 from opp.methods.search.flat import FlatInstance, flatten, with_fixed_sequences
@@ -16,20 +16,19 @@ from opp.methods.search.improve.annealing import Annealing
 from opp.methods.search.improve.population import Population
 from opp.methods.search.improve.tabu import TabuLimits, TabuSearch, keeping_fixed_sequences
 from opp.methods.search.incumbent import Incumbent
-from opp.problem.instance import Instance, Line, Order
 
 
 @cache
 def warm_up() -> None:
     """Load the code that every search needs."""
-    _search(_one_line({}))
+    _search(flatten(one_line_instance(), []))
 
 
 @cache
 def warm_up_pick_times() -> None:
     """Load what only pick times by picker need."""
     import_module("opp.methods.search.bounds.load_lp")
-    flat = _one_line({"P2": 2})
+    flat = flatten(one_line_instance(has_pick_times=True), [])
     _search(flat)
     untimed = Incumbent(dispatch(flat, flat.first_mode), 0, Clock(0))
     price_pickers(flat, lower_bound(flat)[1], untimed)
@@ -38,20 +37,8 @@ def warm_up_pick_times() -> None:
 @cache
 def warm_up_fixed_sequences() -> None:
     """Load what only lines that keep their sequence need."""
-    flat = with_fixed_sequences(_one_line({}), [[0]])
+    flat = with_fixed_sequences(flatten(one_line_instance(), []), [[0]])
     keeping_fixed_sequences(flat, np.arange(1))
-
-
-def _one_line(pick_times: dict[str, int]) -> FlatInstance:
-    instance = Instance(
-        name="warm-up",
-        depot_travel={"B": 0},
-        travel={"B": {"B": 0}},
-        pickers={"P1": ["B"], "P2": ["B"]},
-        stock={"item": {"B": 1}},
-        orders=[Order("O", (Line("item", 1, 1, pick_times=pick_times),))],
-    )
-    return flatten(instance, [])
 
 
 def _search(flat: FlatInstance) -> None:

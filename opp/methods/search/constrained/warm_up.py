@@ -6,7 +6,7 @@ from importlib import import_module
 import numpy as np
 
 from opp.methods.common.clock import Clock
-from opp.methods.search.compiled import new_random_state
+from opp.methods.search.compiled import new_random_state, one_line_instance
 from opp.methods.search.constrained.construct import find_start
 from opp.methods.search.constrained.improve.budget import Budget
 from opp.methods.search.constrained.improve.free_lines import FreeLineSearch
@@ -14,22 +14,7 @@ from opp.methods.search.constrained.improve.searcher import Searcher
 from opp.methods.search.constrained.incumbent import PlanIncumbent
 from opp.methods.search.constrained.policy.plans import LaunchPlan, Score
 from opp.methods.search.constrained.problem import ConstrainedProblem
-from opp.problem.floor import Floor
-from opp.problem.instance import Instance, Line, Order
-
-
-def one_line_instance(has_floor: bool = False, has_shifts: bool = False) -> Instance:
-    """Return the smallest instance that reaches all compiled code for these features."""
-    return Instance(
-        name="warm-up",
-        depot_travel={"B": 0},
-        travel={"B": {"B": 0}},
-        pickers={"P1": ["B"], "P2": ["B"]},
-        stock={"item": {"B": 1}},
-        orders=[Order("O", (Line("item", 1, 1),))],
-        floor=Floor(1, {"B": 0}) if has_floor else None,
-        shifts={"P1": [(0, 1)]} if has_shifts else {},
-    )
+from opp.problem.instance import Instance
 
 
 @cache
