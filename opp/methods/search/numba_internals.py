@@ -50,24 +50,35 @@ def source_hash(source: Path) -> str:
     return hashlib.sha256(text + hashes.encode()).hexdigest()[:8]
 
 
-class _Checksummed(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    """Cache entries with a checksum, since damaged machine code may unpickle and then crash."""
+class _VerifiedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
+    """A function's cache files, each of which holds its own key and a checksum.
 
-    def reduce(self, cres: Any) -> tuple[bytes, bytes]:
-        code = serialize.dumps(super().reduce(cres))
-        return hashlib.sha256(code).digest(), code
+    Damaged machine code may unpickle and then crash. And Numba numbers the files without a lock, so
+    two processes that compile at once can leave one's key on the other's code, which may be for
+    another kind of CPU or for other types.
+    """
 
-    def rebuild(self, target_context: Any, payload: tuple[bytes, bytes]) -> Any:
-        digest, code = payload
-        if hashlib.sha256(code).digest() != digest:
+    def save(self, key: Any, data: Any) -> None:
+        entry = serialize.dumps((key, data))
+        super().save(key, (hashlib.sha256(entry).digest(), entry))
+
+    def load(self, key: Any) -> Any:
+        if (stored := super().load(key)) is None:
             return None
-        return super().rebuild(target_context, pickle.loads(code))
+        digest, entry = stored
+        if hashlib.sha256(entry).digest() != digest:
+            return None
+        own_key, data = pickle.loads(entry)
+        return data if own_key == key else None
 
 
 class _FaultTolerantCache(caching.FunctionCache):  # type: ignore[misc]
     """A cache that recompiles what it cannot read, and ignores errors in writing."""
 
-    _impl_class = _Checksummed
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _VerifiedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:

@@ -4,6 +4,7 @@ import shutil
 import numba
 import numpy as np
 import pytest
+from numba.core import codegen
 
 from opp.methods.search import numba_internals as cache
 from opp.methods.search.compiled import announcing_compiles, hot, inner, kernel
@@ -50,6 +51,28 @@ def test_a_damaged_file_costs_one_compile(folder, suffix, damage):
     first, second = newly_compiled(), newly_compiled()
     assert (first(2), second(3)) == (4, 6)
     assert (len(first.stats.cache_hits), len(second.stats.cache_hits)) == (0, 1)
+
+
+def test_a_key_that_a_race_left_on_another_cpus_code_costs_one_compile(folder, monkeypatch):
+    (index,) = folder.rglob("*.nbi")
+    own_index = index.read_bytes()
+    index.unlink()  # The other machine saw no index yet, so it takes the same file number.
+    with monkeypatch.context() as other_machine:
+        other_machine.setattr(codegen.CPUCodegen, "magic_tuple", lambda _: ("another", "CPU", ""))
+        newly_compiled()(1)
+    index.write_bytes(own_index)
+    first, second = newly_compiled(), newly_compiled()
+    assert (first(2), second(3)) == (4, 6)
+    assert (len(first.stats.cache_hits), len(second.stats.cache_hits)) == (0, 1)
+
+
+def test_a_key_that_a_race_left_on_code_for_other_types_is_not_trusted(folder):
+    (index,) = folder.rglob("*.nbi")
+    index_for_integers = index.read_bytes()
+    index.unlink()
+    newly_compiled()(0.5)
+    index.write_bytes(index_for_integers)
+    assert newly_compiled()(2**60 + 1) == 2**61 + 2
 
 
 def test_a_damaged_cache_that_cannot_be_written_costs_a_compile(folder, monkeypatch):
