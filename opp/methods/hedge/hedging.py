@@ -35,7 +35,7 @@ class Hedged(NamedTuple):
 def hedge(
     instance: Instance, launches: Mapping[int, Itinerary], cv: float, options: Options
 ) -> Hedged | None:
-    """Return the best plan found from `launches` on, for pick times that vary by `cv`.
+    """Optimise a plan for pick times that vary by `cv`, starting from `launches`.
 
     The instance must have a floor. The result is None if each plan that was found needs overtime
     even with exact times. Ctrl-C ends the search early.
@@ -138,7 +138,7 @@ def _search(
 
 
 def _best_of(sampler: Sampler, candidates: list[Candidate]) -> Candidate | None:
-    """Return the cheapest candidate that fits the shifts, or the first if it is about as cheap."""
+    """Return the cheapest candidate that fits the shifts. The first wins a near tie."""
     costs = sampler.mean_costs(candidates, 3 * _test_runs(sampler))
     costs[0] *= 1 - PARAMS.cost.min_gain
     ranked = (candidates[number] for number in np.argsort(costs, kind="stable"))

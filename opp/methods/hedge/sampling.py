@@ -123,7 +123,7 @@ class Sampler:
         return self._statistics(metrics[0], late)
 
     def evaluate_lists(self, lists: Records) -> OutOfSampleStatistics:
-        """Return the same for a plan without a floor, in which pickers follow fixed lists."""
+        """Return out-of-sample statistics without a floor, where pickers follow fixed lists."""
         factors, state = self._evaluation_factors(), new_state(self._conveyor)
         metrics = np.empty(len(factors) // len(lists), METRICS)
         run_lists(self._conveyor, state, lists, factors, metrics)

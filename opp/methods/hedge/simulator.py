@@ -75,7 +75,7 @@ def run_floor(
     factors: Floats,
     results: Records,
 ) -> None:
-    """Run each of the `TRIAL` rows, and write its `METRICS` to `results`.
+    """Simulate a floor once for each row of `trials`, and write its `METRICS` to `results`.
 
     A trial launches the routes whose first steps are one row of `launches`, with at most `cap`
     under way. Its lines take their pick times multiplied by the `factors` from its `draw` on.

@@ -270,13 +270,13 @@ class _ModeTable:
         return self._by_places[places]
 
     def only(self, first: int, mode: Mode) -> int:
-        """Return a range that has just this one of the modes of the range at `first`."""
+        """Return a new range that holds only `mode`, which is one of the range at `first`."""
         wanted = (self._picker_names.index(mode.picker), self._number[mode.buffer])
         modes = self.modes[first : self.ends[first]]
         return self._add_range([each for each in modes if each[:2] == wanted], [0])
 
     def with_pick_times(self, first: int, line: Line) -> tuple[int, int]:
-        """Return the range like that at `first` with the line's times, and its shortest time."""
+        """Return a copy of the range at `first` with the line's times, and the shortest of them."""
         modes = self.modes[first : self.ends[first]]
         times = [line.pick_times.get(self._picker_names[p], line.pick_time) for p, _, _ in modes]
         shortest = min(times)

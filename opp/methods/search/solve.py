@@ -161,7 +161,7 @@ def _balance_by_lp(
 def _rebalance(
     flat: FlatInstance, load_limits: LoadLimits, mode: Ints, incumbent: Incumbent, rng: RandomState
 ) -> bool:
-    """Offer a timetable with modes near these, and tell whether its loads fit the bound."""
+    """Rebalance `mode`, offer its timetable, and tell whether its loads fit the bound."""
     mode, fits = rebalance(flat, load_limits.capacity(incumbent.bound), mode, rng)
     incumbent.offer(dispatch(flat, mode))
     return fits
@@ -243,7 +243,7 @@ def _is_provable(flat: FlatInstance) -> bool:
 def _solve_load_ip_beside_search(
     load_limits: LoadLimits, search: ParallelSearch, options: Options
 ) -> None:
-    """Bound the loads with whole lines and each picker's first and last, on one of the workers."""
+    """Solve the integer program for the loads on one worker, while the others go on searching."""
     from opp.methods.search.bounds.load_ip import solve_load_ip
 
     flat, least = search.flat, heads_and_tails(search.flat)

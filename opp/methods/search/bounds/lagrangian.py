@@ -18,7 +18,7 @@ _ROUNDING_ERROR = 1e-9
 
 
 def price_pickers(flat: FlatInstance, load_limits: LoadLimits, incumbent: Incumbent) -> Ints:
-    """Raise the bound, and return the best balanced modes that were seen. They ignore the stock."""
+    """Raise the bound by subgradient ascent, and return the best balanced modes, ignoring stock."""
     lost = np.minimum(load_limits.lost, incumbent.bound)
     params = PARAMS.loads
     price, step = np.full(flat.pickers, 1 / flat.pickers), params.first_step

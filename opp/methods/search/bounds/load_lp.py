@@ -69,7 +69,7 @@ def solve_load_lp(
 def _within_stock(
     flat: FlatInstance, scarce: Sequence[ScarceProduct], mode: Ints, fallback: Ints
 ) -> Ints:
-    """Move lines off the shelves that rounding overdrew, or else take that product's fallback."""
+    """Repair modes that overdraw a shelf. A product beyond repair takes its `fallback` modes."""
     left = stock_left(flat, mode)
     for demand in scarce:
         lines = np.array(demand.lines)

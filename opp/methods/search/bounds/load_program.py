@@ -45,8 +45,8 @@ def load_program(
 ) -> LoadProgram | None:
     """Return the program for makespans from `bound` up, or None above `limit` variables.
 
-    With `least`, the source of the `load_limits`, it also chooses each picker's first and last
-    line.
+    Given `least`, the heads and tails behind `load_limits`, the program also chooses each picker's
+    first and last line.
     """
     if len(np.unique(flat.first_mode)) > limit:  # Spares the grouping.
         return None
@@ -80,11 +80,11 @@ def offsets(widths: Ints) -> Ints:
 
 
 def _with_end_lines(program: LoadProgram, picker: Ints, idle: Ints, most: Ints) -> LoadProgram:
-    """Add each picker's choice of a first (or last) line, whose `idle` time joins the load.
+    """Add variables that choose each picker's first (or last) line, and charge its `idle` time.
 
     `picker` and `idle` are by variable. A candidate can be chosen only as far as it is assigned to
-    the picker, so two pickers cannot both count on the order with the shortest tail. A last
-    variable stands for any other line, or for none, and costs at `most` so much.
+    the picker, so two pickers cannot both count on the order with the shortest tail. One more
+    variable stands for any other line, or for none. It is charged no more than the picker's `most`.
     """
     rows, columns = len(program.room), int(program.widths.sum())
     entries, widths = [], []

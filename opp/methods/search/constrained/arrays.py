@@ -170,9 +170,10 @@ _MEMBER = record("team member")
 
 
 class Teams(NamedTuple):
-    """The teams' sizes, and their `pickers` and `buffers` as (team, member) rows.
+    """Groups of pickers who could be the bottleneck, with the buffers that only they serve.
 
-    `arrival` is the travel time from the start depot to the nearest of a team's buffers.
+    `pickers` and `buffers` have (team, member) rows. `size` counts a team's pickers, and `arrival`
+    is the travel time from the start depot to the nearest of its buffers.
     """
 
     size: Ints

@@ -43,7 +43,7 @@ class SearchStart(NamedTuple):
 def find_start(
     instance: Instance, clock: Clock, subproblem: Subproblem = WHOLE, may_pin: bool = False
 ) -> Outcome[SearchStart]:
-    """Return the start, or an outcome without one that says why there is no schedule."""
+    """Preprocess and bound the instance and balance its routes, or say why it has no schedule."""
     scarce = list(scarce_products(instance))
     reserved = reserve(instance, scarce, clock, subproblem.modes)
     if reserved.solution is None:
@@ -126,7 +126,7 @@ def _busy_time(problem: ConstrainedProblem, pool: RoutePool) -> float:
 
 
 def _closing_time(conveyor: ConveyorArrays, pool: RoutePool, makespan: int) -> Ints:
-    """Return for each order when one of its buffers loses its last picker, if that is early."""
+    """Return when the last shift at one of each order's buffers ends, or NEVER if none is early."""
     closes = conveyor.buffers["closes"].copy()
     closes[closes >= min(closes.max(), 2 * makespan)] = NEVER
     by_line = closes[pool.steps["buffer"][: pool.lines]]

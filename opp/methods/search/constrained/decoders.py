@@ -66,7 +66,7 @@ def _line_and_mode_tables(problem: ConstrainedProblem) -> tuple[Records, Records
 
 
 def _with_tables(decode: Any, *tables: object) -> Decode:
-    """Return a compiled function of these tables and two vectors, as one of the vectors alone.
+    """Return the compiled function `decode` with its first arguments bound to `tables`.
 
     It calls the machine code directly, since Numba would look up all the types at every call.
     """
@@ -76,7 +76,7 @@ def _with_tables(decode: Any, *tables: object) -> Decode:
 
 @inner
 def _entry(raw: bytearray, count: int, index: np.uint64) -> np.uint64:
-    """Return one of `count` entries. It is unsigned, so a negative one becomes too large."""
+    """Return entry `index` of a vector of `count`. Read unsigned, a negative one is too large."""
     if len(raw) == count:
         return np.uint64(raw[index])
     value = np.uint64(0)
@@ -139,7 +139,7 @@ _LAUNCHED, _ROWS = 9, 10
 
 
 class SemiActiveDecoder:
-    """The tables and scratch space for one thread's decoding."""
+    """The decoder without a floor, with the tables and scratch space of one thread."""
 
     def __init__(self, problem: ConstrainedProblem) -> None:
         self.problem, flat, conveyor = problem, problem.flat, problem.conveyor
@@ -258,7 +258,7 @@ def _within_hours(
 
 
 class LaunchDecoder:
-    """The tables and scratch space for one thread's decoding."""
+    """The decoder on a floor, with the tables and scratch space of one thread."""
 
     def __init__(self, problem: ConstrainedProblem) -> None:
         self.problem, flat, router = problem, problem.flat, problem.router

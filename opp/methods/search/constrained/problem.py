@@ -1,4 +1,4 @@
-"""An instance, preprocessed once for the floor's search."""
+"""An instance with side constraints, preprocessed once for the search."""
 
 from collections.abc import Sequence
 from copy import copy

@@ -87,7 +87,7 @@ class RoutePool(NamedTuple):
         return np.flatnonzero(np.diff(self.steps["end"][: self.lines], prepend=0))
 
     def mean_visit(self) -> float:
-        """Return the mean length of a visit, and at least 1. It is the floor's scale of time."""
+        """Return the mean length of a visit, and at least 1. Settings use it as a unit."""
         return max(1.0, float(self.steps["span"][self.visits()].mean()))
 
     def routes(self, conveyor: ConveyorArrays, launches: Ints) -> Routes:
@@ -120,7 +120,7 @@ class Router:
         return Routes(lines.copy(), mode[lines], self.pin[lines])
 
     def along_the_ring(self, mode: Ints) -> Routes:
-        """Return the routes on which a container takes a stage's buffers as it comes to them."""
+        """Return the routes that visit each stage's buffers in the direction of the conveyor."""
         routes = self.in_sequence(self.by_stage, mode)
         _sort_all(self._flat, self._conveyor, self.stage_end, routes)
         return routes
@@ -172,7 +172,7 @@ def sort_along_the_ring(
 
 @inner
 def _distance(flat: FlatInstance, origin: int, mode: int) -> int:
-    """Return the travel time, made distinct for each buffer so that its lines stay together."""
+    """Return a sort key: the travel time to the mode's buffer, with ties broken by buffer."""
     buffer = np.int64(flat.buffer[mode])
     time = flat.arrival[buffer] if origin < 0 else flat.travel[origin, buffer]
     return -1 if buffer == origin else int(time * len(flat.arrival) + buffer)

@@ -1,4 +1,4 @@
-"""The main loop of `auto` on a floor.
+"""The main loop of `auto` under side constraints.
 
 It computes lower bounds, balances the routes and builds a first launch order. While a gap is left,
 the workers search in rounds of growing length. Between rounds, CP-SAT tries to close the gap of a
@@ -160,7 +160,7 @@ def _search_and_prove(problem: ConstrainedProblem, best: PlanIncumbent, options:
 def _deadline_search(
     problem: ConstrainedProblem, best: PlanIncumbent, options: Options
 ) -> DeadlineSearch | None:
-    """Return the tabu search for due times, if it applies and zero lateness is not ruled out."""
+    """Return the tabu search for due times, or None if it cannot give a schedule on time."""
     if options.followable or "tabu" in options.without or best.bound.lateness or best.settled():
         return None
     if not has_plain_deadlines(problem):

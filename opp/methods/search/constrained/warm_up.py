@@ -1,4 +1,4 @@
-"""Loading, or first compiling, the floor's Numba code before any clock starts."""
+"""Loading, or first compiling, this search's machine code before any clock starts."""
 
 from functools import cache
 from importlib import import_module

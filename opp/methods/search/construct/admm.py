@@ -20,7 +20,7 @@ from opp.methods.search.params import PARAMS
 
 
 def squeeze(flat: FlatInstance, incumbent: Incumbent, tabu: TabuSearch) -> None:
-    """Offer ADMM's timetables until they stop improving; later if one of them is the incumbent."""
+    """Run ADMM until it stalls, and offer each of its timetables to the incumbent."""
     mode, shortest, idle = incumbent.plan.mode, NEVER, 0
     params = PARAMS.admm
     for sequence in admm_sequences(flat, mode, incumbent.bound):

@@ -61,7 +61,7 @@ class Annealing:
         self._stride = self._rounds * SWEEPS_PER_ROUND / max(sweeps, 1)
 
     def step(self) -> int:
-        """Sweep at the temperature for `progress`, from 0 to 1, and return the sweeps made."""
+        """Anneal at one temperature, advance `progress` towards 1, and return the sweeps made."""
         smoothing = max(
             self._mean * self._interpolate(*PARAMS.annealing.smoothing),
             self._makespan / _MAX_EXPONENT,

@@ -60,7 +60,7 @@ class ParallelSearch:
         self.iterations_left -= max(task.result() for task in work)
 
     def try_annealing(self) -> None:
-        """Anneal briefly. If that beats all before it, new members are annealed from now on."""
+        """Run a short annealing. If it beats the incumbent, it makes all later initial members."""
         incumbent, tabu = self.incumbent, self._searches[0]
         params = PARAMS.annealing
         sweeps = min(params.trial_sweeps, params.max_trial_line_sweeps // self.flat.size)

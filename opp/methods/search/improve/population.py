@@ -101,7 +101,10 @@ class Population:
             self._min_distance = PARAMS.population.initial_distance * float(np.mean(distances))
 
     def _replace(self, plan: Timetable, size: int, spacing: float) -> None:
-        """Let the plan replace the members near it, or else the worst, unless it is longer."""
+        """Insert the plan in place of all members within `spacing`, unless one of them is shorter.
+
+        The longest member leaves if the population then exceeds `size`.
+        """
         near: list[Timetable] = []
         far: list[Timetable] = []
         for member in self._members:

@@ -72,7 +72,10 @@ def sweep_and_reassign(
     best: int,
     rng: RandomState,
 ) -> tuple[int, int]:
-    """Do as `sweep`, and also change the modes, with `shop` and `weights` kept up to date."""
+    """Anneal `sequence` and the modes in place, and return the final and the shortest makespan.
+
+    It is `sweep` with changes of mode in every other pass. It updates `shop` and `weights` too.
+    """
     link_pickers(shop, space, sequence)
     while True:
         makespan = makespan_of(shop, space, sequence)

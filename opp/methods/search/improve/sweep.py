@@ -18,10 +18,11 @@ SWEEPS_PER_ROUND = PARAMS.annealing.sweeps_per_round
 
 
 class PathWeights(NamedTuple):
-    """Each line's factors in a path's weight: its pick, its travel out, and a first line's `entry`.
+    """The factors of a path's weight, by line, and the thresholds for accepting a move.
 
-    `tolerance` holds equally likely thresholds for the relative rise of the total that a move may
-    cause.
+    A factor is exp(time / smoothing): for the `pick`, for the `travel` to the order's next line,
+    and for a first line's `entry` from the depot. A move is accepted if the total weight rises by
+    a smaller share than a random element of `tolerance`.
     """
 
     pick: Floats
@@ -66,9 +67,11 @@ def sweep(
     best: int,
     rng: RandomState,
 ) -> tuple[int, int]:
-    """Change `sequence` by rounds of sweeps, and return its last makespan and the best.
+    """Anneal `sequence` in place, and return its final makespan and the shortest one seen.
 
-    Wherever it beats `best`, it is copied to `best_sequence`.
+    A sweep goes through the lines in topological order, and tries to swap each with its picker's
+    next. The makespan is computed before each of the `rounds` and at the end, and a sequence that
+    is shorter than `best` is copied to `best_sequence`.
     """
     size = len(sequence)
     link_pickers(shop, space, sequence)
@@ -133,7 +136,7 @@ def sort_by_end(space: Workspace, sequence: Indices, makespan: int) -> None:
 def weigh_backwards(
     shop: JobShop, weights: PathWeights, space: Workspace, sequence: Indices
 ) -> float:
-    """Weigh the paths that start in each line, and return the total of all paths."""
+    """Compute the total weight of the paths that start in each line, and return that of all."""
     from_start, total = space.from_start, 0.0
     for rank in range(len(sequence) - 1, -1, -1):
         line = space.pending[np.uint32(rank)] = sequence[np.uint32(rank)]

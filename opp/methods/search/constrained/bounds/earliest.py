@@ -72,10 +72,10 @@ def _sweep(
     by_picker: Ints,
     by_order: Ints,
 ) -> None:
-    """Find, stage by stage, the earliest time at which the container can be at each buffer.
+    """Write the earliest times `by_line`, `by_picker` and `by_order`, in one pass over the stages.
 
-    A stage takes all its shortest pick times, and the ride by way of any one of its lines. Releases
-    and shifts count only if it is `timed`.
+    A stage lasts at least the sum of its shortest pick times, plus the ride by way of each one of
+    its lines. Releases and shifts count only if `timed` is true.
     """
     known, found, via = scratch[0], scratch[1], scratch[2]
     begin, order = 0, -1

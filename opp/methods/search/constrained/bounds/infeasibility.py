@@ -41,7 +41,7 @@ def describe_unfinished(problem: ConstrainedProblem, plan: LaunchPlan) -> str:
 
 
 def describe_shared_visit(problem: ConstrainedProblem, routes: Routes, unavoidable: bool) -> str:
-    """Return where the routes need two fixed pickers in one visit on a floor, or else "".
+    """Return a message if `assignment` gives one visit on a floor to two pickers, or else "".
 
     If `unavoidable`, count only successive lines that each have a stage to themselves.
     """

@@ -109,7 +109,7 @@ def _launch_bound(problem: ConstrainedProblem) -> int:
 
 
 def _teams(problem: ConstrainedProblem) -> Iterator[_Resource]:
-    """Yield each team of pickers, with the lines that nobody else can do."""
+    """Yield each team of pickers as a resource, for the lines that nobody else can do."""
     flow, members = problem.working_time.flow, problem.teams.pickers
     for team in range(len(problem.teams.size)):
         pickers = set(members["member"][members["team"] == team].tolist())
@@ -118,7 +118,7 @@ def _teams(problem: ConstrainedProblem) -> Iterator[_Resource]:
 
 
 def _places(problem: ConstrainedProblem) -> Iterator[_Resource]:
-    """Yield the places of each buffer that has few, with the lines that no other buffer holds."""
+    """Yield as a resource each buffer with fewer places than pickers, for the lines only it has."""
     flat, conveyor = problem.flat, problem.conveyor
     changes = np.cumsum(np.diff(flat.buffer, prepend=0) != 0)
     has_one_buffer = changes[flat.first_mode] == changes[flat.end_mode - 1]

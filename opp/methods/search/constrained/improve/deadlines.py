@@ -64,7 +64,7 @@ class DeadlineSearch:
         self._score = self._shop.score(self._search.incumbent.plan)
 
     def search(self, launches: float) -> None:
-        """Search for as long as so many launches take, or for less if other plans are better."""
+        """Search as long as `launches` would take, or more briefly if another plan is less late."""
         params = PARAMS.deadlines
         if self._score.lateness > self._best.score.lateness:
             launches *= params.share_if_beaten
@@ -96,7 +96,7 @@ class DeadlineSearch:
 
 
 class DeadlineShop:
-    """The instance `flat` with dummy lines. Its line sequence and `mode` come from `routes`."""
+    """The makespan problem `flat`, with dummy lines. `routes` give its sequence and `mode`."""
 
     def __init__(self, problem: ConstrainedProblem, routes: Routes, horizon: int) -> None:
         self._problem, self.horizon = problem, horizon

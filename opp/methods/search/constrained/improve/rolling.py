@@ -23,7 +23,7 @@ def by_due_time(problem: ConstrainedProblem, plan: LaunchPlan) -> LaunchPlan:
 
 
 class RollingSearch:
-    """Improves a plan of its own from round to round, starting from earliest due date order."""
+    """Rolling-horizon annealing from earliest due date order. It keeps its plan between rounds."""
 
     def __init__(
         self, problem: ConstrainedProblem, best: PlanIncumbent, rng: RandomState, followable: bool
@@ -42,7 +42,7 @@ class RollingSearch:
         return is_late and budget.launches_left() >= least
 
     def compete(self, rival: LaunchPlan, budget: Budget) -> bool:
-        """Make one pass, keep the better of the result and `rival`, and return whether it won."""
+        """Anneal each window. Return whether the plan beats `rival`, which else replaces it."""
         problem, conveyor = self._problem, self._problem.conveyor
         if budget.stopped():
             return False

@@ -33,8 +33,8 @@ class State(NamedTuple):
 
     `log` has a row for each line, or is empty. `slots` is a stack of the free rows of `containers`,
     from index `under_way` on. Buffer b has two `queues`: 2b for the containers that wait in it, and
-    2b + 1 for those that recirculate because it is full. `taken` counts the launched orders of each
-    of the launch rule's classes.
+    2b + 1 for those that recirculate because it is full. A queue is stored from back to front.
+    `taken` counts the launched orders of each of the launch rule's classes.
     """
 
     block: Ints
@@ -89,7 +89,7 @@ def add_event(state: State, time: int, kind: int, rank: int, subject: int) -> No
 
 @inner
 def count_from(state: State, queue: int, key: int, rank: int) -> int:
-    """Return how many in the queue sort at or after (key, rank). Its head is stored last."""
+    """Return how many of a queue's containers sort at or after (key, rank)."""
     low, high = 0, state.queue_length[queue]
     while low < high:
         middle = (low + high) >> 1
