@@ -11,7 +11,7 @@ from opp.problem.wording import counted
 if TYPE_CHECKING:
     from opp.report.runs.results import Results
 
-_REMEMBERED = ("best_known", "group_by", "baseline")
+_REMEMBERED = ("best_known", "group_by", "baseline", "measure", "compare", "along", "kind")
 _WRITTEN = ("runs.csv", "comparison.csv", "claims.csv", "groups.csv", "report.md", "report.html")
 
 
@@ -41,6 +41,25 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     remembered.add_argument(
         "--baseline", metavar="VARIANT", help="test only the pairs with this variant"
+    )
+    remembered.add_argument(
+        "--measure",
+        metavar="NAME",
+        help="what is compared: makespan by default, or another measure of runs.csv, such as "
+        "flow_time or a method's own",
+    )
+    remembered.add_argument(
+        "--compare",
+        metavar="KEY",
+        help="compare the values of a key that shapes the instances, such as layout",
+    )
+    remembered.add_argument(
+        "--along", metavar="KEY", help="the horizontal axis of --compare, such as orders"
+    )
+    remembered.add_argument(
+        "--kind",
+        choices=("paper", "comparison"),
+        help="write a reproduction of the paper, or a comparison; by default the runs decide",
     )
 
 

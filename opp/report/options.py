@@ -12,7 +12,16 @@ from opp.problem.errors import InputError, unknown
 from opp.report.render.document import ARTICLE_WIDTH
 
 OPTIONS_FILE = "report.yaml"
+KINDS = ("paper", "comparison")
 
+# The keys whose value is one name, with what it is a name of.
+_NAMES = {
+    "baseline": "variant",
+    "measure": "measure",
+    "compare": "config key",
+    "along": "config key",
+    "kind": "kind of report",
+}
 _COPIES = "best_known"
 _MIN_WIDTH, _MAX_WIDTH = 150, 1500
 _NULLS = ("", "null", "~")
@@ -28,6 +37,10 @@ class ReportOptions:
         baseline: The only variant that the others are tested against.
         labels: The text to show for a variant. Its order is the order of the variants.
         width: The width of tables and figures, in points.
+        measure: The name of the measure that is compared.
+        compare: A key that shapes the instances, whose values are compared.
+        along: The key on the horizontal axis of that comparison.
+        kind: One of `KINDS`, or None for the report that suits the runs.
     """
 
     best_known: Sequence[Path] = ()
@@ -35,6 +48,15 @@ class ReportOptions:
     baseline: str | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
     width: float = ARTICLE_WIDTH
+    measure: str = "makespan"
+    compare: str | None = None
+    along: str | None = None
+    kind: str | None = None
+
+
+def option_error(key: str, cause: object) -> InputError:
+    """Return the error for a wrong option, which may come from its flag or from the file."""
+    return InputError(f"{key} (--{key.replace('_', '-')}, or in {OPTIONS_FILE}): {cause}")
 
 
 def read_options(*folders: Path, **flags: Any) -> ReportOptions:
@@ -131,9 +153,11 @@ def _checked(key: str, value: Any, folder: Path) -> Any:
         if not isinstance(value, dict) or not all(x and isinstance(x, str) for x in value.values()):
             raise InputError("labels must map each variant to a text, as in {auto: Tabu search}")
         return value
-    if key == "baseline":
+    if key in _NAMES:
         if not isinstance(value, str):
-            raise InputError("baseline must be the name of one variant")
+            raise InputError(f"{key} must be the name of one {_NAMES[key]}")
+        if key == "kind" and value not in KINDS:
+            raise InputError(unknown("kind", value, KINDS))
         return value
     items = value if isinstance(value, list) else [value]
     if not all(item and isinstance(item, str) for item in items):

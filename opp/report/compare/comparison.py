@@ -18,7 +18,7 @@ from opp.report.compare.statistics import (
     signed_rank_p,
     signed_rank_sum,
 )
-from opp.report.options import OPTIONS_FILE
+from opp.report.options import OPTIONS_FILE, option_error
 from opp.report.runs.measures import Measure, Table, measures_of
 from opp.report.runs.results import Results
 from opp.report.runs.scenarios import instance_labels
@@ -184,7 +184,7 @@ def comparisons(results: Results, labels: Mapping[str, str] | None = None) -> li
         cause = unknown("variant", options.baseline, variants)
         if options.baseline in runs["variant"].unique():
             cause = f"{options.baseline} has no run among those that are compared"
-        raise InputError(f"baseline (--baseline, or in {OPTIONS_FILE}): {cause}")
+        raise option_error("baseline", cause)
     return [replace(part, baseline=baseline) for part in parts]
 
 

@@ -10,7 +10,7 @@ from opp.problem.errors import InputError
 from opp.problem.wording import counted, listed
 from opp.report.compare.comparison import Comparison
 from opp.report.compare.standings import results_by_instance, standings
-from opp.report.options import OPTIONS_FILE
+from opp.report.options import option_error
 from opp.report.render.document import TextTable, number
 from opp.report.runs.measures import Measure, all_measures, measures_of, public_names
 from opp.report.runs.selection import column_as_text
@@ -281,7 +281,7 @@ def _group_values(runs: pd.DataFrame, column: str) -> pd.Series:
             hint = "; try order_count" if column == "orders" else ""
             raise InputError(f"the column {column} is empty for all of these runs{hint}")
     except InputError as error:
-        raise InputError(f"group_by (--group-by, or in {OPTIONS_FILE}): {error}") from None
+        raise option_error("group_by", error) from None
     return values
 
 

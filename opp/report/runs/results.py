@@ -12,10 +12,10 @@ from opp.problem.errors import InputError
 from opp.problem.instance import Instance
 from opp.problem.result import Result
 from opp.problem.wording import counted, listed
-from opp.report.options import ReportOptions
+from opp.report.options import ReportOptions, option_error
 from opp.report.runs.caveats import caveat_warnings
 from opp.report.runs.excess import conflicts_with_known, with_best
-from opp.report.runs.measures import measure_table
+from opp.report.runs.measures import Measure, measure_named, measure_table, measures_of
 from opp.report.runs.scenarios import Scenario, group, instance_labels, main_first, with_pairing
 from opp.report.runs.selection import select
 from opp.report.runs.settings import variant_names, varied_settings
@@ -39,13 +39,15 @@ class Results:
     `runs` has the columns of `tables.py`, of `with_pairing` and of `with_best`, and `variant`.
     `scenarios` group the finished runs, and the first is the one that the figures show.
     `missing` has the keys that a sweep asked for and did not finish, and `damaged` file names.
-    `best_known` is keyed by `problem`. `is_subset` says whether `--where` chose by a column.
+    `measure` is the one that is compared. `best_known` is keyed by `problem`. `is_subset` says
+    whether `--where` chose by a column.
     """
 
     runs: pd.DataFrame
     traces: pd.DataFrame
     scenarios: list[Scenario]
     options: ReportOptions
+    measure: Measure
     best_known: BestKnown[int] | None
     missing: list[str]
     damaged: list[str]
@@ -120,7 +122,10 @@ def load_results(
         if count:
             warnings.append(f"{what}: {count}; the report lists them")
     is_subset = not selection.rows.all()
-    return Results(runs, traces, scenarios, options, known, missing, damaged, warnings, is_subset)
+    measure = _chosen_measure(runs, options.measure)
+    return Results(
+        runs, traces, scenarios, options, measure, known, missing, damaged, warnings, is_subset
+    )
 
 
 def without_best_known(runs: pd.DataFrame, known: BestKnown[int]) -> list[tuple[str, str]]:
@@ -130,6 +135,18 @@ def without_best_known(runs: pd.DataFrame, known: BestKnown[int]) -> list[tuple[
         (name, known.unmatched.get(problem, "its row has no upper bound"))
         for problem, name in instance_labels(lacking).items()
     ]
+
+
+def _chosen_measure(runs: pd.DataFrame, name: str) -> Measure:
+    try:
+        measure = measure_named(runs, name)
+    except InputError as error:
+        raise option_error("measure", error) from None
+    compared = runs[runs["compared"]]
+    if compared["makespan"].notna().any() and compared[measure.column].isna().all():
+        others = listed(measure.name for measure in measures_of(compared))
+        raise option_error("measure", f"none of the compared runs has a {name}; they have {others}")
+    return measure
 
 
 def _read_tables(folders: Sequence[Path]) -> _Tables:
