@@ -5,13 +5,24 @@ The names below are the public interface; every module is internal.
 
 from typing import TYPE_CHECKING, Any
 
-from opp.api import gantt, generate, load_runs, load_traces, read, read_schedule, solve, write
+from opp.api import (
+    explain,
+    gantt,
+    generate,
+    load_runs,
+    load_traces,
+    read,
+    read_schedule,
+    solve,
+    write,
+)
 from opp.methods.common.options import Options
 from opp.methods.own.decoder import Decoder
 from opp.methods.own.priority import schedule_in_order
 from opp.planner.api import Plan, plan, simulate
 from opp.problem.checker import Violation, check
 from opp.problem.errors import InputError, OppError, SolverError
+from opp.problem.explanation import Explanation
 from opp.problem.floor import Floor
 from opp.problem.instance import Instance, Line, Order
 from opp.problem.result import Interrupted, Result, Status
@@ -23,6 +34,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Container",
     "Decoder",
+    "Explanation",
     "Floor",
     "InputError",
     "Instance",
@@ -41,6 +53,7 @@ __all__ = [
     "Violation",
     "Visit",
     "check",
+    "explain",
     "gantt",
     "generate",
     "load_runs",

@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 from opp.methods.common.options import Options
 from opp.problem.errors import InputError
+from opp.problem.explanation import Explanation, tabulate, unexplainable
 from opp.problem.instance import Instance
 from opp.problem.result import Result
 from opp.problem.schedule import Schedule
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from opp.report.runs.results import Results
+    from opp.views.chart import Chart
 
 PathLike = str | os.PathLike[str]
 
@@ -245,18 +248,20 @@ def _model_writer(path: Path, method: object) -> Callable[[str], None]:
     return lambda model: write_file(next(paths), model)
 
 
-def gantt(instance: Instance, schedule: Schedule) -> "Figure":
-    """Draw a valid schedule as a Gantt chart, with one row per picker.
+def gantt(instance: Instance, schedule: Schedule | Result, ax: "Axes | None" = None) -> "Figure":
+    """Draw a schedule as a Gantt chart, with its rides, its laps and its critical path.
 
     Args:
         instance: The instance that was scheduled.
-        schedule: The schedule to draw.
+        schedule: The schedule to draw, or a result, whose method is then named in the title. In
+            that of a printed model a picker may have two lines at once, which are marked.
+        ax: The matplotlib axes to draw into, under your own `rcParams`. Else a figure is made.
 
     Returns:
-        A matplotlib figure, which a notebook shows and `savefig` stores.
+        The matplotlib figure, which a notebook shows and `savefig` stores.
 
     Raises:
-        InputError: The checker rejects the schedule.
+        InputError: There is no schedule, or the checker rejects it for another reason.
 
     Examples:
         >>> import opp
@@ -265,12 +270,50 @@ def gantt(instance: Instance, schedule: Schedule) -> "Figure":
         >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
         ['P1', 'P2', 'P3', 'P4']
     """
-    from opp.problem.checker import check
-    from opp.views.gantt import draw_gantt
+    from opp.views.gantt import draw_gantt, draw_gantt_into
 
-    if violations := check(instance, schedule):
+    chart = _explainable(instance, schedule)
+    if ax is None:
+        return draw_gantt(chart)
+    draw_gantt_into(ax, chart)
+    return ax.figure.figure  # The first is a subfigure, if the axes lie in one.
+
+
+def explain(instance: Instance, schedule: Schedule | Result) -> Explanation:
+    """Find why a schedule ends when it does, and where each picker's and order's time goes.
+
+    Args:
+        instance: The instance that was scheduled.
+        schedule: The schedule, or a result that has one. It may be a printed model's.
+
+    Returns:
+        Its critical path, pickers and orders, as three tables.
+
+    Raises:
+        InputError: There is no schedule, or it breaks a rule that the printed models keep.
+
+    Examples:
+        >>> import opp
+        >>> instance = opp.generate("L2")
+        >>> schedule = opp.schedule_in_order(instance, instance.orders)
+        >>> path = opp.explain(instance, schedule).critical_path
+        >>> int((path["end"] - path["start"]).sum()) == schedule.makespan
+        True
+    """
+    return tabulate(instance, _explainable(instance, schedule).schedule)
+
+
+def _explainable(instance: Instance, given: Schedule | Result | None) -> "Chart":
+    from opp.views.chart import Chart
+
+    schedule, method = (given.schedule, given.method) if isinstance(given, Result) else (given, "")
+    if not isinstance(schedule, Schedule):
+        cause = "there is none" if schedule is None else f"it is a {type(schedule).__name__}"
+        raise InputError(f"schedule must be a Schedule, or a Result that has one, but {cause}")
+    chart = Chart(instance, schedule, method)
+    if violations := unexplainable(chart.violations):
         raise InputError(f"the schedule is not valid: {violations[0]}")
-    return draw_gantt(instance, schedule)
+    return chart
 
 
 def load_runs(*folders: PathLike, all_runs: bool = False) -> Any:

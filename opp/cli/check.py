@@ -11,9 +11,7 @@ from opp.formats.schedule_json import ScheduleDocument
 from opp.formats.text import naming, read_bytes
 from opp.problem.lateness import total_lateness
 from opp.problem.wording import counted
-
-# A chart has no row or no colour for a pick that breaks one of these rules.
-_UNDRAWABLE = {"coverage", "picker"}
+from opp.views.chart import Chart
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,20 +30,19 @@ def run(options: Namespace) -> int:
         instance = read_instance(options.instance, options.format, warn=show_warning)
         stated = read_schedule(options.schedule)
     schedule = stated.schedule()
-    violations = opp.check(instance, schedule)
+    chart = Chart(instance, schedule, stated.method)
     lateness = total_lateness(instance, schedule)
-    faults = [*map(str, violations), *_false_figures(stated, schedule, lateness)]
+    faults = [*map(str, chart.violations), *_false_figures(stated, schedule, lateness)]
     if faults:
         print(*faults, f"invalid: {counted(len(faults), 'violation')}", sep="\n")
     else:
         unit = instance.time_unit
         late = "" if lateness is None else f", lateness {lateness} {unit}"
         print(f"valid: {len(schedule.picks)} picks, makespan {schedule.makespan} {unit}{late}")
-    if options.gantt and any(violation.rule in _UNDRAWABLE for violation in violations):
+    if options.gantt and not chart.is_drawable:
         say(f"{options.gantt} is not drawn, as the picks are not those of this instance")
     elif options.gantt:
-        title = f"{instance.name[:25]}, invalid" if violations else instance.name
-        write_chart(options.gantt, instance, schedule, title, by_buffer=bool(violations))
+        write_chart(options.gantt, chart)
     return FAILURE if faults else SUCCESS
 
 

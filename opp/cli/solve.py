@@ -3,7 +3,6 @@
 import json
 import warnings
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from opp.formats.files import FORMATS, read_instance, split_choice
 from opp.methods.catalog import METHODS
 from opp.methods.common.engines import ENGINES
 from opp.problem.wording import counted
+from opp.views.chart import Chart
 
 _CHART_FORMATS = (".png", ".pdf", ".svg")
 _MAX_PRINTED_PICKS = 100
@@ -66,11 +66,7 @@ def run(options: Namespace) -> int:
     else:
         _print_picks(result.schedule)
     if options.gantt:
-        is_printed = result.reading == "printed"
-        title = (
-            f"{instance.name[:25]}, as printed, {result.status}" if is_printed else instance.name
-        )
-        write_chart(options.gantt, instance, result.schedule, title, by_buffer=is_printed)
+        write_chart(options.gantt, Chart(instance, result.schedule, result.method))
     return SUCCESS
 
 
@@ -93,20 +89,13 @@ def require_usable_outputs(options: Namespace, inputs: list[Path]) -> None:
     require_writable(outputs.values())
 
 
-def write_chart(
-    path: Path, instance: opp.Instance, schedule: opp.Schedule, title: str, by_buffer: bool
-) -> None:
-    """Draw a Gantt chart, in the format that the file's name ends in.
-
-    `by_buffer` gives a picker a row for each buffer, for a schedule whose picks may overlap.
-    """
+def write_chart(path: Path, *charts: Chart) -> None:
+    """Draw Gantt charts of one instance, in the format that the file's name ends in."""
     from opp.formats.atomic import write_file
     from opp.views.gantt import draw_gantt
     from opp.views.style import render
 
-    named = instance if title == instance.name else replace(instance, name=title)
-    chart = draw_gantt(named, schedule, by_buffer)
-    write_file(path, render(chart, path.suffix[1:].lower()))
+    write_file(path, render(draw_gantt(*charts), path.suffix[1:].lower()))
 
 
 def _name_and_value(setting: str) -> tuple[str, Any]:

@@ -1,12 +1,15 @@
+import io
 from dataclasses import replace
 from xml.etree import ElementTree
 
 import matplotlib
 import pytest
+from matplotlib.figure import Figure
 
 import opp
-from opp.views.absences import absences
+from opp.views.chart import absences
 from opp.views.style import METHOD_STYLES, render
+from tests.support.floors import wave
 
 INSTANCE = opp.Instance(
     name="odd \ufffe name",
@@ -76,3 +79,35 @@ def test_no_two_methods_share_a_colour_or_a_marker():
 
 def test_odd_characters_leave_the_svg_well_formed():
     assert ElementTree.fromstring(render(opp.gantt(INSTANCE, SCHEDULE), "svg")).tag.endswith("svg")
+
+
+def test_rides_laps_and_the_critical_path_are_drawn_under_the_methods_name():
+    instance = wave([[("B", 4), ("C", 1)], [("B", 2), ("A", 3)]])
+    schedule = opp.schedule_in_order(instance, instance.orders)
+    figure = opp.gantt(instance, opp.Result(schedule=schedule, method="mine"))
+    ride, lap, path = figure.axes[0].lines
+    assert ride.get_xydata()[:2].tolist() == [[6, 1], [7, 2]]
+    assert lap.get_xydata()[:2].tolist() == [[8, 1], [12, 0]]
+    assert list(path.get_xdata()) == [2, 6, 6, 8, 12, 15]
+    assert figure.axes[0].get_title() == "by hand, mine: makespan 15 min"
+
+
+def test_charts_in_the_callers_axes_share_their_time_and_keep_names_as_text():
+    figure = Figure()
+    panels = figure.subplots(2, sharex=True)
+    for axes, minutes in zip(panels, (99, 9), strict=True):
+        instance = wave([[("A", minutes)]], {r"$\x$": ["A"]}, name=r"$\y$", time_unit=r"$\z$")
+        schedule = opp.schedule_in_order(instance, instance.orders)
+        assert opp.gantt(instance, schedule, ax=axes) is figure
+    figure.savefig(io.BytesIO())
+    assert panels[1].get_xlim() == pytest.approx((0, 101))
+
+
+def test_a_double_booked_picker_is_drawn_and_marked_but_no_other_fault():
+    instance = wave([[("A", 5)], [("B", 5)]], {"P": ["A", "B"]})
+    first, second = (opp.Pick(f"O{n}", 1, x, 1, "P", x, 2, 7) for n, x in enumerate("AB"))
+    (axes,) = opp.gantt(instance, opp.Schedule([first, second])).axes
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["P at A", "P at B"]
+    assert "invalid, 1 violation" in axes.get_title() and list(axes.lines[-1].get_xdata()) == [2]
+    with pytest.raises(opp.InputError, match="not valid: arrival"):
+        opp.gantt(instance, opp.Schedule([first, replace(second, start=0, end=5)]))

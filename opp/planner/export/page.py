@@ -11,7 +11,7 @@ from opp.planner.summary.facts import EXACT_TIMES, exact_facts, leading_facts
 from opp.planner.summary.occupancy import Occupancy
 from opp.planner.summary.plan_summary import Summary
 from opp.planner.timescale import Timescale
-from opp.views.absences import absences
+from opp.views.chart import absences
 from opp.views.pages import fill
 
 _TEMPLATE = Path(__file__).parent / "templates" / "plan.html"

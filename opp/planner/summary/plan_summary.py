@@ -12,7 +12,7 @@ from opp.planner.summary.trips import containers_of, extra_laps
 from opp.problem.lateness import late_orders
 from opp.problem.result import Result
 from opp.problem.schedule import Container, Pick, Schedule
-from opp.views.absences import absences
+from opp.views.chart import absences
 
 if TYPE_CHECKING:
     from opp.methods.hedge.sampling import OutOfSampleStatistics

@@ -1,7 +1,7 @@
 """Rules for one order: the sequence of its picks, and its container's trip round the ring."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby, islice, pairwise
+from itertools import groupby, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -33,18 +33,24 @@ class _Trip(NamedTuple):
 def follow(
     instance: Instance, order: Order, picks: Sequence[Pick], container: Container | None
 ) -> tuple[list[Violation], list[PickedVisit]]:
-    """Return the order's violations and its visits. `picks` has one pick for each line, in order.
+    """Return the order's violations and its visits. `picks` has one pick for each line."""
+    return _follow_route(instance, order, route_of(instance, order, picks, container), container)
+
+
+def route_of(
+    instance: Instance, order: Order, picks: Sequence[Pick], container: Container | None
+) -> list[Pick]:
+    """Return an order's picks in the sequence in which they are made.
 
     Picks that take no time can share an instant. Their sequence is then not written in the
-    schedule, and the order is valid if it is so in any sequence.
+    schedule, and is taken to be a valid one if there is any.
     """
     stages = order.stages
     route = sorted(picks, key=lambda pick: (stages[pick.line - 1], pick.start, pick.end))
-    first = _follow_route(instance, order, route, container)
-    if first[0] and any(pick.start == pick.end for pick in picks):
-        for other in islice(_valid_routes(instance, order, route, container), 1):
-            return _follow_route(instance, order, other, container)
-    return first
+    has_ties = any(pick.start == pick.end for pick in picks)
+    if has_ties and _follow_route(instance, order, route, container)[0]:
+        return next(_valid_routes(instance, order, route, container), route)
+    return route
 
 
 def other_visits(
