@@ -6,7 +6,8 @@ from pathlib import Path
 
 from opp.formats.csv_text import encode_csv
 from opp.report.compare.section import comparison_report, section
-from opp.report.paper.outline import CLAIM_COLUMNS, is_paper_experiment, paper_report
+from opp.report.paper.outline import CLAIM_COLUMNS, paper_report
+from opp.report.paper.recognise import is_paper_experiment
 from opp.report.render.document import Document
 from opp.report.render.writer import write_document
 from opp.report.runs import appendix

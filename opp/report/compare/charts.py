@@ -13,10 +13,11 @@ from matplotlib.figure import Figure
 
 from opp.report.compare.comparison import Comparison
 from opp.report.compare.statistics import Floats
+from opp.report.figures.marks import legend_label, variant_styles
 from opp.report.figures.panels import add_legend, plain_log_ticks
 from opp.report.runs.excess import fraction_above
 from opp.report.runs.tables import values_at
-from opp.views.style import GREY, METHOD_STYLES, line_of, marker_of, shortened, styled
+from opp.views.style import GREY, shortened, styled
 
 MAX_DRAWN = 8
 
@@ -24,10 +25,6 @@ _EARLIEST = 1e-3
 _MAX_LABEL = 110
 # In inches: the least width of a panel beside another, and the height of a figure's only row.
 _PANEL_WIDTH, _HEIGHT = 2.2, 2.3
-# From Okabe and Ito's palette, with a marker and a dash each for print in grey.
-_COLOURS = ("#D55E00", "#56B4E9", "#009E73", "#CC79A7", "#E69F00", "#0072B2", "#999999", "#000000")
-_MARKERS = "Xd<>phH8"
-_DASHES = ("-", "--", "-.", (0, (3, 1, 1, 1, 1, 1)))
 
 _Style = dict[str, Any]
 
@@ -188,22 +185,10 @@ def _runs_on(comparison: Comparison, variant: str, flag: str) -> pd.DataFrame:
 
 
 def _series(comparison: Comparison) -> Iterator[tuple[str, _Style, str]]:
-    """Yield the best variants, each with its line's style and its marker.
-
-    A built-in method looks as it does in every other figure.
-    """
-    best = comparison.best(MAX_DRAWN)
-    taken = {METHOD_STYLES[variant].colour for variant in best if variant in METHOD_STYLES}
-    spare = enumerate(colour for colour in _COLOURS if colour not in taken)
-    for variant in best:
-        label = shortened(comparison.labels[variant], _MAX_LABEL)
-        label = f" {label}" if label.startswith("_") else label  # Else a legend skips it.
-        if variant in METHOD_STYLES:
-            yield variant, {"label": label, **line_of(variant)}, marker_of(variant)
-        else:
-            place, colour = next(spare)
-            style = {"label": label, "color": colour, "linestyle": _DASHES[place % len(_DASHES)]}
-            yield variant, style, _MARKERS[place]
+    """Yield the best variants, each with its line's style and its marker."""
+    for variant, (colour, marker, dashes) in variant_styles(comparison.best(MAX_DRAWN)).items():
+        label = legend_label(comparison.labels[variant], _MAX_LABEL)
+        yield variant, {"label": label, "color": colour, "linestyle": dashes}, marker
 
 
 def _letters_across(width: float) -> int:

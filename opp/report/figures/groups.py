@@ -1,6 +1,8 @@
-"""Figures of all groups of layout and order count at once, beside the paper's values.
+"""Figures with a mark for every run, in groups of one layout and order count.
 
-They take a table of `figures.data` in the paper's groups, and the `names` of its methods.
+Each takes a table with the columns `layout`, `orders`, `method` and `value`, and the `names` of its
+methods. With a column `key`, a mark links to the instance of that run. `paper` is the table of the
+paper's results by group, which a reproduction draws beside the runs.
 """
 
 from collections.abc import Mapping
@@ -10,122 +12,189 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
-from opp.report.figures.marks import LIMIT_LINE, PAPER_LINE, mark, time_axis, time_floor
-from opp.report.figures.panels import bars, fixed_figure
-from opp.report.paper.methods import MATHEURISTICS
-from opp.report.paper.reported import GROUP, GROUP_SIZE, paper_groups, paper_wins
-from opp.views.style import colour_of, styled
+from opp.problem.generator import PAPER_SEEDS
+from opp.report.figures.instance_marks import mark_instances
+from opp.report.figures.marks import (
+    LIMIT_LINE,
+    PAPER_LINE,
+    legend_label,
+    mark,
+    time_axis,
+    time_floor,
+    variant_styles,
+)
+from opp.report.figures.panels import add_legend
+from opp.report.runs.tables import natural_order
+from opp.views.style import GREY, WIDTH, colour_of, scaled, shortened, styled
 
-_PAPER_BAR = "#999999"
+GROUP = ["layout", "orders"]
+
+# In inches: the least width of a group, that of a letter, and what the y axis takes.
+_GROUP_WIDTH, _LETTER_WIDTH, _MARGIN = 0.36, 0.07, 0.9
+_MAX_WIDTH = 40
+_MAX_LABEL = 60
 
 
 @styled
-def draw_all_gaps(data: pd.DataFrame, names: Mapping[str, str]) -> Figure:
-    """Draw the gaps of one model, with its means and proofs beside the paper's."""
-    figure = fixed_figure(3.6)
-    axes = figure.add_axes((0.125, 0.2, 0.865, 0.58))
-    x, method = _group_axis(axes, data), data["method"].iloc[0]
-    theirs = paper_groups().reindex(x.index)
-    dots = x.reindex(pd.MultiIndex.from_frame(data[GROUP])).to_numpy() + 0.6 * _spread(data)
-    for proved, label in ((False, "an unproven run"), (True, "a proved run")):
-        shown = data["proved"] == proved
-        axes.plot(dots[shown], data["value"][shown], label=label, **mark(method, hollow=proved))
-    ours = data[~data["proved"]].groupby(GROUP)["value"].mean().reindex(x.index)
-    _levels(axes, x, ours, "our mean of the unproven", color=colour_of(method))
-    means = theirs["full_unproven_mean_gap_pct"]
-    _levels(axes, x, means, "the paper's mean", **PAPER_LINE)
-    proofs = data.groupby(GROUP)["proved"].agg(["sum", "size"]).reindex(x.index)
-    counts = [f"{proved}/{size}" for proved, size in proofs.itertuples(index=False)]
-    _row_above(axes, x, 1.13, "Proved, ours", counts)
-    counts = [f"{proved:.0f}/{GROUP_SIZE}" for proved in theirs["full_optimal_n"]]
-    _row_above(axes, x, 1.055, "Proved, paper", counts)
-    axes.set(ylim=(-4, 100), ylabel="Gap (% of the objective)")
-    figure.suptitle(f"Gap to the lower bound: {names[method]}", y=0.97)
-    figure.legend(loc="lower center", ncols=4)
+def draw_gaps(
+    data: pd.DataFrame, names: Mapping[str, str], paper: pd.DataFrame | None = None
+) -> Figure:
+    """Draw the gaps in percent, with a panel for each method.
+
+    The column `proved` marks the proofs. An optional `proved_tied_only` marks the runs whose proof
+    holds only with the copies of a line tied.
+    """
+    by_method = data.groupby("method", sort=False)
+    figure, panels, x = group_panels(data, by_method.ngroups, 0.9 + 2.3 * by_method.ngroups)
+    for axes, (method, rows) in zip(panels, by_method, strict=True):
+        _draw_gaps_of(axes, x, rows)
+        proofs = rows.groupby(GROUP)["proved"].agg(["sum", "size"]).reindex(x.index)
+        counts = {"Proved": proofs}
+        if paper is not None:
+            theirs = paper.reindex(x.index)
+            _levels(axes, x, theirs["full_unproven_mean_gap_pct"], "the paper's mean", **PAPER_LINE)
+            counts = {
+                "Proved, paper": theirs[["full_optimal_n"]].assign(size=PAPER_SEEDS),
+                "Proved, ours": proofs,
+            }
+        for line, (title, table) in enumerate(counts.items()):
+            _counts_above(axes, x, line, title, table)
+        top = 100 if paper is not None else max(1, 1.1 * data["value"].fillna(0).max())
+        axes.set(ylim=(-0.04 * top, top), ylabel="Gap (% of the objective)")
+        title = f"Gap to the lower bound: {shortened(names[method], 80)}"
+        axes.set_title(title, y=1, pad=scaled(9 + 11 * len(counts)))
+    add_legend(figure, panels, columns=3 if "proved_tied_only" in data else 4)
+    if len(panels) > 1:
+        _in_neutral_marks(figure)
     return figure
 
 
 @styled
-def draw_all_times(data: pd.DataFrame, names: Mapping[str, str]) -> Figure:
-    """Draw the time of every run, beside the paper's means."""
-    figure = fixed_figure(4.3)
-    axes = figure.add_axes((0.125, 0.31, 0.865, 0.61))
-    x, floor = _group_axis(axes, data), time_floor(data["value"])
-    by_method = data.groupby("method", sort=False)
+def draw_runtimes(
+    data: pd.DataFrame, names: Mapping[str, str], paper: pd.DataFrame | None = None
+) -> Figure:
+    """Draw the seconds of every run, with the longest `time_limit` of each group."""
+    figure, (axes,), x = group_panels(data, 1, 4.0)
+    floor, limits = time_floor(data["value"]), data.groupby(GROUP)["time_limit"].max()
+    _side_by_side(axes, x, data, names, "{:.3g} s", floor)
+    longest = max(data["value"].max(), limits[np.isfinite(limits)].max())
+    if paper is not None:
+        for name, dashes, side in (("Pickers", "--", -0.22), ("Buffers", "-", 0.22)):
+            means = paper[f"{name.lower()}_mean_s"].reindex(x.index)
+            style = PAPER_LINE | {"linestyle": dashes}
+            _levels(axes, x + side, means, f"the paper's mean of {name}", 0.2, **style)
+            longest = max(longest, means.max())
+    _levels(axes, x, limits.reindex(x.index), "time limit", 0.5, **LIMIT_LINE)
+    time_axis(axes, floor, longest)
+    axes.set_title("The time of every run")
+    return add_legend(figure, [axes], columns=2)
+
+
+@styled
+def draw_leads(data: pd.DataFrame, names: Mapping[str, str]) -> Figure:
+    """Draw each matheuristic's lead in percent, with a panel for each Full model in `against`."""
+    by_model = data.groupby("against", sort=False)
+    figure, panels, x = group_panels(data, by_model.ngroups, 1.0 + 2.2 * by_model.ngroups)
+    for axes, (model, rows) in zip(panels, by_model, strict=True):
+        axes.axhline(0, color=GREY, linewidth=0.6, zorder=1)
+        _side_by_side(axes, x, rows, names, "{:.1f}%")
+        axes.set(title=f"The lead over {shortened(names[model], 80)}", ylabel="Lead (%)")
+    return add_legend(figure, panels, columns=2)
+
+
+def group_panels(
+    data: pd.DataFrame, count: int, height: float
+) -> tuple[Figure, list[Axes], pd.Series]:
+    """Return a figure, its panels one above the other, and each group's place on their x axis.
+
+    The figure is wider than usual if its groups need that.
+    """
+    places, labels, end = {}, {}, 0.0
+    for layout in sorted(set(data["layout"]), key=natural_order):
+        sizes, label = sorted(set(data["orders"][data["layout"] == layout])), shortened(layout)
+        room = max(len(sizes), len(label) * _LETTER_WIDTH / _GROUP_WIDTH) + 0.5
+        first = end + (room - len(sizes) + 1) / 2
+        places |= {(layout, orders): first + at for at, orders in enumerate(sizes)}
+        labels[end + room / 2] = label
+        end += room
+    x = pd.Series(places).rename_axis(GROUP)
+    width = min(max(WIDTH, _MARGIN + end * _GROUP_WIDTH), _MAX_WIDTH)
+    figure = Figure(figsize=(width, height))
+    panels = list(figure.subplots(count, 1, sharex=True, squeeze=False)[:, 0])
+    for axes in panels:
+        axes.tick_params(axis="x", which="both", length=0)
+        axes.grid(False, axis="x")
+    margin, lowest = max(0, (5 - end) / 2), panels[-1]
+    lowest.set(xlim=(-margin, end + margin), xlabel="Orders and layout")
+    lowest.set_xticks(x.to_numpy(), [_short_count(orders) for _, orders in x.index])
+    lowest.xaxis.remove_overlapping_locs = False
+    lowest.set_xticks(list(labels), list(labels.values()), minor=True, weight="bold")
+    lowest.tick_params(axis="x", which="minor", pad=scaled(15))
+    return figure, panels, x
+
+
+def _short_count(orders: int) -> str:
+    return f"{orders // 1000}k" if orders >= 10_000 and orders % 1000 == 0 else str(orders)
+
+
+def _draw_gaps_of(axes: Axes, x: pd.Series, rows: pd.DataFrame) -> None:
+    method, proved = rows["method"].iloc[0], rows["proved"]
+    tied_only = rows.get("proved_tied_only", pd.Series(False, rows.index)).eq(True)
+    dots = _centres(x, rows) + 0.6 * _spread(rows)
+    for shown, label, style in (
+        (~proved & ~tied_only, "an unproven run", mark(method)),
+        (proved & ~tied_only, "a proved run", mark(method, hollow=True)),
+        (tied_only, "proved only with the copies tied", mark(method) | {"marker": "x"}),
+    ):
+        if shown.any():
+            axes.plot(dots[shown], rows["value"][shown], label=label, **style)
+    _link(axes, rows, dots, rows["value"], "gap {:.1f}%")
+    means = rows[~proved].groupby(GROUP)["value"].mean().reindex(x.index)
+    _levels(axes, x, means, "mean of the unproven", color=colour_of(method))
+
+
+def _in_neutral_marks(figure: Figure) -> None:
+    """Take the colour out of a legend that speaks for the panels of several methods."""
+    for handle in figure.legends[0].get_lines():
+        handle.set(color=PAPER_LINE["color"], markeredgecolor=PAPER_LINE["color"])
+
+
+def _side_by_side(
+    axes: Axes,
+    x: pd.Series,
+    data: pd.DataFrame,
+    names: Mapping[str, str],
+    pattern: str,
+    floor: float | None = None,
+) -> None:
+    """Draw the runs of each method in a column of their own within each group."""
+    by_method, styles = data.groupby("method", sort=False), variant_styles(list(names))
     for position, (method, rows) in enumerate(by_method):
         column = 0.9 * ((position + 0.5 + 0.7 * _spread(rows)) / by_method.ngroups - 0.5)
-        dots = x.reindex(pd.MultiIndex.from_frame(rows[GROUP])).to_numpy() + column
-        style: dict[str, Any] = mark(method) | {"markersize": 3, "markeredgewidth": 0, "alpha": 0.7}
-        axes.plot(dots, rows["value"].clip(lower=floor), label=names[method], **style)
-    theirs = paper_groups()[[f"{name}_mean_s" for name in MATHEURISTICS]].reindex(x.index)
-    for name, dashes, side in zip(MATHEURISTICS, ("--", "-"), (-0.22, 0.22), strict=True):
-        label, style = f"the paper's mean of {name.capitalize()}", {"linestyle": dashes}
-        _levels(axes, x + side, theirs[f"{name}_mean_s"], label, 0.2, **PAPER_LINE | style)
-    limit = data["time_limit"].max()
-    axes.axhline(limit, **LIMIT_LINE, label="time limit")
-    time_axis(axes, floor, max(limit, data["value"].max(), theirs.max(axis=None)))
-    figure.suptitle("Time of the matheuristics and of the Full models", y=0.97)
-    figure.legend(loc="lower center", ncols=2, markerscale=1.6)
-    return figure
+        dots, heights = _centres(x, rows) + column, rows["value"].clip(lower=floor)
+        name, (colour, marker, _) = legend_label(names[method], _MAX_LABEL), styles[method]
+        style: dict[str, Any] = {"color": colour, "markeredgewidth": 0, "alpha": 0.75}
+        axes.plot(dots, heights, linestyle="none", marker=marker, label=name, **style)
+        _link(axes, rows, dots, heights, pattern, f"{name}: ")
 
 
-@styled
-def draw_headline(data: pd.DataFrame, names: Mapping[str, str], calibrated: bool) -> Figure:
-    """Draw how often both matheuristics win and by how much. A bar's label is its height.
-
-    `data` has for each model in `against` the table of `headline.by_group`.
-    """
-    figure = fixed_figure(4.5)
-    often = figure.add_axes((0.085, 0.6, 0.905, 0.32))
-    far = figure.add_axes((0.085, 0.2, 0.905, 0.36))
-    x = _group_axis(far, data)
-    often.set(xlim=far.get_xlim(), xticks=[])
-    sources = [("The paper", _PAPER_BAR, paper_wins().assign(size=GROUP_SIZE))]
-    for against, rows in data.groupby("against", sort=False):
-        sources.append(
-            (f"Ours, against: {names[against]}", colour_of(against), rows.set_index(GROUP))
-        )
-    width = 0.81 / len(sources)
-    for position, (_, fill, table) in enumerate(sources):
-        centres, table = x.to_numpy() - 0.405 + width * (position + 0.5), table.reindex(x.index)
-        wins = GROUP_SIZE * table["count"] / table["size"]
-        for axes, heights in ((often, wins), (far, table["mean"])):
-            bars(axes, centres, width, heights, color=fill)
-            _label_bars(axes, centres, heights, upright=len(sources) > 3)
-    often.set(ylim=(0, 1.14 * GROUP_SIZE), ylabel=f"Wins per {GROUP_SIZE} instances")
-    far.set(ylim=(0, 1.14 * max(far.dataLim.y1, 30)), ylabel="Mean lead in those wins (%)")
-    remark = " (ours: travel time calibrated on L1)" if calibrated else ""
-    figure.suptitle(f"Where both matheuristics beat the Full model{remark}", y=0.975)
-    handles = [Patch(color=fill, label=label) for label, fill, _ in sources]
-    figure.legend(handles=handles, loc="lower center", ncols=2)
-    return figure
+def _link(
+    axes: Axes, rows: pd.DataFrame, x: Any, y: pd.Series, pattern: str, prefix: str = ""
+) -> None:
+    if "key" in rows:
+        notes = (prefix + pattern.format(value) for value in rows["value"])
+        mark_instances(axes, rows["key"], x, y, notes)
 
 
-def _group_axis(axes: Axes, data: pd.DataFrame) -> pd.Series:
-    """Label the x axis with the groups of `data`, and return each group's place on it."""
-    groups = pd.MultiIndex.from_frame(data[GROUP].drop_duplicates()).sort_values()
-    layouts = groups.get_level_values("layout")
-    x = pd.Series(np.arange(len(groups)) + 0.5 * pd.factorize(layouts)[0], groups)
-    margin = max(0.6, (5 - len(groups)) / 2)
-    axes.set_xlim(x.min() - margin, x.max() + margin)
-    axes.set_xticks(x.to_numpy(), [str(orders) for _, orders in groups])
-    axes.tick_params(axis="x", length=0)
-    axes.grid(False, axis="x")
-    below: dict[str, Any] = {
-        "xycoords": axes.get_xaxis_transform(),
-        "textcoords": "offset points",
-        "ha": "center",
-    }
-    for layout, middle in x.groupby("layout").mean().items():
-        axes.annotate(f"Orders in layout {layout}", (middle, 0), (0, -23), **below)
-    return x
+def _centres(x: pd.Series, rows: pd.DataFrame) -> np.ndarray:
+    centres: np.ndarray = x.reindex(pd.MultiIndex.from_frame(rows[GROUP])).to_numpy()
+    return centres
 
 
 def _spread(rows: pd.DataFrame) -> np.ndarray:
-    """Return offsets from -0.5 to 0.5 that set a group's instances side by side."""
-    within = rows.groupby(GROUP)["instance"]
+    """Return offsets from -0.5 to 0.5 that set a group's runs side by side."""
+    within = rows.groupby(GROUP)["value"]
     offsets: np.ndarray = ((within.cumcount() + 0.5) / within.transform("size") - 0.5).to_numpy()
     return offsets
 
@@ -133,19 +202,18 @@ def _spread(rows: pd.DataFrame) -> np.ndarray:
 def _levels(
     axes: Axes, x: pd.Series, heights: pd.Series, label: str, reach: float = 0.42, **style: Any
 ) -> None:
-    if heights.notna().any():
+    """Draw a horizontal line across each group that has a height."""
+    if np.isfinite(heights).any():
         ends = np.add.outer(x.to_numpy(), [-reach, reach, np.nan]).ravel()
         axes.plot(ends, heights.to_numpy().repeat(3), label=label, **style)
 
 
-def _row_above(axes: Axes, x: pd.Series, height: float, title: str, cells: list[str]) -> None:
-    axes.text(-0.005, height, title, transform=axes.transAxes, ha="right", size=7)
-    for centre, cell in zip(x, cells, strict=True):
-        axes.text(centre, height, cell, transform=axes.get_xaxis_transform(), ha="center", size=7)
-
-
-def _label_bars(axes: Axes, centres: np.ndarray, heights: pd.Series, upright: bool) -> None:
-    style: dict[str, Any] = {"size": 5.8, "ha": "center", "va": "bottom", "rotation": 90 * upright}
-    for centre, height in zip(centres, heights, strict=True):
-        if not np.isnan(height):
-            axes.text(centre, height, f"{height:.0f}", **style)
+def _counts_above(axes: Axes, x: pd.Series, line: int, title: str, counts: pd.DataFrame) -> None:
+    """Write a line of "3/10" above the panel, given each group's part and whole."""
+    style: dict[str, Any] = {"textcoords": "offset points", "size": scaled(7)}
+    up = scaled(7 + 11 * line)
+    axes.annotate(title, (0, 1), (-2, up), xycoords="axes fraction", ha="right", **style)
+    style |= {"xycoords": axes.get_xaxis_transform(), "ha": "center", "in_layout": False}
+    for centre, (part, whole) in zip(x, counts.to_numpy(float), strict=True):
+        if not np.isnan(part):
+            axes.annotate(f"{part:.0f}/{whole:.0f}", (centre, 1), (0, up), **style)

@@ -1,6 +1,8 @@
-"""The marks, reference lines and time axes that the figures on the paper share."""
+"""The marks, reference lines and time axes that the figures of methods share."""
 
 import math
+from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import pandas as pd
@@ -8,12 +10,30 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
 from opp.report.figures.panels import plain_log_ticks
-from opp.views.style import GREY, colour_of, marker_of
+from opp.views.style import GREY, METHOD_STYLES, MethodStyle, colour_of, marker_of, shortened
 
 PAPER_LINE: dict[str, Any] = {"color": "#222222", "linestyle": "--", "linewidth": 1.1}
 LIMIT_LINE: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1}
 
 _SHORTEST_SHOWN = 0.001
+# From Okabe and Ito's palette, with a marker and a dash each for print in grey.
+_COLOURS = ("#D55E00", "#56B4E9", "#009E73", "#CC79A7", "#E69F00", "#0072B2", "#999999", "#000000")
+_MARKERS = "Xd<>phH8"
+_DASHES = ("-", "--", "-.", (0, (3, 1, 1, 1, 1, 1)))
+
+
+def variant_styles(variants: Sequence[str]) -> dict[str, MethodStyle]:
+    """Return a style for each variant. A built-in method looks as it does in every other figure."""
+    taken = {METHOD_STYLES[variant].colour for variant in variants if variant in METHOD_STYLES}
+    free = [colour for colour in _COLOURS if colour not in taken] or _COLOURS
+    spare = map(MethodStyle, cycle(free), cycle(_MARKERS), cycle(_DASHES))
+    return {variant: METHOD_STYLES.get(variant) or next(spare) for variant in variants}
+
+
+def legend_label(name: str, length: int) -> str:
+    """Return a user's name as the label of a line, of at most `length` letters."""
+    label = shortened(name, length)
+    return f" {label}" if label.startswith("_") else label  # Else a legend skips it.
 
 
 def mark(method: str, hollow: bool = False) -> dict[str, Any]:

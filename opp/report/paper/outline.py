@@ -4,11 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from opp.problem.generator import PAPER_ORDER_COUNTS
 from opp.problem.wording import counted
 from opp.report.paper import findings
 from opp.report.paper.claims import csv_rows
-from opp.report.paper.methods import FULL_MODELS, MATHEURISTICS
 from opp.report.paper.replication import replications
 from opp.report.paper.reported import CITATION
 from opp.report.paper.sections import (
@@ -26,7 +24,6 @@ from opp.report.paper.stored import with_stored_runs
 from opp.report.render.document import Document
 from opp.report.runs.export import export_stored
 from opp.report.runs.results import Results
-from opp.report.runs.settings import UNSET, setting
 
 CLAIM_COLUMNS = [
     *("id", "claim", "against", "paper", "measured", "verdict", "rule", "scenario", "reading"),
@@ -39,24 +36,8 @@ _BYLINE = f"A test of {CITATION}, on instances that we generated from its descri
 _MIN_STUDY_VARIANTS = 3
 
 
-def is_paper_experiment(results: Results) -> bool:
-    """Return whether the main scenario repeats some of the paper's experiment.
-
-    It does if it solves generated instances with a printed model, or those of the paper's sizes
-    with two of the paper's methods and no method of a researcher's own.
-    """
-    if not results.scenarios:
-        return False
-    runs = results.runs.loc[results.scenarios[0].keys]
-    if (runs["layout"].notna() & (runs["reading"] == "printed")).any():
-        return True
-    methods = set(runs["method"][runs["orders"].isin(PAPER_ORDER_COUNTS)])
-    has_own = (setting(runs, "method._target_") != UNSET).any()
-    return len(methods & {*FULL_MODELS, *MATHEURISTICS}) > 1 and not has_own
-
-
 def paper_report(results: Results) -> Document:
-    """Return the report on runs for which `is_paper_experiment` holds."""
+    """Return the report that sets runs on generated instances against the paper."""
     results, warnings = with_stored_runs(results)
     scenarios = replications(results)
     main, variants = scenarios[0], assumptions.summary(scenarios)

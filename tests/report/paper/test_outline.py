@@ -9,7 +9,8 @@ from matplotlib.collections import PolyCollection
 from msgspec.structs import replace
 
 from opp.problem.result import Status
-from opp.report.paper.outline import is_paper_experiment, paper_report
+from opp.report.paper.outline import paper_report
+from opp.report.paper.recognise import is_paper_experiment
 from opp.report.render.document import Picture
 from tests.support.records import (
     GRID,
@@ -127,7 +128,8 @@ def test_the_gap_figures_draw_each_unproven_run_and_no_panel_of_zeros(tmp_path):
     ("methods", "orders", "expected"),
     [
         (["full", "pickers"], 5, True),
-        (["printed_full"], 50, True),
+        (["printed_full"], 5, True),
+        (["printed_full"], 50, False),
         (["full", "auto"], 5, False),
         (["full", "pickers"], 50, False),
     ],

@@ -8,13 +8,13 @@ import pandas as pd
 from scipy.special import bdtr
 
 from opp.problem.generator import PAPER_LAYOUTS, PAPER_ORDER_COUNTS
-from opp.report.figures.groups import draw_all_gaps, draw_all_times
+from opp.report.figures.groups import draw_gaps, draw_runtimes
 from opp.report.paper import extracts, findings, measures, traces
 from opp.report.paper.figures import data, over_time
 from opp.report.paper.methods import FULL_MODELS, duration, reading_of
 from opp.report.paper.phrases import wins
 from opp.report.paper.replication import Replication
-from opp.report.paper.reported import paper_totals, r_squared_of_time_on_size
+from opp.report.paper.reported import paper_groups, paper_totals, r_squared_of_time_on_size
 from opp.report.paper.sections.numbered_figures import with_data
 from opp.report.render.document import Block, Picture, Section, Text
 
@@ -38,7 +38,9 @@ def section(main: Replication) -> Section:
     blocks: list[Block] = [Text(finding)] if finding else []
     if len(gaps := _in_paper_groups(data.gaps(main))):
         rows = gaps[gaps["method"] == data.models_with_gaps(gaps)[0]]
-        blocks.append(with_data("gaps", _GAPS, draw_all_gaps, rows, main))
+        blocks.append(
+            with_data("gaps", _GAPS, partial(draw_gaps, paper=paper_groups()), rows, main)
+        )
     blocks += [*_bounds(main), *_stopping_early(main)]
     if _MODEL in main.methods:
         blocks += [Text(_DEPARTURES), _gaps_on_cp_optimizer()]
@@ -46,7 +48,9 @@ def section(main: Replication) -> Section:
         caption = "The time of every run. The paper's are from another machine and solver."
         blocks += [
             Text(_times_in_paper()),
-            with_data("runtimes", caption, draw_all_times, times, main),
+            with_data(
+                "runtimes", caption, partial(draw_runtimes, paper=paper_groups()), times, main
+            ),
         ]
     return Section("Finding 5: the solver's progress, and stopping it early", blocks)
 
@@ -147,7 +151,7 @@ def _gaps_on_cp_optimizer() -> Picture:
         f"their schedules are only {above.mean():.2f}% above the optimum."
     )
     names = {method: "Full model as described, paper's encoding, 1 min per segment"}
-    return Picture("gaps_cpo", caption, partial(draw_all_gaps, rows, names), rows)
+    return Picture("gaps_cpo", caption, partial(draw_gaps, rows, names, paper_groups()), rows)
 
 
 def _times_in_paper() -> str:

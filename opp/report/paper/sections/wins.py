@@ -6,8 +6,8 @@ from functools import partial
 import pandas as pd
 
 from opp.problem.wording import listed
-from opp.report.figures.groups import draw_headline
 from opp.report.paper import extracts, findings, headline, measures
+from opp.report.paper.figures.wins import draw_headline
 from opp.report.paper.methods import FULL_MODELS, matheuristics_for
 from opp.report.paper.phrases import percentages, wins
 from opp.report.paper.replication import Replication
