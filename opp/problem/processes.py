@@ -7,6 +7,7 @@ import threading
 import time
 from contextlib import suppress
 from functools import cache
+from typing import Any
 
 import psutil
 
@@ -40,9 +41,15 @@ def adopt_orphans() -> None:
     Such a process would otherwise go to `init`, where nothing shows who started it.
     """
     if sys.platform == "linux":
-        import ctypes
+        c_library().prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
 
-        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+@cache
+def c_library() -> Any:
+    """Return the C library of this process, on any system but Windows."""
+    import ctypes
+
+    return ctypes.CDLL(None)
 
 
 def kill_descendants(pid: int) -> None:

@@ -1,5 +1,5 @@
-"""Runs methods in child processes, so that no run can harm the sweep or another run.
+"""Solves one job in a child process, so that no run can harm the sweep or another run.
 
-`client.py` is the sweep's side and `server.py` the child's; `messages.py` is what passes between
-them. `usage.py` measures CPU time and memory, and `residue.py` what a run has left behind.
+`runner.py` takes a job to its record. `client.py` is the sweep's side of the child and `server.py`
+the child's own; `messages.py` is what passes between them.
 """

@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import IO, cast
 
 import msgspec
-import psutil
 
 from opp.formats.schedule_json import ScheduleDocument
 from opp.methods.common.options import Options
@@ -113,7 +112,6 @@ class MethodProcess:
         self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._libraries: dict[str, None] = {}
         self._is_imported = self._is_idle = False
-        self._suspended: psutil.Process | None = None
 
     @property
     def is_alive(self) -> bool:
@@ -153,8 +151,8 @@ class MethodProcess:
 
     def close(self) -> None:
         """End the process, and all that it has started."""
-        is_idle = self._is_idle and self._suspended is None and sys.platform == "linux"
-        process, self._process, self._suspended = self._process, None, None
+        is_idle = self._is_idle and sys.platform == "linux"
+        process, self._process = self._process, None
         if process is None:
             return
         with suppress(OSError):
@@ -193,6 +191,8 @@ class MethodProcess:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             cwd=target.search_path[0] if target else None,
+            # Else the order of a set of strings would differ from one process to the next.
+            env={"PYTHONHASHSEED": "0", **os.environ},
             process_group=None if sys.platform == "win32" else 0,
         )
         self._lines = queue.SimpleQueue()
@@ -213,7 +213,9 @@ class MethodProcess:
         if isinstance(reply, Answer):
             watch.peak_mb = max(watch.peak_mb, reply.peak_mb or 0)
         if isinstance(reply, Answer) and not watch.is_over_memory:
-            self._rest(reply, watch)
+            self._is_idle = True
+            if reply.needs_restart:
+                self.close()
             reply.peak_mb = watch.peak_mb or None
             return reply
         cpu = usage.cpu_seconds(usage.process_tree(watch.pid)) if watch.pid else 0.0
@@ -235,10 +237,6 @@ class MethodProcess:
 
     def _send(self, request: Request) -> None:
         assert self._process is not None and self._process.stdin is not None
-        if self._suspended is not None:
-            with suppress(psutil.Error):
-                self._suspended.resume()
-            self._suspended = None
         with suppress(OSError):  # The process has died, which the wait finds out.
             write_request(request, self._process.stdin)
 
@@ -277,17 +275,6 @@ class MethodProcess:
         except msgspec.DecodeError:  # A crash has cut the line short.
             return None
         return reply
-
-    def _rest(self, answer: Answer, watch: _Watch) -> None:
-        """Keep the process from using the CPU while other methods run."""
-        self._is_idle = not answer.needs_restart
-        if answer.needs_restart:
-            self.close()
-        # Only a supervisor can end a suspended process after the sweep has been killed.
-        elif answer.has_threads and sys.platform == "linux":
-            with suppress(psutil.Error):
-                self._suspended = psutil.Process(watch.pid)
-                self._suspended.suspend()
 
 
 def _recorded_result(

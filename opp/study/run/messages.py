@@ -94,7 +94,6 @@ class Answer(Struct, tag=True):
     Attributes:
         is_input_error: Whether the config is at fault, and not the method.
         needs_restart: Whether the process must not serve another run.
-        has_threads: Whether threads from the method's import go on running between runs.
     """
 
     result: ScheduleDocument | None = None
@@ -103,7 +102,6 @@ class Answer(Struct, tag=True):
     error: str | None = None
     is_input_error: bool = False
     needs_restart: bool = False
-    has_threads: bool = False
 
 
 Request = Import | Validate | Solve

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Sequence
 from functools import cache
+from pathlib import Path
 from types import ModuleType
 
 from opp.methods.catalog import METHODS
@@ -12,13 +13,21 @@ from opp.methods.common.options import Options
 from opp.methods.own.preload import preload
 from opp.problem.instance import Instance, Line, Order
 from opp.study.identity.fingerprint import user_code
+from opp.study.job.user_modules import is_users_file
 
 
-def used_functions(search_path: Sequence[str], modules: list[ModuleType]) -> set[str]:
-    """Return the names of `opp`, such as "solve", that these modules or their imports mention."""
-    code = user_code([module.__name__ for module in modules], search_path)
+def used_functions(module: str, search_path: Sequence[str]) -> set[str]:
+    """Return the names of `opp`, such as "solve", that the user's loaded modules mention."""
+    loaded = [name for name, file in _module_files().items() if is_users_file(file)]
+    code = user_code([module, *loaded], search_path)
     names = {name.removeprefix("opp.") for name in code.of_opp}
     return {"schedule_in_order", "Decoder", "solve"} if "*" in names else names
+
+
+def libraries_beyond(known: set[str]) -> list[str]:
+    """Return the modules that have been loaded besides those `known`, except the user's."""
+    files = _module_files().items()
+    return [name for name, file in files if name not in known and not is_users_file(file)]
 
 
 @collector_paused()
@@ -32,6 +41,13 @@ def preload_for_own(used: set[str], instance: Instance) -> None:
     preload(used, instance, _announce)
     if "solve" in used:
         _load_every_solver()
+
+
+def _module_files() -> dict[str, Path]:
+    """Return each loaded module's file, without the attribute access that loads a lazy one."""
+    modules = list(sys.modules.items())
+    files = {name: vars(m).get("__file__") for name, m in modules if type(m) is ModuleType}
+    return {name: Path(file) for name, file in files.items() if isinstance(file, str)}
 
 
 @cache

@@ -5,20 +5,20 @@ On Linux it is three processes, each a fork of the one before:
 - The supervisor runs none of the method's code, so it can always act. It kills all below it when
   the sweep or the loader dies.
 - The loader imports the method and the compiled code that it needs, once.
-- The runner calls the method. When a run leaves something behind, the loader forks a new one.
+- The runner calls the method. The loader forks a new one for every run of an own method.
 
-Elsewhere one process does all three, and the sweep starts it anew in that case. So it does where
-the method's import starts threads or processes, which a fork would lose.
+Elsewhere one process does all three, and so it does where the method's import starts threads or
+processes, which a fork would lose. The sweep then starts a new process in place of a new runner.
+
+A built-in method keeps no state, so its runner goes on to the next run. The page faults of a new
+fork would double the time that is measured for a small instance.
 """
 
-import gc
 import mmap
 import os
 import pickle
-import random
 import signal
 import sys
-import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
@@ -28,7 +28,6 @@ from pathlib import Path
 from typing import IO, Any, NoReturn
 
 import msgspec
-import psutil
 
 from opp.formats.schedule_json import ScheduleDocument
 from opp.methods.own.recorder import Improvement
@@ -42,10 +41,9 @@ from opp.study.job.user_modules import (
     find_module,
     import_user_module,
     imported_files,
-    is_users_file,
     watch_imports,
 )
-from opp.study.run import usage
+from opp.study.run import fresh_start, usage
 from opp.study.run.messages import (
     Answer,
     Crashed,
@@ -58,12 +56,15 @@ from opp.study.run.messages import (
     Started,
     Validate,
 )
-from opp.study.run.preload import preload_built_in, preload_for_own, used_functions
-from opp.study.run.residue import ProcessState, module_file, thread_count, users_modules
+from opp.study.run.preload import (
+    libraries_beyond,
+    preload_built_in,
+    preload_for_own,
+    used_functions,
+)
 
-IS_SUPERVISED = sys.platform == "linux"
-# After an own method's run of this length, a new runner costs too little to do without.
-_SHORT_RUN_SECONDS = 0.2
+# Allocators keep some of the memory that a run has freed. More would inflate the next run's peak.
+_KEPT_MB = 16
 
 
 def serve(parent: int) -> None:
@@ -72,7 +73,7 @@ def serve(parent: int) -> None:
     # What the method reads and prints must not mix with the requests and the replies.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    if not IS_SUPERVISED:
+    if sys.platform != "linux":
         exit_with_parent(parent)
     else:
         adopt_orphans()
@@ -125,13 +126,13 @@ class _Server:
         self._source_file: str | None = None
         self._stop_watching: Callable[[], None] | None = None
         self._used_functions: set[str] = set()
-        self._users_modules: list[Any] = []
-        self._can_fork = IS_SUPERVISED
+        self._read_positions: dict[int, int] = {}
+        self._is_runner = False
         # The runner sets this byte, which it shares with the loader, before it exits on purpose.
         self._has_retired = mmap.mmap(-1, 1)
-        self._is_runner = False
-        self._before_any_run: ProcessState | None = None
-        self._loaded_modules: set[str] = set()
+        self._mb_before_any_run: float | None = None
+        self._preloaded: set[str] = set()
+        self._environment: dict[str, str] = {}
         self._reported_modules = 0
 
     def handle(self, request: Request) -> None:
@@ -140,10 +141,11 @@ class _Server:
                 answer = self._import(request)
             elif isinstance(request, Validate):
                 answer = self._validate(request)
-            elif (solved := self._prepare_and_solve(request)) is None:
-                return
             else:
-                answer = solved
+                self._preload(request)
+                if not self._is_runner and fresh_start.can_fork() and self._fork_runner():
+                    return
+                answer = self._solve(request)
         except BaseException as error:  # Even SystemExit and KeyboardInterrupt are the method's.
             cause = self._describe(error, getattr(request, "log", None))
             answer = Answer(error=cause, needs_restart=isinstance(request, Solve))
@@ -173,8 +175,8 @@ class _Server:
             choices = [key for key, value in vars(module).items() if callable(value)] or ["none"]
             error = f"{request.module}: {unknown('function', name, choices)}"
             return Answer(error=error, is_input_error=True)
-        self._function, self._users_modules = function, [module, *users_modules()]
-        self._used_functions = used_functions(request.search_path, self._users_modules)
+        self._function, self._read_positions = function, fresh_start.read_positions()
+        self._used_functions = used_functions(request.module, request.search_path)
         return Answer()
 
     def _validate(self, request: Validate) -> Answer:
@@ -183,16 +185,6 @@ class _Server:
         except InputError as error:
             return Answer(error=str(error), is_input_error=True)
         return Answer()
-
-    def _prepare_and_solve(self, request: Solve) -> Answer | None:
-        """Return the run's answer, or None in the loader once its runner has retired."""
-        self._preload(request)
-        if self._before_any_run is None:
-            if self._fork_runner():
-                return None
-            adopt_orphans()
-            self._before_any_run = ProcessState(self._users_modules)
-        return self._solve(request, self._before_any_run)
 
     def _preload(self, request: Solve) -> None:
         if request.environment is not None:
@@ -209,17 +201,13 @@ class _Server:
             if name not in sys.modules:
                 with suppress(Exception):  # The run will import it again, and fail there.
                     import_module(name)
-        if len(self._loaded_modules) != len(sys.modules):
-            self._loaded_modules = set(sys.modules)
+        if len(self._preloaded) != len(sys.modules):
+            self._preloaded, self._environment = set(sys.modules), dict(os.environ)
 
     def _fork_runner(self) -> bool:
         """In the loader, wait until the runner retires and return True. Else return False."""
-        self._can_fork = self._can_fork and _survives_fork()
-        if not self._can_fork:
-            return False
-        gc.freeze()  # Else a collection in the runner would copy every page that holds an object.
         self._has_retired[0] = False
-        if (runner := os.fork()) == 0:
+        if (runner := fresh_start.fork(self._read_positions)) == 0:
             self._is_runner, self._reported_modules = True, 0
             return False
         handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -229,44 +217,50 @@ class _Server:
         signal.signal(signal.SIGINT, handler)
         return True
 
-    def _solve(self, request: Solve, before_any_run: ProcessState) -> Answer:
-        is_own = self._function is not None
-        if is_own:
-            _seed_global_generators(request.options.seed)
+    def _solve(self, request: Solve) -> Answer:
+        """Call the method, and return its result with what it used."""
+        adopt_orphans()
+        is_last = self._function is not None or request.has_memory_limit
+        if self._function is not None:
+            fresh_start.seed_global_generators(request.options.seed)
+        elif self._mb_before_any_run is None:
+            self._mb_before_any_run = usage.own_private_mb()
         self._report_imports()
-        environment = dict(os.environ) if is_own else None
         peak, cpu_before = usage.PeakMemory(), usage.own_cpu_seconds(usage.own_descendants())
         _send(Started(os.getpid(), cpu_before), self._replies)
-        started, pid = time.perf_counter(), os.getpid()
-        try:
-            with _output_in(request.options.log if is_own else None):
-                result = solve_checked(
-                    request.instance,
-                    self._function or request.name,
-                    request.options,
-                    request.params,
-                    name=request.name,
-                    on_record=self._send_incumbent,
-                )
-        except Exception as error:
-            return Answer(error=self._describe(error, request.log), needs_restart=True)
-        finally:
-            if os.getpid() != pid:  # A fork of the method's has returned into the harness.
-                os._exit(0)
-            if sets_variables := is_own and environment != dict(os.environ):
-                # It may set OMP_NUM_THREADS before an import, which preloading would defeat.
-                self._loaded_modules = set(sys.modules)
+        started = time.perf_counter()
+        result = self._call(request)
         seconds, descendants = time.perf_counter() - started, usage.own_descendants()
         cpu = usage.own_cpu_seconds(descendants) - cpu_before
         # The checker's share of the time is not the method's.
         cpu -= max(0.0, seconds - result.seconds) * min(1.0, cpu / seconds)
-        megabytes = max(peak.megabytes(), usage.memory_mb([psutil.Process(), *descendants]))
-        answer = Answer(ScheduleDocument.of(result), cpu, megabytes, has_threads=not self._can_fork)
+        answer = Answer(ScheduleDocument.of(result), cpu, peak.megabytes(descendants))
         del result
-        is_long = is_own and seconds > _SHORT_RUN_SECONDS
-        is_spent = request.has_memory_limit or (is_long and self._is_runner) or sets_variables
-        answer.needs_restart = is_spent or before_any_run.has_changed()
+        answer.needs_restart = is_last or bool(descendants) or self._has_grown()
         return answer
+
+    def _has_grown(self) -> bool:
+        return usage.own_private_mb() > (self._mb_before_any_run or 0) + _KEPT_MB
+
+    def _call(self, request: Solve) -> Result:
+        instance, name, options = request.instance, request.name, request.options
+        if self._function is None:
+            return solve_checked(instance, name, options, request.params)
+        pid = os.getpid()
+        with _output_in(options.log):
+            try:
+                return solve_checked(
+                    instance,
+                    self._function,
+                    options,
+                    request.params,
+                    name=name,
+                    on_record=self._send_incumbent,
+                )
+            finally:
+                if os.getpid() != pid:  # A fork of the method's has returned into the harness.
+                    os._exit(0)
+                fresh_start.flush_files()
 
     def _send_incumbent(self, point: Improvement, schedule: Schedule) -> None:
         self._report_imports()
@@ -277,9 +271,10 @@ class _Server:
         if self._reported_modules == len(sys.modules):
             return
         self._reported_modules = len(sys.modules)
-        known = self._loaded_modules or sys.modules
-        new = {name: module_file(m) for name, m in list(sys.modules.items()) if name not in known}
-        libraries = [name for name, file in new.items() if file and not is_users_file(file)]
+        has_loaded = 0 < len(self._preloaded) != len(sys.modules)
+        # A run may set OMP_NUM_THREADS before an import, which preloading would defeat.
+        can_preload = has_loaded and self._environment == dict(os.environ)
+        libraries = libraries_beyond(self._preloaded) if can_preload else []
         _send(Imported(imported_files(), libraries), self._replies)
 
     def _describe(self, error: BaseException, log: Path | None) -> str:
@@ -294,26 +289,6 @@ class _Server:
                 with log.open("a", encoding="utf-8", errors="backslashreplace") as file:
                     traceback.print_exception(error, file=file)
         return f"{describe_error(error)} ({Path(own[-1].filename).name}, line {own[-1].lineno})"
-
-
-def _survives_fork() -> bool:
-    """Say whether a fork would be a whole copy of this process: it has no threads or children."""
-    if threading.active_count() > 1 or usage.own_descendants():
-        return False
-    process = psutil.Process()
-    if process.num_threads() > 1:
-        # Libraries that allow for a fork, as NumPy's OpenBLAS does, end their threads at one.
-        if (probe := os.fork()) == 0:
-            os._exit(0)
-        os.waitpid(probe, 0)
-    return thread_count(process, expected=1) == 1
-
-
-def _seed_global_generators(seed: int) -> None:
-    """Make `random.random()` and `numpy.random.rand()` independent of the runs before."""
-    random.seed(seed)
-    if "numpy.random" in sys.modules:
-        sys.modules["numpy.random"].seed(seed % 2**32)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import psutil
 
-BYTES_PER_MB = 2**20
+_BYTES_PER_MB = 2**20
 
 
 def process_tree(pid: int) -> list[psutil.Process]:
@@ -59,7 +59,13 @@ def memory_mb(processes: list[psutil.Process]) -> float:
             largest = max(largest, resident)
             is_shared = len(processes) > 1 and sys.platform == "linux"
             total += process.memory_full_info().pss if is_shared else resident
-    return max(largest, total) / BYTES_PER_MB
+    return max(largest, total) / _BYTES_PER_MB
+
+
+def own_private_mb() -> float:
+    """Return this process's resident memory without mapped files, such as libraries' code."""
+    memory = psutil.Process().memory_info()
+    return float(memory.rss - getattr(memory, "shared", 0)) / _BYTES_PER_MB
 
 
 class PeakMemory:
@@ -76,9 +82,13 @@ class PeakMemory:
                 Path("/proc/self/clear_refs").write_bytes(b"5")
             self._before = 0, _high_water_kb()[1]
 
-    def megabytes(self) -> float:
+    def megabytes(self, descendants: list[psutil.Process]) -> float:
+        """Return the highest mark, or what this process holds now with its `descendants`."""
         marks = zip(_high_water_kb(), self._before, strict=True)
-        return max((now for now, before in marks if now > before), default=0) / 1024
+        peak = max((now for now, before in marks if now > before), default=0) / 1024
+        if peak and not descendants:
+            return peak
+        return max(peak, memory_mb([psutil.Process(), *descendants]))
 
 
 def _high_water_kb() -> tuple[int, int]:

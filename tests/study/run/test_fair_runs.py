@@ -6,7 +6,7 @@ from contextlib import chdir, closing
 from dataclasses import replace
 from pathlib import Path
 
-import psutil
+import numpy as np
 import pytest
 
 from opp.study.results.folder import ResultsFolder
@@ -22,7 +22,8 @@ METHODS = """
 import ctypes, os, random, subprocess, sys, threading, time
 import opp
 
-calls, kept = 0, {"deep": []}
+calls, kept, dice = 0, {"deep": []}, random.Random(0)
+source, diary = open(__file__), open(f"{__name__}.diary", "a")
 
 def solve(instance, options, how):
     said = globals()[how](instance, options)
@@ -30,10 +31,26 @@ def solve(instance, options, how):
 
 def looks(*_):
     found = threading.active_count(), len(os.listdir("/proc/self/fd")), calls, len(kept["deep"])
-    return *found, os.getcwd(), os.environ.get("MARK"), random.random()
+    return *found, os.getcwd(), os.environ.get("MARK"), random.random(), dice.random(), len(source.read())
 
-def pid(*_):
-    return os.getpid()
+def rolls(*_):
+    dice.random(), random.random()
+
+def draws_with_numpy(*_):
+    import numpy
+    return numpy.random.rand()
+
+def orders_a_set(*_):
+    return list(set("abcdefghijklmnop"))
+
+def writes(*_):
+    diary.write("at import\\n")
+    kept["file"] = open(f"{__name__}.notes", "w")
+    kept["file"].write("in the run")
+
+def writes_and_raises(*_):
+    writes()
+    raise ValueError
 
 def leaves_a_thread(*_):
     threading.Thread(target=time.sleep, args=(600,)).start()
@@ -111,7 +128,6 @@ def has_a_solver(*_):
 def imports(*_):
     was_loaded = "colorsys" in sys.modules
     import colorsys
-    counts()
     return was_loaded
 """
 WITH_THREAD = f"{METHODS}\nthreading.Thread(target=time.sleep, args=(600,), daemon=True).start()"
@@ -138,8 +154,9 @@ def folder(tmp_path_factory):
     with chdir(tmp_path_factory.mktemp("methods")):
         write("forked.py", METHODS)
         write("threaded.py", WITH_THREAD)
+        write("numeric.py", METHODS)
         write("solving.py", SOLVING)
-        for name in ("forked", "threaded", "solving"):
+        for name in ("forked", "threaded", "numeric", "solving"):
             write_method(name, f"{name}.solve", "params: {how: looks}")
         return Path.cwd()
 
@@ -164,7 +181,15 @@ def run(folder):
 
 @pytest.mark.parametrize(
     "how",
-    ["leaves_a_thread", "leaks_a_file", "leaks_memory", "counts", "moves", "sets_a_variable"],
+    [
+        "leaves_a_thread",
+        "leaks_a_file",
+        "leaks_memory",
+        "counts",
+        "rolls",
+        "moves",
+        "sets_a_variable",
+    ],
 )
 def test_the_next_run_finds_nothing_of_this_one(run, how):
     before = run("looks").result.message
@@ -172,13 +197,22 @@ def test_the_next_run_finds_nothing_of_this_one(run, how):
     assert run("looks").result.message == before != run("looks", seed=1).result.message
 
 
-def test_a_method_whose_import_starts_a_thread_keeps_it_but_only_while_it_runs(run):
+def test_a_method_whose_import_starts_a_thread_gets_a_new_process_for_every_run(run):
     before = run("looks", "threaded").result.message
-    assert before.startswith("(2,")
-    idle = psutil.Process(int(run("pid", "threaded").result.message))
-    wait_for(lambda: idle.status() == psutil.STATUS_STOPPED)
-    run("leaves_a_thread", "threaded")
-    assert run("looks", "threaded").result.message == before
+    assert before.startswith("(2,") and run("looks", "threaded").result.message == before
+
+
+def test_a_run_draws_the_same_numbers_whether_or_not_it_is_the_first_in_its_process(run):
+    expected = str(np.random.RandomState(0).rand())
+    assert [run("draws_with_numpy", "numeric").result.message for _ in range(2)] == [expected] * 2
+    assert run("orders_a_set", "numeric").result.message == run("orders_a_set").result.message
+
+
+@pytest.mark.parametrize("method", ["forked", "threaded"])
+def test_open_files_are_flushed_once_as_a_run_ends_or_fails(run, folder, method):
+    assert run("writes", method).error is None and run("writes_and_raises", method).error
+    assert (folder / f"{method}.diary").read_text() == "at import\n" * 2
+    assert (folder / f"{method}.notes").read_text() == "in the run"
 
 
 @pytest.mark.parametrize("how", ["leaves_an_orphan", "crashes_beside_an_orphan"])
@@ -214,12 +248,17 @@ def test_a_method_can_interrupt_its_solver_even_if_the_sweep_ignores_sigint(run)
         signal.signal(signal.SIGINT, handler)
 
 
-def test_a_method_that_hangs_is_stopped_and_keeps_what_it_recorded(run, monkeypatch):
+def test_a_method_that_hangs_is_stopped(run, monkeypatch):
     monkeypatch.setattr(client, "GRACE_SECONDS", 0)
     assert "stopped" in run("hangs", time_limit=0.01).error
-    kept = run("records_and_hangs", time_limit=0.5)
-    assert kept.error is None and kept.result.picks == run("looks").result.picks
-    assert "stopped" in kept.result.message and kept.result.trace[-1].seconds <= 0.5
+
+
+def test_a_method_that_is_stopped_keeps_what_it_recorded(run, monkeypatch):
+    # Its time is up once its schedule has arrived, however long that takes.
+    monkeypatch.setattr(client._Watch, "is_over_time", property(lambda watch: bool(watch.best)))
+    kept = run("records_and_hangs")
+    assert kept.error is None and "stopped" in kept.result.message
+    assert kept.result.picks == run("looks").result.picks
 
 
 def test_a_library_that_one_run_imported_is_loaded_before_the_next_starts(run):

@@ -1,5 +1,7 @@
 """A user's own methods in a sweep: their parameters, their errors and their logs."""
 
+import random
+
 import pytest
 
 import opp
@@ -113,3 +115,27 @@ def test_a_wrong_target_or_parameter_runs_nothing(here, capsys, overrides, messa
     assert main(["--config-dir", "conf", "method=mine", overrides, "out=x"]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line and not (here / "x").exists()
+
+
+DICE = """
+import random, opp
+
+dice = random.Random(0)
+log = open("progress.csv", "a")
+
+def shuffled(instance, options):
+    log.write(instance.name + "\\n")
+    orders = dice.sample(instance.orders, len(instance.orders))
+    return opp.schedule_in_order(instance, orders)
+"""
+
+
+def test_a_run_in_a_sweep_is_the_run_alone_and_leaves_its_line_in_a_log(sweep, here):
+    write("dice.py", DICE)
+    write_method("dice", "dice.shuffled")
+    assert sweep("method=dice", "orders=20", "seed=range(4)") == (4, 0, 0, 0)
+    for run in runs("x"):
+        instance = opp.generate("L1", 20, run.config["seed"])
+        alone = opp.schedule_in_order(instance, random.Random(0).sample(instance.orders, 20))
+        assert run.result.schedule() == alone
+    assert sorted((here / "progress.csv").read_text().split()) == [r.instance for r in runs("x")]
