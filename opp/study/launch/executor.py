@@ -10,9 +10,9 @@ from opp.study.launch.backlog import backlog_of
 from opp.study.launch.batch import Batch, LaunchResult
 from opp.study.launch.local import LocalExecutor
 from opp.study.launch.progress import ProgressBar
+from opp.study.launch.settings import LaunchSettings
 from opp.study.launch.slurm import SlurmExecutor
 from opp.study.results.folder import ResultsFolder
-from opp.study.sweep.app import SweepRequest
 
 
 class Executor(Protocol):
@@ -47,13 +47,15 @@ class _Unfinished(NamedTuple):
         return f"the job's process was lost: {self.result.cause}"
 
 
-def launch_jobs(request: SweepRequest, jobs: list[Job], results: ResultsFolder) -> dict[str, str]:
-    """Run the jobs where `request` says. Return by key the errors that have no record yet."""
-    if request.config.jobs is not None:
-        require_count(request.config.jobs, "jobs", minimum=1)
-    on_slurm = request.config.hydra.launcher._target_.endswith("SlurmLauncher")
+def launch_jobs(
+    settings: LaunchSettings, jobs: list[Job], results: ResultsFolder
+) -> dict[str, str]:
+    """Run the jobs where `settings` say. Return by key the errors that have no record yet."""
+    if settings.config.jobs is not None:
+        require_count(settings.config.jobs, "jobs", minimum=1)
+    on_slurm = settings.config.hydra.launcher._target_.endswith("SlurmLauncher")
     return run_jobs(
-        SlurmExecutor(request, jobs) if on_slurm else LocalExecutor(request, jobs), jobs, results
+        SlurmExecutor(settings, jobs) if on_slurm else LocalExecutor(settings, jobs), jobs, results
     )
 
 

@@ -33,7 +33,7 @@ from opp.study.launch.batch import (
     seconds_needed,
     timeout_minutes,
 )
-from opp.study.sweep.app import SweepRequest
+from opp.study.launch.settings import LaunchSettings
 
 # Slurm's default MaxArraySize is 1001.
 _ARRAY_SIZE = 1000
@@ -75,19 +75,19 @@ class SlurmExecutor:
     is_local = False
     tasks_die_together = False
 
-    def __init__(self, request: SweepRequest, jobs: list[Job]) -> None:
+    def __init__(self, settings: LaunchSettings, jobs: list[Job]) -> None:
         if shutil.which("sbatch") is None:
             raise InputError("sbatch was not found; start the sweep on a Slurm login node")
-        self._request, self._largest_array = request, _ARRAY_SIZE
-        request.suggest(
+        self._settings, self._largest_array = settings, _ARRAY_SIZE
+        settings.suggest(
             timeout_min=timeout_minutes(max(map(seconds_needed, jobs)) + _BATCH_SECONDS),
             cpus_per_task=max(job.options.workers for job in jobs),
         )
         if all(limits := [job.memory_limit or 0 for job in jobs]):
-            request.suggest(mem_gb=math.ceil((max(limits) + _TASK_OVERHEAD_MB) / 1024))
-        if request.config.jobs is not None:
-            request.suggest(array_parallelism=request.config.jobs)
-        self.batch_seconds: float = seconds_for_jobs(request.config.hydra.launcher.timeout_min)
+            settings.suggest(mem_gb=math.ceil((max(limits) + _TASK_OVERHEAD_MB) / 1024))
+        if settings.config.jobs is not None:
+            settings.suggest(array_parallelism=settings.config.jobs)
+        self.batch_seconds: float = seconds_for_jobs(settings.config.hydra.launcher.timeout_min)
 
     def task_count(self, jobs: int, jobs_per_task: float | None) -> int:
         if jobs_per_task is None:
@@ -123,10 +123,12 @@ class SlurmExecutor:
         """Submit the tasks. An array that is refused is halved, whichever limit it has passed."""
         from submitit.core.utils import FailedJobError
 
-        executor = _submitit_executor(self._request.config.hydra.launcher)
+        executor = _submitit_executor(self._settings.config.hydra.launcher)
         while True:
-            launcher: Any = self._request.launcher(batch)
-            task = partial(_run_task, launcher, self._request.task_overrides, Singleton.get_state())
+            launcher: Any = self._settings.launcher(batch)
+            task = partial(
+                _run_task, launcher, self._settings.task_overrides, Singleton.get_state()
+            )
             try:
                 return list(executor.map_array(task, range(batch.tasks)))
             except FailedJobError as error:

@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.plugins import Plugins
-from hydra.plugins.launcher import Launcher
-from hydra.types import HydraContext, RunMode, TaskFunction
+from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from opp.problem.errors import InputError
 from opp.study.job.instances import home_expanded
 from opp.study.job.job import Job
+from opp.study.launch.settings import LaunchSettings
 from opp.study.sweep.composer import override_key, typed_overrides
 from opp.study.sweep.configs import CONFIG_DIR, plain_errors, require_config_dir
 from opp.study.sweep.expansion import expand, sets_method_params
@@ -58,19 +57,14 @@ class SweepRequest:
         keys = [key for key in _KEYS_OF_A_REPEAT if key != "jobs"]
         return repeat_jobs(self.repeat, {key: self.config.get(key) for key in keys})
 
-    def launcher(self, task: TaskFunction) -> Launcher:
-        """Return the configured launcher, set up to run `task`."""
-        return Plugins.instance().instantiate_launcher(self.context, task, self.config)
-
-    def suggest(self, **launcher_keys: object) -> None:
-        """Set those keys of the launcher that neither an override nor a config file has set."""
-        for key, value in launcher_keys.items():
-            if key not in self._launcher_keys_of_the_user:
-                self.config.hydra.launcher[key] = value
-
     @cached_property
-    def _launcher_keys_of_the_user(self) -> set[str]:
-        """The launcher keys in overrides and user's files. A value may equal the default."""
+    def launch_settings(self) -> LaunchSettings:
+        """What the launcher needs. It is found only once there is something to launch."""
+        keys = self._users_launcher_keys()
+        return LaunchSettings(self.context, self.config, self.task_overrides, keys)
+
+    def _users_launcher_keys(self) -> set[str]:
+        """Return the launcher keys in overrides and user's files, even those at their default."""
         loader, hydra = self.context.config_loader, self.config.hydra
         lines = [*typed_overrides(self.config, "hydra"), *self.task_overrides]
         overrides = OverridesParser.create().parse_overrides(lines)

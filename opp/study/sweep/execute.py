@@ -54,7 +54,10 @@ def run_sweep(arguments: Sequence[str]) -> SweepSummary | None:
         if request is None:
             return None
         results = ResultsFolder(request.folder)
-        launch = partial(launch_jobs, request)
+
+        def launch(jobs: list[Job], results: ResultsFolder) -> dict[str, str]:
+            return launch_jobs(request.launch_settings, jobs, results)
+
         solve = partial(solve_jobs, results=results, launch=launch, command=request.command)
         if request.is_tuning:
             _warn_of_caveats(tune(request, lambda jobs: solve(jobs).failed), results)

@@ -8,7 +8,7 @@ from tests.support.sweeps import HEURISTIC, write, write_method
 def test_jobs_times_workers_stay_within_the_cores(monkeypatch):
     monkeypatch.setattr("opp.study.launch.local.available_cores", lambda: 9)
     with read_command(["workers=4", "seed=range(5)"]) as request:
-        LocalExecutor(request, request.jobs())
+        LocalExecutor(request.launch_settings, request.jobs())
         assert request.config.hydra.launcher.n_jobs == 2
 
 

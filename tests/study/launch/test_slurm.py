@@ -17,7 +17,7 @@ WARNING = int(signal.SIGUSR2)
 
 def requests(*overrides):
     with read_command(["--config-dir", "conf", *overrides]) as request:
-        return request.config.hydra.launcher, SlurmExecutor(request, request.jobs())
+        return request.config.hydra.launcher, SlurmExecutor(request.launch_settings, request.jobs())
 
 
 def test_what_is_asked_of_slurm_follows_from_the_jobs(slurm):

@@ -31,7 +31,8 @@ def solve(instance, options, how):
 
 def looks(*_):
     found = threading.active_count(), len(os.listdir("/proc/self/fd")), calls, len(kept["deep"])
-    return *found, os.getcwd(), os.environ.get("MARK"), random.random(), dice.random(), len(source.read())
+    drawn = random.random(), dice.random(), len(source.read())
+    return *found, *drawn, os.getcwd(), os.environ.get("MARK")
 
 def rolls(*_):
     dice.random(), random.random()
