@@ -1,4 +1,4 @@
-"""Unpack ZIP and gzip data without letting a small file grow past the limits on size."""
+"""Unpack ZIP and gzip data without letting a small file stand for a huge amount of work."""
 
 import gzip
 import io
@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePath, PurePosixPath
+from typing import IO
 
 from opp.problem.errors import InputError
 
@@ -16,20 +17,48 @@ ZIP, GZIP = b"PK\x03\x04", b"\x1f\x8b"
 OTHER_ARCHIVES = (b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ", b"BZh9", b"\x28\xb5\x2f\xfd")
 MAX_MEMBERS = 20_000
 _MAX_NESTING = 2
-# A real sheet or instance shrinks by a factor of 3 to 100, and a zip bomb by up to 1,000.
-_MAX_RATIO, _HARMLESS_BYTES = 200, 2_000_000
+# Real sheets and instances have up to 1.5 values per packed byte.
+_VALUES_PER_BYTE, _VALUES_OF_ANY_FILE = 4, 500_000
+# Unpacking and scanning so many bytes costs about as much as reading one value.
+_BYTES_PER_VALUE = 50
+_WORD_SHAPES = bytes(ord(" " if byte <= 32 or byte in b",{[" else "x") for byte in range(256))
 _CHUNK_BYTES = 2**20
 _WORKBOOK_PARTS = re.compile(rb"\[content_types\]\.xml|xl/workbook\.|content\.xml", re.I)
 _ENCRYPTED = 0x1
-_BOMB = (
-    f"unpacks to more than the limit of {_MAX_RATIO} times its packed size; if it is genuine, "
-    "unpack an archive first, or save a workbook as CSV"
-)
 _TOO_MANY = f"it holds more than the limit of {MAX_MEMBERS:,} files; unpack it"
 
 
+class WorkLimit:
+    """The values that a packed file of `size` bytes may hold, over all of its parts.
+
+    A reader's time and memory follow the number of values, which may be as short as `{}` or `<c/>`.
+    They are counted here, hundreds of times faster than any reader would parse them.
+    """
+
+    def __init__(self, size: int) -> None:
+        self._limit = self._left = max(_VALUES_PER_BYTE * size, _VALUES_OF_ANY_FILE)
+
+    def chunks(
+        self, content: IO[bytes] | gzip.GzipFile, name: str, is_xml: bool
+    ) -> Iterator[bytes]:
+        """Yield the content in chunks, and refuse it once its words or elements are too many."""
+        while chunk := content.read(_CHUNK_BYTES):
+            if is_xml:
+                values = chunk.count(b"<") - chunk.count(b"</")
+            else:
+                values = chunk.translate(_WORD_SHAPES).count(b" x")
+            self._left -= max(values, len(chunk) // _BYTES_PER_VALUE)
+            if self._left < 0:
+                raise InputError(
+                    f"its part {name[:60]!r} takes it past the limit of {self._limit:,} values for "
+                    "its packed size; if it is genuine, unpack an archive first, or save a "
+                    "workbook as CSV"
+                )
+            yield chunk
+
+
 def open_zip(data: bytes, max_bytes: int) -> zipfile.ZipFile:
-    """Return the archive, unless it unpacks to more than `max_bytes` or is a zip bomb.
+    """Return the archive, unless it unpacks to more than `max_bytes`.
 
     Read its members with a size, as in `read(member.file_size)`. Only then does `zipfile` stop at
     the size that a member states.
@@ -39,10 +68,6 @@ def open_zip(data: bytes, max_bytes: int) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > max_bytes:
         raise _too_large(max_bytes)
-    suspects = [x for x in archive.infolist() if x.file_size > _MAX_RATIO * x.compress_size]
-    if sum(member.file_size for member in suspects) > _HARMLESS_BYTES:
-        largest = max(suspects, key=lambda member: member.file_size)
-        raise InputError(f"its part {largest.filename[:60]!r} {_BOMB}")
     for member in archive.infolist():
         if member.flag_bits & _ENCRYPTED:
             raise InputError("it is protected by a password; save it without one")
@@ -58,6 +83,7 @@ def unpacked_files(name: str, data: bytes, max_bytes: int) -> list[tuple[PurePat
     A workbook, and any file that is no archive, is returned as it is. `max_bytes` bounds the sum.
     """
     files: list[tuple[PurePath, bytes]] = [(PurePosixPath(name), data)]
+    limit = WorkLimit(len(data))
     for _ in range(_MAX_NESTING):
         outer, files = files, []
         for path, content in outer:
@@ -65,7 +91,7 @@ def unpacked_files(name: str, data: bytes, max_bytes: int) -> list[tuple[PurePat
                 files.append((path, content))
                 continue
             with _unpacking():
-                members = _members(path, content, max_bytes)
+                members = _members(path, content, max_bytes, limit)
             max_bytes -= sum(map(len, members.values()))
             files += [(path.parent / name, members[name]) for name in members]
             if len(files) > MAX_MEMBERS:
@@ -88,10 +114,12 @@ def _is_archive(path: PurePath, data: bytes) -> bool:
     return zipfile.is_zipfile(io.BytesIO(data)) and not _WORKBOOK_PARTS.search(data[-_CHUNK_BYTES:])
 
 
-def _members(path: PurePath, data: bytes, max_bytes: int) -> dict[str, bytes]:
+def _members(path: PurePath, data: bytes, max_bytes: int, limit: WorkLimit) -> dict[str, bytes]:
     """Return the visible files by their paths. A single one takes the name of the archive."""
     if data.startswith(GZIP):
-        return {path.stem if path.suffix.lower() == ".gz" else path.name: _gunzip(data, max_bytes)}
+        name = path.stem if path.suffix.lower() == ".gz" else path.name
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            return {name: _joined(limit.chunks(file, name, is_xml=False), max_bytes)}
     members = {}
     with open_zip(data, max_bytes) as archive:
         for member in archive.infolist():
@@ -100,23 +128,19 @@ def _members(path: PurePath, data: bytes, max_bytes: int) -> dict[str, bytes]:
             is_hidden = any(part.startswith((".", "__MACOSX")) for part in parts)
             if parts and not name.endswith("/") and not is_hidden:
                 with archive.open(member) as content:
-                    members[name] = content.read(member.file_size)
+                    members[name] = _joined(limit.chunks(content, name, is_xml=False), max_bytes)
     if len(members) == 1:
         name, only = members.popitem()
         return {stem_without_packing(path) + PurePosixPath(name).suffix: only}
     return members
 
 
-def _gunzip(data: bytes, max_bytes: int) -> bytes:
-    """Return the content of a gzip file, unless it is over `max_bytes` or a bomb."""
+def _joined(chunks: Iterator[bytes], max_bytes: int) -> bytes:
     content = io.BytesIO()
-    with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-        while chunk := file.read(_CHUNK_BYTES):
-            content.write(chunk)
-            if content.tell() > max_bytes:
-                raise _too_large(max_bytes)
-            if content.tell() > max(_MAX_RATIO * len(data), _HARMLESS_BYTES):
-                raise InputError(f"it {_BOMB}")
+    for chunk in chunks:
+        content.write(chunk)
+        if content.tell() > max_bytes:
+            raise _too_large(max_bytes)
     return content.getvalue()
 
 

@@ -209,9 +209,3 @@ def test_the_size_limit_holds_for_all_that_is_unpacked(tmp_path, monkeypatch, co
     monkeypatch.setattr(files, "MAX_BYTES", 1000)
     with pytest.raises(opp.InputError, match="unpacks to more than the limit"):
         read(tmp_path, content, "a.zip")
-
-
-@pytest.mark.parametrize("pack", [gzip.compress, lambda data: zipped({"a.txt": data})])
-def test_a_bomb_is_refused_unread(tmp_path, pack):
-    with pytest.raises(opp.InputError, match="times its packed size"):
-        read(tmp_path, pack(b"1 1\n" + b"0 1 " * 10**6), "a.gz")

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 
-from opp.formats.archives import GZIP, OTHER_ARCHIVES, ZIP, open_zip
+from opp.formats.archives import GZIP, OTHER_ARCHIVES, ZIP, WorkLimit, open_zip
 from opp.formats.tables.delimited import read_delimited
 from opp.formats.tables.grid import (
     MAX_SHEETS,
@@ -42,7 +42,7 @@ def open_sheets(
     """Yield a reader for each sheet, by its name. A text file has one, with an empty name."""
     if data.startswith(ZIP):
         with as_input_error("xlsx or ods workbook"), open_zip(data, MAX_UNPACKED_BYTES) as archive:
-            yield _few_enough(_packed_sheets(data, Package(archive)))
+            yield _few_enough(_packed_sheets(data, Package(archive, WorkLimit(len(data)))))
     elif data.startswith(_XLS[0]) or (data.startswith(_XLS[1:]) and data[2:4] in _BIFF_LENGTHS):
         from opp.formats.tables.xls import read_xls
 

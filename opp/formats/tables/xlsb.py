@@ -19,6 +19,7 @@ _MAX_AREA = 10_000_000
 
 def read_xlsb(data: bytes, package: Package) -> dict[str, SheetReader]:
     """Return a reader for each worksheet."""
+    package.count_all()
     _refuse_sparse_sheets(package)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     budgets = {top_only: Budget() for top_only in (True, False)}

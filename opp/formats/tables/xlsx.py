@@ -8,6 +8,7 @@ rows or unsaved formulas.
 import posixpath
 import re
 import zipfile
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, time
@@ -18,6 +19,7 @@ from urllib.parse import unquote
 from xml.etree.ElementTree import Element, iterparse
 from xml.parsers import expat
 
+from opp.formats.archives import WorkLimit
 from opp.formats.tables.cells import (
     EPOCHS,
     Moment,
@@ -58,8 +60,9 @@ _BUILT_IN = {
 class Package:
     """The parts of an Office file, found as Excel finds them: in any case, with either slash."""
 
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
+    def __init__(self, archive: zipfile.ZipFile, limit: WorkLimit) -> None:
+        self._archive, self._limit = archive, limit
+        self._counted: set[str] = set()
         self._members = {_part_name(name): name for name in archive.namelist()}
         self.size = sum(member.file_size for member in archive.infolist())
         self.main = self.related("", "officedocument") or "xl/workbook.xml"
@@ -71,7 +74,20 @@ class Package:
         """Return the content of a part."""
         if part not in self:
             raise ValueError(f"its part {part} is missing")
+        self._count(part)
         return self._archive.open(self._members[part])
+
+    def count_all(self) -> None:
+        """Hold every part to the limit on work, for a library that opens them itself."""
+        for part in self._members:
+            self._count(part)
+
+    def _count(self, part: str) -> None:
+        if part not in self._counted:
+            self._counted.add(part)
+            is_xml = not (part.endswith(".bin") and self.main.endswith(".bin"))
+            with self._archive.open(self._members[part]) as content:
+                deque(self._limit.chunks(content, self._members[part], is_xml), maxlen=0)
 
     def root(self, part: str) -> Element:
         """Return the XML of a small part."""
