@@ -159,8 +159,12 @@ def test_a_damaged_instance_of_many_fails_alone(tmp_path, damaged):
         ("paper.pdf", b"%PDF-1.4\0"),
         ("Thumbs.db", b"\x05\x01\0\x81\xff"),
         ("docs.zip", zipped({"README": "Hello", "LICENSE": "MIT"})),
+        ("travel.txt", "0 4 6\n5 0 3\n7 2 0"),
+        ("travel.txt", "0 4\n5 0"),
+        ("travel.txt", "Travel times\n4\n2 4 6 8\n5 2 3 1\n7 2 2 9\n3 3 1 2"),
+        ("travel.dat", "1.5\t4\t6\n5\t0\t3.25"),
     ],
-    ids=range(13),
+    ids=range(17),
 )
 def test_other_files_are_no_instances(tmp_path, name, content):
     with pytest.raises(NotAnInstanceError, match="not an instance"):

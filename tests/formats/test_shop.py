@@ -57,6 +57,10 @@ TWO_JOBS = ["M1:3 M2:4", "M2:5 M1:1"]
         "2 2\n1 3 2 4 -1 -1\n2 5 1 1 -1 -1",
         "2 2\n1 3\n2 4\n-1 -1\n2 5\n1 1\n-1 -1",
         "2 2\n1 3 2 4\n2 5 1 1\n-1 -1",
+        "2\n2\n3\t4\n5\t1\n1\t2\n2\t1",
+        "A shop\n2 # jobs\n\n2 # machines\n1 3 2 4\n2 5 1 1",
+        "2\n2\n2 1 1 3 1 2 4\n2 1 2 5 1 1 1",
+        "2\n2\nTimes\n3 4\n5 1\nMachines\n1 2\n2 1",
     ],
 )
 def test_labels_captions_and_end_marks_are_read(tmp_path, content):
@@ -117,6 +121,9 @@ OPEN_SHOP = "2 2 77 88 {} 8\nprocessing times :\n5 1\n5 1\nmachines :\n1 2\n1 2"
         (OPEN_SHOP.format(10), "open"),
         ("2 2\n1 3 2 4\n2 5 1 1\nSetup times\n0 1\n1 0", "setup times"),
         ("1 2\n1 3 2 4\n" + "7 7 7\n" * 9, "setup times"),
+        ("2 4 2\n2  2 1 2 15  2 3 4 30\n2  2 3 4 22  2 1 2 18", "another layout"),
+        ("2 2\n30 0 40 1\n50 1 10 0", "another layout"),
+        ("2 2\n(0,3) (1,4)\n(1,5) (0,1)", "another layout"),
         ("***\nPRECEDENCE RELATIONS:\n1 1 3 2 3 4", "PSPLIB"),
         ("n_jobs = 2;\n", "MiniZinc"),
         ('{"jobs": 1, "data": [{"machine": 1, "duration": 5}]}', "another tool's JSON"),
@@ -163,6 +170,7 @@ def test_where_two_readings_fit_the_format_decides(tmp_path):
         ("a", "2 2\n0 7 1 7\n2 7 1 7", "line 2 has machine 0 and line 3 machine 2"),
         ("a.txt", "3 2\n0 1 1 1", "announces 3 jobs, one per line, but 1 follow"),
         ("a.txt", "3 2 1", "announces 3 jobs, one per line, but 0 follow"),
+        ("a.txt", "2 2\n0 3.5 1 4\n1 5.5 0 1", "line 2: expected a time, a whole number"),
         ("a.txt", "1 2\n0 -1", "line 2: expected a time"),
         ("a.txt", "2 2\n0 3 1 4\n1 5 0 1\n0 2 1 2", "announces 2 jobs, one per line, but 3"),
         ("a.fjs", "1 2\n1 1 1 3\n2 1 1 3 1 2 4", "announces 1 jobs, one per line, but 2"),

@@ -20,6 +20,7 @@ _CHOOSE = "choose with --format job-shop or --format flexible"
 _END_OF_JOB = "-1"
 _LARGEST_OPEN_SHOP = 20
 _OTHER_DATA = re.compile(r"set-?up|\bs?sds?t?\b|\bdue\b|release|transport|travel", re.I)
+_SIGNED_OR_FRACTION = re.compile(r"-\d+|-?\d+\.\d+")
 # A solution gives at most a job, an index, a machine, a start, a time and an end.
 _NUMBERS_PER_SOLVED_OPERATION = 6
 
@@ -68,7 +69,13 @@ def read_shop(shop: ShopText, name: str, format: str | None, fjs: bool, warn: Wa
     if parser.has_matrices:
         flexible, jobs = False, parser.matrices(format == "job-shop", warn)
     else:
-        flexible, jobs = _jobs_before_solution(parser, format, fjs, warn)
+        try:
+            flexible, jobs = _jobs_before_solution(parser, format, fjs, warn)
+        except _LayoutError:
+            if parser.has_another_layout():
+                size = f"{counted(parser.jobs, 'job')} on {counted(parser.machines, 'machine')}"
+                raise unsupported(f"in another layout, as most lines fit none for {size}") from None
+            raise
     if not flexible:
         _warn_if_cut_short(parser, jobs, warn)
     used = {machine for job in jobs for operation in job for machine in operation.machines}
@@ -355,10 +362,21 @@ class _Parser:
         raise self.miscounted()
 
     def mostly_flexible(self) -> bool:
+        return self._half_of_the_rows_fit(self._flexible_job)
+
+    def has_another_layout(self) -> bool:
+        """Return whether so few rows are jobs that no single number can be at fault."""
+        if len(self.rows) < 2 or any(_SIGNED_OR_FRACTION.fullmatch(w) for _, w in self.rows[0]):
+            return False
+        may_be_job_shop = len(self._header) == 2 or self._has_seeds
+        is_job_shop = may_be_job_shop and self._half_of_the_rows_fit(self._job)
+        return not (is_job_shop or self.mostly_flexible())
+
+    def _half_of_the_rows_fit(self, read: Callable[["_Cursor"], _Job]) -> bool:
         fitting = 0
         for row in self.rows:
             with suppress(_LayoutError):
-                self._whole(row, self._flexible_job)
+                self._whole(row, read)
                 fitting += 1
         return 2 * fitting >= len(self.rows)
 

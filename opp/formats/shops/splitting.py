@@ -54,6 +54,8 @@ def split_shops(text: str) -> list[ShopText]:
     if text.count("\n") > MAX_LINES:
         raise InputError(f"it has more than the limit of {MAX_LINES:,} lines; split it")
     rows, names = _rows_and_names(text)
+    if _is_matrix(rows):
+        return []
     shops: list[ShopText] = []
     shop = ShopText()
     for at, row in enumerate(rows):
@@ -93,7 +95,8 @@ def _rows_and_names(text: str) -> tuple[list[Row], dict[int, str]]:
 
     In a comment, that counts only above the numbers of jobs and machines.
     """
-    rows, names, in_comment = [], {}, ""
+    rows: list[Row] = []
+    names, in_comment = {}, ""
     for number, line in enumerate(text.split("\n"), start=1):
         marker, content = _MARKER.fullmatch(line), line.partition("#")[0].strip()
         if not content:
@@ -101,12 +104,49 @@ def _rows_and_names(text: str) -> tuple[list[Row], dict[int, str]]:
             continue
         if marker:
             names[number] = marker[1]
+        elif _completes_size(rows, content):
+            rows[-1] = Row(rows[-1].number, f"{rows[-1].text} {content}")
+            continue
         elif in_comment and len(content.split()) < 4 and _SIZE.fullmatch(content):
             names[number - 1] = in_comment
             rows.append(Row(number - 1, ""))
         rows.append(Row(number, content))
         in_comment = ""
     return rows, names
+
+
+def _completes_size(rows: list[Row], content: str) -> bool:
+    """Return whether this is the number of machines, on a line of its own below that of jobs."""
+    if not (rows and rows[-1].text.isdecimal() and content.isdecimal()):
+        return False
+    return len(rows) == 1 or not (rows[-2].is_numeric or rows[-2].is_label)
+
+
+def _is_matrix(rows: list[Row]) -> bool:
+    """Return whether the numbers are one matrix, such as of travel times, and no part of a shop.
+
+    A shop begins with a row that is narrower than its jobs, unless that row is lost or has seeds.
+    """
+    matrix = (row.text.split() for row in rows if row.is_numeric)
+    first = next(matrix, [])
+    if len(first) == 1:  # The matrix's size.
+        first = next(matrix, [])
+    has_seeds = len(first) > 3 and len(first[2]) > 4 and "0" not in first
+    if (len(first) < 3 and first[:1] != ["0"]) or has_seeds:
+        return False
+    count, all_are_jobs = 1, _is_job(first)
+    for words in matrix:
+        if len(words) != len(first):
+            return False
+        count, all_are_jobs = count + 1, all_are_jobs and _is_job(words)
+    return count > 1 and not all_are_jobs
+
+
+def _is_job(words: list[str]) -> bool:
+    """Return whether the words are a flexible job, or a job that visits each machine once."""
+    machines, count = set(words[::2]), len(words) // 2
+    numbered = any(machines == set(map(str, range(first, first + count))) for first in (0, 1))
+    return (numbered and len(words) == 2 * count) or _is_flexible_job(words)
 
 
 def _begins_shop(rows: list[Row], at: int) -> bool:
