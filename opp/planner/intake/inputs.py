@@ -17,7 +17,14 @@ from opp.planner.intake.quantities import check_order_units, check_stock_units
 from opp.planner.intake.read_options import ReadOptions
 from opp.planner.intake.rejections import Rejection, describe_rejections
 from opp.planner.intake.selection import select_rows
-from opp.planner.intake.supply import Bins, OrderLine, Stock, settle_stock_rows, supply_lines
+from opp.planner.intake.supply import (
+    Bins,
+    OrderLine,
+    Stock,
+    settle_stock_rows,
+    suggest_product_column,
+    supply_lines,
+)
 from opp.planner.intake.table import Source, open_tables
 from opp.planner.intake.vocabulary import TIMES
 from opp.planner.intake.wall_clock import Start
@@ -109,6 +116,7 @@ def read_tables(
             select_rows(stock_table, options)
             check_stock_units(stock_table, {line.product for line in lines}, units)
             holdings, bad = read_holdings(stock_table, warehouse, options)
+        suggest_product_column(table, stock_table)
         ordered = {line.product for line in lines} | {
             x.product for x in table.rejections if x.product
         }

@@ -10,6 +10,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from decimal import Decimal
+from functools import cache
+from itertools import combinations, islice
 
 from opp.formats.tables.cells import stored
 from opp.planner.intake import quantity_words as words
@@ -27,6 +29,7 @@ _ZERO = re.compile(r"[+-]?0+(?:[.,]0*)?")
 # A column with more values than this is no status, unless its header says so.
 _MAX_STATUSES = 20
 _SHOWN_FLAGS = 6
+_MAX_COMPARED_COLUMNS = 200
 
 
 def leave_out_finished_lines(orders: Table) -> None:
@@ -67,6 +70,14 @@ def check_quantity_column(table: Table, mark: str | None) -> None:
             f"the columns {listed(map(repr, [used, *smaller]))} could each be the quantity, and "
             f"differ in {describe_rows(set().union(*smaller.values()))}; take what is {meaning} "
             f"with {uses}, or all with {keep}"
+        )
+    if parts := _parts_of_quantity(table, mark):
+        # The numbers cannot tell which part is the rest. It usually stands last.
+        taken, rest = sorted(parts, key=lambda header: not deducted.fullmatch(squeezed(header)))
+        doubts.append(
+            f"{rest!r} is {used!r} less {taken!r} in every row; if that is what is {meaning}, use "
+            f"{flag} {shlex.quote(f'quantity={rest}')}, or else name {taken!r} there, or confirm "
+            f"with {keep}"
         )
     for header, pairs in _amounts_beside_quantity(table, deducted, mark):
         is_flag = words.CANCELLED_HEADER.fullmatch(squeezed(header))
@@ -163,6 +174,35 @@ def _amounts_beside_quantity(
                     if own in numbers and (other in numbers or not other)
                 }
                 yield header, pairs
+
+
+def _parts_of_quantity(table: Table, mark: str | None) -> tuple[str, str] | None:
+    """Return the headers of two unused columns that add up to the quantity in every row."""
+    amount = cache(lambda cell: _signed_number(cell, mark))
+    quantities = zip(table.cells_of("quantity"), table.rows.values(), strict=True)
+
+    def rows() -> Iterator[tuple[Decimal, list[str]]]:
+        return ((total, cells) for cell, cells in filled if (total := amount(cell)) is not None)
+
+    def is_part(at: int) -> bool:
+        return any(amount(cell_at(cells, at)) for _, cells in rows())
+
+    def add_up(total: Decimal, cells: list[str], pair: tuple[int, int]) -> bool:
+        first, second = (amount(cell_at(cells, at)) for at in pair)
+        return first is not None and second is not None and first + second == total
+
+    filled, headers = [row for row in quantities if row[0]], _other_columns(table)
+    for pair in combinations(islice(headers, _MAX_COMPARED_COLUMNS), 2):
+        if all(add_up(total, cells, pair) for total, cells in rows()) and all(map(is_part, pair)):
+            return headers[pair[0]], headers[pair[1]]
+    return None
+
+
+def _signed_number(cell: str, mark: str | None) -> Decimal | None:
+    """Return the cell's number, if it has one. Some systems leave a zero blank."""
+    with suppress(BadRowError):
+        return number_in(cell, "quantity", mark or ".") if cell else Decimal(0)
+    return None
 
 
 def _numbers(cells: Iterable[str], mark: str | None) -> dict[object, Decimal]:

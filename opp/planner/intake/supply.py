@@ -1,5 +1,6 @@
 """Step 5: keep the lines that the stock can supply. Later, choose the bin of each pick."""
 
+import shlex
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -15,6 +16,7 @@ from opp.planner.intake.rejections import BadRowError, describe_rows, first_few
 from opp.planner.intake.table import Table
 from opp.planner.intake.values import Amount
 from opp.problem.instance import MAX_VALUE
+from opp.problem.wording import counted
 
 # How many steps of each item each buffer holds.
 Stock = dict[str, dict[str, int]]
@@ -133,6 +135,30 @@ def supply_lines(
     if instead:
         lines = [part for line in lines for part in instead.get(line.row, [line])]
     return Supply(lines, stock, _bins(lines, holdings or []))
+
+
+def suggest_product_column(orders: Table, stock: Table) -> None:
+    """Point out an unused column under which the stock would list more of the ordered products."""
+
+    def unused(table: Table) -> Iterator[tuple[str, list[str]]]:
+        named = (at for at in table.other_positions() if at < len(table.header))
+        return ((table.header[at], table.cells_at(at)) for at in named if table.header[at])
+
+    ordered, held = orders.cells_of("product"), set(stock.cells_of("product"))
+    known = sum(product in held for product in ordered)
+    if 2 * known > len(ordered):
+        return
+    options = [(sum(x in held for x in cells), header, orders) for header, cells in unused(orders)]
+    for header, cells in unused(stock):
+        listed = set(cells)
+        options.append((sum(product in listed for product in ordered), header, stock))
+    found, header, table = max(options, key=lambda option: option[0], default=(0, "", orders))
+    if 2 * found > len(ordered):
+        table.tell(
+            f"warning: the stock lists the products of {found:,} of {counted(len(ordered), 'line')} "
+            f"by the column {header!r}, and of {known:,} by {table.header_of('product')!r}; use "
+            f"{table.kind.column_flag} {shlex.quote(f'product={header}')}"
+        )
 
 
 def settle_stock_rows(

@@ -163,3 +163,28 @@ def test_a_clean_file_gets_one_line_and_no_further_column(header, first, second)
     taken = take(f"Order;SKU;Qty;Zone;{header}\nA1;mug;2;A;{first}\nA2;mug;3;A;{second}")
     assert "\n" not in taken.said.strip() and taken.intake.carried == ()
     assert taken.lines("quantity") == [(2,), (3,)]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "rest"),
+    [
+        ("Promised,Net", "mug,A,5,5,0\nmug,B,6,1,5", "Net"),
+        ("Earmarked,Note,Usable", "mug,A,5,5,old,\nmug,B,6,,new,6", "Usable"),
+        ("Net,Reserved", "mug,A,5,-2,7\nmug,B,6.5,5,1.5", "Net"),
+    ],
+)
+def test_free_stock_is_told_by_its_numbers(header, rows, rest):
+    stock = f"Product,Buffer,Quantity,{header}\n{rows}"
+    said = take(ORDER, stock).said
+    assert f"'{rest}' is 'Quantity' less" in said and f"--stock-column quantity={rest}" in said
+    assert "warning" not in take(ORDER, stock, stock_columns={"quantity": "Quantity"}).said
+
+
+@pytest.mark.parametrize("rows", ["mug,A,5,2,3\nmug,B,6,2,3", "mug,A,5,0,5\nmug,B,6,0,6"])
+def test_columns_that_take_nothing_off_the_stock_get_no_warning(rows):
+    assert "warning" not in take(ORDER, f"Product,Buffer,Quantity,Left,Right\n{rows}").said
+
+
+def test_what_is_left_of_an_order_is_told_by_its_numbers():
+    said = take("Order,SKU,Zone,Qty,Gone,Todo\nA1,mug,A,5,2,3\nA2,mug,A,4,0,4").said
+    assert "'Todo' is 'Qty' less 'Gone'" in said and "--column quantity=Todo" in said

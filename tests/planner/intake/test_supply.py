@@ -198,3 +198,26 @@ def test_bins_may_stand_beside_their_zones_and_are_emptied_in_turn():
     stock = "SKU,Zone,Location,Qty\nink,A,top,3\nink,A,low,4"
     taken = take("Order,SKU,Qty\nS1,ink,2\nS2,ink,3\nS3,ink,2", stock)
     assert bins_for(taken, "A", "A", "A") == ["top", "low", "top + low"]
+
+
+@pytest.mark.parametrize(
+    ("orders", "stock", "flag", "choice"),
+    [
+        (
+            "Order,SKU ID,Seller SKU,Qty\n1,1730001,MUG,2\n2,1730003,TEA,1",
+            "SKU,Buffer\nMUG,A\nTEA,B",
+            "--column 'product=Seller SKU'",
+            {"columns": {"product": "Seller SKU"}},
+        ),
+        (
+            "Order,SKU,Qty\n1,590100,2\n2,590200,1",
+            "SKU,Buffer,Label\nMUG,A,590100\nTEA,B,590200",
+            "--stock-column product=Label",
+            {"stock_columns": {"product": "Label"}},
+        ),
+    ],
+)
+def test_the_column_under_which_the_products_match_is_named(orders, stock, flag, choice):
+    assert flag in take(orders, stock).said
+    taken = take(orders, stock, **choice)
+    assert taken.lines("quantity") == [(2,), (1,)] and "warning" not in taken.said
