@@ -12,10 +12,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("plan", type=Path, metavar="PLAN_DIR", help="a folder that `opp plan` wrote")
     add("--cv", type=float, default=Settings.cv, metavar="X",
-        help="a pick time's standard deviation over its mean; default: %(default)g")  # fmt: skip
-    add("--runs", type=int, default=Settings.runs, metavar="N", help="default: %(default)d")
-    add("--seed", type=int, default=Settings.seed, metavar="N", help="default: %(default)d")
-    add("--workers", type=int, metavar="N", help="default: all cores")
+        help="a pick time's standard deviation over its mean, from 0 to 5; "
+             "default: %(default)g")  # fmt: skip
+    add("--runs", type=int, default=Settings.runs, metavar="N",
+        help="how often to run the plan, up to 100,000; default: %(default)d")  # fmt: skip
+    add("--seed", type=int, default=Settings.seed, metavar="N",
+        help="of the random pick times; default: %(default)d")  # fmt: skip
+    add("--workers", type=int, metavar="N", help="processes; default: all cores")
     add("--out", type=Path, metavar="DIR", help="the folder for the results; default: PLAN_DIR")
 
 

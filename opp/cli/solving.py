@@ -9,8 +9,9 @@ from opp.cli.console import say
 
 def add_solver_arguments(parser: ArgumentParser, time_limit: float) -> None:
     add = parser.add_argument
-    add("--time-limit", type=float, default=time_limit, metavar="S", help="default: %(default)g")
-    add("--workers", type=int, metavar="N", help="default: the cores, up to 16")
+    add("--time-limit", type=float, default=time_limit, metavar="S",
+        help="seconds for the search; default: %(default)g")  # fmt: skip
+    add("--workers", type=int, metavar="N", help="threads; default: the cores, up to 16")
     add("--seed", type=int, default=0, metavar="N", help="the solver's seed; default: 0")
     add("--iterations", type=int, metavar="N", help="a budget of work, so that runs repeat")
 

@@ -316,7 +316,8 @@ class _Parser:
         """Return whether the rows are one matrix, with a number for each job and machine."""
         shape = {len(self.rows), *map(len, self.rows)}
         size = sum(map(len, self.rows))
-        return size == self.jobs * self.machines > 3 and shape == {self.jobs, self.machines}
+        fits = size == self.jobs * self.machines > 3 and shape == {self.jobs, self.machines}
+        return fits and all(row.is_numeric for row in self._body)
 
     def is_job(self, row: list[_Word], flexible: bool) -> bool:
         """Return whether the row could be one more job."""

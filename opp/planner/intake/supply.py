@@ -155,8 +155,8 @@ def suggest_product_column(orders: Table, stock: Table) -> None:
     found, header, table = max(options, key=lambda option: option[0], default=(0, "", orders))
     if 2 * found > len(ordered):
         table.tell(
-            f"warning: the stock lists the products of {found:,} of {counted(len(ordered), 'line')} "
-            f"by the column {header!r}, and of {known:,} by {table.header_of('product')!r}; use "
+            f"warning: of {counted(len(ordered), 'line')}, the stock has the product of {known:,} "
+            f"by the column {table.header_of('product')!r}, and of {found:,} by {header!r}; use "
             f"{table.kind.column_flag} {shlex.quote(f'product={header}')}"
         )
 
