@@ -74,10 +74,17 @@ $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.13 is needed; name it with PYTHON=" >&2; exit 2; }
 	$(PYTHON) -m venv $(VENV)
 
-# pip would byte-compile on one core, the libraries' own tests included. Like pip, this skips a file that fails.
+# uv installs three times as fast as pip, but knows nothing of an index that pip is told to use.
+UV_INSTALL = ! $(BIN)/pip config list | grep -Eq '\.(index-url|no-index)=' \
+	&& $(BIN)/pip install --quiet --constraint conf/constraints.txt uv \
+	&& $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python
+PACKAGE = --constraint conf/constraints.txt --editable '.$(if $(filter-out base,$*),[$*])'
+
 # The search is compiled here, once, where each worker of a sweep would compile it for itself.
+# Meanwhile the libraries are byte-compiled, without their tests, and skipping any file that fails.
 $(VENV)/.base $(VENV)/.dev $(VENV)/.docs $(VENV)/.bench: $(VENV)/.%: pyproject.toml conf/constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile --constraint conf/constraints.txt --editable '.$(if $(filter-out base,$*),[$*])'
-	$(BIN)/python -m compileall -qq -j0 -x 'site-packages/.*/tests/' $(VENV)/lib || true
-	$(if $(filter base bench,$*),$(BIN)/python -c 'import opp; opp.solve(opp.generate())')
+	$(UV_INSTALL) $(PACKAGE) || $(BIN)/pip install --quiet --no-compile $(PACKAGE)
+	$(BIN)/python -m compileall -qq -j0 -x 'site-packages/.*/tests/' opp $(VENV)/lib & \
+	$(if $(filter base bench,$*),$(BIN)/python -c 'import opp; opp.solve(opp.generate())';) \
+	status=$$?; wait; exit $$status
 	@touch $@ $(VENV)/.base
