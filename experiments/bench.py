@@ -17,6 +17,7 @@ from experiments.punctual import measure_lateness
 from experiments.scheduleopt import find_families
 from opp.cli.console import SUCCESS, guarded, say
 from opp.formats.atomic import require_writable, write_file
+from opp.methods.catalog import all_versions
 from opp.methods.common.cores import available_cores
 from opp.problem.errors import InputError, unknown
 from opp.study.identity.provenance import provenance
@@ -29,7 +30,7 @@ def main() -> int:
     require_writable([options.out / "tables.md"])
     if options.public is None:
         say("No folder of public instances was given, so only the project's own are run.")
-    origin = provenance()
+    origin = provenance(all_versions())
     parts = {"": f"{origin.cpu}, {options.workers} workers, commit {origin.commit}.\n"}
     for name, table in _tables(options):
         parts[name] = to_markdown(table)

@@ -1,5 +1,6 @@
 """The table of engines, which are the constraint solvers, and what their packages share."""
 
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -93,11 +94,14 @@ ENGINES = {
 
 def package_versions(names: Iterable[str]) -> dict[str, str]:
     """Return the version of each of these distributions that is installed."""
-    return {name: found for name in names if (found := _package_version(name))}
+    # A notebook's process outlives an installation, which changes the date of one of these.
+    folders = [Path(folder) for folder in sys.path if str(folder).endswith("-packages")]
+    dates = tuple(folder.stat().st_mtime_ns for folder in folders if folder.is_dir())
+    return {name: found for name in names if (found := _package_version(name, dates))}
 
 
 @cache
-def _package_version(name: str) -> str | None:
+def _package_version(name: str, installed_at: tuple[int, ...]) -> str | None:
     from importlib import metadata
 
     try:

@@ -4,6 +4,7 @@ import json
 import os
 import platform
 import subprocess
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
@@ -11,9 +12,8 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from opp.study.identity.fingerprint import package_version
+from opp.methods.common.engines import package_versions
 
-_PACKAGES = ("opp", "cplex", "docplex", "ortools", "numba", "numpy", "hydra-core")
 _ROOT = Path(__file__).parents[3]
 
 
@@ -28,11 +28,10 @@ class Provenance(Struct, frozen=True, kw_only=True):
     cores: int
 
 
-@cache
-def provenance() -> Provenance:
-    """Return the versions, the commit and the processor that this process runs on."""
+def provenance(versions: Mapping[str, str]) -> Provenance:
+    """Return what this process runs on, with the `versions` of what a method depends on."""
     return Provenance(
-        packages={name: found for name in _PACKAGES if (found := package_version(name))},
+        packages={**package_versions(["opp", "hydra-core"]), **versions},
         python=platform.python_version(),
         system=f"{platform.system()} {platform.machine()}",
         commit=_commit(),
@@ -41,6 +40,7 @@ def provenance() -> Provenance:
     )
 
 
+@cache
 def _commit() -> str | None:
     if (_ROOT / ".git").exists():
         with suppress(OSError, subprocess.CalledProcessError):
@@ -58,6 +58,7 @@ def _git(*arguments: str) -> str:
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
 
 
+@cache
 def _cpu() -> str:
     with suppress(OSError):
         for line in Path("/proc/cpuinfo").read_text().splitlines():

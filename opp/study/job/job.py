@@ -180,6 +180,11 @@ class Job:
     def key(self) -> str:
         return f"{self.family}@{self.options.time_limit:.12g}s"
 
+    @property
+    def file(self) -> str | None:
+        """The end of the path of its instance's file, as a record gives it."""
+        return self.source.short_path if isinstance(self.source, InstanceFile) else None
+
     def instance(self) -> Instance:
         return self.source.instance()
 

@@ -16,7 +16,7 @@ from typing import TypeVar
 import msgspec
 
 from opp.formats.atomic import WriteError, remove_file, retry, write_file
-from opp.formats.instance_json import encode_instance, parse_instance
+from opp.formats.instance_json import encode_instance, instance_hash, parse_instance
 from opp.formats.strict_json import require_format
 from opp.formats.text import naming, read_text
 from opp.problem.errors import InputError
@@ -124,6 +124,14 @@ class ResultsFolder:
         instance_hash = hashlib.sha256(data).hexdigest()
         _write_unless_there(self.instance_path(instance_hash), data)
         return instance_hash
+
+    def holds_instance(self, wanted: str) -> bool:
+        """Say whether the copy of the instance with this hash is there, in whatever layout."""
+        with suppress(OSError, InputError):
+            data = retry(self.instance_path(wanted).read_bytes)
+            is_as_written = hashlib.sha256(data).hexdigest() == wanted
+            return is_as_written or instance_hash(self.instance(wanted)) == wanted
+        return False
 
     def instance(self, instance_hash: str) -> Instance:
         path = self.instance_path(instance_hash)

@@ -1,189 +1,160 @@
-"""Decides which jobs a results folder still lacks, and builds the record of a job that has run."""
+"""Compares the jobs of a sweep with a results folder, and keeps the folder's account of the sweep.
 
-import os
+`plan_sweep` only reads. The `Plan` that it returns writes what precedes and follows the runs.
+"""
+
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from msgspec import structs
 
 from opp.formats.atomic import WriteError
+from opp.formats.instance_json import instance_hash
 from opp.formats.text import naming
-from opp.methods.catalog import METHODS
-from opp.problem.errors import InputError
-from opp.problem.wording import counted
-from opp.study.identity.fingerprint import (
-    Fingerprint,
-    built_in_fingerprint,
-    content_hash,
-    own_fingerprint,
-    scan_file,
-    user_code,
-)
-from opp.study.identity.provenance import provenance
+from opp.problem.errors import InputError, OppError
+from opp.problem.wording import counted, listed
+from opp.study.identity.fingerprint import Fingerprint, MethodHash, content_hash, fingerprint
 from opp.study.job.instances import GeneratedInstance, InstanceFile
 from opp.study.job.job import Job
-from opp.study.job.method_files import copy_name
 from opp.study.results import snapshot
 from opp.study.results.folder import ResultsFolder
 from opp.study.results.instance_names import save_names
-from opp.study.results.record import NO_INSTANCE, Record
-from opp.study.results.reuse import is_reusable
+from opp.study.results.record import NO_INSTANCE, Record, new_record
 
 _REASONS_SHOWN = 12
+_FILES_NAMED = 3
 
 
-def fingerprint(job: Job) -> Fingerprint:
-    """Return the fingerprint of the job's method, as its files are on disk now."""
-    if job.own is not None:
-        return own_fingerprint(job.own.module(), job.own.search_path, job.files)
-    return built_in_fingerprint(job.method, job.options.engine, job.files)
+def plan_sweep(jobs: Sequence[Job], results: ResultsFolder) -> "Plan":
+    """Sort the jobs by what the folder holds of them. Nothing is written or printed."""
+    plan = Plan(results)
+    for job in jobs:
+        plan.add(job)
+    return plan
 
 
-def new_record(
-    job: Job,
-    instance_hash: str,
-    code: Fingerprint,
-    imported: Mapping[str, str] | None = None,
-    **outcome: Any,
-) -> Record:
-    """Return the record of a job that has just ended, with the fields of its `outcome`.
+class Plan:
+    """What a sweep has to do. Each job is in one of `done`, `reusable` and `pending`.
 
-    `imported` is what `imports.imported_files()` gave in the method's process.
+    Attributes:
+        done: The jobs whose record is still what they would give.
+        reusable: The jobs that would give the same as a run under another time limit.
+        pending: The jobs to be solved.
+        stale: By key, why a pending job's record no longer counts, as in "as x.py has changed".
+        failed_before: The keys of the jobs that failed when they last ran.
     """
-    covered = set(map(str, code.modules.values()))
-    beyond = {path: digest for path, digest in (imported or {}).items() if path not in covered}
-    libraries = dict(code.libraries)
-    if beyond and job.own is not None:
-        names = [name for path in beyond for name in scan_file(Path(path)).imports]
-        libraries |= user_code(names, job.own.search_path, own_package=False).libraries
-    machine = provenance()
-    return Record(
-        key=job.key,
-        config=job.config,
-        instance=job.source.name,
-        instance_hash=instance_hash,
-        method_hash=code.hash,
-        audit=job.own is None and METHODS[job.method].reading == "printed",
-        finished=datetime.now(UTC).isoformat(timespec="seconds"),
-        memory_limit=job.memory_limit,
-        file=_short_path(job),
-        method_files=tuple(map(copy_name, job.files.patterns)),
-        imported={_relative(path, job.files.folder): beyond[path] for path in sorted(beyond)},
-        provenance=structs.replace(machine, packages=machine.packages | libraries),
-        **outcome,
-    )
-
-
-class Ledger:
-    """Compares the jobs of a sweep with the runs in a folder. Each input is hashed once."""
 
     def __init__(self, results: ResultsFolder) -> None:
         self.results = results
-        self._instance_hashes: dict[str, str] = {}
-        self._fingerprints: dict[Hashable, Fingerprint] = {}
-        self._content_hash = cache(content_hash)
-        self._why_again: dict[str, str] = {}
-        self._warnings: list[str] = []
+        self.jobs: list[Job] = []
+        self.done: list[Job] = []
+        self.reusable: list[Job] = []
+        self.pending: list[Job] = []
+        self.stale: dict[str, str] = {}
+        self.failed_before: set[str] = set()
         self._failed = set(results.failure_keys())
         self._families: dict[str, list[str]] = defaultdict(list)
         for key in results.run_keys():
             self._families[key.rpartition("@")[0]].append(key)
+        self._records_to_save: list[Record] = []
+        self._instance_hashes: dict[str, str] = {}
+        self._instances_to_save: list[GeneratedInstance | InstanceFile] = []
+        self._fingerprints: dict[Hashable, Fingerprint] = {}
+        self._content_hash = cache(content_hash)
+        self._warnings: list[str] = []
 
-    def instance_hash(self, job: Job) -> str:
-        """Return the hash of the job's instance, which is also stored, or mended if damaged."""
-        return self._hash_once(job.source)
-
-    def fingerprint(self, job: Job) -> Fingerprint:
+    def add(self, job: Job) -> None:
         if job.code_key not in self._fingerprints:
             with naming(f"method {job.method}"):
                 job.files.require()
-            self._fingerprints[job.code_key] = fingerprint(job)
-        return self._fingerprints[job.code_key]
-
-    def is_done(self, job: Job) -> bool:
-        """Say whether the folder has the job's run. If so, a failure beside that is cleared."""
-        self.fingerprint(job)  # This also checks the job's files, before anything is stored.
-        if job.key not in self._families[job.family] or not (run := self.results.run(job.key)):
-            return False
-        if job.rerun == "all":
-            return False
-        if why := self._why_outdated(job, run):
-            self._why_again[job.key] = why
-            return False
-        if job.rerun == "caveats" and run.caveat:
-            self._why_again[job.key] = "as rerun=caveats asks"
-            return False
+            self._fingerprints[job.code_key] = fingerprint(job, afresh=True)
+        self.jobs.append(job)
         if job.key in self._failed:
-            self.results.clear_failure(job.key)
-        if not _is_same_ending(run.file, _short_path(job)):
-            self.results.save(structs.replace(run, file=_short_path(job)))  # The file has moved.
-        return True
+            self.failed_before.add(job.key)
+        has_run = job.rerun != "all" and job.key in self._families[job.family]
+        run = self.results.run(job.key) if has_run else None
+        why = run and self._why_stale(job, run)
+        if run and not why:
+            self.done.append(job)
+            if not _is_same_ending(run.file, job.file):  # The instance's file has moved.
+                self._records_to_save.append(structs.replace(run, file=job.file))
+        elif copy := self._copy_from_another_limit(job):
+            self.reusable.append(job)
+            self._records_to_save.append(copy)
+        else:
+            self.pending.append(job)
+            if why:
+                self.stale[job.key] = why
 
-    def reuse(self, job: Job) -> bool:
-        """Store a copy of a run under another time limit, if a fresh run would give the same."""
-        if job.rerun == "all" or job.own is not None:
-            return False
-        for key in self._families[job.family]:
-            run = None if key == job.key else self.results.run(key)
-            if (
-                run
-                and is_reusable(run, job.options.time_limit)
-                and not self._why_outdated(job, run)
-            ):
-                origin = run.reused_from or key
-                copy = structs.replace(
-                    run, key=job.key, config=job.config, reused_from=origin, file=_short_path(job)
-                )
-                if not copy.caveat:
-                    self.results.save(copy)
-                    self._why_again.pop(job.key, None)
-                    return True
-        return False
+    def begin(
+        self, command: Sequence[str] | None = None, config_files: Iterable[Path] = ()
+    ) -> None:
+        """Enter the sweep in the folder, and say why any record is replaced.
 
-    def begin(self, jobs: Sequence[Job], command: Sequence[str] | None = None) -> None:
-        """Note the sweep in the folder, and say why any stored run is solved again.
-
-        `command` has the arguments of `opp-run`.
+        `command` has the arguments of `opp-run`, and `config_files` the files that Hydra read.
         """
-        sources = {job.source.key: job.source for job in jobs}.values()
+        sources = {job.source.key: job.source for job in self.jobs}.values()
         files = [source for source in sources if isinstance(source, InstanceFile)]
         save_names((file for file in files if file.typed), self.results)
-        self.results.save_sweep(job.key for job in jobs)
-        copies = [*snapshot.files_of_instances(jobs), *snapshot.config_files(command or ())]
-        for job in {job.code_key: job for job in jobs}.values():
-            copies += snapshot.files_of_method(job, self.fingerprint(job))
+        self.results.save_sweep(job.key for job in self.jobs)
+        for file in files:
+            self._instance_hash(file)  # This gathers the reader's warnings.
+        for source in self._instances_to_save:
+            self.results.save_instance(source.instance())
+        for record in self._records_to_save:
+            self.results.save(record)
+        for key in self.failed_before:
+            self.results.clear_failure(key)
+        copies = [*snapshot.files_of_instances(self.jobs)]
+        copies += snapshot.config_files(command or (), config_files)
+        for job in _one_of_each_code(self.jobs):
+            copies += snapshot.files_of_method(job, self._fingerprints[job.code_key])
         snapshot.save_copies(copies, self.results)
         # A repeat runs on the copies of another folder, so its command says nothing of the study.
         if command is not None and all(file.typed for file in files):
-            snapshot.save_command(command, jobs, self.results)
-        for file in files:
-            self._hash_once(file)  # This gathers the reader's warnings.
+            snapshot.save_command(command, self.jobs, self.results)
         for warning in self._warnings:
             print(f"warning: {warning}", file=sys.stderr)
-        reasons = Counter(self._why_again.values()).most_common()
+        reasons = Counter(self.stale.values()).most_common()
         if rest := reasons[_REASONS_SHOWN:]:
             reasons[_REASONS_SHOWN:] = [("for like reasons", sum(count for _, count in rest))]
         for why, count in reasons:
-            print(f"note: solving {counted(count, 'stored run')} again, {why}", file=sys.stderr)
+            print(f"note: solving {counted(count, 'run')} again, {why}", file=sys.stderr)
 
-    def finish(self, jobs: Sequence[Job]) -> None:
-        """Act on what only the runs of `jobs` could reveal: their imports, and their instances."""
-        paths, unrepeatable = set(), set()
-        for job in jobs:
+    def finish(self, unrecorded: Mapping[str, str]) -> dict[str, str]:
+        """Return by key why each pending job failed, and warn of what only the runs could reveal.
+
+        `unrecorded` has by key the errors that left no record. They are given one.
+        """
+        failed, modules, unrepeatable = {}, set(), set()
+        edits = {job.code_key: self._edited_files(job) for job in _one_of_each_code(self.pending)}
+        outdated: Counter[tuple[str, str]] = Counter()
+        for job in self.pending:
+            if record := self.results.failure(job.key):
+                failed[job.key] = str(record.error)
+            elif job.key in unrecorded:
+                failed[job.key] = unrecorded[job.key]
+                self._save_failure(job, unrecorded[job.key])
             transform = job.source.transform if isinstance(job.source, GeneratedInstance) else None
-            if job.own is None and transform is None:
-                continue
-            if record := self.results.failure(job.key) or self.results.run(job.key):
-                paths |= {(job.files.folder / path).resolve() for path in record.imported}
+            edited = edits[job.code_key]
+            if (job.own or transform or edited) and (record := record or self.results.run(job.key)):
+                modules |= {(job.files.folder / path).resolve() for path in record.imported}
                 first = self._instance_hashes.setdefault(job.source.key, record.instance_hash)
                 if transform is not None and record.instance_hash != first:
                     unrepeatable.add(transform.target)
+                now = self._fingerprints[job.code_key].hash
+                if edited and not record.error and record.method_hash != now:
+                    outdated[job.method, edited] += 1
+        for (method, edited), count in outdated.items():
+            print(
+                f"warning: {edited} changed during the sweep, so {counted(count, 'run')} of "
+                f"{method} may have used another version; the same command solves those again",
+                file=sys.stderr,
+            )
         for target in sorted(unrepeatable):
             print(
                 f"warning: {target} gave different instances for one seed, so their runs cannot be "
@@ -192,29 +163,65 @@ class Ledger:
             )
         importers = {path for code in self._fingerprints.values() for path in code.modules.values()}
         with suppress(WriteError):  # The runs are stored, and a full disk has failed the others.
-            snapshot.save_copies(snapshot.imported_modules(sorted(paths), importers), self.results)
+            copies = snapshot.imported_modules(sorted(modules), importers)
+            snapshot.save_copies(copies, self.results)
+        return failed
 
-    def _hash_once(self, source: GeneratedInstance | InstanceFile) -> str:
+    def _edited_files(self, job: Job) -> str:
+        """Name the method's files that were written since the plan, and hash them as they are."""
+        before = self._fingerprints[job.code_key]
+        with suppress(InputError):  # Its module is gone, and its later runs have failed.
+            self._fingerprints[job.code_key] = fingerprint(job)
+        differences = before.stamp.items() ^ self._fingerprints[job.code_key].stamp.items()
+        names = sorted({path.name for path, _ in differences})
+        more = [f"{len(names) - _FILES_NAMED} more"] if names[_FILES_NAMED:] else []
+        return listed(names[:_FILES_NAMED] + more) if names else ""
+
+    def _save_failure(self, job: Job, error: str) -> None:
+        with suppress(OppError):  # On a full disk the report lists the job as missing.
+            saved = NO_INSTANCE
+            with suppress(InputError):
+                saved = self.results.save_instance(job.instance())
+            self.results.save(new_record(job, saved, self._fingerprints[job.code_key], error=error))
+
+    def _copy_from_another_limit(self, job: Job) -> Record | None:
+        if job.rerun == "all":
+            return None
+        others = (key for key in self._families[job.family] if key != job.key)
+        for run in filter(None, map(self.results.run, others)):
+            if run.holds_under(job.options.time_limit) and not self._why_stale(job, run):
+                origin = run.reused_from or run.key
+                copy = structs.replace(
+                    run, key=job.key, config=job.config, reused_from=origin, file=job.file
+                )
+                if not copy.caveat:
+                    return copy
+        return None
+
+    def _instance_hash(self, source: GeneratedInstance | InstanceFile) -> str:
+        """Return the hash of an instance, and note if the folder's copy is missing or damaged."""
         if source.key not in self._instance_hashes:
             try:
-                instance = (
+                found = instance_hash(
                     source.instance(self._warnings.append)
                     if isinstance(source, InstanceFile)
                     else source.instance()
                 )
-                self._instance_hashes[source.key] = self.results.save_instance(instance)
             except InputError:  # The job will fail, and say why.
-                self._instance_hashes[source.key] = NO_INSTANCE
+                found = NO_INSTANCE
+            if found != NO_INSTANCE and not self.results.holds_instance(found):
+                self._instances_to_save.append(source)
+            self._instance_hashes[source.key] = found
         return self._instance_hashes[source.key]
 
-    def _why_outdated(self, job: Job, run: Record) -> str | None:
-        """Return why `run` is not what the job would give today, if it is not."""
-        if run.instance_hash != self.instance_hash(job):
+    def _why_stale(self, job: Job, run: Record) -> str | None:
+        """Return why `run` is not what the job asks for today, if it is not."""
+        if run.instance_hash != self._instance_hash(job.source):
             if isinstance(job.source, InstanceFile):
                 return f"as the instance {job.source.name} has changed"
             return "as the generator now gives other instances"
-        if run.method_hash != self.fingerprint(job).hash:
-            return f"as {_what_changed(job, run, self.fingerprint(job))}"
+        if run.method_hash != (code := self._fingerprints[job.code_key]).hash:
+            return f"as {_what_changed(job, run, code)}"
         for path, digest in run.imported.items():
             if self._content_hash(job.files.folder / path) != digest:
                 return f"as {Path(path).name}, which {job.method} imports, has changed"
@@ -222,32 +229,29 @@ class Ledger:
             return "as memory_limit may be too low"
         if job.log and not self.results.log_path(run.reused_from or run.key).is_file():
             return "to keep a log"
+        if job.rerun == "caveats" and run.caveat:
+            return "as rerun=caveats asks"
         return None
 
 
 def _what_changed(job: Job, run: Record, code: Fingerprint) -> str:
-    then, now = run.provenance.packages, provenance().packages | dict(code.libraries)
-    solvers = ("ortools", "cplex", "docplex")
-    for name in ("opp", *solvers, *code.libraries):
-        if name in then and name in now and then[name] != now[name]:
-            return f"{name}, on which {job.method} depends, went from {then[name]} to {now[name]}"
-    if run.method_hash.partition("-")[0] == code.hash.partition("-")[0]:
-        return f"a file that {job.method} reads has changed"
-    behind = "the part of opp that it can call" if job.own else "its solver"
-    return f"the code of {job.method}, or {behind}, has changed"
+    then, now = MethodHash.parse(run.method_hash), MethodHash.parse(code.hash)
+    if then.was_edited:
+        return f"a file of {job.method} changed while it ran"
+    for name, version in code.versions.items():
+        if (earlier := run.provenance.packages.get(name, version)) != version:
+            return f"{name}, on which {job.method} depends, went from {earlier} to {version}"
+    if then.of_opp != now.of_opp:
+        return f"opp has been updated, and with it the code behind {job.method}"
+    if then.of_others != now.of_others:
+        return f"the {'code' if job.own else 'solver'} of {job.method} has changed"
+    return f"a file that {job.method} reads has changed"
 
 
-def _short_path(job: Job) -> str | None:
-    return job.source.short_path if isinstance(job.source, InstanceFile) else None
+def _one_of_each_code(jobs: Iterable[Job]) -> Iterable[Job]:
+    return {job.code_key: job for job in jobs}.values()
 
 
 def _is_same_ending(one: str | None, other: str | None) -> bool:
     shorter, longer = sorted((f"/{one}", f"/{other}"), key=len)
     return longer.endswith(shorter)
-
-
-def _relative(path: str, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(path, folder)).as_posix()
-    except ValueError:  # It is on another drive. The name alone matches no file, which is safe.
-        return Path(path).name

@@ -1,17 +1,24 @@
 """The files of a results folder: a run's record, a sweep's keys, and an instance's name."""
 
+import os
 import re
 from collections import defaultdict
-from collections.abc import Iterable
-from pathlib import PurePosixPath
+from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from msgspec import Struct, json, structs
 
 from opp.formats.schedule_json import ScheduleDocument
+from opp.methods.catalog import METHODS
 from opp.methods.common.outcome import is_late
 from opp.problem.result import Status
-from opp.study.identity.provenance import Provenance
+from opp.study.identity.fingerprint import Fingerprint, MethodHash
+from opp.study.identity.import_graph import scan_file, user_code
+from opp.study.identity.provenance import Provenance, provenance
+from opp.study.job.job import Job
+from opp.study.job.method_files import copy_name
 
 RUN_FORMAT, SWEEP_FORMAT, NAME_FORMAT = "opp-run", "opp-sweep", "opp-name"
 NEWEST_VERSION = {RUN_FORMAT: 5, SWEEP_FORMAT: 1, NAME_FORMAT: 1}
@@ -120,6 +127,13 @@ class Record(Struct, frozen=True, kw_only=True):
         too_large = self.result is not None and self.result.status is Status.SIZE_LIMIT
         return too_large and bool(self.config["method"].get("control"))
 
+    def holds_under(self, time_limit: float) -> bool:
+        """Say whether the run would have gone the same way under another time limit."""
+        if self.result is None or self.has_own_method or self.caveat:
+            return False
+        method = METHODS[self.config["method"]["name"]]
+        return method.is_reusable(self.result.result(), self.config["time_limit"], time_limit)
+
     def fits_in(self, memory_limit: float | None) -> bool:
         """Say whether the run is known to have kept to `memory_limit`."""
         known = [mb for mb in (self.peak_mb, self.memory_limit) if mb is not None]
@@ -134,15 +148,60 @@ class Record(Struct, frozen=True, kw_only=True):
         return is_edited or is_other_instance or not run.fits_in(self.memory_limit)
 
 
+def new_record(
+    job: Job,
+    instance_hash: str,
+    code: Fingerprint,
+    imported: Mapping[str, str] | None = None,
+    after: Fingerprint | None = None,
+    **outcome: Any,
+) -> Record:
+    """Return the record of a job that has just ended, with the fields of its `outcome`.
+
+    `code` and `after` are the method's fingerprints from before and after the run. `imported` has
+    by path the SHA-256 of each user's module that the method's process loaded.
+    """
+    imported = imported or {}
+    beyond = sorted(imported.keys() - set(map(str, code.modules.values())))
+    versions = code.versions
+    if beyond and job.own is not None:
+        names = [name for path in beyond for name in scan_file(Path(path)).imports]
+        versions |= user_code(names, job.own.search_path, own_package=False).libraries
+    return Record(
+        key=job.key,
+        config=job.config,
+        instance=job.source.name,
+        instance_hash=instance_hash,
+        method_hash=code.hash_of_run(after or code, imported),
+        audit=job.own is None and METHODS[job.method].reading == "printed",
+        finished=datetime.now(UTC).isoformat(timespec="seconds"),
+        memory_limit=job.memory_limit,
+        file=job.file,
+        method_files=tuple(map(copy_name, job.files.patterns)),
+        imported={_relative(path, job.files.folder): imported[path] for path in beyond},
+        provenance=provenance(versions),
+        **outcome,
+    )
+
+
+def _relative(path: str, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # It is on another drive. The name alone matches no file, which is safe.
+        return Path(path).name
+
+
 def code_versions(runs: Iterable[Record]) -> dict[str, int]:
     """Return for each method how many versions of its code and files made these runs, at least."""
     seen: dict[tuple[str, ...], set[str]] = defaultdict(set)
     for run in runs:
         method = run.config["method"]
         code = method["name"], str(method.get("_target_")), str(run.config["engine"])
-        code_hash, _, files_hash = run.method_hash.partition("-")
-        seen[code].add(code_hash)
-        if files_hash:  # Other parameters may rightly name other files.
+        parts = MethodHash.parse(run.method_hash)
+        seen[code].add(parts.of_opp + parts.of_others)
+        if parts.was_edited:
+            seen[code].add("as edited")
+        if files_hash := parts.of_files:  # Other parameters may rightly name other files.
             params = [method.get("params"), run.config.get("solver_params")]
             seen[*code, "params", repr(json.encode(params, order="sorted"))].add(files_hash)
         for path, content in run.imported.items():

@@ -13,13 +13,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from opp.formats.atomic import write_file
-from opp.study.identity.fingerprint import Fingerprint, user_code
+from opp.study.identity.fingerprint import Fingerprint
+from opp.study.identity.import_graph import user_code
 from opp.study.job.instances import GeneratedInstance, InstanceFile, home_expanded
 from opp.study.job.job import Job
 from opp.study.job.method_files import copy_name, is_external
 from opp.study.job.user_modules import OPP_FOLDER, is_users_file
 from opp.study.results.folder import ResultsFolder
-from opp.study.sweep.config_files import FILES_READ
 
 _LARGEST_COPY_MB = 200
 _MARKER = ".opp-sources"
@@ -63,11 +63,13 @@ def imported_modules(paths: Iterable[Path], importers: Iterable[Path]) -> Copies
         yield path.relative_to(Path.cwd() if is_portable else root).as_posix(), path
 
 
-def config_files(command: Sequence[str]) -> Copies:
+def config_files(command: Sequence[str], files: Iterable[Path]) -> Copies:
+    """Place those of the config `files` that lie in a folder which `command` names."""
+    files = sorted(files)
     for typed in _config_folders(command):
         folder = Path(home_expanded(typed)).resolve()
         if folder not in (OPP_FOLDER / "conf", OPP_FOLDER.parent / "conf"):
-            for path in sorted(path for path in FILES_READ if path.is_relative_to(folder)):
+            for path in (path for path in files if path.is_relative_to(folder)):
                 yield f"{copy_name(typed)}/{path.relative_to(folder).as_posix()}", path
 
 

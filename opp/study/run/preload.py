@@ -12,7 +12,7 @@ from opp.methods.common.engines import ENGINES
 from opp.methods.common.options import Options
 from opp.methods.own.preload import preload
 from opp.problem.instance import Instance, Line, Order
-from opp.study.identity.fingerprint import user_code
+from opp.study.identity.import_graph import user_code
 from opp.study.job.user_modules import is_users_file
 
 

@@ -14,13 +14,12 @@ from opp.methods.common.engines import ENGINES
 from opp.methods.registry import require_settings
 from opp.problem.errors import InputError, SolverError
 from opp.problem.result import Status
-from opp.study.identity.fingerprint import Fingerprint
+from opp.study.identity.fingerprint import Fingerprint, fingerprint
 from opp.study.job.error_text import describe_error
 from opp.study.job.instances import GeneratedInstance
 from opp.study.job.job import Job, digest
 from opp.study.results.folder import ResultsFolder
-from opp.study.results.ledger import fingerprint, new_record
-from opp.study.results.record import NO_INSTANCE, Record
+from opp.study.results.record import NO_INSTANCE, Record, new_record
 from opp.study.run.client import MethodProcess
 from opp.study.run.messages import Answer
 
@@ -72,7 +71,7 @@ class JobRunner:
         except Exception as error:
             answer = Answer(error=describe_error(error))
         code, fields = self._fingerprints[job.code_key], _record_fields(job, answer)
-        return new_record(job, instance_hash, code, process.imported, **fields)
+        return new_record(job, instance_hash, code, process.imported, fingerprint(job), **fields)
 
     def close(self) -> None:
         while self._own:

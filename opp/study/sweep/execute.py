@@ -7,20 +7,20 @@ launches them, and accounts for every one that failed.
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from opp.problem.errors import OppError
 from opp.problem.wording import counted
 from opp.study.job.job import Job
 from opp.study.launch.executor import launch_jobs
 from opp.study.results.folder import ResultsFolder
-from opp.study.results.ledger import Ledger, new_record
+from opp.study.results.ledger import plan_sweep
 from opp.study.results.record import CAVEATS
 from opp.study.run.runner import JobRunner
 from opp.study.sweep.app import read_command
+from opp.study.sweep.config_files import FILES_READ
 from opp.study.sweep.tuning import tune
 
 # Runs the jobs and stores their records. Returns by key the errors that have no record yet.
@@ -84,49 +84,28 @@ def solve_jobs(
 
     `command` has the arguments of `opp-run`, which the folder keeps.
     """
-    folder, results = (
-        results.folder,
-        ResultsFolder(results.folder.absolute()),
-    )  # A task may change its folder.
-    ledger = Ledger(results)
-    undone = [job for job in jobs if not ledger.is_done(job)]
-    pending = [job for job in undone if not ledger.reuse(job)]
+    # A task may change its working folder.
+    plan = plan_sweep(jobs, ResultsFolder(results.folder.absolute()))
     with closing(JobRunner()) as runner:
-        runner.require_runnable(pending)
-    ledger.begin(jobs, command)
-    failed = {}
-    if pending:
-        print(f"{len(pending)} of {len(jobs)} runs to solve", file=sys.stderr)
-        for job in pending:
-            results.clear_failure(job.key)
-        try:
-            failed = _failures(pending, launch(pending, results), ledger)
-        finally:
-            ledger.finish(pending)
-    records = filter(None, map(results.failure, failed))
+        runner.require_runnable(plan.pending)
+    plan.begin(command, FILES_READ)
+    unrecorded = {}
+    try:
+        if plan.pending:
+            print(f"{len(plan.pending)} of {len(jobs)} runs to solve", file=sys.stderr)
+            unrecorded = launch(plan.pending, plan.results)
+    finally:
+        failed = plan.finish(unrecorded)
+    records = filter(None, map(plan.results.failure, failed))
     return SweepSummary(
-        folder,
+        results.folder,
         keys=[job.key for job in jobs],
-        done_before=len(jobs) - len(undone),
-        reused=len(undone) - len(pending),
-        solved=len(pending) - len(failed),
+        done_before=len(plan.done),
+        reused=len(plan.reusable),
+        solved=len(plan.pending) - len(failed),
         failed=failed,
         controls_too_large=sum(record.is_control_too_large for record in records),
     )
-
-
-def _failures(jobs: list[Job], unrecorded: dict[str, str], ledger: Ledger) -> dict[str, str]:
-    """Return the cause of each failed job, and store the failures that have no record yet."""
-    causes = {}
-    for job in jobs:
-        if record := ledger.results.failure(job.key):
-            causes[job.key] = str(record.error)
-        elif job.key in unrecorded:
-            causes[job.key] = unrecorded[job.key]
-            with suppress(OppError):  # On a full disk the report lists the job as missing.
-                inputs = ledger.instance_hash(job), ledger.fingerprint(job)
-                ledger.results.save(new_record(job, *inputs, error=causes[job.key]))
-    return causes
 
 
 def _warn_of_caveats(keys: list[str], results: ResultsFolder) -> None:

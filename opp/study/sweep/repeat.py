@@ -10,12 +10,11 @@ from typing import Any
 from opp.formats.text import naming
 from opp.problem.errors import InputError
 from opp.problem.wording import counted, listed
-from opp.study.identity.fingerprint import content_hash, own_fingerprint
+from opp.study.identity.fingerprint import content_hash, fingerprint, fingerprint_without
 from opp.study.job.instances import InstanceFile, home_expanded
 from opp.study.job.job import Job, JobBuilder
 from opp.study.job.method_files import EXTERNAL
 from opp.study.results.folder import ResultsFolder, read_record
-from opp.study.results.ledger import Ledger
 from opp.study.results.record import NO_INSTANCE, Record
 
 
@@ -29,15 +28,15 @@ def repeat_jobs(path: Path, settings: Mapping[str, Any]) -> list[Job]:
         records = _records_to_repeat(results, settings)
     else:
         results, records = ResultsFolder(path.resolve().parent.parent), [read_record(path)[0]]
-    builder, ledger = JobBuilder(), Ledger(results)
+    builder = JobBuilder()
     jobs, checked, changed = [], set(), set()
     for record in records:
         with naming(results.run_path(record.key) if path.is_dir() else path):
             jobs.append(job := _job(record, results, settings, builder))
         if (version := (job.code_key, record.method_hash, *record.imported.items())) not in checked:
             checked.add(version)
-            _require_code(job, ledger)
-            if _has_changed(job, record, ledger):
+            _require_code(job, results)
+            if _has_changed(job, record):
                 changed.add(job.method)
     if changed:
         cause = f"the code or the solver of {listed(sorted(changed))} has changed since those runs"
@@ -87,13 +86,13 @@ def _job(
     return replace(job, config=record.config, files=files)
 
 
-def _has_changed(job: Job, record: Record, ledger: Ledger) -> bool:
+def _has_changed(job: Job, record: Record) -> bool:
     if job.own is None or not record.imported:
-        return ledger.fingerprint(job).hash != record.method_hash
+        return fingerprint(job).hash != record.method_hash
     # In sources/, a plain import finds a module that lay outside the working folder.
     contents = set(record.imported.values())
-    code = own_fingerprint(job.own.module(), job.own.search_path, job.files, leave_out=contents)
-    paths = [*ledger.fingerprint(job).modules.values(), *map(Path, record.imported)]
+    code = fingerprint_without(job, contents)
+    paths = [*fingerprint(job).modules.values(), *map(Path, record.imported)]
     return code.hash != record.method_hash or not contents <= set(map(content_hash, paths))
 
 
@@ -101,18 +100,20 @@ def _is_in_sources(results: ResultsFolder) -> bool:
     return Path.cwd() == results.sources.resolve()
 
 
-def _require_code(job: Job, ledger: Ledger) -> None:
+def _require_code(job: Job, results: ResultsFolder) -> None:
     """Require the method's files, and refuse to run those of a folder that the user is not in."""
     if job.own is None:
         return
-    results, advice = ledger.results, ""
+    advice = ""
     if results.sources.is_dir() and not _is_in_sources(results):
         advice = (
             f". If you trust the copy in the results, run `cd {shlex.quote(str(results.sources))}` "
             "and `opp-run --repeat .. out=repeated`"
         )
     try:
-        modules = ledger.fingerprint(job).modules.values()
+        with naming(f"method {job.method}"):
+            job.files.require()
+        modules = fingerprint(job).modules.values()
     except InputError as error:
         raise InputError(f"{error}{advice}") from None
     for folder in (results.sources.resolve(), results.folder.resolve()):

@@ -2,6 +2,7 @@
 
 import hashlib
 import random
+from itertools import combinations, count
 from pathlib import Path
 
 import pytest
@@ -10,15 +11,17 @@ from msgspec import structs
 from opp import Status
 from opp.formats.schedule_json import ScheduleDocument
 from opp.methods.registry import solve_checked
+from opp.study.identity.fingerprint import fingerprint
 from opp.study.job.job import jobs_of
 from opp.study.job.transform import _LoadedCode
 from opp.study.job.user_modules import import_user_module
 from opp.study.results.folder import ResultsFolder
 from opp.study.results.instance_names import with_distinct_names
-from opp.study.results.ledger import Ledger, fingerprint, new_record
+from opp.study.results.ledger import plan_sweep
+from opp.study.results.record import code_versions, new_record
 from tests.support.configs import values_with
 from tests.support.slow_schedule import ONE_AT_A_TIME
-from tests.support.sweeps import write
+from tests.support.sweeps import runs, write
 
 # Each file holds a number, and the method's makespan depends on all of them and on its limit.
 FILES = {
@@ -53,25 +56,40 @@ def defaults():
     return values_with("orders=1")
 
 
-def sweep(folder, defaults, limit, stop_after=None):
-    """Sweep in this process, which is quick. Return the makespans, and how many were solved."""
+def sweep(folder, defaults, limit, stop_after=None, meddle=lambda: None):
+    """Sweep in this process, which is quick. Return the makespans, and how many were solved.
+
+    `meddle` is called between the steps of each run, as an edit may come at any moment.
+    """
     values = defaults | {"method": METHOD | {"files": ["data/*"]}, "time_limit": limit}
     generator = values["generator"] | {"_target_": "waves.late"}
     jobs = jobs_of(values | {"instance": "shops"}) + jobs_of(values | {"generator": generator})
-    store = ResultsFolder(Path(folder))
-    jobs, ledger = with_distinct_names(jobs, store), Ledger(store)
-    pending = [job for job in jobs if not (ledger.is_done(job) or ledger.reuse(job))]
-    ledger.begin(jobs)
-    for job in pending[:stop_after]:
-        instance = job.instance()
+    results = ResultsFolder(Path(folder))
+    plan = plan_sweep(with_distinct_names(jobs, results), results)
+    plan.begin()
+    for job in plan.pending[:stop_after]:
+        meddle()
+        instance, before = job.instance(), fingerprint(job)
+        meddle()
         with (code := _LoadedCode()).importable(job.own.search_path):
             function = import_user_module("sched").solve
+            meddle()
             result = ScheduleDocument.of(solve_checked(instance, function, job.options, job.params))
+        meddle()
         imported = {path: hashlib.sha256(data).hexdigest() for path, data in code.files.items()}
-        hashes = ledger.instance_hash(job), ledger.fingerprint(job), imported
-        store.save(new_record(job, *hashes, result=result))
-    runs = filter(None, (store.run(job.key) for job in jobs))
-    return {run.key: run.result.makespan for run in runs}, len(pending)
+        inputs = results.save_instance(instance), before, imported, fingerprint(job)
+        results.save(new_record(job, *inputs, result=result))
+    plan.finish({})
+    done = filter(None, (results.run(job.key) for job in plan.jobs))
+    return {run.key: run.result.makespan for run in done}, len(plan.pending)
+
+
+@pytest.fixture
+def study(here, monkeypatch):
+    monkeypatch.setattr("os.fsync", lambda _: None)
+    write("code/__init__.py", "")
+    for name, text in FILES.items():
+        write(name, text.format(1))
 
 
 @pytest.mark.parametrize(
@@ -92,7 +110,7 @@ def test_a_run_is_solved_again_on_request_or_above_the_memory_limit(
     result = ScheduleDocument(status=Status.UNKNOWN, seconds=seconds, picks=[])
     inputs = store.save_instance(job.instance()), fingerprint(job)
     store.save(new_record(jobs_of(defaults)[0], *inputs, result=result, peak_mb=500))
-    assert Ledger(store).is_done(job) == is_done
+    assert plan_sweep([job], store).done == [job] * is_done
 
 
 def test_a_run_under_another_limit_is_copied_and_a_changed_hash_is_explained(
@@ -105,30 +123,41 @@ def test_a_run_under_another_limit_is_copied_and_a_changed_hash_is_explained(
     )
     inputs = store.save_instance(long.instance()), fingerprint(long)
     store.save(run := new_record(long, *inputs, result=result))
-    assert Ledger(store).reuse(short) and store.run(short.key).reused_from == long.key
-    store.save(structs.replace(run, method_hash="other"))
-    ledger = Ledger(store)
-    assert not ledger.is_done(long)
-    ledger.begin([long])
-    assert "the code of full" in capsys.readouterr().err
+    plan = plan_sweep([short], store)
+    assert plan.reusable == [short] and store.run(short.key) is None
+    plan.begin()
+    assert store.run(short.key).reused_from == long.key
+    for key in (long.key, short.key):
+        store.save(structs.replace(run, key=key, method_hash="0123456789abcdef"))
+    plan_sweep([long], store).begin()
+    assert "opp has been updated" in capsys.readouterr().err
 
 
 def test_a_generator_that_differs_between_processes_is_warned_of(here, defaults, capsys):
     write("waves.py", FILES["waves.py"].format(1))
     generator = defaults["generator"] | {"_target_": "waves.late"}
-    (job,), ledger = jobs_of(defaults | {"generator": generator}), Ledger(ResultsFolder(here))
-    for instance_hash, warns in ((ledger.instance_hash(job), False), ("other", True)):
-        ledger.results.save(new_record(job, instance_hash, fingerprint(job), error="any"))
-        ledger.finish([job])
-        assert ("waves.late" in capsys.readouterr().err) == warns
+    (job,), results = jobs_of(defaults | {"generator": generator}), ResultsFolder(here)
+    jobs = [job, *jobs_of(defaults | {"generator": generator, "solver_seed": 1})]
+    for hashes in (("same", "same"), ("one", "other")):
+        plan = plan_sweep(jobs, results)
+        for job, instance_hash in zip(jobs, hashes, strict=True):
+            results.save(new_record(job, instance_hash, fingerprint(job), error="any"))
+        plan.finish({})
+        assert ("waves.late" in capsys.readouterr().err) == ("other" in hashes)
+
+
+def test_a_plan_writes_and_prints_nothing(study, here, defaults, capsys):
+    sweep("x", defaults, 60)
+    write("shops/a.txt", FILES["shops/a.txt"].format(2))
+    results, values = ResultsFolder(Path("x")), defaults | {"method": METHOD, "instance": "shops"}
+    before, _ = sorted(here.rglob("*")), capsys.readouterr()
+    plan = plan_sweep(jobs_of(values | {"time_limit": 60}), results)
+    assert list(plan.stale.values()) == ["as the instance a has changed"]
+    assert sorted(here.rglob("*")) == before and capsys.readouterr().err == ""
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_resuming_gives_what_a_fresh_folder_gives(here, defaults, monkeypatch, seed):
-    monkeypatch.setattr("os.fsync", lambda _: None)
-    write("code/__init__.py", "")
-    for name, text in FILES.items():
-        write(name, text.format(1))
+def test_resuming_gives_what_a_fresh_folder_gives(study, defaults, seed):
     dice, limit = random.Random(seed), 60
     sweep("x", defaults, limit)
     for step, change in enumerate(dice.sample([*FILES, "limit", "limit"], len(FILES) + 2)):
@@ -141,3 +170,43 @@ def test_resuming_gives_what_a_fresh_folder_gives(here, defaults, monkeypatch, s
         assert sweep("x", defaults, limit)[0] == sweep(f"fresh{step}", defaults, limit)[0], change
     write("sched.py", f"{Path('sched.py').read_text()}# Only a comment.")
     assert sweep("x", defaults, limit)[1] == 0
+
+
+@pytest.mark.parametrize("edited", FILES)
+def test_resuming_gives_the_same_after_an_edit_during_the_sweep_is_undone(study, defaults, edited):
+    def editing(*moments):
+        calls = count()
+
+        def meddle():
+            if (call := next(calls)) in moments:
+                write(edited, FILES[edited].format(5 if call == moments[0] else 1))
+
+        return meddle
+
+    fresh = sweep("fresh", defaults, 60)[0]
+    # Each of the two runs has four moments. An edit that is undone at 8 outlasts the sweep.
+    spans = [(1, 3), (2, 3), (6, 8), *random.Random(edited).sample([*combinations(range(9), 2)], 3)]
+    for number, span in enumerate(spans):
+        sweep(f"x{number}", defaults, 60, meddle=editing(*span))
+        write(edited, FILES[edited].format(1))
+        assert sweep(f"x{number}", defaults, 60)[0] == fresh, span
+        assert sweep(f"x{number}", defaults, 60)[1] == 0
+
+
+def test_a_comment_added_during_a_sweep_costs_no_run(study, defaults, capsys):
+    calls = count()
+
+    def comment():
+        if next(calls) == 1:  # The module has been hashed, and is about to be loaded.
+            write("code/near.py", "N = 1  # A comment.")
+
+    sweep("x", defaults, 60, meddle=comment)
+    assert sweep("x", defaults, 60)[1] == 0 and capsys.readouterr().err == ""
+
+
+def test_a_run_during_an_edit_is_kept_but_called_into_doubt(study, defaults, capsys):
+    sweep("x", defaults, 60, meddle=lambda: write("data/n.txt", "1"))
+    assert "n.txt changed during the sweep, so 2 runs of m" in capsys.readouterr().err
+    assert code_versions(runs("x")) == {"m": 2}
+    assert sweep("x", defaults, 60)[1] == 2
+    assert "a file of m changed while it ran" in capsys.readouterr().err

@@ -8,7 +8,6 @@ from msgspec import structs
 from opp.problem.result import Status, Step
 from opp.study.results.folder import ResultsFolder
 from opp.study.results.record import code_versions
-from opp.study.results.reuse import is_reusable
 from tests.support.instances import ROOT
 
 STORED = ResultsFolder(ROOT / "tests/data/stored")
@@ -54,7 +53,7 @@ def test_the_caveat_follows_from_the_times(seconds, cpu, workers, caveat):
     ],
 )
 def test_a_run_serves_another_limit_only_if_no_deadline_could_matter(method, run, limit, reusable):
-    assert is_reusable(run_of(**run, method=method, time_limit=60), limit) == reusable
+    assert run_of(**run, method=method, time_limit=60).holds_under(limit) == reusable
 
 
 def test_versions_are_counted_by_code_files_and_imports_but_not_by_parameters():
