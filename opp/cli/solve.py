@@ -134,11 +134,13 @@ def _summary_as_printed(result: opp.Result, unit: str) -> str:
     proved = all(step.status is opp.Status.OPTIMAL for step in result.steps)
     count = len(result.violations)
     verdict = f"rejects this schedule, with {counted(count, 'violation')}:"
+    model = "a restriction of " if METHODS[result.method].is_restriction else ""
     lines = [
         f"{result.instance}: {result.status}, objective {result.objective} {unit}, last pick at "
         f"{result.makespan} {unit} ({result.method} on {result.engine}, {result.seconds:.2f} s)",
-        "This solves the paper's equations as printed, not the problem as described, of which it "
-        f"gives no bound. The model was {'solved to the end' if proved else 'cut short'}.",
+        f"This solves {model}the paper's equations as printed, not the problem as described, of "
+        "which it gives no bound. "
+        f"The model was {'solved to the end' if proved else 'cut short'}.",
         f"The checker {verdict if count else 'finds no violation.'}",
     ]
     return "\n  ".join(["\n".join(lines), *result.violations])

@@ -22,6 +22,8 @@ class Method:
         module: The module whose `solve(name, instance, options, **keywords)` runs it.
         keywords: What tells it from the other methods of that module.
         reading: Whether it solves the problem as described, or the equations as printed.
+        is_restriction: Whether its model allows only some schedules of that reading, so that its
+            bound and its proofs hold for that model alone.
         engines: The engines that it runs on. The default is the first that takes the instance.
         features: The features of an instance that it can plan with, where its engine can too.
         arguments: Which of "assignment", "start" and "free" it takes, as `solve`'s `subproblem`.
@@ -38,6 +40,7 @@ class Method:
     module: str
     keywords: Mapping[str, str] = field(default_factory=dict, hash=False)
     reading: Reading = "described"
+    is_restriction: bool = False
     engines: tuple[str, ...] = ("cpo", "cpsat")
     features: tuple[str, ...] = ()
     arguments: tuple[str, ...] = ()
@@ -151,6 +154,16 @@ _METHODS = (
         keywords={"model": "solve_every_copy"},
         reading="printed",
         max_lines=200,
+        first_deadline=1,
+    ),
+    Method(
+        name="printed_tied",
+        label="Full model as printed, copies tied",
+        module="opp.methods.printed",
+        keywords={"model": "solve_tied_copies"},
+        reading="printed",
+        is_restriction=True,
+        max_lines=500,
         first_deadline=1,
     ),
     Method(

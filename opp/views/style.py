@@ -36,6 +36,7 @@ METHOD_STYLES = {
     "auto": MethodStyle("#000000", "*", (0, (1, 1.5))),
     "printed_full": MethodStyle("#332288", "D"),
     "printed_pairwise": MethodStyle("#AA3377", "v"),
+    "printed_tied": MethodStyle("#CC79A7", "d"),
     "printed_pickers": MethodStyle("#B35900", ">"),
     "printed_buffers": MethodStyle("#005A40", "<", (0, (3, 1.5))),
     "pyjobshop": MethodStyle("#D55E00", "X"),

@@ -11,7 +11,7 @@ from opp.formats.schedule_json import encode_schedule
 from opp.methods.common.operations import Operations
 from opp.methods.cpsat.reduced_copies import ReducedModel
 from opp.problem.generator import generate
-from tests.support.instances import ring, tiny_instances
+from tests.support.instances import few_products, ring, tiny_instances
 
 
 def two_lines(pickers, products=("a", "b")):
@@ -84,10 +84,7 @@ def test_the_reduced_model_agrees_with_every_copy(instance):
 @pytest.mark.parametrize("layout", ["L1", "L2", "L3"])
 @pytest.mark.parametrize("seed", range(4))
 def test_all_printed_full_models_agree_on_the_papers_layouts(layout, seed, engine):
-    """With so few products that orders share them."""
-    few = ["regular_locations=1", "extra_locations=1", "max_lines=2"]
-    overrides = [f"layout.segment_time={5 * seed}", *(f"generator.{value}" for value in few)]
-    instance = opp.generate(layout, 2 + seed % 2, seed, overrides=overrides)
+    instance = few_products(layout, seed)
     if engine == "cpsat":
         assert_the_reduction_keeps_the_optimum(instance)
     else:

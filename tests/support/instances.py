@@ -7,6 +7,7 @@ from pathlib import Path
 
 from hypothesis import strategies as st
 
+import opp
 from opp.problem.floor import Floor
 from opp.problem.generator import Recipe, generate
 from opp.problem.instance import SIDE_CONSTRAINTS, Instance, Line, Order
@@ -45,6 +46,13 @@ def tiny_instances(draw, max_lines=7):
         stock=stock,
         orders=orders,
     )
+
+
+def few_products(layout, seed):
+    """Two or three short orders on a layout of the paper, which often share a product."""
+    few = ["regular_locations=1", "extra_locations=1", "max_lines=2"]
+    overrides = [f"layout.segment_time={5 * seed}", *(f"generator.{value}" for value in few)]
+    return opp.generate(layout, 2 + seed % 2, seed, overrides=overrides)
 
 
 def random_floor_instance(seed, lines=8, features=None, longest=9):

@@ -12,6 +12,9 @@ from opp.problem.schedule import Pick, Schedule
 
 T = TypeVar("T")
 
+# As in a URL, so that no two variables share a name and none breaks a model's text.
+_ESCAPES = {code: f"%{code:02X}" for code in (*range(32), *b'%,"\\')}
+
 
 class OutOfTimeError(Exception):
     """The time limit passed while a model was being built."""
@@ -50,6 +53,17 @@ class Choice(NamedTuple):
 
     operation: Operation
     mode: Mode
+
+
+def variable_name(kind: str, *indices: Operation | Mode | str | int) -> str:
+    """Return a solver variable's name, such as "choice[O1,2,P1,B3]" for an operation and a mode."""
+    parts: list[str | int] = []
+    for index in indices:
+        if isinstance(index, Operation):
+            parts += index.order, index.number
+        else:
+            parts += index if isinstance(index, Mode) else (index,)
+    return f"{kind}[{','.join(str(part).translate(_ESCAPES) for part in parts)}]"
 
 
 class Placement(NamedTuple):

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations, product
 
-from opp.methods.common.operations import Choice, Operation, Operations
+from opp.methods.common.operations import Choice, Operation, Operations, Placement
 from opp.problem.instance import Instance, Mode
 
 
@@ -38,6 +38,11 @@ def earliest_start(instance: Instance, operation: Operation, buffer: str) -> int
     return (
         instance.depot_travel[buffer] if instance.stock[operation.line.product].get(buffer) else 0
     )
+
+
+def farthest_arrival(instance: Instance, operation: Operation) -> int:
+    """Return when the last copy of a line may start under (13)."""
+    return max(earliest_start(instance, operation, buffer) for buffer in instance.buffers)
 
 
 def may_overlap(one: Choice, other: Choice) -> bool:
@@ -72,3 +77,48 @@ def copy_horizon(operations: Operations) -> int:
     widest = max(map(len, operations.instance.pickers.values()))
     extra_copies = (widest - 1) * sum(operation.duration for operation in operations)
     return max(operations.instance.depot_travel.values()) + operations.horizon() + extra_copies
+
+
+class Slots:
+    """Where each copy lies when all copies of a line are tied to one start.
+
+    By (10), a picker does a line once in each buffer that it serves. So a line has as many slots as
+    the picker with the most has buffers, each as long as its pick. A picker's n-th buffer takes the
+    n-th slot, and a copy that occupies no one takes the first.
+    """
+
+    def __init__(self, operations: Operations) -> None:
+        self._operations, self._served = operations, operations.instance.pickers
+        self._count = max(map(len, self._served.values()))
+
+    def length(self, operation: Operation) -> int:
+        """Return the time from a line's start to the end of its last copy."""
+        return self._count * operation.duration
+
+    def offset(self, operation: Operation, mode: Mode) -> int:
+        """Return the time from a line's start to that of its copy in `mode`."""
+        return self._served[mode.picker].index(mode.buffer) * operation.duration
+
+    def placement(self, operation: Operation, mode: Mode, start: int) -> Placement:
+        return Placement(mode, start + self.offset(operation, mode))
+
+    def disjoint_lines(self) -> Iterator[tuple[Operation, Operation]]:
+        """Yield the lines of different orders, which all meet on every picker."""
+        pairs = self._operations.in_time(combinations(self._operations, 2))
+        return ((one, other) for one, other in pairs if one.order != other.order)
+
+    def lags(self, before: Operation, after: Operation) -> list[int]:
+        """Return the least time between the starts of successive lines, for each pair of modes.
+
+        It covers the ride between the chosen copies, (14), and all of the first line's slots, (15).
+        """
+        return [
+            max(
+                self.offset(before, origin)
+                + before.duration
+                + self._operations.travel(origin, target)
+                - self.offset(after, target),
+                self.length(before),
+            )
+            for origin, target in product(before.modes, after.modes)
+        ]

@@ -10,6 +10,7 @@ from opp.methods.cpo.disjunctions import solve_disjunctions
 from opp.methods.cpo.every_copy import solve_every_copy
 from opp.methods.cpo.intervals import solve_intervals, solve_within_buffers
 from opp.methods.cpo.runner import require_parameters
+from opp.methods.cpo.tied_copies import solve_tied_copies
 
 __all__ = [
     "require_parameters",
@@ -17,5 +18,6 @@ __all__ = [
     "solve_disjunctions",
     "solve_every_copy",
     "solve_intervals",
+    "solve_tied_copies",
     "solve_within_buffers",
 ]

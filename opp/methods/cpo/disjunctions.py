@@ -1,4 +1,4 @@
-"""The Full model as the paper encodes it: integer starts and pairwise disjunctions."""
+"""The Full model as described, with an integer start for each line and pairwise disjunctions."""
 
 from itertools import combinations
 from typing import Any
@@ -21,8 +21,6 @@ def solve_disjunctions(
 
 
 class _PairwiseModel:
-    """One start per line, since the paper's one per picker and buffer exceeds the size limit."""
-
     def __init__(self, operations: Operations) -> None:
         self.operations = operations
         self.cpo = CpoModel(name="disjunctions")
@@ -66,12 +64,7 @@ class _PairwiseModel:
         """Add equations (14) to (16)."""
         for before, after in self.operations.successive():
             times = self.operations.travel_times(before, after)
-            travel: Any = times[0]
-            if len(set(times)) > 1:
-                row, column = (
-                    self.modes.position.get(operation.index, 0) for operation in (before, after)
-                )
-                travel = self.cpo.element(times, row * len(after.modes) + column)
+            travel = self.modes.lookup_pair(before, after, times)
             self.cpo.add(self.end(before) + travel <= self.start[after.index])
 
     def read(self, solution: Any) -> list[Placement]:

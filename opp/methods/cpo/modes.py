@@ -5,7 +5,7 @@ from typing import Any
 
 from docplex.cp.model import CpoModel
 
-from opp.methods.common.operations import Operation, Operations
+from opp.methods.common.operations import Operation, Operations, variable_name
 from opp.problem.instance import Mode
 
 
@@ -15,7 +15,9 @@ class ModeVariables:
     def __init__(self, model: CpoModel, operations: Operations) -> None:
         self._model = model
         self.position = {
-            operation.index: model.integer_var(0, len(operation.modes) - 1)
+            operation.index: model.integer_var(
+                0, len(operation.modes) - 1, variable_name("mode", operation)
+            )
             for operation in operations
             if len(operation.modes) > 1
         }
@@ -33,6 +35,13 @@ class ModeVariables:
         if len(set(values)) == 1:
             return values[0]
         return self._model.element(values, self.position[operation.index])
+
+    def lookup_pair(self, first: Operation, second: Operation, values: list[int]) -> Any:
+        """Return the entry for both chosen modes. `values` runs through the second's fastest."""
+        if len(set(values)) == 1:
+            return values[0]
+        row, column = (self.position.get(operation.index, 0) for operation in (first, second))
+        return self._model.element(values, row * len(second.modes) + column)
 
     def read(self, solution: Any, operation: Operation) -> Mode:
         return operation.modes[

@@ -6,6 +6,7 @@ from opp.methods.cpsat.every_copy import solve_every_copy
 from opp.methods.cpsat.intervals import solve_intervals, solve_within_buffers
 from opp.methods.cpsat.reduced_copies import solve_reduced
 from opp.methods.cpsat.runner import require_parameters
+from opp.methods.cpsat.tied_copies import solve_tied_copies
 
 __all__ = [
     "require_parameters",
@@ -14,5 +15,6 @@ __all__ = [
     "solve_every_copy",
     "solve_intervals",
     "solve_reduced",
+    "solve_tied_copies",
     "solve_within_buffers",
 ]

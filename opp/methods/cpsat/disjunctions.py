@@ -1,4 +1,4 @@
-"""The Full model as the paper encodes it: integer starts and pairwise disjunctions."""
+"""The Full model as described, with an integer start for each line and pairwise disjunctions."""
 
 from itertools import combinations
 

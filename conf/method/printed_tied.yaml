@@ -1,0 +1,2 @@
+name: printed_tied
+control: true  # control_time_limit applies
