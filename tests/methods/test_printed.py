@@ -11,6 +11,7 @@ from opp.formats.schedule_json import encode_schedule
 from opp.methods.common.operations import Operations
 from opp.methods.cpsat.reduced_copies import ReducedModel
 from opp.problem.generator import generate
+from opp.study.sweep.configs import compose_job
 from tests.support.instances import few_products, ring, tiny_instances
 
 
@@ -23,8 +24,8 @@ def two_lines(pickers, products=("a", "b")):
     )
 
 
-def optimum(instance, method, engine=None):
-    result = opp.solve(instance, method, engine=engine, workers=1)
+def optimum(instance, method, engine=None, params=None):
+    result = opp.solve(instance, method, engine=engine, workers=1, params=params)
     assert result.steps[0].status in ("optimal", "infeasible")
     assert result.objective_bound == result.objective
     if result.objective is not None:
@@ -64,31 +65,65 @@ def test_the_printed_full_model_occupies_every_copy(pickers, products, objective
     assert optimum(instance, "printed_pairwise", engine) == objective
 
 
-def assert_the_reduction_keeps_the_optimum(instance):
-    expected = optimum(instance, "printed_pairwise", "cpsat")
-    assert optimum(instance, "printed_full") == expected
-    # Alone too, since the blocks often leave it nothing to do.
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
-    solved = solver.solve(ReducedModel(Operations.of(instance)).sat) == cp_model.OPTIMAL
-    assert (solver.objective_value if solved else None) == expected
-    return expected
+REPAIRS = [
+    pytest.param({}, id="as printed"),
+    pytest.param({"copies_block": False}, id="(8) to (12) repaired"),
+    pytest.param({"copies_wait": False}, id="(13) repaired"),
+    pytest.param({"copies_block": False, "copies_wait": False}, id="both repaired"),
+]
 
 
-@settings(max_examples=40)
-@given(tiny_instances(max_lines=4))
-def test_the_reduced_model_agrees_with_every_copy(instance):
-    assert_the_reduction_keeps_the_optimum(instance)
+def assert_the_models_agree(instance, params, engine):
+    expected = optimum(instance, "printed_pairwise", engine, params)
+    assert optimum(instance, "printed_full", params=params) == expected
+    if len(params) == 2:
+        assert opp.solve(instance, "full", engine="cpsat", workers=1).makespan == expected
+    if engine == "cpsat" and "copies_block" not in params:
+        # Alone too, since the blocks often leave it nothing to do.
+        model = ReducedModel(Operations.of(instance), wait="copies_wait" not in params)
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers = 1
+        solved = solver.solve(model.sat) == cp_model.OPTIMAL
+        assert (solver.objective_value if solved else None) == expected
 
 
+@pytest.mark.parametrize("params", REPAIRS)
+@settings(max_examples=30)
+@given(instance=tiny_instances(max_lines=4))
+def test_the_reduced_model_agrees_with_every_copy(params, engine, instance):
+    assert_the_models_agree(instance, params, engine)
+
+
+@pytest.mark.parametrize("params", REPAIRS)
 @pytest.mark.parametrize("layout", ["L1", "L2", "L3"])
 @pytest.mark.parametrize("seed", range(4))
-def test_all_printed_full_models_agree_on_the_papers_layouts(layout, seed, engine):
-    instance = few_products(layout, seed)
-    if engine == "cpsat":
-        assert_the_reduction_keeps_the_optimum(instance)
-    else:
-        assert optimum(instance, "printed_pairwise", engine) == optimum(instance, "printed_full")
+def test_all_printed_full_models_agree_on_the_papers_layouts(layout, seed, params, engine):
+    assert_the_models_agree(few_products(layout, seed), params, engine)
+
+
+def test_i5_needs_both_repairs():
+    instance = opp.generate("L1", 5, 4, overrides=["layout.segment_time=22"])
+    repairs = [{}, {"copies_block": False}, {"copies_block": False, "copies_wait": False}]
+    optima = [optimum(instance, "printed_full", params=params) for params in repairs]
+    assert (instance.name, optima) == ("I5", [420, 420, 354])
+
+
+@pytest.mark.parametrize("method", ["printed_full", "printed_pairwise"])
+def test_the_repair_keeps_one_product_apart_in_two_buffers_of_a_picker(method):
+    """(8) speaks of one buffer and (12) of two products, so neither would."""
+    instance = replace(two_lines({"P": ["B1", "B2"]}, "aa"), stock={"a": {"B1": 9, "B2": 9}})
+    result = opp.solve(instance, method, engine="cpsat", params={"copies_block": False})
+    assert (result.objective, result.status) == (20, "feasible")
+
+
+def test_only_a_repair_changes_a_runs_key():
+    def key(*overrides):
+        return compose_job(["method=printed_full", *overrides], None).key
+
+    assert key() == key("method.params.copies_wait=true") == "I1-printed_full-b0eb68cf9c8f@300s"
+    assert (
+        key("method.params.copies_wait=false") != key() != key("method.params.copies_block=false")
+    )
 
 
 def test_a_proven_printed_optimum_is_no_optimum_of_the_problem():

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple, TypeVar
 
 from opp.methods.common.subproblem import WHOLE, Subproblem
@@ -143,6 +143,13 @@ class Operations:
         for choice in self.choices():
             groups[getattr(choice.mode, kind)].append(choice)
         return groups
+
+    def competing_choices(self) -> Iterator[tuple[Choice, Choice]]:
+        """Yield the pairs of choices that give one picker the lines of two orders."""
+        for choices in self.by_resource("picker").values():
+            for one, other in self.in_time(combinations(choices, 2)):
+                if one.operation.order != other.operation.order:
+                    yield one, other
 
     def arrival(self, mode: Mode) -> int:
         return self.instance.depot_travel[mode.buffer]

@@ -7,9 +7,30 @@ these is called a copy of the line. Numbers in brackets are the paper's equation
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations, product
+from typing import NamedTuple
 
 from opp.methods.common.operations import Choice, Operation, Operations, Placement
+from opp.methods.common.options import Options
 from opp.problem.instance import Instance, Mode
+
+
+class Faults(NamedTuple):
+    """Which of the printed Full model's two faults are left in.
+
+    Attributes:
+        block: (8) to (12) keep a picker's copies apart, chosen or not. The repair binds two copies
+            only if both are chosen. It also drops j != k from (12), or one product could be picked
+            for two orders at once, in two buffers of one picker.
+        wait: By (13), a copy waits for the ride to its buffer, chosen or not, and (15) makes the
+            order's next line wait for that copy. The repair binds the chosen copy alone.
+    """
+
+    block: bool = True
+    wait: bool = True
+
+    @staticmethod
+    def of(options: Options) -> "Faults":
+        return Faults("copies_block" not in options.without, "copies_wait" not in options.without)
 
 
 def by_mode(operations: Operations) -> list[list[Choice]]:
@@ -33,16 +54,15 @@ def served_copies(instance: Instance) -> list[Mode]:
     return [Mode(p, buffer) for p, served in instance.pickers.items() for buffer in served]
 
 
-def earliest_start(instance: Instance, operation: Operation, buffer: str) -> int:
-    """Return when a copy may start: (13) binds those in each buffer that holds the product."""
-    return (
-        instance.depot_travel[buffer] if instance.stock[operation.line.product].get(buffer) else 0
-    )
+def earliest_start(instance: Instance, operation: Operation, buffer: str, wait: bool = True) -> int:
+    """Return when any copy in `buffer` may start: (13) binds it if that holds the product."""
+    is_bound = wait and instance.stock[operation.line.product].get(buffer)
+    return instance.depot_travel[buffer] if is_bound else 0
 
 
-def farthest_arrival(instance: Instance, operation: Operation) -> int:
-    """Return when the last copy of a line may start under (13)."""
-    return max(earliest_start(instance, operation, buffer) for buffer in instance.buffers)
+def farthest_arrival(instance: Instance, operation: Operation, wait: bool = True) -> int:
+    """Return the time before which (13) keeps some copy of a line from starting."""
+    return max(earliest_start(instance, operation, buffer, wait) for buffer in instance.buffers)
 
 
 def may_overlap(one: Choice, other: Choice) -> bool:
@@ -54,11 +74,14 @@ def may_overlap(one: Choice, other: Choice) -> bool:
     )
 
 
-def disjoint_pairs(operations: Operations) -> Iterator[tuple[Choice, Choice]]:
-    """Yield the copies that (8) to (12) keep apart, whether they are chosen or not.
+def disjoint_pairs(operations: Operations, block: bool) -> Iterator[tuple[Choice, Choice]]:
+    """Yield the copies that (8) to (12) keep apart: always with `block`, else if both are chosen.
 
     Two lines of one order are left out, as (15) keeps them apart.
     """
+    if not block:
+        yield from operations.competing_choices()
+        return
     for picker, served in operations.instance.pickers.items():
         own = [
             Choice(operation, Mode(picker, buffer)) for operation in operations for buffer in served

@@ -6,7 +6,7 @@ from typing import Any
 from docplex.cp.model import CpoModel
 
 from opp.methods.common.clock import Clock
-from opp.methods.common.operations import Operation, Operations, Placement
+from opp.methods.common.operations import Operation, Operations, Placement, variable_name
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Outcome
 from opp.methods.cpo.modes import ModeVariables
@@ -27,7 +27,8 @@ class _PairwiseModel:
         self.modes = ModeVariables(self.cpo, operations)
         horizon = operations.horizon()
         self.start = [
-            self.cpo.integer_var(0, horizon - operation.duration) for operation in operations
+            self.cpo.integer_var(0, horizon - operation.duration, variable_name("start", operation))
+            for operation in operations
         ]
         self.one_line_at_a_time()
         self.wait_for_arrival()

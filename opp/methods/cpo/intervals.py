@@ -7,7 +7,7 @@ from typing import Any
 from docplex.cp.model import CpoModel
 
 from opp.methods.common.clock import Clock
-from opp.methods.common.operations import Choice, Operation, Operations, Placement
+from opp.methods.common.operations import Choice, Operation, Operations, Placement, variable_name
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Outcome
 from opp.methods.common.printed import by_mode
@@ -46,7 +46,9 @@ class _IntervalModel:
         self.operations = operations
         self.cpo = CpoModel(name="intervals")
         self.line = [
-            self.cpo.interval_var(size=(operation.duration, operation.longest))
+            self.cpo.interval_var(
+                size=(operation.duration, operation.longest), name=variable_name("line", operation)
+            )
             for operation in operations
         ]
         self.copy: dict[tuple[int, Mode], Any] = {}
@@ -74,7 +76,12 @@ class _IntervalModel:
             copies = [self.line[operation.index]]
             if len(operation.modes) > 1:
                 copies = [
-                    self.cpo.interval_var(size=size, optional=True) for size in operation.durations
+                    self.cpo.interval_var(
+                        size=operation.duration_in(mode),
+                        optional=True,
+                        name=variable_name("choice", operation, mode),
+                    )
+                    for mode in operation.modes
                 ]
                 self.cpo.add(self.cpo.alternative(self.line[operation.index], copies))
             for mode, copy in zip(operation.modes, copies, strict=True):

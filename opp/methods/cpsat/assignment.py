@@ -27,7 +27,7 @@ def solve_assignment(
         operations.instance.pickers if resource == "picker" else operations.instance.buffers
     )
     largest = model.new_int_var(
-        -(-total // count), sum(operation.longest for operation in operations), ""
+        -(-total // count), sum(operation.longest for operation in operations), "largest_load"
     )
     model.add_max_equality(largest, map(modes.load, operations.by_resource(resource).values()))
     model.minimize(

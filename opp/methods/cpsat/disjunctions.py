@@ -1,9 +1,7 @@
 """The Full model as described, with an integer start for each line and pairwise disjunctions."""
 
-from itertools import combinations
-
 from opp.methods.common.clock import Clock
-from opp.methods.common.operations import Operations, Placement
+from opp.methods.common.operations import Operations, Placement, variable_name
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Outcome
 from opp.methods.cpsat.precedence import PrecedenceModel
@@ -24,11 +22,8 @@ class _PairwiseModel(PrecedenceModel):
 
     def one_line_at_a_time(self) -> None:
         """Add equations (8) to (12). The sequence keeps two lines of one order apart."""
-        for choices in self.operations.by_resource("picker").values():
-            for one, other in self.operations.in_time(combinations(choices, 2)):
-                a, b = one.operation, other.operation
-                if a.order == b.order:
-                    continue
-                both, a_first = self.modes.conditions(one, other), self.sat.new_bool_var("")
-                self.sat.add(self.end(a) <= self.start[b.index]).only_enforce_if(*both, a_first)
-                self.sat.add(self.end(b) <= self.start[a.index]).only_enforce_if(*both, ~a_first)
+        for one, other in self.operations.competing_choices():
+            a, b, both = one.operation, other.operation, self.modes.conditions(one, other)
+            a_first = self.sat.new_bool_var(variable_name("before", *one, *other))
+            self.sat.add(self.end(a) <= self.start[b.index]).only_enforce_if(*both, a_first)
+            self.sat.add(self.end(b) <= self.start[a.index]).only_enforce_if(*both, ~a_first)

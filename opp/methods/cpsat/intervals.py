@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from opp.methods.common.clock import Clock
-from opp.methods.common.operations import Operation, Operations, Placement
+from opp.methods.common.operations import Operation, Operations, Placement, variable_name
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Outcome
 from opp.methods.common.printed import by_mode
@@ -54,7 +54,7 @@ def keep_apart(model: PrecedenceModel, choices: Iterable[tuple[Operation, Mode]]
             model.start[operation.index],
             operation.duration_in(mode),
             model.modes.chosen(operation, mode),
-            "",
+            variable_name("pick", operation, mode),
         )
         for operation, mode in model.operations.in_time(choices)
     )

@@ -1,11 +1,11 @@
 """The choice of picker and buffer, as one Boolean variable per mode."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from opp.methods.common.operations import Choice, Operation, Operations
+from opp.methods.common.operations import Choice, Operation, Operations, variable_name
 from opp.problem.instance import Mode
 
 
@@ -23,7 +23,9 @@ class ModeLiterals:
         for operation in self._operations:
             if len(operation.modes) > 1:
                 literals = {
-                    (operation.index, mode): self._model.new_bool_var("")
+                    (operation.index, mode): self._model.new_bool_var(
+                        variable_name("choice", operation, mode)
+                    )
                     for mode in operation.modes
                 }
                 self._model.add_exactly_one(literals.values())
@@ -37,6 +39,12 @@ class ModeLiterals:
                 for operation, mode in choices
             ]
             self._model.add(sum(taken) <= held)
+
+    def wait_for_arrival(self, starts: Mapping[tuple[int, Mode], Any]) -> None:
+        """Add equation (13) as repaired, in a model with a start for each copy of a line."""
+        for operation, mode in self._operations.choices():
+            arrival = self._operations.arrival(mode) * self.chosen(operation, mode)
+            self._model.add(starts[operation.index, mode] >= arrival)
 
     def chosen(self, operation: Operation, mode: Mode) -> Any:
         return self.literal.get((operation.index, mode), 1)

@@ -5,7 +5,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from opp.methods.common.operations import Operation, Operations, Placement
+from opp.methods.common.operations import Operation, Operations, Placement, variable_name
 from opp.methods.cpsat.modes import ModeLiterals
 from opp.problem.schedule import Schedule
 
@@ -18,8 +18,11 @@ class PrecedenceModel:
         self.operations = operations
         self.sat = cp_model.CpModel()
         self.modes = ModeLiterals(self.sat, operations)
-        self.start = [self.sat.new_int_var(0, max(0, horizon - t.duration), "") for t in operations]
-        self.makespan = self.sat.new_int_var(0, horizon, "")
+        self.start = [
+            self.sat.new_int_var(0, max(0, horizon - t.duration), variable_name("start", t))
+            for t in operations
+        ]
+        self.makespan = self.sat.new_int_var(0, horizon, "makespan")
         self._variable = {
             operation.index: self._variable_interval(operation, horizon)
             for operation in operations
@@ -40,7 +43,7 @@ class PrecedenceModel:
         if operation.index in self._variable:
             return self._variable[operation.index]
         return self.sat.new_fixed_size_interval_var(
-            self.start[operation.index], operation.duration, ""
+            self.start[operation.index], operation.duration, variable_name("line", operation)
         )
 
     def wait_for_arrival(self) -> None:
@@ -94,10 +97,12 @@ class PrecedenceModel:
     def _variable_interval(self, operation: Operation, horizon: int) -> Any:
         """Return the interval of an operation whose duration depends on its mode."""
         size = self.sat.new_int_var_from_domain(
-            cp_model.Domain.from_values(operation.durations), ""
+            cp_model.Domain.from_values(operation.durations), variable_name("duration", operation)
         )
         for mode in operation.modes:
             chosen = self.modes.chosen(operation, mode)
             self.sat.add(size == operation.duration_in(mode)).only_enforce_if(chosen)
-        end = self.sat.new_int_var(0, horizon, "")
-        return self.sat.new_interval_var(self.start[operation.index], size, end, "")
+        end = self.sat.new_int_var(0, horizon, variable_name("end", operation))
+        return self.sat.new_interval_var(
+            self.start[operation.index], size, end, variable_name("line", operation)
+        )

@@ -1,7 +1,7 @@
 """`printed_full` solves the printed Full model without its redundant copies, in three stages.
 
 `LoadModel` is a relaxation that gives a bound, `BlockModel` a restriction that gives a schedule,
-and `ReducedModel` searches between the two.
+and `ReducedModel` searches between the two. Once (8) to (12) are repaired, `ChosenModel` is enough.
 """
 
 from collections import defaultdict
@@ -13,10 +13,25 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from opp.methods.common.clock import Clock
-from opp.methods.common.operations import Choice, Operation, Operations, OutOfTimeError, Placement
+from opp.methods.common.operations import (
+    Choice,
+    Operation,
+    Operations,
+    OutOfTimeError,
+    Placement,
+    variable_name,
+)
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import Outcome
-from opp.methods.common.printed import copy_horizon, earliest_start, may_overlap, served_copies
+from opp.methods.common.printed import (
+    Faults,
+    copy_horizon,
+    earliest_start,
+    farthest_arrival,
+    may_overlap,
+    served_copies,
+)
+from opp.methods.cpsat.intervals import IntervalModel
 from opp.methods.cpsat.modes import ModeLiterals
 from opp.methods.cpsat.runner import run
 from opp.problem.instance import Mode
@@ -61,6 +76,10 @@ def solve_reduced(
     operations: Operations, options: Options, clock: Clock
 ) -> Outcome[list[Placement]]:
     """Minimise objective (1) as printed: find a bound, then a schedule, then close the gap."""
+    block, wait = Faults.of(options)
+    if not block:
+        chosen = ChosenModel(operations, wait)
+        return run(chosen.sat, chosen.read, options, clock)
 
     def solve(model: WindowModel, bound: int, stage: Clock) -> Outcome[list[Placement]]:
         clock.note(bound=bound)
@@ -69,19 +88,19 @@ def solve_reduced(
 
     # With one buffer to each picker no copies overlap, and the model needs no help.
     if all(len(served) < 2 for served in operations.instance.pickers.values()):
-        return solve(ReducedModel(operations), 0, clock)
-    relaxed = solve(LoadModel(operations), 0, _StageClock(clock, _BOUND_SHARE, relaxed=True))
+        return solve(ReducedModel(operations, wait), 0, clock)
+    relaxed = solve(LoadModel(operations, wait), 0, _StageClock(clock, _BOUND_SHARE, relaxed=True))
     if relaxed.bound is None or relaxed.interrupted:
         return replace(relaxed, status=_without_schedule(relaxed), solution=None, objective=None)
     best = solve(
-        BlockModel(operations), relaxed.bound, _StageClock(clock, _BLOCK_SHARE, valid_up_to=0)
+        BlockModel(operations, wait), relaxed.bound, _StageClock(clock, _BLOCK_SHARE, valid_up_to=0)
     )
     if best.objective == relaxed.bound or best.interrupted:
         return _with_bound(best, relaxed.bound)
     if best.objective is None:
-        return solve(ReducedModel(operations), relaxed.bound, clock)
+        return solve(ReducedModel(operations, wait), relaxed.bound, clock)
     try:
-        shorter = ReducedModel(operations, horizon=best.objective - 1)
+        shorter = ReducedModel(operations, wait, horizon=best.objective - 1)
     except OutOfTimeError:
         return _with_bound(best, relaxed.bound)
     better = solve(shorter, relaxed.bound, _StageClock(clock, valid_up_to=best.objective))
@@ -101,13 +120,42 @@ def _with_bound(outcome: Outcome[list[Placement]], bound: int) -> Outcome[list[P
     return replace(outcome, status=status, bound=min(bound, outcome.objective))
 
 
+class ChosenModel(IntervalModel):
+    """The model with (8) to (12) repaired, in which only the chosen copies need a variable.
+
+    The others occupy no one, so they start with the chosen one, or as soon after as (13) allows.
+    """
+
+    def __init__(self, operations: Operations, wait: bool) -> None:
+        self._wait = wait
+        super().__init__(operations, copy_horizon(operations))
+
+    def earliest_close(self, operation: Operation) -> int:
+        """Return the time before which (13) keeps some copy of the line from ending."""
+        arrival = farthest_arrival(self.operations.instance, operation, self._wait)
+        return arrival + operation.duration
+
+    def follow_sequence(self) -> None:
+        """Add equations (14) to (16), where (15) passes on the wait of the other copies."""
+        super().follow_sequence()
+        for before, after in self.operations.successive():
+            self.sat.add(self.start[after.index] >= self.earliest_close(before))
+
+    def minimise_makespan(self) -> None:
+        """Add equation (1), which is over all copies."""
+        last = self.operations.last_lines()
+        ends = [*map(self.end, last), max(map(self.earliest_close, last))]
+        self.sat.add_max_equality(self.makespan, ends)
+        self.sat.minimize(self.makespan)
+
+
 class WindowModel:
     """By (15), all copies of a line lie in one window, which ends before the next line's begins.
 
     A copy in a buffer that its picker does not serve occupies no one, so it needs no variable.
     """
 
-    def __init__(self, operations: Operations, horizon: int | None = None) -> None:
+    def __init__(self, operations: Operations, wait: bool, horizon: int | None = None) -> None:
         self.operations, self.instance = operations, operations.instance
         self.horizon = copy_horizon(operations) if horizon is None else horizon
         self.sat = cp_model.CpModel()
@@ -115,33 +163,37 @@ class WindowModel:
         self.copies = served_copies(self.instance)
         self.x = {
             (operation.index, copy): self.new_time(
-                earliest_start(self.instance, operation, copy.buffer)
+                variable_name("start", operation, copy),
+                earliest_start(self.instance, operation, copy.buffer, wait),
             )
             for operation in operations
             for copy in self.copies
         }
-        self.makespan = self.new_time()
+        self.makespan = self.new_time("makespan")
         self.closes = [self.makespan for _ in operations]
         self.opens: list[Any] = [0 for _ in operations]
         for before, after in operations.successive():
-            self.closes[before.index] = self.opens[after.index] = self.new_time()
-        self.stay_in_the_window()
+            handover = self.new_time(variable_name("handover", before))
+            self.closes[before.index] = self.opens[after.index] = handover
+        self.stay_in_the_window(wait)
+        if not wait:
+            self.modes.wait_for_arrival(self.x)
         self.travel_between_lines()
         self.sat.minimize(self.makespan)
 
-    def new_time(self, earliest: int = 0) -> Any:
-        return self.sat.new_int_var(earliest, max(earliest, self.horizon), "")
+    def new_time(self, name: str, earliest: int = 0) -> Any:
+        return self.sat.new_int_var(earliest, max(earliest, self.horizon), name)
 
     def interval(self, operation: Operation, copy: Mode, present: Any = True) -> Any:
-        start = self.x[operation.index, copy]
-        return self.sat.new_optional_fixed_size_interval_var(start, operation.duration, present, "")
+        start, name = self.x[operation.index, copy], variable_name("copy", operation, copy)
+        return self.sat.new_optional_fixed_size_interval_var(
+            start, operation.duration, present, name
+        )
 
-    def stay_in_the_window(self) -> None:
+    def stay_in_the_window(self, wait: bool) -> None:
         """Add equations (1), (15) and (16), and (13) for the copies that have no variable."""
         for operation in self.operations:
-            arrival = max(
-                earliest_start(self.instance, operation, b) for b in self.instance.buffers
-            )
+            arrival = farthest_arrival(self.instance, operation, wait)
             self.sat.add(self.closes[operation.index] >= arrival + operation.duration)
             for copy in self.copies:
                 self.sat.add(self.opens[operation.index] <= self.x[operation.index, copy])
@@ -185,8 +237,8 @@ def total_time(operations: Iterable[Operation]) -> int:
 class LoadModel(WindowModel):
     """A relaxation that bounds each picker's load, but lets the copies overlap."""
 
-    def __init__(self, operations: Operations, horizon: int | None = None) -> None:
-        super().__init__(operations, horizon)
+    def __init__(self, operations: Operations, wait: bool, horizon: int | None = None) -> None:
+        super().__init__(operations, wait, horizon)
         self.groups = by_product(operations)
         self.bound_by_load(max(map(len, self.instance.pickers.values())))
 
@@ -199,7 +251,9 @@ class LoadModel(WindowModel):
         if len(group) == 1 or buffers == 1:
             return least_span(group, buffers)
         separate = buffers * total_time(group)
-        span = self.sat.new_int_var(least_span(group, buffers), separate, "")
+        span = self.sat.new_int_var(
+            least_span(group, buffers), separate, variable_name("span", group[0])
+        )
         saved = []
         for longer, shorter in self.operations.in_time(combinations(group, 2)):
             meet = self.meet(longer, shorter)
@@ -209,7 +263,7 @@ class LoadModel(WindowModel):
         return span
 
     def meet(self, one: Operation, other: Operation) -> Any:
-        literal = self.sat.new_bool_var("")
+        literal = self.sat.new_bool_var(variable_name("meet", one, other))
         for a, b in ((one, other), (other, one)):
             self.sat.add(self.opens[a.index] < self.closes[b.index]).only_enforce_if(literal)
         return literal
@@ -218,8 +272,8 @@ class LoadModel(WindowModel):
 class ReducedModel(LoadModel):
     """A smaller model with the same optimum as the one that has every copy."""
 
-    def __init__(self, operations: Operations, horizon: int | None = None) -> None:
-        super().__init__(operations, horizon)
+    def __init__(self, operations: Operations, wait: bool, horizon: int | None = None) -> None:
+        super().__init__(operations, wait, horizon)
         for picker, served in self.instance.pickers.items():
             self.one_copy_at_a_time([Mode(picker, buffer) for buffer in served])
 
@@ -246,9 +300,12 @@ class BlockModel(WindowModel):
     Each picker is then a plain machine. Only those with two buffers have blocks.
     """
 
-    def __init__(self, operations: Operations) -> None:
-        super().__init__(operations)
-        self.blocks = [(lines, self.sat.new_bool_var("")) for lines in _possible_blocks(operations)]
+    def __init__(self, operations: Operations, wait: bool) -> None:
+        super().__init__(operations, wait)
+        self.blocks = [
+            (lines, self.sat.new_bool_var(variable_name("interlock", *lines)))
+            for lines in _possible_blocks(operations)
+        ]
         self.separate: dict[Operation, Any] = dict.fromkeys(operations, True)
         self.join_one_block_at_most()
         self.try_the_largest_blocks_first()
@@ -258,7 +315,9 @@ class BlockModel(WindowModel):
     def join_one_block_at_most(self) -> None:
         for operation in self.operations:
             if joined := [used for lines, used in self.blocks if operation in lines]:
-                self.separate[operation] = self.sat.new_bool_var("")
+                self.separate[operation] = self.sat.new_bool_var(
+                    variable_name("separate", operation)
+                )
                 self.sat.add_exactly_one([self.separate[operation], *joined])
 
     def try_the_largest_blocks_first(self) -> None:
@@ -293,7 +352,8 @@ class BlockModel(WindowModel):
             done += operation.duration
         for key, offset in offsets.items():
             self.sat.add(self.x[key] == start + offset).only_enforce_if(present)
-        return self.sat.new_optional_fixed_size_interval_var(start, span, present, "")
+        name = variable_name("block", *group, first)
+        return self.sat.new_optional_fixed_size_interval_var(start, span, present, name)
 
 
 def _possible_blocks(operations: Operations) -> Iterator[list[Operation]]:

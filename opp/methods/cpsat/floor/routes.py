@@ -1,16 +1,15 @@
 """Constraints that need no floor: stages, releases, shifts, walks and due times."""
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import groupby, pairwise, permutations, product
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from opp.methods.common.operations import Choice, Operation, Operations
+from opp.methods.common.operations import Choice, Operation, Operations, variable_name
 from opp.methods.cpsat.intervals import IntervalModel
 from opp.problem.counts import MAX_VALUE
-from opp.problem.instance import Instance, Order
+from opp.problem.instance import Instance, Mode, Order
 from opp.problem.schedule import Schedule
 
 
@@ -37,6 +36,9 @@ class RouteModel(IntervalModel):
         self.walk_between_picks()
         self.lateness = cp_model.LinearExpr.sum(list(self.lateness_of_each_order()))
 
+    def new_literal(self, kind: str, *indices: Operation | Mode | str | int) -> Any:
+        return self.sat.new_bool_var(variable_name(kind, *indices))
+
     def follow_sequence(self) -> None:
         self.at = [self._literals_by("buffer", operation) for operation in self.operations]
         self.by = [self._literals_by("picker", operation) for operation in self.operations]
@@ -53,7 +55,10 @@ class RouteModel(IntervalModel):
             *(pair for lower, higher in pairwise(stages) for pair in product(lower, higher)),
             *product(stages[-1], [None]),
         ]
-        arcs = [Arc(order, *pair, self.sat.new_bool_var("")) for pair in pairs]
+        arcs = [
+            Arc(order, *pair, self.new_literal("arc", order.id, *map(_node, pair)))
+            for pair in pairs
+        ]
         self.sat.add_circuit([(_node(arc.before), _node(arc.after), arc.taken) for arc in arcs])
         self.one_pick_at_a_time(stages)
         return arcs
@@ -96,7 +101,9 @@ class RouteModel(IntervalModel):
         for order in self.instance.orders:
             if order.due is not None:
                 delays = [self.end(operation) - order.due for operation in self.lines_of[order.id]]
-                lateness = self.sat.new_int_var(0, self.horizon, "")
+                lateness = self.sat.new_int_var(
+                    0, self.horizon, variable_name("lateness", order.id)
+                )
                 self.sat.add_max_equality(lateness, [0, *delays])
                 yield lateness
 
@@ -132,29 +139,31 @@ class RouteModel(IntervalModel):
         return self.operations.schedule(self.read(solver))
 
     def _add_walking_circuit(self, picker: str, choices: list[Choice]) -> None:
-        new_literal = partial(self.sat.new_bool_var, "")
-        arcs = [(0, 0, new_literal())]
+        arcs = [(0, 0, self.new_literal("unused", picker))]
         for node, (operation, mode) in enumerate(choices, start=1):
             self.operations.require_time()
-            arcs += [(0, node, new_literal()), (node, 0, new_literal())]
+            arcs.append((0, node, self.new_literal("first", operation, mode)))
+            arcs.append((node, 0, self.new_literal("last", operation, mode)))
             arcs += [(node, node, ~chosen) for chosen in self.modes.conditions((operation, mode))]
-            follows_break, last_closing = self._follows_break(picker, operation)
+            follows_break, last_closing = self._follows_break(operation, mode)
             for other, (before, origin) in enumerate(choices, start=1):
                 if before is operation:
                     continue
-                follows, end, start = new_literal(), self.end(before), self.start[operation.index]
+                follows = self.new_literal("next", before, origin, operation, mode)
+                end, start = self.end(before), self.start[operation.index]
                 arcs.append((other, node, follows))
                 walk = self.instance.walk_time(origin.buffer, mode.buffer)
                 self.sat.add(end + walk <= start).only_enforce_if(follows, ~follows_break)
                 self.sat.add(end <= last_closing).only_enforce_if(follows, follows_break)
         self.sat.add_circuit(arcs)
 
-    def _follows_break(self, picker: str, operation: Operation) -> tuple[Any, Any]:
+    def _follows_break(self, operation: Operation, mode: Mode) -> tuple[Any, Any]:
         """Return a literal for being the first pick after a break, and when that break begins."""
-        follows_break, closing = self.sat.new_bool_var(""), self.sat.new_int_var(0, MAX_VALUE, "")
+        follows_break = self.new_literal("follows_break", operation, mode)
+        closing = self.sat.new_int_var(0, MAX_VALUE, variable_name("break", operation, mode))
         after_break = []
-        for (_, closes), (opens, _) in pairwise(self.instance.shifts.get(picker, ())):
-            after_break.append(chosen := self.sat.new_bool_var(""))
+        for (_, closes), (opens, _) in pairwise(self.instance.shifts.get(mode.picker, ())):
+            after_break.append(chosen := self.new_literal("after_break", operation, mode, closes))
             self.sat.add(self.start[operation.index] >= opens).only_enforce_if(chosen)
             self.sat.add(closing == closes).only_enforce_if(chosen)
         self.sat.add(follows_break == sum(after_break))
@@ -167,7 +176,7 @@ class RouteModel(IntervalModel):
             own = [
                 self.modes.chosen(operation, m) for m in operation.modes if getattr(m, kind) == name
             ]
-            literals[name] = self.sat.new_bool_var("")
+            literals[name] = self.new_literal(kind, operation, name)
             self.sat.add(literals[name] == sum(own))
         return literals
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from opp.methods.common.operations import Operation, Operations
+from opp.methods.common.operations import Operation, Operations, variable_name
 from opp.methods.cpsat.floor.routes import RouteModel
 from opp.problem.floor import Floor
 from opp.problem.instance import Order
@@ -20,12 +20,15 @@ class ContainerModel(RouteModel):
         super().__init__(operations, horizon)
         self.floor = floor
         self._last_exit = horizon + max(floor.exit_travel.values())
-        self.launch = {name: self._time() for name in self.lines_of}
-        self.exit = {name: self._time() for name in self.lines_of}
-        self.enter = [self._time() for _ in operations]
-        self.leave = [self._time() for _ in operations]
-        self.laps = [self.sat.new_int_var(0, horizon // floor.lap, "") for _ in operations]
-        self.opens_visit = [self.sat.new_bool_var("") for _ in operations]
+        self.launch = {name: self._time("launch", name) for name in self.lines_of}
+        self.exit = {name: self._time("exit", name) for name in self.lines_of}
+        self.enter = [self._time("enter", line) for line in operations]
+        self.leave = [self._time("leave", line) for line in operations]
+        self.laps = [
+            self.sat.new_int_var(0, horizon // floor.lap, variable_name("laps", line))
+            for line in operations
+        ]
+        self.opens_visit = [self.new_literal("opens_visit", line) for line in operations]
         self.openings = self._openings_by("buffer")
         self.launch_after_release()
         self.keep_launches_apart()
@@ -47,8 +50,10 @@ class ContainerModel(RouteModel):
         """Keep the rule `launch_interval`."""
         if self.floor.launch_interval:
             self.sat.add_no_overlap(
-                self.sat.new_fixed_size_interval_var(launch, self.floor.launch_interval, "")
-                for launch in self.launch.values()
+                self.sat.new_fixed_size_interval_var(
+                    launch, self.floor.launch_interval, variable_name("launching", name)
+                )
+                for name, launch in self.launch.items()
             )
 
     def ride_from_the_depot(self) -> None:
@@ -78,11 +83,12 @@ class ContainerModel(RouteModel):
             self.sat.add(self.enter[operation.index] <= self.start[operation.index])
             self.sat.add(self.end(operation) <= self.leave[operation.index])
 
-    def one_visit_at_a_time(self) -> None:
+    def one_visit_at_a_time(self, kind: str, index: Operation | str) -> None:
         """Keep the rule `interruption`: a visit holds its picker from first start to last end."""
-        for openings in self._openings_by("picker").values():
+        for picker, openings in self._openings_by("picker").items():
             self.sat.add_no_overlap(
                 self._span(
+                    variable_name("service", operation, picker),
                     self.start[operation.index],
                     self.leave[operation.index],
                     operation.duration,
@@ -96,6 +102,7 @@ class ContainerModel(RouteModel):
         for buffer, places in self.floor.places.items():
             stays = [
                 self._span(
+                    variable_name("stay", operation, buffer),
                     self.enter[operation.index],
                     self.leave[operation.index],
                     operation.duration,
@@ -109,18 +116,24 @@ class ContainerModel(RouteModel):
         """Keep the rule `max_containers`."""
         if self.floor.max_containers is not None:
             trips = [
-                self._span(self.launch[name], self.exit[name], sum(t.duration for t in lines), True)
+                self._span(
+                    variable_name("trip", name),
+                    self.launch[name],
+                    self.exit[name],
+                    sum(t.duration for t in lines),
+                    True,
+                )
                 for name, lines in self.lines_of.items()
             ]
             self.sat.add_cumulative(trips, [1] * len(trips), self.floor.max_containers)
 
     def serve_in_order_of_entry(self) -> None:
         """Keep the rule `first_come`."""
-        for openings in self.openings.values():
+        for buffer, openings in self.openings.items():
             for (one, one_opens), (other, other_opens) in combinations(openings, 2):
                 if one.order != other.order:
                     self.operations.require_time()
-                    ahead = self.sat.new_bool_var("")
+                    ahead = self.new_literal("ahead", one, other, buffer)
                     self._keep_ahead(one, other, [one_opens, other_opens, ahead])
                     self._keep_ahead(other, one, [one_opens, other_opens, ~ahead])
 
@@ -180,14 +193,14 @@ class ContainerModel(RouteModel):
             self.operations, self.at if kind == "buffer" else self.by, strict=True
         ):
             for name, chosen in literals.items():
-                both = self.sat.new_bool_var("")
+                both = self.new_literal(f"opens_visit_{kind}", operation, name)
                 self.sat.add_min_equality(both, [chosen, self.opens_visit[operation.index]])
                 openings[name].append((operation, both))
         return openings
 
-    def _span(self, begin: Any, end: Any, shortest: int, present: Any) -> Any:
-        length = self.sat.new_int_var(shortest, max(shortest, self._last_exit), "")
-        return self.sat.new_optional_interval_var(begin, length, end, present, "")
+    def _span(self, name: str, begin: Any, end: Any, shortest: int, present: Any) -> Any:
+        length = self.sat.new_int_var(shortest, max(shortest, self._last_exit), f"length_of_{name}")
+        return self.sat.new_optional_interval_var(begin, length, end, present, name)
 
-    def _time(self) -> Any:
-        return self.sat.new_int_var(0, self._last_exit, "")
+    def _time(self, kind: str, index: Operation | str) -> Any:
+        return self.sat.new_int_var(0, self._last_exit, variable_name(kind, index))
