@@ -83,7 +83,7 @@ class ContainerModel(RouteModel):
             self.sat.add(self.enter[operation.index] <= self.start[operation.index])
             self.sat.add(self.end(operation) <= self.leave[operation.index])
 
-    def one_visit_at_a_time(self, kind: str, index: Operation | str) -> None:
+    def one_visit_at_a_time(self) -> None:
         """Keep the rule `interruption`: a visit holds its picker from first start to last end."""
         for picker, openings in self._openings_by("picker").items():
             self.sat.add_no_overlap(
