@@ -12,7 +12,15 @@ if TYPE_CHECKING:
     from opp.report.runs.results import Results
 
 _REMEMBERED = ("best_known", "group_by", "baseline", "measure", "compare", "along", "kind")
-_WRITTEN = ("runs.csv", "comparison.csv", "claims.csv", "groups.csv", "report.md", "report.html")
+_WRITTEN = (
+    "runs.csv",
+    "comparison.csv",
+    "claims.csv",
+    "groups.csv",
+    "effects.csv",
+    "report.md",
+    "report.html",
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:

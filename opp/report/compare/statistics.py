@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import chdtrc, ndtri, stdtrit
+from scipy.special import chdtrc, ndtri, stdtr, stdtrit
 
 Floats = NDArray[np.float64]
 
@@ -93,13 +93,30 @@ def mean_interval(values: Floats) -> tuple[float, float]:
     if size < 2 or np.ptp(values) <= 1e-12 * np.abs(values).max():
         return math.nan, math.nan
     mean, deviation = values.mean(), values.std(ddof=1)
-    limits = np.array([1, -1]) * stdtrit(size - 1, 0.975)
-    if size > 2:
-        skewness = size / (size - 1) / (size - 2) * (((values - mean) / deviation) ** 3).sum()
-        if abs(a := skewness / math.sqrt(size)) > 1e-6:
-            limits = np.append(limits, 3 / a * (np.cbrt(1 + a * (limits - a / 6)) - 1))
-    ends = mean - limits * deviation / math.sqrt(size)
-    return float(ends.min()), float(ends.max())
+    cubes = (((values - mean) / deviation) ** 3).sum()
+    skewness = math.sqrt(size) / (size - 1) / (size - 2) * cubes if size > 2 else 0.0
+    least, most = t_range(size - 1, skewness)
+    error = deviation / math.sqrt(size)
+    return float(mean - most * error), float(mean - least * error)
+
+
+def t_range(freedom: float, skewness: float) -> tuple[float, float]:
+    """Return the range of a t statistic that is not significant at 5%, by Student or by Hall.
+
+    `skewness` is that of the estimate: for a mean, the sample's over the root of its size.
+    """
+    limits = np.array([1, -1]) * stdtrit(freedom, 0.975)
+    if abs(a := skewness) > 1e-6:
+        limits = np.append(limits, 3 / a * (np.cbrt(1 + a * (limits - a / 6)) - 1))
+    return float(limits.min()), float(limits.max())
+
+
+def t_test_p(t: float, freedom: float, skewness: float) -> float:
+    """Return the two-sided p-value that is below 5% just where `t` lies outside `t_range`."""
+    a = skewness
+    transformed = t + a * t**2 / 3 + a**2 * t**3 / 27 + a / 6
+    nearer = min(abs(t), abs(transformed)) if t * transformed > 0 else 0.0
+    return float(2 * stdtr(freedom, -nearer))
 
 
 def share_interval(count: float, size: int) -> tuple[float, float]:

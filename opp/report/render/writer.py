@@ -22,7 +22,7 @@ _TEMPLATES = Path(__file__).parent / "templates"
 # The files of the last report, so that the next one can remove those that it no longer has.
 _MANIFEST = ".report-files.json"
 _OWN_FILES = (
-    *("figures/*", "tables/*", "comparison.csv", "groups.csv"),
+    *("figures/*", "tables/*", "comparison.csv", "groups.csv", "effects.csv"),
     *("analysis.html", "analysis.md"),
 )
 

@@ -58,8 +58,8 @@ def with_pairing(
     """Return the runs with the columns by which a comparison pairs them.
 
     `instance_settings` are the `varied` settings that shape the instance. `problem` numbers the
-    distinct instances, since one name may stand for several. `compared` marks the selected runs on
-    the instances that `main` solves, or those of all scenarios if there is no `main`.
+    distinct instances, since one name may stand for several. `selected` marks the runs that
+    `--where` leaves, and `compared` those of them on the instances that any `main` solves.
     """
     shaping_keys = set(filter(shapes_the_instance, config_keys(runs)))
     shaping = varied.map(lambda own: {k: v for k, v in own.items() if k in shaping_keys})
@@ -69,6 +69,7 @@ def with_pairing(
     compared = selection.rows & (runs["instance_hash"] != "")
     for key, values in selection.settings.items():
         compared &= pd.Series([key not in own or own[key] in values for own in varied], runs.index)
+    runs = runs.assign(selected=compared.copy())
     if main is not None:
         chosen = max(group(shaping), key=lambda one: len(one.keys.intersection(main.keys)))
         compared &= runs.index.isin(chosen.keys)
