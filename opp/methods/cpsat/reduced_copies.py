@@ -93,7 +93,7 @@ def solve_reduced(
     if relaxed.bound is None or relaxed.interrupted:
         return replace(relaxed, status=_without_schedule(relaxed), solution=None, objective=None)
     best = solve(
-        BlockModel(operations, wait), relaxed.bound, _StageClock(clock, _BLOCK_SHARE, valid_up_to=0)
+        BlockModel(operations), relaxed.bound, _StageClock(clock, _BLOCK_SHARE, valid_up_to=0)
     )
     if best.objective == relaxed.bound or best.interrupted:
         return _with_bound(best, relaxed.bound)
@@ -297,11 +297,12 @@ class ReducedModel(LoadModel):
 class BlockModel(WindowModel):
     """A restriction: a product's copies do not overlap, or interlock in a shortest block.
 
-    Each picker is then a plain machine. Only those with two buffers have blocks.
+    Each picker is then a plain machine. Only those with two buffers have blocks. (13) stays as
+    printed even where it is repaired, since the solver then finds good schedules much sooner.
     """
 
-    def __init__(self, operations: Operations, wait: bool) -> None:
-        super().__init__(operations, wait)
+    def __init__(self, operations: Operations) -> None:
+        super().__init__(operations, wait=True)
         self.blocks = [
             (lines, self.sat.new_bool_var(variable_name("interlock", *lines)))
             for lines in _possible_blocks(operations)
