@@ -5,9 +5,11 @@ Reading import statements cannot find a module that is reached through `sys.path
 """
 
 import hashlib
+import os
 import sys
 import sysconfig
 from collections.abc import Callable, Sequence
+from functools import cache
 from importlib import import_module
 from importlib.machinery import ExtensionFileLoader, ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
@@ -16,7 +18,6 @@ from types import CodeType, ModuleType
 from opp.problem.errors import InputError
 
 OPP_FOLDER = Path(__file__).parents[2]
-_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 
 _imported: dict[str, bytes] = {}
@@ -28,8 +29,18 @@ def is_installed(path: Path) -> bool:
 
 def is_users_file(path: Path) -> bool:
     """Say whether a file is neither Python's, nor a library's, nor part of `opp`."""
-    ours = (_STANDARD_LIBRARY, OPP_FOLDER)
-    return not is_installed(path) and not any(map(path.is_relative_to, ours))
+    if is_installed(path):
+        return False
+    folders = [*_standard_library(), OPP_FOLDER.resolve()]
+    return not any(map(path.resolve().is_relative_to, folders))
+
+
+@cache
+def _standard_library() -> list[Path]:
+    """Return its folders without links, since Homebrew's Python reaches them by two paths."""
+    folders = [sysconfig.get_path("stdlib"), Path(os.__file__).resolve().parent]
+    compiled = [sysconfig.get_config_var("DESTSHARED"), Path(sys.base_exec_prefix, "DLLs")]
+    return [Path(folder).resolve() for folder in (*folders, *compiled) if folder]
 
 
 def find_module(name: str, search_path: Sequence[str]) -> ModuleSpec | None:
