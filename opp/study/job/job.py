@@ -26,6 +26,7 @@ from opp.problem.instance import Instance, StockRule, require_count
 from opp.problem.layout import Layout
 from opp.study.job.instances import GeneratedInstance, InstanceFile, find_instance_files
 from opp.study.job.method_files import MethodFiles
+from opp.study.job.plain_data import require_plain
 from opp.study.job.restocking import Storage
 from opp.study.job.transform import Transform
 from opp.study.job.user_modules import module_of
@@ -201,13 +202,13 @@ class JobBuilder:
         """Return one job, or one for each instance in the files that `instance` names."""
         if values.get("instance") is None:
             return [self.generated_job(values)]
-        config = _without(values, *_SWEEP_KEYS, *INSTANCE_KEYS)
+        config = _storable(_without(values, *_SWEEP_KEYS, *INSTANCE_KEYS))
         files = self._files(*_instance_places(values))
         return [self.job({"instance": file.name} | config, values, file) for file in files]
 
     def generated_job(self, values: Values) -> Job:
+        config = _storable(_without(values, *_SWEEP_KEYS))
         source = _generated(values)
-        config = _without(values, *_SWEEP_KEYS)
         config.update(orders=source.orders, seed=source.seed)
         if source.storage == Storage():
             config.pop("storage", None)
@@ -311,6 +312,12 @@ def file_safe(name: str) -> str:
 
 def _without(values: Values, *keys: str) -> Values:
     return {key: value for key, value in values.items() if key not in keys}
+
+
+def _storable(config: Values) -> Values:
+    with naming("config"):
+        require_plain(config)
+    return config
 
 
 def _with_section(config: Values, name: str, section: Values | None) -> Values:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, Self
 
 from msgspec import Struct, json, structs
 
@@ -19,6 +19,7 @@ from opp.study.identity.import_graph import scan_file, user_code
 from opp.study.identity.provenance import Provenance, provenance
 from opp.study.job.job import Job
 from opp.study.job.method_files import copy_name
+from opp.study.job.plain_data import from_json, to_json
 
 RUN_FORMAT, SWEEP_FORMAT, NAME_FORMAT = "opp-run", "opp-sweep", "opp-name"
 NEWEST_VERSION = {RUN_FORMAT: 5, SWEEP_FORMAT: 1, NAME_FORMAT: 1}
@@ -31,10 +32,11 @@ CAVEATS = {
     "extra_cores": "used more than 1.25 cores per worker",
 }
 _VERSION_4_FIELDS = ("peak_mb", "memory_limit", "file", "method_files", "imported")
+_EXACT_CONFIG_VERSION = 5
 
 
 class Record(Struct, frozen=True, kw_only=True):
-    """One stored run: its config, the hashes of its inputs, and its result.
+    """One run: its config, the hashes of its inputs, and its result.
 
     Attributes:
         audit: Whether the method is a model as printed in the paper. Only those have `violations`.
@@ -78,6 +80,14 @@ class Record(Struct, frozen=True, kw_only=True):
             if self.violations:
                 result.status = Status.INVALID
 
+    @classmethod
+    def decode(cls, data: bytes) -> Self:
+        """Undo `encode`. Data that is no record raises a ValueError or a TypeError."""
+        record = json.decode(data, type=cls)
+        if record.version < _EXACT_CONFIG_VERSION:
+            return record
+        return structs.replace(record, config=from_json(record.config))
+
     def encode(self) -> bytes:
         """Return the record as a line of JSON, in the lowest version that has its fields."""
         fields = structs.asdict(self)
@@ -89,11 +99,12 @@ class Record(Struct, frozen=True, kw_only=True):
             version = 3
         if fields.keys() & _VERSION_4_FIELDS or "_target_" in self.config.get("generator", {}):
             version = 4
+        fields["config"] = to_json(self.config)
+        if fields["config"] != self.config:
+            version = _EXACT_CONFIG_VERSION
         if self.result is not None:
-            version, fields["result"] = (
-                max(version, self.result.version),
-                self.result.stored_fields(),
-            )
+            version = max(version, self.result.version)
+            fields["result"] = self.result.stored_fields()
         return json.encode(fields | {"version": version}) + b"\n"
 
     @property
@@ -203,7 +214,9 @@ def code_versions(runs: Iterable[Record]) -> dict[str, int]:
             seen[code].add("as edited")
         if files_hash := parts.of_files:  # Other parameters may rightly name other files.
             params = [method.get("params"), run.config.get("solver_params")]
-            seen[*code, "params", repr(json.encode(params, order="sorted"))].add(files_hash)
+            seen[*code, "params", repr(json.encode(to_json(params), order="sorted"))].add(
+                files_hash
+            )
         for path, content in run.imported.items():
             seen[*code, "imported", path].add(content)
     versions: dict[str, int] = {}
