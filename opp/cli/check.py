@@ -8,7 +8,8 @@ from opp.cli.console import FAILURE, SUCCESS, say
 from opp.cli.solve import require_usable_outputs, show_warning, write_chart
 from opp.formats.files import FORMATS, read_instance, read_schedule
 from opp.formats.schedule_json import ScheduleDocument
-from opp.formats.text import naming, read_bytes
+from opp.formats.strict_json import parse_json
+from opp.formats.text import naming, read_bytes, read_text
 from opp.problem.lateness import total_lateness
 from opp.problem.wording import counted
 from opp.views.chart import Chart
@@ -48,9 +49,7 @@ def run(options: Namespace) -> int:
 
 def _read_run(path: Path) -> tuple[opp.Instance, ScheduleDocument]:
     """Return the instance that a record's folder keeps for it, and the record's result."""
-    import hashlib
-
-    from opp.study.results.folder import read_record
+    from opp.study.results.folder import ResultsFolder, read_record
 
     with naming(path):
         if b'"opp-run"' not in read_bytes(path):
@@ -59,9 +58,12 @@ def _read_run(path: Path) -> tuple[opp.Instance, ScheduleDocument]:
     if record.result is None or not record.result.picks:
         cause = record.error or (record.result and record.result.message)
         raise opp.InputError(f"{path}: this run has no schedule: {cause}")
-    if hashlib.sha256(copy.read_bytes()).hexdigest() != record.instance_hash:
-        raise opp.InputError(f"{copy}: it has changed since the run; restore it")
-    return read_instance(copy), record.result
+    instance = read_instance(copy)
+    if not ResultsFolder(copy.parents[1]).holds_instance(record.instance_hash):
+        if (keys := list(parse_json(read_text(copy)))) != sorted(keys):
+            raise opp.InputError(f"{copy}: it has changed since the run; restore it")
+        say(f"warning: {copy}: a formatter has sorted its keys, so its hash cannot be confirmed")
+    return instance, record.result
 
 
 def _false_figures(

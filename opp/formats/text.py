@@ -10,6 +10,7 @@ from pathlib import Path
 
 from opp.problem.errors import InputError
 
+LFS_POINTER = "it is a Git LFS pointer; fetch the file with `git lfs pull`"
 MAX_BYTES = 200_000_000
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
@@ -46,7 +47,14 @@ def read_bytes(path: Path, may_be_empty: bool = False) -> bytes:
         raise InputError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB; split it")
     if not may_be_empty and (not data or data.isspace()):
         raise InputError("it is empty")
+    if is_lfs_pointer(data):
+        raise InputError(LFS_POINTER)
     return data
+
+
+def is_lfs_pointer(data: bytes) -> bool:
+    """Say whether `data` is the stub that Git LFS leaves in place of a file it has not fetched."""
+    return data.startswith(b"version https://git-lfs.github.com/spec/")
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:

@@ -27,6 +27,7 @@ from opp.report.runs.tables import (
     trace_table,
 )
 from opp.study.results.folder import Contents, ResultsFolder
+from opp.study.results.merge import merge
 from opp.study.results.record import Record, code_versions
 
 _MAX_NAMED = 12
@@ -152,10 +153,12 @@ def _chosen_measure(runs: pd.DataFrame, name: str) -> Measure:
 def _read_tables(folders: Sequence[Path]) -> _Tables:
     """Read the records into tables, and let go of them, since they take far more memory."""
     contents = {folder: _contents(folder) for folder in folders}
-    records, held_in, replaced = _latest(contents)
+    records, held_in, replaced = merge(contents)
+    records.sort(key=record_order)
     missing = sorted({key for part in contents.values() for key in part.missing} - held_in.keys())
     damaged = [name for part in contents.values() for name in part.damaged]
     warnings = list(_mixtures([record for record in records if not record.error]))
+    warnings += filter(None, (ResultsFolder(folder).unfetched() for folder in folders))
     if replaced:
         warnings.append(f"{replaced} runs are also in another folder; the latest of each counts")
     return _Tables(run_table(records, held_in), trace_table(records), missing, damaged, warnings)
@@ -176,17 +179,6 @@ def _contents(folder: Path) -> Contents:
         cause = "it holds no runs" if folder.is_dir() else "no such folder"
         raise InputError(f"{folder}: {cause}; name the folder that a sweep wrote to")
     return contents
-
-
-def _latest(contents: dict[Path, Contents]) -> tuple[list[Record], dict[str, Path], int]:
-    """Return the records that count, their folders by key, and how many others differ from them."""
-    failures = [(record, folder) for folder, part in contents.items() for record in part.failures]
-    runs = [(record, folder) for folder, part in contents.items() for record in part.runs]
-    runs.sort(key=lambda held: held[0].finished)
-    latest = {record.key: (record, folder) for record, folder in (*failures, *runs)}
-    replaced = sum(record.result != latest[record.key][0].result for record, _ in runs)
-    records = sorted((record for record, _ in latest.values()), key=record_order)
-    return records, {key: folder for key, (_, folder) in latest.items()}, replaced
 
 
 def _mixtures(records: Sequence[Record]) -> Iterator[str]:

@@ -10,17 +10,20 @@ import shlex
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import msgspec
+from msgspec.json import decode
 
 from opp.formats.atomic import WriteError, remove_file, retry, write_file
 from opp.formats.instance_json import encode_instance, instance_hash, parse_instance
 from opp.formats.strict_json import require_format
-from opp.formats.text import naming, read_text
+from opp.formats.text import LFS_POINTER, is_lfs_pointer, naming, read_text
 from opp.problem.errors import InputError
 from opp.problem.instance import Instance
+from opp.problem.wording import counted
 from opp.study.job.method_files import SOURCES
 from opp.study.results.record import (
     NAME_FORMAT,
@@ -36,6 +39,16 @@ from opp.study.results.validation import config_fault, fault
 
 T = TypeVar("T")
 
+# In a merge of folders, this and a number set apart the runs of one key on different instances.
+KEY_SUFFIX = "~"
+_NAMED_BY_HASH = "[0-9a-f]" * 16 + ".json"
+_FILE_PATTERNS = {
+    "runs": "[!.]*.json",
+    "failed": "[!.]*.json",
+    "sweeps": _NAMED_BY_HASH,
+    "names": _NAMED_BY_HASH,
+    "instances": _NAMED_BY_HASH,
+}
 _COMMANDS_HEADER = (
     "# The sweeps that made this folder. They run from its sources/, where that exists.\n"
 )
@@ -48,6 +61,14 @@ class _Header(msgspec.Struct):
 
 class DamagedFileError(InputError):
     """A file of the folder is truncated, garbled or absurd. Its job counts as not done."""
+
+
+class _MisnamedError(DamagedFileError):
+    """A record lies under another name than its `key`, as the copy that a sync tool leaves does."""
+
+    def __init__(self, path: Path, key: str) -> None:
+        super().__init__(f"{path}: its key is {key}")
+        self.key = key
 
 
 @dataclass
@@ -71,17 +92,17 @@ class ResultsFolder:
         return self.folder / SOURCES
 
     def run_path(self, key: str) -> Path:
-        return self.folder / "runs" / f"{key}.json"
+        return self.folder / "runs" / f"{key.partition(KEY_SUFFIX)[0]}.json"
 
     def failure_path(self, key: str) -> Path:
         # Failures lie apart from the runs, so that one sweep's cannot replace another's success.
-        return self.folder / "failed" / f"{key}.json"
+        return self.folder / "failed" / f"{key.partition(KEY_SUFFIX)[0]}.json"
 
     def instance_path(self, instance_hash: str) -> Path:
         return self.folder / "instances" / f"{instance_hash[:16]}.json"
 
     def log_path(self, key: str) -> Path:
-        return self.folder / "logs" / f"{key}.log"
+        return self.folder / "logs" / f"{key.partition(KEY_SUFFIX)[0]}.log"
 
     def repeat_command(self, key: str) -> str:
         """Return the shell command that solves a stored run again, into another folder."""
@@ -121,9 +142,10 @@ class ResultsFolder:
     def save_instance(self, instance: Instance) -> str:
         """Store the instance unless it is there already, and return its hash."""
         data = encode_instance(instance)
-        instance_hash = hashlib.sha256(data).hexdigest()
-        _write_unless_there(self.instance_path(instance_hash), data)
-        return instance_hash
+        found = hashlib.sha256(data).hexdigest()
+        if not self.holds_instance(found):
+            write_file(self.instance_path(found), data)
+        return found
 
     def holds_instance(self, wanted: str) -> bool:
         """Say whether the copy of the instance with this hash is there, in whatever layout."""
@@ -150,7 +172,7 @@ class ResultsFolder:
             # One short write at the end of the file loses no line of another sweep.
             with path.open("a+b", buffering=0) as file:
                 file.seek(0)
-                if b"\n" + line not in (script := file.read()):
+                if b"\n" + line not in (script := file.read().replace(b"\r\n", b"\n")):
                     file.write(line if script else _COMMANDS_HEADER.encode() + line)
         except OSError as error:
             raise WriteError(f"{path}: cannot write: {error.strerror or error}") from None
@@ -176,14 +198,31 @@ class ResultsFolder:
         found.missing = sorted(asked - done - failures.keys())
         return found
 
+    def unfetched(self) -> str | None:
+        """Return a message about the files that Git LFS has yet to fetch, if there are any."""
+        pointers = [x for kind in _FILE_PATTERNS for x in self._files(kind) if _is_lfs_pointer(x)]
+        if not pointers:
+            return None
+        others = f" (likewise {counted(len(pointers) - 1, 'other file')})" if pointers[1:] else ""
+        return f"{pointers[0]}: {LFS_POINTER}{others}"
+
+    def require_fetched(self) -> None:
+        """Refuse a folder whose runs would be solved again only for want of `git lfs pull`."""
+        if message := self.unfetched():
+            raise InputError(message)
+
     def _files(self, kind: str) -> list[Path]:
-        return sorted((self.folder / kind).glob("*.json"))
+        return sorted((self.folder / kind).glob(_FILE_PATTERNS[kind]))
 
     def _read_all(self, kind: str, name: str, schema: type[T], damaged: list[str]) -> list[T]:
         items = []
+        originals = cache(lambda: {*self.run_keys(), *self.failure_keys()})
         for path in self._files(kind):
             try:
                 items.append(_read_sound(path, name, schema))
+            except _MisnamedError as error:
+                if error.key not in originals():
+                    damaged.append(f"{kind}/{path.name}")
             except DamagedFileError:
                 damaged.append(f"{kind}/{path.name}")
         return items
@@ -193,6 +232,8 @@ def read_record(path: Path) -> tuple[Record, Path]:
     """Return the record in a file, and the path of the copy of its instance."""
     if not path.is_file():
         raise InputError(f"{path}: no such file; name a record in the folder runs or failed")
+    if _is_lfs_pointer(path):
+        raise InputError(f"{path}: {LFS_POINTER}")
     record = _read(path, RUN_FORMAT, Record)
     if cause := config_fault(record):
         raise InputError(f"{path}: {cause}")
@@ -204,9 +245,16 @@ def read_record(path: Path) -> tuple[Record, Path]:
     return record, copy
 
 
-def _write_unless_there(path: Path, data: bytes) -> None:
+def _is_lfs_pointer(path: Path) -> bool:
     with suppress(OSError):
-        if retry(path.read_bytes) == data:
+        return path.stat().st_size < 1024 and is_lfs_pointer(path.read_bytes())
+    return False
+
+
+def _write_unless_there(path: Path, data: bytes) -> None:
+    with suppress(OSError, ValueError, RecursionError, msgspec.DecodeError):
+        # Git may have changed its line ends, or a formatter its layout.
+        if decode(retry(path.read_bytes)) == decode(data):
             return
     write_file(path, data)
 
@@ -221,6 +269,8 @@ def _run_if_sound(path: Path) -> Record | None:
 def _read_sound(path: Path, name: str, schema: type[T]) -> T:
     item = _read(path, name, schema)
     if isinstance(item, Record):
+        if item.key != path.stem:
+            raise _MisnamedError(path, item.key)
         is_misplaced = (item.error is None) != (path.parent.name == "runs")
         if cause := "it is in the wrong folder" if is_misplaced else fault(item):
             raise DamagedFileError(f"{path}: {cause}")
@@ -230,7 +280,7 @@ def _read_sound(path: Path, name: str, schema: type[T]) -> T:
 def _read(path: Path, name: str, schema: type[T]) -> T:
     try:
         data = retry(path.read_bytes)
-        header = msgspec.json.decode(data, type=_Header)
+        header = decode(data, type=_Header)
         if header.format != name or not 1 <= header.version <= NEWEST_VERSION[name]:
             # A newer release's file is an error, not damage: it must never be overwritten.
             is_newer = header.format == name and header.version > 0
@@ -238,6 +288,8 @@ def _read(path: Path, name: str, schema: type[T]) -> T:
                 require_format(msgspec.structs.asdict(header), name, NEWEST_VERSION[name])
             except InputError as error:
                 raise (InputError if is_newer else DamagedFileError)(f"{path}: {error}") from None
-        return msgspec.json.decode(data, type=schema)
-    except (OSError, msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        return cast(T, Record.decode(data) if schema is Record else decode(data, type=schema))
+    except InputError:
+        raise
+    except (OSError, ValueError, TypeError, RecursionError, msgspec.DecodeError) as error:
         raise DamagedFileError(f"{path}: {error}") from None

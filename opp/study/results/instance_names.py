@@ -17,7 +17,7 @@ from functools import cache, cached_property
 from itertools import chain, count, islice, takewhile
 from pathlib import Path
 
-from opp.formats.instance_json import encode_instance
+from opp.formats.instance_json import instance_hash
 from opp.problem.errors import InputError
 from opp.study.identity.fingerprint import content_hash
 from opp.study.job.instances import InstanceFile
@@ -48,14 +48,15 @@ def with_distinct_names(jobs: Sequence[Job], results: ResultsFolder) -> list[Job
 
 def save_names(files: Iterable[InstanceFile], results: ResultsFolder) -> None:
     """Note in `results` which file each name stands for."""
-    content, known = cache(content_hash), {entry.name: entry for entry in results.names()}
+    content, naming = cache(content_hash), _Naming(results)
     for file in files:
         places = _place_hashes(file, results)
         entry = InstanceName(
             name=file.name, stem=file.stem, places=places, content=content(file.path)
         )
-        other = known.get(file.name, entry)
-        if other.content != entry.content and set(other.places).isdisjoint(places):
+        other = naming.known.get(file.name, entry)
+        is_another = other.content != entry.content and set(other.places).isdisjoint(places)
+        if is_another and not naming.has_runs_on(file):
             raise InputError(
                 f"another sweep has just named another file {file.name}; run this one again"
             )
@@ -67,11 +68,11 @@ class _Naming:
 
     def __init__(self, results: ResultsFolder) -> None:
         self._results = results
-        self._known = {entry.name: entry for entry in results.names()}
+        self.known = {entry.name: entry for entry in results.names()}
         self._content = cache(content_hash)
-        self._by_place = {place: x.name for x in self._known.values() for place in x.places}
+        self._by_place = {place: x.name for x in self.known.values() for place in x.places}
         self._by_stem: dict[str, list[InstanceName]] = defaultdict(list)
-        for entry in self._known.values():
+        for entry in self.known.values():
             self._by_stem[entry.stem].append(entry)
         self._names: dict[str, str] = {}
         self._given: set[str] = set()
@@ -118,16 +119,20 @@ class _Naming:
         return sorted(names, key=lambda name: not file.path_name.endswith(f"/{name}"))
 
     def _is_new(self, name: str) -> bool:
-        return name not in self._known and self._stored_hash(name) is None
+        return name not in self.known and self._stored_hash(name) is None
 
     def _of_its_runs(self, file: InstanceFile) -> Iterator[str]:
-        """Yield the names of runs on the file's instance, in results that have no `names/`."""
-        for name in _possible_names(file, [file]):
-            if name not in self._known and (stored := self._stored_hash(name)):
-                with suppress(InputError):
-                    data = encode_instance(replace(file, name=name).instance())
-                    if hashlib.sha256(data).hexdigest() == stored:
-                        yield name
+        """Yield the names of runs on the file's instance, however the file is laid out."""
+        known = [entry.name for entry in self._by_stem.get(file.stem, [])]
+        names = dict.fromkeys([*_possible_names(file, [file]), *known])
+        return (name for name in names if self.has_runs_on(replace(file, name=name)))
+
+    def has_runs_on(self, file: InstanceFile) -> bool:
+        """Say whether the runs under the file's name solved the instance that it holds."""
+        with suppress(InputError):
+            stored = self._stored_hash(file.name)
+            return stored is not None and instance_hash(file.instance()) == stored
+        return False
 
     def _stored_hash(self, name: str) -> str | None:
         """Return the instance hash of a stored run under `name`, if there is one."""

@@ -20,6 +20,7 @@ from opp.problem.wording import counted, listed
 from opp.study.identity.fingerprint import Fingerprint, MethodHash, content_hash, fingerprint
 from opp.study.job.instances import GeneratedInstance, InstanceFile
 from opp.study.job.job import Job
+from opp.study.job.plain_data import to_json
 from opp.study.results import snapshot
 from opp.study.results.folder import ResultsFolder
 from opp.study.results.instance_names import save_names
@@ -31,6 +32,7 @@ _FILES_NAMED = 3
 
 def plan_sweep(jobs: Sequence[Job], results: ResultsFolder) -> "Plan":
     """Sort the jobs by what the folder holds of them. Nothing is written or printed."""
+    results.require_fetched()
     plan = Plan(results)
     for job in jobs:
         plan.add(job)
@@ -222,6 +224,9 @@ class Plan:
             return "as the generator now gives other instances"
         if run.method_hash != (code := self._fingerprints[job.code_key]).hash:
             return f"as {_what_changed(job, run, code)}"
+        # A key is the same for {1: x} and {"1": x}, and leaves out the time limit.
+        if to_json(run.config | {"time_limit": 0}) != to_json(job.config | {"time_limit": 0}):
+            return "as the config in the record is not exactly the one given"
         for path, digest in run.imported.items():
             if self._content_hash(job.files.folder / path) != digest:
                 return f"as {Path(path).name}, which {job.method} imports, has changed"

@@ -38,6 +38,10 @@ def repeat_jobs(path: Path, settings: Mapping[str, Any]) -> list[Job]:
             _require_code(job, results)
             if _has_changed(job, record):
                 changed.add(job.method)
+    hashes = {record.instance_hash for record in records}
+    if altered := sum(not results.holds_instance(one) for one in hashes):
+        cause = "a copy has changed, or a formatter has sorted its keys"
+        print(f"note: {counted(altered, 'instance')} may differ, as {cause}", file=sys.stderr)
     if changed:
         cause = f"the code or the solver of {listed(sorted(changed))} has changed since those runs"
         print(f"note: {cause}", file=sys.stderr)
@@ -45,6 +49,7 @@ def repeat_jobs(path: Path, settings: Mapping[str, Any]) -> list[Job]:
 
 
 def _records_to_repeat(results: ResultsFolder, settings: Mapping[str, Any]) -> list[Record]:
+    results.require_fetched()
     contents, rerun = results.contents(), settings.get("rerun")
     records = [*contents.runs, *contents.failures]
     if not records:
