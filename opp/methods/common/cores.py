@@ -1,14 +1,13 @@
 """The number of cores that this process may use, and the default number of workers."""
 
-import os
-
 _MAX_DEFAULT_WORKERS = 16
 
 
 def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Return the cores that this process may use, within its affinity and any container's quota."""
+    from joblib import cpu_count
+
+    return int(cpu_count())
 
 
 def default_workers() -> int:
