@@ -131,7 +131,11 @@ def _outcome_of(answer: object, name: str) -> Outcome[Schedule]:
     if not isinstance(answer, Result):
         raise MalformedError(f"{kind_of(answer)}, not an opp.Schedule or an opp.Result")
     bound = _whole_bound(answer.lower_bound)
-    solver, message = str(answer.solver), str(answer.message)
+    # A text that came from a file's name or a program's output may not be valid Unicode.
+    solver, message = (
+        str(text).encode(errors="backslashreplace").decode()
+        for text in (answer.solver, answer.message)
+    )
     if answer.schedule is None:
         status = Status(answer.status) if answer.status in _WITHOUT_SCHEDULE else Status.UNKNOWN
         message = message or f"{name} {_WITHOUT_SCHEDULE[status]}"
