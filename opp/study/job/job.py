@@ -24,6 +24,7 @@ from opp.problem.errors import InputError, unknown
 from opp.problem.generator import MAX_ORDERS, Recipe
 from opp.problem.instance import Instance, StockRule, require_count
 from opp.problem.layout import Layout
+from opp.study.job.arguments import HYDRAS_KEYS, Arguments
 from opp.study.job.instances import GeneratedInstance, InstanceFile, find_instance_files
 from opp.study.job.method_files import MethodFiles
 from opp.study.job.plain_data import require_plain
@@ -167,6 +168,11 @@ class Job:
         return dict(self.files.with_copies(self.config["method"].get("params", {})))
 
     @property
+    def arguments(self) -> Arguments:
+        """The `params`, with the keys that stand beside an own method's `_target_`."""
+        return Arguments(self.params, self.files.with_copies(_beside(self.config, "method")))
+
+    @property
     def code_key(self) -> Hashable:
         """Equal for the jobs that run the same code, and so have one method hash."""
         return self.own or self.method, self.options.engine, self.files
@@ -227,7 +233,7 @@ class JobBuilder:
         self._has_transform |= source.transform is not None
         if source.transform is None:
             config["generator"] = _without(config["generator"], "_target_", "params")
-        elif not source.transform.params:
+        elif not source.transform.arguments.params:
             config["generator"] = _without(config["generator"], "params")
         return self.job(config, values, source)
 
@@ -255,7 +261,8 @@ class JobBuilder:
         config = _with_section(config, "solver_params", keys.solver_params)
         config |= {"method": _with_section(_without(config["method"], "files"), "params", params)}
         config |= {"engine": options.engine, "time_limit": options.time_limit}
-        files = MethodFiles.of(method.files, [params, keys.solver_params] if own else [])
+        given = [params, _beside(config, "method"), keys.solver_params]
+        files = MethodFiles.of(method.files, given if own else [])
         return Job(
             config,
             source,
@@ -296,8 +303,10 @@ def jobs_of(values: Values) -> list[Job]:
 def unread_keys(values: Values) -> Iterator[str]:
     """Yield the dotted keys of a resolved config that no job reads, and that only label it."""
     yield from values.keys() - _READ_KEYS
-    for section, read in _READ_IN_SECTION.items():
-        yield from (f"{section}.{key}" for key in values.get(section, {}).keys() - read)
+    for section in _READ_IN_SECTION:
+        yield from (
+            f"{section}.{key}" for key in _beside(values, section) if key not in HYDRAS_KEYS
+        )
 
 
 def digest(value: Any) -> str:
@@ -308,6 +317,11 @@ def digest(value: Any) -> str:
 def file_safe(name: str) -> str:
     """Return `name` as it can stand in a file's name on any system."""
     return re.sub(r"[^A-Za-z0-9_-]", "_", name)[:60]
+
+
+def _beside(values: Values, section: str) -> Values:
+    """Return the keys of a section that `opp` itself does not read."""
+    return _without(values.get(section, {}), *_READ_IN_SECTION[section])
 
 
 def _without(values: Values, *keys: str) -> Values:
@@ -341,6 +355,11 @@ def _time_limit(keys: _SolverKeys) -> float:
 
 def _own_method(method: _MethodKeys) -> MethodTarget | None:
     if method.target is None:
+        if method.name not in METHODS:
+            raise InputError(
+                f"method {method.name} has no _target_, so its file must keep the name of a "
+                f"built-in method ({', '.join(METHODS)}); its params set its runs apart"
+            )
         return None
     if method.name in METHODS:
         raise InputError(f"{method.name} is a built-in method; give {method.target} another name")
@@ -367,7 +386,8 @@ def _generated(values: Values) -> GeneratedInstance:
     with naming("config: generator"):
         call, transform = convert(values["generator"], _TransformKeys), None
     if call.target is not None:
-        transform = Transform(call.target, call.params or {}, (str(Path.cwd()), *sys.path))
+        arguments = Arguments(call.params or {}, _beside(values, "generator"))
+        transform = Transform(call.target, arguments, (str(Path.cwd()), *sys.path))
     recipe_key = digest([values.get(k) for k in INSTANCE_KEYS if k not in ("orders", "seed")])
     return GeneratedInstance(
         layout,

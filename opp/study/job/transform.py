@@ -13,6 +13,7 @@ from typing import Any
 
 from opp.problem.errors import InputError, unknown
 from opp.problem.instance import Instance
+from opp.study.job.arguments import Arguments
 from opp.study.job.error_text import describe_error
 from opp.study.job.user_modules import import_user_module, module_of, watch_imports
 
@@ -24,7 +25,7 @@ class Transform:
     """A call `target(instance, seed, **params)`. Nothing is imported until it is applied."""
 
     target: str
-    params: dict[str, Any]
+    arguments: Arguments
     search_path: tuple[str, ...]
 
     def module(self) -> str:
@@ -37,7 +38,7 @@ class Transform:
         with code.importable(self.search_path), redirect_stdout(sys.stderr):
             function = self._function(code)
             changed = self._call(function, code, instance, seed)
-            if (params := repr(self.params)) not in code.repeatable:
+            if (params := repr(self.arguments)) not in code.repeatable:
                 if self._call(function, code, instance, seed) != changed:
                     raise InputError(
                         f"{self.target} gave two different instances for one seed; take all "
@@ -45,6 +46,12 @@ class Transform:
                     )
                 code.repeatable.add(params)
         return changed if changed.name == instance.name else replace(changed, name=instance.name)
+
+    def taken_beside(self) -> list[str]:
+        """Return the keys beside `_target_` that the function takes."""
+        code = _code_of(self)
+        with code.importable(self.search_path), redirect_stdout(sys.stderr):
+            return self.arguments.taken_beside(self._function(code))
 
     def loaded_files(self) -> list[Path]:
         """Return the user's modules that the function has needed in this process."""
@@ -68,24 +75,25 @@ class Transform:
         return code.function
 
     def _require_signature(self, function: Callable[..., Any]) -> None:
+        params = self.arguments.plain(function)
         try:
             signature = inspect.signature(function)
-            signature.bind(None, None, **self.params)
+            signature.bind(None, None, **params)
         except ValueError:  # A compiled function may not tell its arguments.
             return
         except TypeError as error:
             known = list(signature.parameters)[2:]
-            if known and (stray := [name for name in self.params if name not in known]):
+            if known and (stray := [name for name in params if name not in known]):
                 cause = unknown("parameter", stray[0], known)
                 raise InputError(f"generator.params: {self.target}: {cause}") from None
-            call = ", ".join(["instance", "seed", *(f"{name}=..." for name in self.params)])
+            call = ", ".join(["instance", "seed", *(f"{name}=..." for name in params)])
             raise InputError(f"{_KEY}: cannot call {self.target}({call}): {error}") from None
 
     def _call(
         self, function: Callable[..., Any], code: "_LoadedCode", instance: Instance, seed: int
     ) -> Instance:
         with self._reporting_errors(code):
-            changed = function(instance, seed, **deepcopy(self.params))
+            changed = function(instance, seed, **deepcopy(self.arguments).built(function))
         if not isinstance(changed, Instance):
             kind = "None" if changed is None else f"a {type(changed).__name__}"
             raise InputError(f"{self.target} returned {kind}, not an opp.Instance")

@@ -23,6 +23,7 @@ from opp.problem.checker import check
 from opp.problem.errors import InputError, SolverError
 from opp.problem.instance import Instance
 from opp.problem.processes import halt_if_exiting, kill_descendants
+from opp.study.identity.fingerprint import FileStatus, Fingerprint
 from opp.study.job.job import Job, MethodTarget
 from opp.study.run import usage
 from opp.study.run.messages import (
@@ -101,8 +102,8 @@ class _Watch:
 class MethodProcess:
     """A process that runs the own method `target`, or built-in methods if that is None.
 
-    It starts on first use, and again after a crash. `imported` has the user's files that it has
-    loaded, with their hashes.
+    It starts on first use, and again after a crash or a change to the method's code. `imported`
+    has the user's files that it has loaded, with their hashes.
     """
 
     def __init__(self, target: MethodTarget | None) -> None:
@@ -112,28 +113,33 @@ class MethodProcess:
         self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._libraries: dict[str, None] = {}
         self._is_imported = self._is_idle = False
+        # When the process began, and the files and versions of the methods that it has served.
+        self._spawned = 0
+        self._stamp: dict[Path, FileStatus | None] = {}
+        self._versions: dict[str, str] = {}
 
-    @property
-    def is_alive(self) -> bool:
-        return self._process is not None and self._process.poll() is None
+    def validate(self, job: Job, code: Fingerprint) -> list[str]:
+        """Return the keys beside `_target_` that the own function takes.
 
-    def validate(self, job: Job) -> None:
-        """Raise `InputError` if the own function is missing, or does not take the job's settings.
-
-        A module that fails as it is imported raises `SolverError`, as it will in its runs.
+        Raises `InputError` if the function is missing, or does not take the job's settings. A
+        module that fails as it is imported raises `SolverError`, as it will in its runs.
         """
-        self._start(job, log=None)
-        _raise_any_error(self._ask(job, Validate(job.options, job.params), _Watch(math.inf)))
+        self._start(job, code, log=None)
+        answer = self._ask(job, Validate(job.options, job.arguments), _Watch(math.inf))
+        _raise_any_error(answer)
+        return answer.taken_beside
 
-    def solve(self, job: Job, instance: Instance, options: Options, log: Path) -> Answer:
+    def solve(
+        self, job: Job, code: Fingerprint, instance: Instance, options: Options, log: Path
+    ) -> Answer:
         """Return the checked result, or the cause of the failure. A traceback goes to `log`."""
-        self._start(job, log)
+        self._start(job, code, log)
         is_own = self._target is not None
         request = Solve(
             instance,
             job.method,
             options,
-            job.params,
+            job.arguments,
             log,
             has_memory_limit=job.memory_limit is not None,
             libraries=list(self._libraries),
@@ -169,11 +175,13 @@ class MethodProcess:
         process.kill()
         process.wait()
 
-    def _start(self, job: Job, log: Path | None) -> None:
-        """Start the process and import the method, as far as that has not been done."""
-        if not self.is_alive:
+    def _start(self, job: Job, code: Fingerprint, log: Path | None) -> None:
+        """Make sure of a process that has imported the method as `code` describes it."""
+        if not self._is_current(code):
             self.close()
             self._spawn()
+        self._stamp |= code.stamp
+        self._versions |= code.versions
         if (target := self._target) is None or self._is_imported:
             return
         assert self._process is not None
@@ -183,7 +191,19 @@ class MethodProcess:
         _raise_any_error(self._ask(job, request, watch))
         self._is_imported = True
 
+    def _is_current(self, code: Fingerprint) -> bool:
+        """Say whether the process is alive, and `code` has not changed since it began."""
+        if self._process is None or self._process.poll() is not None:
+            return False
+        return all(
+            self._stamp[path] == status
+            if path in self._stamp
+            else status is None or max(status.modified, status.changed) < self._spawned
+            for path, status in code.stamp.items()
+        ) and all(self._versions.get(name, now) == now for name, now in code.versions.items())
+
     def _spawn(self) -> None:
+        self._stamp, self._versions, self._spawned = {}, {}, time.time_ns()
         target, self.imported, self._is_imported = self._target, {}, False
         serve = _SERVE.format(root=_PACKAGE_PARENT, parent=os.getpid())
         self._process = subprocess.Popen(

@@ -17,6 +17,7 @@ from msgspec import Raw, Struct
 from opp.formats.schedule_json import ScheduleDocument
 from opp.methods.common.options import Options
 from opp.problem.instance import Instance, Line, Order
+from opp.study.job.arguments import Arguments
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Validate:
     """Check that the imported function takes these settings."""
 
     options: Options
-    params: dict[str, Any]
+    arguments: Arguments
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Solve:
     instance: Instance
     name: str
     options: Options
-    params: dict[str, Any]
+    arguments: Arguments
     log: Path
     has_memory_limit: bool
     libraries: list[str]
@@ -94,6 +95,7 @@ class Answer(Struct, tag=True):
     Attributes:
         is_input_error: Whether the config is at fault, and not the method.
         needs_restart: Whether the process must not serve another run.
+        taken_beside: After `Validate`, the keys beside `_target_` that the function takes.
     """
 
     result: ScheduleDocument | None = None
@@ -102,6 +104,7 @@ class Answer(Struct, tag=True):
     error: str | None = None
     is_input_error: bool = False
     needs_restart: bool = False
+    taken_beside: list[str] = []
 
 
 Request = Import | Validate | Solve

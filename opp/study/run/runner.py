@@ -3,7 +3,6 @@
 import atexit
 import sys
 from collections.abc import Hashable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +13,7 @@ from opp.methods.common.engines import ENGINES
 from opp.methods.registry import require_settings
 from opp.problem.errors import InputError, SolverError
 from opp.problem.result import Status
-from opp.study.identity.fingerprint import Fingerprint, fingerprint
+from opp.study.identity.fingerprint import fingerprint
 from opp.study.job.error_text import describe_error
 from opp.study.job.instances import GeneratedInstance
 from opp.study.job.job import Job, digest
@@ -34,19 +33,29 @@ class JobRunner:
     def __init__(self) -> None:
         self._own: dict[Hashable, MethodProcess] = {}
         self._built_in: dict[Hashable, MethodProcess] = {}
-        self._fingerprints: dict[Hashable, Fingerprint] = {}
 
     def require_runnable(self, jobs: list[Job]) -> None:
         """Raise an error if an engine or a function is missing, or a setting would be refused."""
         for engine in {job.options.engine for job in jobs if job.own is None}:
             ENGINES[engine].require(lambda message: print(f"warning: {message}", file=sys.stderr))
         for job in {_settings_key(job): job for job in jobs}.values():
+            if job.own is not None:
+                self.taken_beside(job)
+                continue
             with naming(f"method {job.method}"):
-                self._require_settings(job)
+                require_settings(job.method, job.options, job.params)
         generated = [job.source for job in jobs if isinstance(job.source, GeneratedInstance)]
         largest_first = sorted(generated, key=lambda source: -source.orders)
         for smallest in {source.recipe_key: source for source in largest_first}.values():
             smallest.instance()
+
+    def taken_beside(self, job: Job) -> list[str]:
+        """Validate an own method's job, and return the keys beside `_target_` that it takes."""
+        try:
+            with naming(f"method {job.method}"):
+                return self._process(job).validate(job, fingerprint(job))
+        except SolverError:  # A method that is broken fails its own runs, and no others.
+            return list(job.arguments.beside)
 
     def run(self, job: Job, results: ResultsFolder) -> Record:
         """Return the record of the job's result or of its failure. Ctrl-C passes through.
@@ -65,12 +74,12 @@ class JobRunner:
             options = replace(options, log=log)
         else:
             remove_file(log)
-        process = self._process(job)
+        process, code = self._process(job), fingerprint(job)
         try:
-            answer = process.solve(job, instance, options, log)
+            answer = process.solve(job, code, instance, options, log)
         except Exception as error:
             answer = Answer(error=describe_error(error))
-        code, fields = self._fingerprints[job.code_key], _record_fields(job, answer)
+        fields = _record_fields(job, answer)
         return new_record(job, instance_hash, code, process.imported, fingerprint(job), **fields)
 
     def close(self) -> None:
@@ -81,19 +90,8 @@ class JobRunner:
             if _idle_built_in.setdefault(key, process) is not process:
                 process.close()
 
-    def _require_settings(self, job: Job) -> None:
-        if job.own is None:
-            require_settings(job.method, job.options, job.params)
-            return
-        with suppress(SolverError):  # A method that is broken fails its own runs, and no others.
-            self._process(job).validate(job)
-
     def _process(self, job: Job) -> MethodProcess:
-        process = self._built_in_process(job) if job.own is None else self._own_process(job)
-        # The hash is taken just before the code is loaded, since it may be edited during a sweep.
-        if job.code_key not in self._fingerprints or not process.is_alive:
-            self._fingerprints[job.code_key] = fingerprint(job)
-        return process
+        return self._built_in_process(job) if job.own is None else self._own_process(job)
 
     def _own_process(self, job: Job) -> MethodProcess:
         process = self._own.pop(job.code_key, None) or MethodProcess(job.own)
@@ -111,7 +109,8 @@ class JobRunner:
 
 
 @atexit.register
-def _close_idle_processes() -> None:
+def close_idle_processes() -> None:
+    """End the processes of built-in methods that were kept for a later sweep."""
     while _idle_built_in:
         _idle_built_in.popitem()[1].close()
 

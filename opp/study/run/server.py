@@ -180,11 +180,13 @@ class _Server:
         return Answer()
 
     def _validate(self, request: Validate) -> Answer:
+        function, arguments = self._function, request.arguments
         try:
-            require_settings(self._function, request.options, request.params)
+            require_settings(function, request.options, arguments.plain(function))
+            arguments.require_targets(function)
         except InputError as error:
             return Answer(error=str(error), is_input_error=True)
-        return Answer()
+        return Answer(taken_beside=arguments.taken_beside(function))
 
     def _preload(self, request: Solve) -> None:
         if request.environment is not None:
@@ -232,7 +234,7 @@ class _Server:
         result = self._call(request)
         seconds, descendants = time.perf_counter() - started, usage.own_descendants()
         cpu = usage.own_cpu_seconds(descendants) - cpu_before
-        # The checker's share of the time is not the method's.
+        # The time of the checker, and of building the arguments, is not the method's.
         cpu -= max(0.0, seconds - result.seconds) * min(1.0, cpu / seconds)
         answer = Answer(ScheduleDocument.of(result), cpu, peak.megabytes(descendants))
         del result
@@ -245,7 +247,7 @@ class _Server:
     def _call(self, request: Solve) -> Result:
         instance, name, options = request.instance, request.name, request.options
         if self._function is None:
-            return solve_checked(instance, name, options, request.params)
+            return solve_checked(instance, name, options, request.arguments.params)
         pid = os.getpid()
         with _output_in(options.log):
             try:
@@ -253,7 +255,7 @@ class _Server:
                     instance,
                     self._function,
                     options,
-                    request.params,
+                    request.arguments.built(self._function),
                     name=name,
                     on_record=self._send_incumbent,
                 )

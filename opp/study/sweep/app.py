@@ -5,25 +5,23 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 from pathlib import Path
-from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.types import HydraContext, RunMode
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig
 
 from opp.problem.errors import InputError
 from opp.study.job.instances import home_expanded
 from opp.study.job.job import Job
 from opp.study.launch.settings import LaunchSettings
 from opp.study.sweep.composer import override_key, typed_overrides
-from opp.study.sweep.configs import CONFIG_DIR, plain_errors, require_config_dir
-from opp.study.sweep.expansion import expand, sets_method_params
+from opp.study.sweep.config_files import CONFIG_DIR, dotted_keys, users_settings
+from opp.study.sweep.configs import plain_errors, require_config_dir
+from opp.study.sweep.expansion import Expansion, sets_method_params
 from opp.study.sweep.folders import as_typed, point_hydra_at, results_folder
 from opp.study.sweep.hydra_internals import Hydra, argument_parser, multirun_context, own_hydra
 from opp.study.sweep.repeat import repeat_jobs
-from opp.study.sweep.unread_keys import dotted_keys
 
 _KEYS_OF_A_REPEAT = ("out", "jobs", "log", "rerun", "memory_limit")
 
@@ -53,7 +51,7 @@ class SweepRequest:
     def jobs(self) -> list[Job]:
         """Return the validated jobs, and warn of any key that has no effect on them."""
         if self.repeat is None:
-            return expand(self.context.config_loader, self.config, self.arguments)
+            return Expansion(self.context.config_loader, self.config).grid_jobs(self.arguments)
         keys = [key for key in _KEYS_OF_A_REPEAT if key != "jobs"]
         return repeat_jobs(self.repeat, {key: self.config.get(key) for key in keys})
 
@@ -65,18 +63,10 @@ class SweepRequest:
 
     def _users_launcher_keys(self) -> set[str]:
         """Return the launcher keys in overrides and user's files, even those at their default."""
-        loader, hydra = self.context.config_loader, self.config.hydra
         lines = [*typed_overrides(self.config, "hydra"), *self.task_overrides]
-        overrides = OverridesParser.create().parse_overrides(lines)
-        settings: list[tuple[str, Any]] = [(x.key_or_group, x.value()) for x in overrides]
-        sources = [x for x in loader.get_sources() if x.provider not in ("hydra", "schema")]
-        if sources := [source for source in sources if source.path != str(CONFIG_DIR)]:
-            used = loader.compute_defaults_list(hydra.job.config_name, lines, RunMode.RUN)
-            for file, source in product(used.defaults, sources):
-                if source.is_config(file.config_path):
-                    content = source.load_config(file.config_path).config
-                    settings.append((file.package, OmegaConf.to_container(content)))
-        paths = (key.split(".") for place, value in settings for key in dotted_keys(value, place))
+        name = self.config.hydra.job.config_name
+        settings = users_settings(self.context.config_loader, name, lines)
+        paths = (key.split(".") for x in settings for key in dotted_keys(x.value, x.place))
         return {path[2] for path in paths if path[:2] == ["hydra", "launcher"] and path[2:]}
 
 
@@ -88,7 +78,7 @@ def read_command(arguments: Sequence[str]) -> Iterator[SweepRequest | None]:
     options.overrides = [_normalised(override) for override in options.overrides]
     name = options.config_name or "config"
     extra_dir = require_config_dir(Path(options.config_dir)) if options.config_dir else None
-    with plain_errors(), own_hydra(_main_dir(options.config_path), extra_dir) as hydra:
+    with plain_errors(extra_dir), own_hydra(_main_dir(options.config_path), extra_dir) as hydra:
         _require_one_command(options)
         if _show(hydra, name, parser, options):
             yield None

@@ -48,6 +48,10 @@ class Composer:
 
     def compose(self, lines: Sequence[str]) -> Values:
         """Return the resolved config without its `hydra` node. Configs share their equal parts."""
+        return self.compose_with_sweeper(lines)[0]
+
+    def compose_with_sweeper(self, lines: Sequence[str]) -> tuple[Values, Values]:
+        """Return the resolved config, and its `hydra.sweeper` as it is written."""
         keys = tuple(map(override_key, lines))
         self.interpolated.update(interpolated_keys(" ".join(lines)))
         if keys in self._plain_keys:
@@ -55,12 +59,12 @@ class Composer:
             template = self._templates.get(shape)
             # Hydra's own node records the overrides, so what refers to it is composed anew.
             if template and not template.refers_to_hydra and "${hydra" not in "".join(lines):
-                return template.with_settings(settings)
+                return template.with_settings(settings), template.sweeper
         template = _Template(self._loader.load_sweep_config(self._master, list(lines)))
         self.interpolated.update(template.interpolated)
         self._plain_keys[keys] = _independent([key for key in keys if key not in template.groups])
         self._templates[self._split(keys, lines)[0]] = template
-        return template.values
+        return template.values, template.sweeper
 
     def _split(self, keys: tuple[str, ...], lines: Sequence[str]) -> tuple[tuple[str, ...], Values]:
         """Return the overrides without their plain values, and those values."""
@@ -90,6 +94,11 @@ def interpolated_keys(text: str) -> list[str]:
     return _INTERPOLATED_KEY.findall(text)
 
 
+def sweeper_of(config: DictConfig) -> Values:
+    """Return the node `hydra.sweeper` of `config`, with no `${...}` resolved."""
+    return cast(Values, OmegaConf.to_container(config.hydra.sweeper))
+
+
 def typed_overrides(config: DictConfig, kind: str) -> list[str]:
     """Return the "task" or the "hydra" overrides of `config`, with no `${...}` resolved."""
     return cast(list[str], OmegaConf.to_container(config.hydra.overrides[kind]))
@@ -106,6 +115,7 @@ class _Template:
 
     def __init__(self, config: DictConfig) -> None:
         self.groups = {str(choice).partition("@")[0] for choice in config.hydra.runtime.choices}
+        self.sweeper = sweeper_of(config)
         self.values = resolved(config)
         text = repr(config)
         self.interpolated = interpolated_keys(text)

@@ -11,14 +11,12 @@ from omegaconf.errors import OmegaConfBaseException
 
 from opp.problem.errors import InputError
 from opp.study.job.instances import home_expanded
-from opp.study.job.job import Job, JobBuilder, unread_keys
+from opp.study.job.job import Job, jobs_of
 from opp.study.sweep.composer import interpolated_keys, resolved
+from opp.study.sweep.config_files import CONFIG_DIR
+from opp.study.sweep.config_warnings import ConfigWarnings
 from opp.study.sweep.hydra_internals import own_hydra
-from opp.study.sweep.unread_keys import warn_of_unread_keys
 
-_PACKAGE = Path(__file__).parents[2]
-# A wheel carries the configs inside the package; a checkout keeps them beside it.
-CONFIG_DIR = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 _OPEN_SECTION = re.compile(r"\+{0,2}((?:generator\.params|layout\.speed)[.=].*)", re.DOTALL)
 _EXTRAS = {"hydra/launcher/submitit": "slurm", "hydra/sweeper/optuna": "tune"}
 
@@ -26,19 +24,16 @@ _EXTRAS = {"hydra/launcher/submitit": "slurm", "hydra/sweeper/optuna": "tune"}
 def compose_job(overrides: Sequence[str], config_dir: Path | None = None) -> Job:
     """Return the one job that `opp-run` would run for these overrides."""
     extra_dir = None if config_dir is None else require_config_dir(config_dir)
-    with plain_errors(), own_hydra(str(CONFIG_DIR), extra_dir) as hydra:
-        load = hydra.config_loader.load_configuration
-        lines = list(map(with_plus_if_needed, overrides))
-        config = load("config", lines, RunMode.RUN, from_shell=False)
+    with plain_errors(extra_dir), own_hydra(str(CONFIG_DIR), extra_dir) as hydra:
+        loader, lines = hydra.config_loader, list(map(with_plus_if_needed, overrides))
+        config = loader.load_configuration("config", lines, RunMode.RUN, from_shell=False)
         values = resolved(config)
-    builder = JobBuilder()
-    job, *others = builder.jobs_of(values)
-    if others:
-        raise InputError(f"instance names {len(others) + 1} instances; name one")
-    builder.require_params_applied()
-    warn_of_unread_keys(
-        dict.fromkeys(unread_keys(values), values), {*interpolated_keys(repr(config))}
-    )
+        job, *others = jobs_of(values)
+        if others:
+            raise InputError(f"instance names {len(others) + 1} instances; name one")
+        warnings = ConfigWarnings(loader, "config")
+        warnings.look_at(lines, values, job)
+    warnings.say({*interpolated_keys(repr(config))})
     return job
 
 
@@ -67,12 +62,15 @@ def literal(text: object) -> str:
 
 
 @contextmanager
-def plain_errors() -> Iterator[None]:
-    """Turn the errors of Hydra and OmegaConf inside the block into an `InputError` of one line."""
+def plain_errors(config_dir: Path | None) -> Iterator[None]:
+    """Turn the errors of Hydra and OmegaConf inside the block into an `InputError` of one line.
+
+    `config_dir` is the user's folder of config files, if there is one.
+    """
     try:
         yield
     except MissingConfigException as error:
-        raise InputError(_missing(error)) from None
+        raise InputError(_missing(error, config_dir)) from None
     except OverrideParseException as error:
         advice = "write key=value, or \"key='value'\" for a value with special characters"
         raise InputError(f"cannot read the override {error.override!r}; {advice}") from None
@@ -83,7 +81,7 @@ def plain_errors() -> Iterator[None]:
         raise InputError(f"config: {first}; `opp-run --help` lists the keys") from None
 
 
-def _missing(error: MissingConfigException) -> str:
+def _missing(error: MissingConfigException, config_dir: Path | None) -> str:
     for prefix, extra in _EXTRAS.items():
         if str(error.missing_cfg_file).startswith(prefix):
             return f"{prefix} is an extra; install it with `pip install -e '.[{extra}]'`"
@@ -91,7 +89,10 @@ def _missing(error: MissingConfigException) -> str:
         return f"config: {str(error).splitlines()[0]}"
     group, _, name = str(error.missing_cfg_file).rpartition("/")
     kind = group.rpartition("/")[2]
-    return (
-        f"unknown {kind} {name!r}; choose from {', '.join(error.options)}, or write "
-        f"DIR/{group}/{name}.yaml and pass --config-dir DIR"
-    )
+    advice = f"write DIR/{group}/{name}.yaml and pass --config-dir DIR"
+    if config_dir is not None:
+        files = filter(Path.is_file, sorted([*config_dir.glob("*"), *config_dir.glob("*/*")]))
+        misplaced = [x for x in files if x.name.partition(".")[0].lower() == name.lower()]
+        action = f"rename {misplaced[0]} to" if misplaced else "write"
+        advice = f"{action} {config_dir / group / name}.yaml"
+    return f"unknown {kind} {name!r}; choose from {', '.join(error.options)}, or {advice}"

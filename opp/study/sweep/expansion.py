@@ -1,6 +1,6 @@
-"""Expands a sweep's grids and overrides into its jobs."""
+"""Turns a sweep's grids and overrides into its jobs, and says where they mislead."""
 
-import sys
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from pathlib import Path
@@ -11,42 +11,143 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig
 
+from opp.methods.catalog import METHODS
+from opp.methods.common.engines import ENGINES
+from opp.methods.registry import choose_engine
 from opp.problem.errors import InputError, unknown
 from opp.problem.wording import listed
 from opp.study.job.instances import InstanceFile, home_expanded
-from opp.study.job.job import INSTANCE_KEYS, Job, JobBuilder, Values, unread_keys
+from opp.study.job.job import INSTANCE_KEYS, Job, JobBuilder, Values
 from opp.study.results.folder import ResultsFolder
 from opp.study.results.instance_names import with_distinct_names
-from opp.study.sweep.composer import Composer, override_key
+from opp.study.sweep.composer import Composer, override_key, sweeper_of
+from opp.study.sweep.config_files import dotted_keys
+from opp.study.sweep.config_warnings import ConfigWarnings
 from opp.study.sweep.folders import as_typed
 from opp.study.sweep.hydra_internals import written
-from opp.study.sweep.unread_keys import dotted_keys, warn_of_unread_keys
 
 _ONE_PER_SWEEP = ("out", "jobs", "experiment", "memory_limit", "rerun")
 
 _PARAMS = "method.params"
 
 
-def expand(loader: ConfigLoader, master: DictConfig, arguments: list[str]) -> list[Job]:
-    """Return the jobs of each grid in turn, under the overrides `arguments`, each job once."""
-    parser = OverridesParser.create(config_loader=loader)
-    composer = Composer(loader, master)
-    params = _MethodParams(composer, parser)
-    builder = JobBuilder()
-    planned: list[Job] = []
-    labels: dict[str, Values] = {}
-    for grid in _grids(master.hydra.sweeper.params, master.hydra.sweeper.variations):
+class Expansion:
+    """Builds the jobs of one sweep, whose overrides with a single value have composed `master`."""
+
+    def __init__(self, loader: ConfigLoader, master: DictConfig) -> None:
+        self._master, self._sweeper = master, sweeper_of(master)
+        self._out = str(master.out)
+        self._parser = OverridesParser.create(config_loader=loader)
+        self._composer = Composer(loader, master)
+        self._params = _MethodParams(self._composer, self._parser)
+        self._builder = JobBuilder()
+        self._warnings = ConfigWarnings(loader, master.hydra.job.config_name)
+        self._engines = _Engines()
+
+    def grid_jobs(self, arguments: list[str]) -> list[Job]:
+        """Return the jobs of each grid in turn, under the overrides `arguments`, each job once."""
+        sweeper, planned = self._master.hydra.sweeper, []
+        for grid in _grids(sweeper.params, sweeper.variations):
+            for lines in self._combinations(grid, arguments):
+                values, own_grid = self._compose(lines)
+                if not own_grid:
+                    planned += self._jobs(lines, values)
+                    continue
+                for longer in self._combinations(own_grid, lines):
+                    planned += self._jobs(longer, self._compose(longer)[0])
+        self._params.require_all_applied()
+        if self._master.hydra.runtime.choices.get("experiment") is None:
+            self._engines.require_any_applied()
+        keys = [key for key in map(override_key, arguments) if key.split(".")[0] in INSTANCE_KEYS]
+        if keys and all(isinstance(job.source, InstanceFile) for job in planned):
+            advice = "; solver_seed repeats a run" if "seed" in keys else ""
+            self._warnings.add(f"instance files ignore {listed(keys)}{advice}")
+        return list({job.key: job for job in self._finished(planned)}.values())
+
+    def trial_jobs(self, trials: Sequence[Sequence[str]]) -> list[list[Job]]:
+        """Return the jobs of each trial that a sweeper plugin has proposed, by its overrides."""
+        planned = []
+        for lines in trials:
+            values, own_grid = self._compose(lines)
+            planned.append(self._jobs(lines, values))
+            if own_grid:
+                self._warnings.add(
+                    f"this sweeper does not use the grid of {listed(own_grid)} in the file of a "
+                    "swept choice; put it in the experiment"
+                )
+        self._params.require_all_applied()
+        named = iter(self._finished([job for trial in planned for job in trial]))
+        return [[next(named) for _ in trial] for trial in planned]
+
+    def _combinations(
+        self, grid: Mapping[str, Any], lines: Sequence[str]
+    ) -> Iterator[Sequence[str]]:
         own = [f"{key}={v if isinstance(v, str) else written(v)}" for key, v in grid.items()]
-        for lines in _combinations(parser.parse_overrides([*map(as_typed, own), *arguments])):
-            values = composer.compose(params.that_apply(lines))
-            planned += builder.jobs_of(values)
-            labels |= dict.fromkeys(unread_keys(values), values)
-    params.require_all_applied()
-    builder.require_params_applied()
-    planned = with_distinct_names(planned, ResultsFolder(Path(home_expanded(master.out))))
-    warn_of_unread_keys(labels, composer.interpolated)
-    _warn_of_ignored_generator_keys(planned, arguments)
-    return list({job.key: job for job in planned}.values())
+        return _combinations(self._parser.parse_overrides([*map(as_typed, own), *lines]))
+
+    def _compose(self, lines: Sequence[str]) -> tuple[Values, Values]:
+        """Return a job's config, and the grid that the files of its swept choices add."""
+        values, sweeper = self._composer.compose_with_sweeper(self._params.that_apply(lines))
+        if sweeper.get("variations") != self._sweeper.get("variations"):
+            raise InputError(
+                f"hydra.sweeper.variations differ under {' '.join(lines)}, but a sweep has one "
+                "list of them; put it in the experiment"
+            )
+        common = self._sweeper.get("params") or {}
+        (grid,) = _grids(sweeper.get("params"), None)
+        return values, {k: v for k, v in grid.items() if k not in common or common[k] != v}
+
+    def _jobs(self, lines: Sequence[str], values: Values) -> list[Job]:
+        if str(values["out"]) != self._out:
+            raise InputError(
+                f"out cannot depend on a key that the sweep sets, as it does in {values['out']}; "
+                "a sweep has one folder, and `opp report --where KEY=VALUE` chooses among its runs"
+            )
+        jobs = self._builder.jobs_of(self._engines.applied(values))
+        for job in jobs:
+            self._engines.note(values.get("engine"), job)
+        self._warnings.look_at(lines, values, jobs[0])
+        return jobs
+
+    def _finished(self, jobs: list[Job]) -> list[Job]:
+        """Return the jobs with the names of their instances, and say what the user should know."""
+        self._builder.require_params_applied()
+        jobs = with_distinct_names(jobs, ResultsFolder(Path(home_expanded(self._out))))
+        self._warnings.say(self._composer.interpolated, self._engines.notes())
+        return jobs
+
+
+class _Engines:
+    """Applies a sweep's `engine` only to the methods that run on it."""
+
+    def __init__(self) -> None:
+        self._is_applied = False
+        # The methods that keep their own engine, by that and by the one that was asked for.
+        self._kept: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+
+    def applied(self, values: Values) -> Values:
+        """Return a job's config, without an engine that its built-in method lacks."""
+        method, engine = values.get("method"), str(values.get("engine"))
+        if isinstance(method, dict) and method.get("_target_") is None and engine in ENGINES:
+            built_in = METHODS.get(str(method.get("name")))
+            if built_in and engine not in built_in.engines:
+                return values | {"engine": None}
+        return values
+
+    def note(self, asked: str | None, job: Job) -> None:
+        if asked == job.options.engine:
+            self._is_applied = True
+        elif asked is not None:
+            self._kept[job.options.engine, asked][job.method] = None
+
+    def notes(self) -> Iterator[str]:
+        for (own, asked), methods in self._kept.items():
+            verb = "keeps its" if len(methods) == 1 else "keep their"
+            yield f"engine={asked} does not apply to {listed(methods)}, which {verb} own, {own}"
+
+    def require_any_applied(self) -> None:
+        for (_, asked), methods in () if self._is_applied else self._kept.items():
+            choose_engine(next(iter(methods)), asked)
 
 
 def sets_method_params(line: str) -> bool:
@@ -130,11 +231,3 @@ def _lines(override: Override) -> list[str]:
     if not lines:
         raise InputError(f"{override.input_line} matches nothing, so there is no run to solve")
     return lines
-
-
-def _warn_of_ignored_generator_keys(jobs: list[Job], arguments: list[str]) -> None:
-    """Warn of overrides such as `seed=0,1,2` in a sweep that generates no instance."""
-    keys = [key for key in map(override_key, arguments) if key.split(".")[0] in INSTANCE_KEYS]
-    if keys and all(isinstance(job.source, InstanceFile) for job in jobs):
-        advice = "; solver_seed repeats a run" if "seed" in keys else ""
-        print(f"warning: instance files ignore {listed(keys)}{advice}", file=sys.stderr)

@@ -5,12 +5,14 @@ import re
 import sys
 from contextlib import suppress
 from pathlib import Path
+from typing import cast
 
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
 from opp.formats.atomic import WriteError
 from opp.problem.errors import InputError
 from opp.study.job.instances import home_expanded
+from opp.study.job.job import Values
 from opp.study.sweep.composer import override_key, typed_overrides
 from opp.study.sweep.configs import literal, quoted, with_plus_if_needed
 
@@ -55,6 +57,9 @@ def results_folder(config: DictConfig) -> Path:
             if not is_given:
                 raise InputError(f"{advice}, so write out={other}")
             print(f"note: {advice}, and is {folder}", file=sys.stderr)
+    if (subfolder := cast(Values, OmegaConf.to_container(config.hydra.sweep))["subdir"]) != ".":
+        cause = f"hydra.sweep.subdir={subfolder} does not move the results, which are in {folder}"
+        print(f"note: {cause}", file=sys.stderr)
     try:
         with suppress(FileNotFoundError):
             (folder / "runs").stat()

@@ -4,6 +4,7 @@
 reader of config files cannot be replaced. The dependency is therefore held below Hydra 1.4.
 """
 
+import os
 from argparse import ArgumentParser
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -43,8 +44,11 @@ __all__ = [
 class FileConfigSource(file_config_source.FileConfigSource):
     """Reads config files strictly, in place of Hydra's own class of the same name."""
 
+    def is_config(self, config_path: str) -> bool:
+        return os.path.isfile(self._file(config_path))  # noqa: PTH113 (Path's raises for a long name)
+
     def load_config(self, config_path: str) -> ConfigResult:
-        path = Path(self.path, self._normalize_file_name(config_path))
+        path = self._file(config_path)
         with naming(path):
             text, values = read_config_file(path)
             try:
@@ -53,6 +57,12 @@ class FileConfigSource(file_config_source.FileConfigSource):
                 raise InputError(str(error)) from None
         place = f"{self.scheme()}://{self.path}"
         return ConfigResult(self.provider, place, OmegaConf.create(values), header)
+
+    def _file(self, config_path: str) -> Path:
+        """Return the file NAME.yaml, or else NAME.yml, which Hydra's own class would not find."""
+        usual = Path(self.path, self._normalize_file_name(config_path))
+        other = Path(self.path, f"{config_path.removesuffix('.yml')}.yml")
+        return next(filter(os.path.isfile, (usual, other)), usual)
 
 
 def argument_parser() -> ArgumentParser:

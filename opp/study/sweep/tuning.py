@@ -17,12 +17,11 @@ from omegaconf import OmegaConf
 
 from opp.formats.atomic import remove_file
 from opp.problem.errors import InputError, OppError, SolverError
-from opp.study.job.job import Job, jobs_of
+from opp.study.job.job import Job
 from opp.study.results.folder import ResultsFolder
-from opp.study.results.instance_names import with_distinct_names
 from opp.study.results.record import Record
 from opp.study.sweep.app import SweepRequest
-from opp.study.sweep.composer import resolved
+from opp.study.sweep.expansion import Expansion
 from opp.study.sweep.hydra_internals import replace_launcher
 
 # Solves the jobs that the folder lacks, and returns by key why any failed.
@@ -80,6 +79,7 @@ class _TrialLauncher(Launcher):
 
     def __init__(self, request: SweepRequest, solve: Solve) -> None:
         self._request, self._solve = request, solve
+        self._expansion = Expansion(request.context.config_loader, request.config)
         self.has_started = False
         self.scores: list[float] = []
         self.keys: dict[str, None] = {}
@@ -92,10 +92,7 @@ class _TrialLauncher(Launcher):
     ) -> list[JobReturn]:
         self.has_started = True
         request, results = self._request, ResultsFolder(self._request.folder)
-        compose = request.context.config_loader.load_sweep_config
-        trials = [jobs_of(resolved(compose(request.config, [*lines]))) for lines in job_overrides]
-        named = iter(with_distinct_names([job for trial in trials for job in trial], results))
-        trials = [[next(named) for _ in trial] for trial in trials]
+        trials = self._expansion.trial_jobs(job_overrides)
         jobs = {job.key: job for trial in trials for job in trial}
         failed = self._solve(list(jobs.values()))
         self.keys |= dict.fromkeys(jobs)

@@ -8,6 +8,7 @@ import pytest
 import opp
 from opp.problem.generator import generate
 from opp.problem.layout import Layout
+from opp.study.job.arguments import Arguments
 from opp.study.job.job import Job
 from opp.study.job.transform import Transform
 from opp.study.sweep.configs import compose_job
@@ -78,12 +79,12 @@ def test_a_record_alone_never_has_it_imported():
         ({"target": "waves.nothing"}, "returned None"),
         ({"target": "waves.raises"}, r"KeyError.*waves.py, line 14"),
         ({"target": "waves.unseeded"}, "two different instances"),
-        ({"params": {"att": 1}}, "did you mean 'at'"),
-        ({"params": {"at": -5}}, "due"),
+        ({"arguments": Arguments({"att": 1})}, "did you mean 'at'"),
+        ({"arguments": Arguments({"at": -5})}, "due"),
     ],
 )
 def test_a_fault_is_named(here, change, message):
-    transform = replace(Transform("waves.due", {}, (str(here), *sys.path)), **change)
+    transform = replace(Transform("waves.due", Arguments({}), (str(here), *sys.path)), **change)
     with pytest.raises(opp.InputError, match=message):
         transform.apply(generate(Layout(name="L", buffers=["B"], pickers={"P": ["B"]}), 1, 0), 0)
 

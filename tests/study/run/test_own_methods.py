@@ -109,6 +109,7 @@ def test_an_edit_runs_only_that_method_again_and_a_broken_one_hides_its_old_run(
         ("method.name=auto", "auto is a built-in method"),
         ("method.params.revers=true", "did you mean 'reverse'?"),
         ("+method.params.restarts=3", "restarts"),
+        ("+method.params.reverse={_target_:mine.Nothing}", "mine.Nothing cannot be loaded"),
     ],
 )
 def test_a_wrong_target_or_parameter_runs_nothing(here, capsys, overrides, message):
@@ -139,3 +140,66 @@ def test_a_run_in_a_sweep_is_the_run_alone_and_leaves_its_line_in_a_log(sweep, h
         alone = opp.schedule_in_order(instance, random.Random(0).sample(instance.orders, 20))
         assert run.result.schedule() == alone
     assert sorted((here / "progress.csv").read_text().split()) == [r.instance for r in runs("x")]
+
+
+PARTS = """
+import opp
+
+class Direction:
+    def __init__(self, steps):
+        self.steps = steps
+
+def say(instance, options, first=None, second=None, **rest):
+    # Each run must get its own objects, so using one up harms no other.
+    found = [getattr(x, "steps", x) for x in (first, *(second or {}).get("all", []))]
+    message = repr([*found, rest])
+    if isinstance(first, Direction):
+        first.steps.clear()
+    return opp.Result(schedule=opp.schedule_in_order(instance, instance.orders), message=message)
+"""
+
+
+@pytest.mark.parametrize(
+    ("keys", "got"),
+    [
+        ("params: {first: {_target_: parts.Direction, steps: [1]}}", [[1], {}]),
+        ("params: {second: {all: [{_target_: operator.neg, _args_: [2]}]}}", [None, -2, {}]),
+        ("first: 3\n_partial_: true", [3, {}]),
+        ("first: {_target_: parts.Direction, steps: [{_target_: builtins.int}]}", [[0], {}]),
+        ("first: {_target_: a.b}\n_recursive_: false", [{"_target_": "a.b"}, {}]),
+    ],
+)
+def test_arguments_may_be_written_as_for_hydra(sweep, capsys, keys, got):
+    write("parts.py", PARTS)
+    write_method("say", "parts.say", keys)
+    assert sweep("method=say", "seed=0,1") == (2, 0, 0, 0)
+    assert [run.result.message for run in runs("x")] == [repr(got)] * 2
+    assert "warning" not in capsys.readouterr().err
+
+
+def test_a_key_beside_the_target_is_swept_and_repeated_or_else_is_a_label(sweep, capsys):
+    write("parts.py", PARTS)
+    write_method("say", "parts.say", "first: 1\nauthor: me")
+    assert sweep("method=say", "method.first=1,2") == (2, 0, 0, 0)
+    (warning,) = [line for line in capsys.readouterr().err.splitlines() if "warning" in line]
+    assert "method.author" in warning and "+method.params.author" in warning
+    assert main(["--repeat", "x", "out=y", "jobs=1"]) == 0
+    assert {run.result.message for run in runs("y")} == {"[1, {}]", "[2, {}]"}
+
+
+def test_a_generator_takes_its_arguments_in_the_same_ways(capsys):
+    function = "def first(given, seed, n=5): return replace(given, orders=given.orders[:n])"
+    write("cut.py", f"from dataclasses import replace\n{function}")
+    for keys in ("+generator.n=2", "generator.params.n={_target_:operator.neg,_args_:[3]}"):
+        assert len(opp.generate(overrides=["generator._target_=cut.first", keys]).orders) == 2
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize("field", ["message", "solver"])
+def test_a_text_that_is_not_utf_8_is_stored(sweep, field):
+    text = f"{field}=b'caf\\xe9'.decode(errors='surrogateescape')"
+    call = f"opp.Result(schedule=in_order(instance, options), {text})"
+    write("mine.py", f"{HEURISTIC}\ndef says(instance, options): return {call}")
+    write_method("says", "mine.says")
+    assert sweep("method=says") == (1, 0, 0, 0)
+    assert getattr(runs("x")[0].result, field).startswith("caf")
