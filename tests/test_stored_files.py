@@ -14,7 +14,10 @@ from opp.planner.plan_record import read_plan
 from opp.report.runs.optima import compare, read_reference
 from opp.report.runs.results import load_results
 from opp.study.results.folder import ResultsFolder
+from opp.study.results.ledger import plan_sweep
+from opp.study.sweep.app import read_command
 from tests.support.instances import DATA, ROOT
+from tests.support.sweeps import SHOPS, write, write_method
 
 STORED, REFERENCE = DATA / "stored", ROOT / "results" / "reference"
 
@@ -57,6 +60,24 @@ def test_files_of_version_3_open_and_are_written_again_as_they_are():
     path = store.folder / "printed-schedule.json"
     assert read_schedule(path).objective_trace
     assert encode_schedule(read_schedule(path).result()) == path.read_bytes()
+
+
+def test_a_folder_of_version_4_opens_and_a_sweep_finds_its_keys(tmp_path, monkeypatch):
+    results = ResultsFolder(shutil.copytree(DATA / "stored-version-4", tmp_path / "x"))
+    contents = results.contents()
+    assert (len(contents.runs), contents.missing, contents.damaged) == (2, [], [])
+    for record in contents.runs:
+        assert record.encode() == results.run_path(record.key).read_bytes()
+    assert opp.load_runs(results.folder)["makespan"].tolist() == [7, 7]
+    monkeypatch.chdir(tmp_path)
+    write("rules.py", "")
+    write_method("ranked", "rules.ranked", "params: {rank: {2: 1, 10: 0}}")
+    write("shops/a.txt", SHOPS["a"])
+    sweep = ["--config-dir", "conf", "method=full,ranked", "engine=cpsat", "instance=shops"]
+    with read_command([*sweep, "out=x"]) as request:
+        plan = plan_sweep(request.jobs(), results)
+    assert list(plan.stale) == [record.key for record in contents.runs]
+    assert all("opp" in why or "went from" in why for why in plan.stale.values())
 
 
 def test_a_plan_of_version_2_opens():

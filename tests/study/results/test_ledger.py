@@ -19,9 +19,10 @@ from opp.study.results.folder import ResultsFolder
 from opp.study.results.instance_names import with_distinct_names
 from opp.study.results.ledger import plan_sweep
 from opp.study.results.record import code_versions, new_record
+from opp.study.sweep.execute import run_sweep
 from tests.support.configs import values_with
 from tests.support.slow_schedule import ONE_AT_A_TIME
-from tests.support.sweeps import runs, write
+from tests.support.sweeps import runs, write, write_method
 
 # Each file holds a number, and the method's makespan depends on all of them and on its limit.
 FILES = {
@@ -210,3 +211,35 @@ def test_a_run_during_an_edit_is_kept_but_called_into_doubt(study, defaults, cap
     assert code_versions(runs("x")) == {"m": 2}
     assert sweep("x", defaults, 60)[1] == 2
     assert "a file of m changed while it ran" in capsys.readouterr().err
+
+
+EDITING = """
+import os
+
+def data(instance, options):
+    return edit_and_wait(instance, "k.txt", lambda: int(open("k.txt").read()[2:]))
+
+def lazy(instance, options):
+    def read():
+        import late
+        return late.K
+    return edit_and_wait(instance, "late.py", read)
+
+def edit_and_wait(instance, name, read):
+    if os.path.exists("edit"):
+        os.remove("edit")
+        with open(name, "w") as file:
+            file.write("K=2000")
+    return one_at_a_time(instance, read())
+"""
+
+
+@pytest.mark.parametrize(("function", "file"), [("data", "k.txt"), ("lazy", "late.py")])
+def test_a_real_sweep_solves_again_the_runs_under_an_edit_that_was_undone(here, function, file):
+    write("m.py", EDITING + ONE_AT_A_TIME)
+    write_method("m", f"m.{function}", "files: [k.txt]" * (function == "data"))
+    write("edit", "")
+    for thousands in (2, 1):
+        write(file, "K=1000")
+        run_sweep(["--config-dir", "conf", "method=m", "orders=1,2", "out=x", "jobs=1"])
+        assert [run.result.picks[0].start // 1000 for run in runs("x")] == [thousands] * 2
