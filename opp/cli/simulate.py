@@ -31,7 +31,7 @@ def run(options: Namespace) -> int:
     settings = Settings(cv=options.cv, runs=options.runs, seed=options.seed)
     out = options.out or options.plan
     summary = simulate_plan(options.plan, settings, options.workers, out, progress=True)
-    for note in notes_on_kept_files(write_simulation(summary, out)):
+    for note in notes_on_kept_files(write_simulation(summary, out, options.plan)):
         say(note)
     print(*summary.sentences(), f"Simulation: {out / PAGE}", sep="\n")
     return SUCCESS

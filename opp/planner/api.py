@@ -281,7 +281,7 @@ def simulate(
         raise InputError(f"plan must be a folder or a Plan, not a {type(plan).__name__}")
     summary = simulate_plan(source, settings, workers, folder, progress)
     if folder:
-        write_simulation(summary, folder)
+        write_simulation(summary, folder, source if isinstance(source, Path) else None)
     return summary.simulation.divided(summary.plan.timescale.scale)
 
 

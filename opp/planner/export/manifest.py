@@ -5,7 +5,7 @@ A file is deleted only if its checksum is still that one, so a user's own or edi
 """
 
 import hashlib
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -33,6 +33,15 @@ class OutputFiles(NamedTuple):
         paths = {folder / name: content for name, content in contents.items()}
         write_files({self._manifest(folder): manifest, **paths})
         return _delete(folder, [name for name in self.names if name not in files], earlier)
+
+    def amend(self, folder: Path, name: str, change: Callable[[bytes], bytes]) -> None:
+        """Change one of the command's files, unless it is gone or someone else has changed it."""
+        manifest = self._read_manifest(folder)
+        with suppress(OSError):
+            if (entry := _entry(name, content := (folder / name).read_bytes())) in manifest:
+                manifest[manifest.index(entry)] = _entry(name, content := change(content))
+                lines = "".join(f"{line}\n" for line in manifest)
+                write_files({self._manifest(folder): lines, folder / name: content})
 
     def remove(self, folder: Path) -> list[Path]:
         """Delete what the command wrote into a folder, and return the files left alone."""

@@ -1,22 +1,27 @@
 """The files of a simulation: the `opp-simulation` record, and the page with its histogram."""
 
 import math
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
+from urllib.parse import quote
 
 import msgspec
 import numpy as np
 
 from opp.formats.schedule_json import encode_schedule
 from opp.formats.warehouse.definition import SECONDS_IN
-from opp.planner.export.plan_files import SIMULATION
+from opp.planner.export.plan_files import PAGE as PLAN_PAGE
+from opp.planner.export.plan_files import PLAN, SIMULATION
+from opp.planner.plan_record import read_plan
 from opp.planner.robustness.simulate_plan import SimulationSummary
 from opp.planner.summary.estimates import chance
 from opp.planner.timescale import Timescale
+from opp.problem.errors import InputError
 from opp.problem.lateness import total_lateness
 from opp.problem.result import Result, Status
 from opp.simulation.tally import RunStatistics
@@ -26,6 +31,7 @@ FORMAT, VERSION = "opp-simulation", 2
 RECORD, PAGE, STEADY = SIMULATION.names
 
 _PAGE = Path(__file__).parent / "templates" / "simulation.html"
+_LINK = f'<nav><a href="{PAGE}">The simulation: will this plan hold?</a></nav>\n'.encode()
 _MAX_ORDERS_SHOWN = 5000
 _DECIMALS = 6
 _BINS, _MAX_MARKS = 45, 5
@@ -33,9 +39,15 @@ _MARGIN = 0.08
 _CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200)
 
 
-def write_simulation(summary: SimulationSummary, folder: Path) -> list[Path]:
-    """Write the simulation in place of an earlier one, and return the old files left alone."""
-    files: dict[str, bytes | str] = {RECORD: _record(summary), PAGE: _page(summary)}
+def write_simulation(summary: SimulationSummary, folder: Path, source: Path | None) -> list[Path]:
+    """Write the simulation in place of an earlier one, and return the old files left alone.
+
+    Its page links to that of the plan, in the folder `source` or else beside it. A plan beside it
+    also gets a link back, which lasts until the next plan removes the simulation.
+    """
+    source = source or (folder if _holds_plan(folder, summary) else None)
+    plan_url = _plan_url(source, folder) if source else None
+    files: dict[str, bytes | str] = {RECORD: _record(summary), PAGE: _page(summary, plan_url)}
     if steady := summary.simulation.steady:
         instance = summary.plan.instance
         run = Result(
@@ -49,7 +61,31 @@ def write_simulation(summary: SimulationSummary, folder: Path) -> list[Path]:
             seconds=0,
         )
         files[STEADY] = encode_schedule(run)
-    return SIMULATION.write(folder, files)
+    left_alone = SIMULATION.write(folder, files)
+    if plan_url == PLAN_PAGE:
+        PLAN.amend(folder, PLAN_PAGE, _with_link)
+    return left_alone
+
+
+def _holds_plan(folder: Path, summary: SimulationSummary) -> bool:
+    try:
+        stored = read_plan(folder)
+    except InputError:
+        return False
+    return (stored.instance, stored.schedule) == (summary.plan.instance, summary.plan.schedule)
+
+
+def _plan_url(source: Path, folder: Path) -> str | None:
+    """Return the link from a page in `folder` to the plan's page in `source`, if that exists."""
+    try:
+        path = os.path.relpath((source / PLAN_PAGE).resolve(strict=True), folder.resolve())
+    except (OSError, ValueError):  # On Windows, no relative path leads to another drive.
+        return None
+    return quote(os.fsencode(Path(path).as_posix()))
+
+
+def _with_link(page: bytes) -> bytes:
+    return page if _LINK in page else page.replace(b"<body>\n", b"<body>\n" + _LINK, 1)
 
 
 def _record(summary: SimulationSummary) -> bytes:
@@ -87,7 +123,7 @@ def _rounded(figures: dict[str, float]) -> dict[str, float]:
     return {name: round(figure, _DECIMALS) for name, figure in figures.items()}
 
 
-def _page(summary: SimulationSummary) -> str:
+def _page(summary: SimulationSummary, plan_url: str | None) -> str:
     simulation, instance = summary.simulation, summary.plan.instance
     spreads = {"As planned": simulation.finish, "In file order": simulation.file_order}
     finishes = [spread.finishes for spread in spreads.values()]
@@ -99,6 +135,7 @@ def _page(summary: SimulationSummary) -> str:
     return fill(
         _PAGE,
         summary=summary,
+        plan_url=plan_url,
         spreads=spreads,
         chart=histogram(finishes, round(simulation.planned), summary.plan.timescale),
         at_risk=at_risk,

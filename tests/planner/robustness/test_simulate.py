@@ -8,6 +8,7 @@ import opp
 from opp import simulate
 from opp.planner.export.plan_files import SIMULATION
 from tests.support.instances import with_pick_times
+from tests.support.links import dead_links
 
 WAREHOUSE = """
 time_unit: min
@@ -41,7 +42,7 @@ def read(path):
 
 
 def test_the_record_has_the_finish_in_the_warehouses_unit(folder, cli):
-    before = {path: path.read_bytes() for path in folder.iterdir()}
+    before = {path: path.read_bytes() for path in folder.glob("[!.]*") if path.name != "plan.html"}
     status, output, messages = cli("simulate", folder, "--runs", 30, "--seed", 4)
     record = read(folder / "simulation.json")
     assert (status, record["format"], record["version"]) == (0, "opp-simulation", 2)
@@ -143,3 +144,22 @@ def test_wrong_arguments_are_refused_before_the_runs(folder, cli):
         assert status == 2
         assert cause in messages
         assert "Simulating" not in messages
+
+
+def test_the_plan_and_its_simulation_link_to_each_other(folder, tmp_path):
+    def links_to(page, target):
+        return page.read_text("utf-8").count(f'href="{target}"')
+
+    simulate(folder, runs=3, out=tmp_path / "apart")
+    assert links_to(tmp_path / "apart" / "simulation.html", "../out/plan.html") == 1
+    assert links_to(folder / "plan.html", "simulation.html") == 0
+    for _ in range(2):
+        simulate(folder, runs=3, out=folder)
+        assert links_to(folder / "plan.html", "simulation.html") == 1
+    assert links_to(folder / "simulation.html", "plan.html") == 1 and dead_links(tmp_path) == []
+
+
+def test_an_edited_page_of_a_plan_is_left_alone(folder):
+    (folder / "plan.html").write_text("<body>\nMine")
+    simulate(folder, runs=3, out=folder)
+    assert (folder / "plan.html").read_text() == "<body>\nMine"
