@@ -28,7 +28,8 @@ _OFF_SHIFT: dict[str, Any] = {
 _LINES: dict[str, dict[str, Any]] = {
     "ride": {"color": GREY, "linewidth": 0.5, "alpha": 0.7, "zorder": 0.9},
     "lap": {"color": "#D55E00", "linewidth": 0.7, "linestyle": (0, (4, 2)), "zorder": 0.9},
-    "critical path": {"color": "#000000", "linewidth": 1.3},
+    "wait": {"color": GREY, "linewidth": 0.8, "linestyle": ":", "zorder": 0.9},
+    "critical path": {"color": "#000000", "linewidth": 1.3, "zorder": 0.95},
     "rejected": {"color": "#C1121F", "marker": "v", "markersize": 4, "linestyle": "none"},
 }
 # Users' names may hold dollar signs, also where the caller's settings would read them as maths.
@@ -112,16 +113,18 @@ def _colours(chart: Chart) -> tuple[str, dict[str, Any]]:
 
 
 def _draw_lines(axes: Axes, chart: Chart) -> dict[str, Artist]:
-    """Draw the rides, the laps, the critical path and the violations, each kind as one artist."""
+    """Draw rides, laps, waits, the critical path and violations, each kind as one artist."""
     # More would hide the picks, so a long schedule shows only the rides of its critical path.
     is_short = len(chart.schedule.picks) <= _MAX_LABELLED
     rides = chart.rides if is_short else [step.ride for step in chart.path if step.ride]
     rides = [ride for ride in rides if ride.before and ride.start < ride.end]
+    waits = [(r.end, r.pick.start, chart.row_of(r.pick)) for r in rides if r.end < r.pick.start]
     points: dict[str, list[tuple[float, float]]] = {
         "ride": _ways(chart, (ride for ride in rides if not ride.laps)),
         "lap": _ways(chart, (ride for ride in rides if ride.laps)),
+        "wait": [(time, row) for *ends, row in waits for time in (*ends, np.nan)],
         "critical path": [
-            (time, chart.row_of(step.pick) + _HALF_BAR)
+            (time, chart.row_of(step.pick) + 1.15 * _HALF_BAR)
             for step in chart.path
             if step.kind == "pick"
             for time in (step.start, step.end)

@@ -4,7 +4,9 @@ import io
 import logging
 import warnings
 from collections.abc import Callable
+from contextvars import ContextVar
 from functools import cache, wraps
+from pathlib import Path
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import matplotlib.style
@@ -50,6 +52,12 @@ _FONT_SIZES = {
     "legend.fontsize": 7.5,
 }
 _FONT_KEYS = ("font.", "mathtext.", "labelsize", "titlesize", "fontsize")
+# Not even a caller changes these: where the figure is shown, its layout, and that names are text.
+_KEPT_KEYS = (
+    *("backend", "interactive", "figure.autolayout", "figure.constrained_layout.use"),
+    "text.parse_math",
+)
+_callers_settings: ContextVar[dict[Any, Any]] = ContextVar("callers_settings")
 _FALLBACK_FONT = "DejaVu Sans"
 _STYLE: dict[Any, Any] = {
     "figure.constrained_layout.use": True,
@@ -79,38 +87,90 @@ logging.getLogger("fontTools.ttLib.tables._h_e_a_d").setLevel(logging.ERROR)
 
 
 def styled(function: Callable[P, T]) -> Callable[P, T]:
-    """Make a function draw in this style. Of the user's `matplotlibrc`, only the fonts apply."""
+    """Make a function draw in this style. Of the user's `matplotlibrc`, only the fonts apply.
 
+    The function lays its figure out for our font size. For a larger font, the figure grows.
+    """
+    return _in_style(function, grows=True)
+
+
+def styled_at_width(function: Callable[P, T]) -> Callable[P, T]:
+    """Like `styled`, for a function that itself fits its figure to the font and to a width."""
+    return _in_style(function, grows=False)
+
+
+def with_callers_settings(draw: Callable[[], Figure]) -> Figure:
+    """Call a `styled` function, with all of the `rcParams` that the caller has changed."""
+    token = _callers_settings.set(_changed())
+    try:
+        return draw()
+    finally:
+        _callers_settings.reset(token)
+
+
+def _in_style(function: Callable[P, T], grows: bool) -> Callable[P, T]:
     @wraps(function)
     def in_style(*args: P.args, **kwargs: P.kwargs) -> T:
-        with matplotlib.style.context(["default", _STYLE, _fonts()]), warnings.catch_warnings():
+        settings = _STYLE | _callers_settings.get({}) | _fonts()
+        with (
+            matplotlib.style.context("default"),
+            matplotlib.rc_context(settings),
+            warnings.catch_warnings(),
+        ):
             warnings.filterwarnings("ignore", "Glyph .* missing|cmr10 font should")
-            return function(*args, **kwargs)
+            made = function(*args, **kwargs)
+            if isinstance(made, Figure):
+                made.set_size_inches(made.get_size_inches() * (max(1, scaled(1)) if grows else 1))
+                # Ticks are made on first use, and must not take the settings of a later moment.
+                made.findobj()
+            return made
 
     return in_style
 
 
+def _changed() -> dict[Any, Any]:
+    """Return the `rcParams` that differ from matplotlib's defaults, but for `_KEPT_KEYS`."""
+    current, default = matplotlib.rcParams, matplotlib.rcParamsDefault
+    keys = (key for key in default if not key.startswith(_KEPT_KEYS))
+    return {key: current[key] for key in keys if current[key] != default[key]}
+
+
 def _fonts() -> dict[Any, Any]:
     """Return the font settings that the user has changed, and our sizes scaled to theirs."""
-    current, default = matplotlib.rcParams, matplotlib.rcParamsDefault
-    keys = [key for key in default if key.startswith(_FONT_KEYS) or key.endswith(_FONT_KEYS)]
-    changed: dict[Any, Any] = {key: current[key] for key in keys if current[key] != default[key]}
+    changed = {
+        key: value
+        for key, value in _changed().items()
+        if key.startswith(_FONT_KEYS) or key.endswith(_FONT_KEYS)
+    }
     scale = changed.get("font.size", _FONT_SIZES["font.size"]) / _FONT_SIZES["font.size"]
     if any(key.startswith("font.") and isinstance(changed[key], list) for key in changed):
         # The user's font may lack some letters, as Computer Modern does.
-        installed = filter(_is_installed, current["font.family"])
+        files = {family: _file_of(family) for family in matplotlib.rcParams["font.family"]}
+        installed = {family: file for family, file in files.items() if file}
         changed["font.family"] = list(dict.fromkeys([*installed, _FALLBACK_FONT]))
+        if not all(map(_is_truetype, installed.values())):
+            changed["pdf.fonttype"] = 3
     return {key: scale * size for key, size in _FONT_SIZES.items()} | changed
 
 
-def _is_installed(family: str) -> bool:
+def _file_of(family: str) -> str | None:
     """Look for a font. Matplotlib itself would warn of a missing one for every label."""
     try:
-        findfont(FontProperties(family=[family]), fallback_to_default=False)
+        return str(findfont(FontProperties(family=[family]), fallback_to_default=False))
     except ValueError:
         _warn_once(f"warning: the font {family} is not installed, so figures go without it")
-        return False
-    return True
+        return None
+
+
+@cache
+def _is_truetype(file: str) -> bool:
+    """Tell whether a font has TrueType outlines. Matplotlib would embed any other as if it had."""
+    from fontTools.ttLib import TTFont
+
+    with TTFont(file, fontNumber=0, lazy=True) as font:
+        if "glyf" not in font:
+            _warn_once(f"note: {Path(file).name} is no TrueType font, so PDFs embed it as Type 3")
+        return "glyf" in font
 
 
 @cache
