@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from opp.api import (
     explain,
+    figure,
     gantt,
     generate,
+    load_run,
     load_runs,
     load_traces,
     read,
@@ -29,6 +31,7 @@ from opp.problem.result import Interrupted, Result, Status
 from opp.problem.schedule import Container, Pick, Schedule, Visit
 
 if TYPE_CHECKING:
+    from opp.report.instances.run import Run
     from opp.simulation.experiment import Simulation
 
 __all__ = [
@@ -46,6 +49,7 @@ __all__ = [
     "Pick",
     "Plan",
     "Result",
+    "Run",
     "Schedule",
     "Simulation",
     "SolverError",
@@ -54,8 +58,10 @@ __all__ = [
     "Visit",
     "check",
     "explain",
+    "figure",
     "gantt",
     "generate",
+    "load_run",
     "load_runs",
     "load_traces",
     "plan",
@@ -69,9 +75,13 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """Import `Simulation` on first use, since its libraries would slow every command's start."""
-    if name != "Simulation":
-        raise AttributeError(f"module 'opp' has no attribute {name!r}")
-    from opp.simulation.experiment import Simulation
+    """Import `Run` and `Simulation` on first use, as their libraries would slow every start."""
+    if name == "Run":
+        from opp.report.instances.run import Run
 
-    return Simulation
+        return Run
+    if name == "Simulation":
+        from opp.simulation.experiment import Simulation
+
+        return Simulation
+    raise AttributeError(f"module 'opp' has no attribute {name!r}")

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from opp.report.instances.run import Run
     from opp.report.runs.results import Results
     from opp.views.chart import Chart
 
@@ -339,6 +340,60 @@ def load_runs(*folders: PathLike, all_runs: bool = False) -> Any:
     from opp.report.runs.export import export_runs
 
     return export_runs(_load_results(folders, all_runs).runs, all_runs)
+
+
+def load_run(folder: PathLike, key: str) -> "Run":
+    """Open one run, with its instance and its schedule. Nothing is solved.
+
+    Args:
+        folder: The folder that a sweep wrote, as `out=` names it.
+        key: Any `key` of `load_runs(folder, all_runs=True)`.
+
+    Returns:
+        The run's `instance`, `result` and `config`.
+
+    Raises:
+        InputError: The key is unknown, or the folder has lost the run's instance.
+
+    Examples:
+        >>> import opp
+        >>> key = opp.load_runs("tests/data/stored")["key"][0]
+        >>> run = opp.load_run("tests/data/stored", key)
+        >>> run.config["method"]["name"], opp.check(run.instance, run.result.schedule)
+        ('full', [])
+    """
+    from opp.report.instances import run
+
+    return run.load_run(Path(folder), str(key))
+
+
+def figure(folder: PathLike, name: str) -> "Figure":
+    """Draw a figure of a folder's report anew, to change it or to save it in your own style.
+
+    Each of your `rcParams` that differs from matplotlib's default overrides the report's style.
+
+    Args:
+        folder: The folder that a sweep wrote. Its `report.yaml` applies, and no report need exist.
+        name: The figure's name in the report's folder `figures`, such as "fig18" or "excess".
+
+    Returns:
+        A matplotlib figure, which a notebook shows and `savefig` stores.
+
+    Raises:
+        InputError: The folder holds no runs, or its report has no such figure.
+
+    Examples:
+        >>> import opp
+        >>> opp.figure("tests/data/stored", "profile").axes[0].get_xlabel()
+        'Ratio to the best makespan found'
+    """
+    from opp.report.build import find_picture
+    from opp.report.options import read_options
+    from opp.report.runs.results import load_results
+    from opp.views.style import with_callers_settings
+
+    results = load_results([Path(folder)], options=read_options(Path(folder)))
+    return with_callers_settings(find_picture(results, str(name)).draw)
 
 
 def load_traces(*folders: PathLike) -> Any:

@@ -14,8 +14,16 @@ def say(message: str) -> None:
     print(message, file=sys.stderr)
 
 
+def printable(line: str) -> str:
+    """Return the line without control characters, which a stranger's records may hold."""
+    return "".join(character if character.isprintable() else " " for character in line)
+
+
 def guarded(command: Callable[[], int]) -> int:
     """Run a command, turning the errors that a user can act on into one line."""
+    # No command shows a figure on a screen. A notebook's kernel names its own backend here, and
+    # where that is not installed, matplotlib cannot even be imported.
+    os.environ.pop("MPLBACKEND", None)
     try:
         return command()
     except OppError as error:

@@ -7,12 +7,13 @@ import io
 import sys
 from collections.abc import Sequence
 
-from opp.cli import advise, check, generate, plan, report, reproduce, simulate, solve
+from opp.cli import advise, check, generate, plan, report, reproduce, show, simulate, solve
 from opp.cli.console import guarded
 
 _COMMANDS = {
     "reproduce": reproduce,
     "report": report,
+    "show": show,
     "generate": generate,
     "solve": solve,
     "check": check,

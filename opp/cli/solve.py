@@ -16,7 +16,7 @@ from opp.methods.common.engines import ENGINES
 from opp.problem.wording import counted
 from opp.views.chart import Chart
 
-_CHART_FORMATS = (".png", ".pdf", ".svg")
+CHART_FORMATS = (".png", ".pdf", ".svg")
 _MAX_PRINTED_PICKS = 100
 _OUTPUT_FLAGS = ("out", "gantt", "log", "export")
 _PASSED_FLAGS = ("engine", "time_limit", "workers", "seed", "iterations", "log", "export")
@@ -78,8 +78,8 @@ def require_usable_outputs(options: Namespace, inputs: list[Path]) -> None:
     """Refuse the files that could not be written, before any work is done and lost."""
     from opp.formats.atomic import protect_inputs, require_writable
 
-    if options.gantt and options.gantt.suffix.lower() not in _CHART_FORMATS:
-        raise opp.InputError(f"{options.gantt}: a chart's name ends in {', '.join(_CHART_FORMATS)}")
+    if options.gantt and options.gantt.suffix.lower() not in CHART_FORMATS:
+        raise opp.InputError(f"{options.gantt}: a chart's name ends in {', '.join(CHART_FORMATS)}")
     outputs = {flag: path for flag in _OUTPUT_FLAGS if (path := getattr(options, flag, None))}
     first_flags: dict[Path, str] = {}
     for flag, path in outputs.items():

@@ -20,11 +20,11 @@ class SolverError(OppError):
     """A solver crashed, or returned something that the checker rejects."""
 
 
-def unknown(kind: str, name: str, known: Iterable[str]) -> str:
-    """Word an unknown name, with the nearest known one or else the choices."""
+def unknown(kind: str, name: str, known: Iterable[str], most: int = 1) -> str:
+    """Word an unknown name, with up to `most` of the nearest known ones, or else the choices."""
     choices = list(known)
-    nearest = difflib.get_close_matches(name, choices, n=1)
+    nearest = difflib.get_close_matches(name, choices, n=most)
     if nearest:
-        return f"unknown {kind} {name!r}; did you mean {nearest[0]!r}?"
+        return f"unknown {kind} {name!r}; did you mean {' or '.join(map(repr, nearest))}?"
     shown = ", ".join(choices[:12]) + (", ..." if len(choices) > 12 else "")
     return f"unknown {kind} {name!r}; choose from {shown}"

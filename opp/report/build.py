@@ -5,16 +5,20 @@ from dataclasses import replace
 from pathlib import Path
 
 from opp.formats.csv_text import encode_csv
+from opp.problem.errors import InputError, unknown
 from opp.report.compare.section import comparison_report, section
+from opp.report.instances.page import instance_pages, why_no_pages
 from opp.report.paper.outline import CLAIM_COLUMNS, paper_report
 from opp.report.paper.recognise import is_paper_experiment
-from opp.report.render.document import Document
+from opp.report.render.document import Document, InstanceLink, Picture
 from opp.report.render.writer import write_document
 from opp.report.runs import appendix
 from opp.report.runs.caveats import caveat_caption
 from opp.report.runs.export import export_runs
 from opp.report.runs.results import Results
 from opp.report.studies.recognise import study_of
+
+_SHOW = "opp show DIR INSTANCE --out FILE.html writes one."
 
 
 def write_report(
@@ -27,20 +31,39 @@ def write_report(
 ) -> Document:
     """Write the report on `results` into the folder `out`, and return its content.
 
-    Its rows link to their records, unless `linked` is false, as for a report that travels alone.
-    Without `lists_runs` it has no table of every run, which can take a megabyte. `other_files` are
-    written along with the report, or not at all.
+    It links to the records and has a page for each instance, unless `linked` is false, as for a
+    report that travels alone. Without `lists_runs` it has no table of every run, which can take a
+    megabyte. `other_files` are written along with the report, or not at all.
     """
     document = _compose(results)
     tables = {"runs.csv": export_runs(results.runs), "claims.csv": encode_csv(CLAIM_COLUMNS, [])}
-    closing = appendix.closing_sections(results, out if linked else None, lists_runs)
+    runs = results.runs if document.runs is None else document.runs
+    names = {**document.names, **results.options.labels}
+    links = appendix.record_links(runs, out) if linked else {}
+    no_pages = why_no_pages(runs) if linked else "This copy has no page for each instance."
+    pages, urls = (
+        ({}, {}) if no_pages else instance_pages(replace(results, runs=runs), names, links)
+    )
+    listing = appendix.runs_section(runs, names, links, no_pages) if lists_runs else None
     document = replace(
-        document.ending_with(*closing),
-        files={**tables, **document.files, **(other_files or {})},
+        document.ending_with(*appendix.closing_sections(results, links, listing)),
+        files={**tables, **pages, **document.files, **(other_files or {})},
         width=results.options.width,
+        instances={key: InstanceLink(x, urls.get(key)) for key, x in runs["instance"].items()},
+        summary=[*document.summary, *[f"{no_pages} {_SHOW}"] * bool(linked and no_pages)],
     )
     write_document(document, results.warnings, out)
     return document
+
+
+def find_picture(results: Results, name: str) -> Picture:
+    """Return the figure of this name in the report on `results`, not yet drawn."""
+    pictures = _compose(results).pictures()
+    if not pictures:
+        raise InputError(f"unknown figure {name!r}; the report on these runs has none")
+    if name not in pictures:
+        raise InputError(unknown("figure", name, pictures, most=3))
+    return pictures[name]
 
 
 def _compose(results: Results) -> Document:

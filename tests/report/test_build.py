@@ -1,5 +1,4 @@
 import csv
-import re
 
 import pytest
 
@@ -7,6 +6,7 @@ import opp
 from opp.cli.run import main as opp_run
 from opp.report.build import write_report
 from opp.study.results.folder import ResultsFolder
+from tests.support.links import dead_links
 from tests.support.own_runs import rows_of
 from tests.support.records import record, results_of, stored
 
@@ -40,7 +40,7 @@ def test_a_partial_sweep_gives_the_figures_that_it_allows(tmp_path, cli, unrende
     ]
     page = (tmp_path / "report.html").read_text()
     assert page.count("data:image/png") == 14
-    assert not re.search(r'(src|href)="(?!data:|#|runs/)', page)
+    assert dead_links(tmp_path) == []
 
 
 def test_the_audit_shows_a_double_booking_and_ranks_no_reading_against_the_other(

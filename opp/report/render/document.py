@@ -5,14 +5,16 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import pandas as pd
-from matplotlib.figure import Figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # The text width of LaTeX's `article` class, in points of 1/72.27 inch.
 ARTICLE_WIDTH, POINTS_PER_INCH = 345.0, 72.27
-_LONG_TABLE, _MAX_SHOWN = 40, 1200
+_LONG_TABLE, _MAX_SHOWN = 40, 3000
 _NUMBER = re.compile(
     r"(–|[+-]?\d[\d,.]*(e[+-]\d+)?%?)( ± [\d.]+| to [+-]?[\d.]+)?( \(\d+ of \d+\))?†?"
 )
@@ -64,6 +66,13 @@ class Links:
     kind: ClassVar[str] = "links"
 
 
+class InstanceLink(NamedTuple):
+    """The `name` of a run's instance, and the `url` of its page if the report has one."""
+
+    name: str
+    url: str | None
+
+
 @dataclass(frozen=True)
 class RunLinks:
     """Links from a table's row to its run.
@@ -78,7 +87,7 @@ class RunLinks:
 
 @dataclass(frozen=True)
 class TextTable:
-    """A table of formatted cells, shown on the pages and written as `tables/NAME.tex`.
+    """A table of formatted cells, shown on the pages and written as `tables/NAME.tex` and `.csv`.
 
     If it is `apart` or has over 40 rows, the Markdown page only links to it, as `tables/NAME.md`.
     `bold` holds the (row, column) of the bold cells, and `links` is keyed by row. The first
@@ -129,7 +138,7 @@ class Picture:
 
     name: str
     caption: str
-    draw: Callable[[], Figure]
+    draw: Callable[[], "Figure"]
     data: pd.DataFrame | None = field(default=None, compare=False)
     max_width: float = ARTICLE_WIDTH
     kind: ClassVar[str] = "picture"
@@ -151,15 +160,16 @@ class Section:
 class Document:
     """A whole report.
 
-    Its page opens with `title`, `byline`, `warnings` and the sentences of `answer`. The table of
-    contents and the blocks of `opening` follow. The terminal shows the lines of `summary`, and then
+    Its page opens with `title`, `byline`, `warnings` and the sentences of `answer`. The blocks of
+    `opening` follow. The terminal shows the lines of `summary`, and then
     the answer. `files` are written into the report's folder, a DataFrame as CSV without its index.
     LaTeX tables and PDF figures are at most `width` points wide. A `caveat` opens the caption of
     every LaTeX table, which is read apart from the page and its warnings.
 
     `analysis` is a second page, of which only the title, byline, answer and blocks are used. The
     two pages link to each other. `runs` is the table of runs, if the report draws on stored ones
-    too, and `names` has the text under which its figures show a variant.
+    too, and `names` has the text under which its figures show a variant. `instances` has by key
+    the instance of every run that a figure marks or a table's row stands for.
     """
 
     answer: Sequence[str]
@@ -175,6 +185,7 @@ class Document:
     analysis: "Document | None" = None
     runs: pd.DataFrame | None = field(default=None, compare=False)
     names: Mapping[str, str] = field(default_factory=dict)
+    instances: Mapping[str, InstanceLink] = field(default_factory=dict)
 
     def pages(self) -> dict[str, "Document"]:
         """Return its one or two pages, by the stem of their files."""
@@ -184,6 +195,10 @@ class Document:
         """Return the blocks of all its pages."""
         own = [*self.opening, *(block for section in self.sections for block in section.blocks)]
         return own + (self.analysis.blocks() if self.analysis else [])
+
+    def pictures(self) -> dict[str, Picture]:
+        """Return the figures of all its pages, by name."""
+        return {block.name: block for block in self.blocks() if isinstance(block, Picture)}
 
     def ending_with(self, *sections: Section) -> "Document":
         """Return it with more sections at the end of its last page."""

@@ -5,10 +5,11 @@ import io
 import multiprocessing
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib import rcParams
 from matplotlib.backends.backend_mixed import MixedModeRenderer
 from matplotlib.backends.backend_pdf import Op, PdfFile, RendererPdf
@@ -22,13 +23,17 @@ from opp.views.style import render, styled
 
 _MAX_WORKERS = 8
 
+POINT_COLUMNS = ("panel", "series", "x", "y")
+Point = tuple[str, str, float, float]
+
 
 class Rendered(NamedTuple):
-    """The contents of a figure's two files, and where it marks instances."""
+    """The contents of a figure's two files, where it marks instances, and its `_points`."""
 
     png: bytes
     pdf: bytes
     regions: Sequence[Region] = ()
+    points: Sequence[Point] = ()
 
 
 # A worker gets these by fork, since a picture may hold a closure, which cannot be pickled.
@@ -73,9 +78,22 @@ def _render(picture: Picture) -> Rendered:
     image = pixels.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
     image.save(png, "png", dpi=pixels.info["dpi"])
     marked = regions(figure)
+    points = list(_points(figure)) if picture.data is None else []
     scale = picture.max_width / POINTS_PER_INCH / figure.get_figwidth()
     pdf = render(figure, "pdf") if scale > 1 - 1e-6 else _scaled_pdf(figure, scale)
-    return Rendered(png.getvalue(), pdf, marked)
+    return Rendered(png.getvalue(), pdf, marked, points)
+
+
+def _points(figure: Figure) -> Iterator[Point]:
+    """Yield the points of a figure's labelled lines, which are the data of a plot of curves."""
+    for axes in figure.axes:
+        panel = " ".join(f"{axes.get_title()} {axes.get_ylabel()}".split())
+        for line in axes.lines:
+            series = " ".join(str(line.get_label()).split())
+            if str(line.get_label()).startswith("_") or line.get_transform() != axes.transData:
+                continue
+            points = np.array(line.get_xydata())
+            yield from ((panel, series, *xy) for xy in points[np.isfinite(points).all(1)].tolist())
 
 
 @styled

@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from functools import partial
 from pathlib import Path
 from urllib.parse import quote
@@ -13,33 +14,37 @@ import pandas as pd
 
 from opp.formats.atomic import write_files
 from opp.formats.csv_text import encode_csv
-from opp.report.render.document import Document, Link, Picture, TextTable
+from opp.report.render.document import Document, Link, TextTable
 from opp.report.render.latex import to_latex
-from opp.report.render.pictures import render_all
+from opp.report.render.pictures import POINT_COLUMNS, render_all
 from opp.views.pages import fill
 
 _TEMPLATES = Path(__file__).parent / "templates"
 # The files of the last report, so that the next one can remove those that it no longer has.
 _MANIFEST = ".report-files.json"
 _OWN_FILES = (
-    *("figures/*", "tables/*", "comparison.csv", "groups.csv", "effects.csv"),
+    *("figures/*", "tables/*", "pages/*", "comparison.csv", "groups.csv", "effects.csv"),
     *("analysis.html", "analysis.md"),
 )
+# As text, such a number would be quoted for its commas, or taken for a formula for its sign.
+_ODD_NUMBER = re.compile(r"[+-]\d+(\.\d+)?|[+-]?\d{1,3}(,\d{3})+(\.\d+)?")
 
 _Files = dict[str, bytes | str]
 
 
 def write_document(document: Document, warnings: Sequence[str], out: Path) -> None:
     """Write all of a document's files into `out`, and remove those of the last report alone."""
-    by_name = {block.name: block for block in document.blocks() if isinstance(block, Picture)}
-    pictures = [replace(picture, max_width=document.width) for picture in by_name.values()]
+    pictures = [replace(x, max_width=document.width) for x in document.pictures().values()]
     files = _table_files(document)
-    images = {}
+    images, regions = {}, {}
     for picture, drawn in zip(pictures, render_all(pictures), strict=True):
         stem = f"figures/{picture.name}"
         files |= {f"{stem}.png": drawn.png, f"{stem}.pdf": drawn.pdf}
         if picture.data is not None:
             files[f"{stem}.csv"] = _csv(picture.data)
+        elif drawn.points:
+            files[f"{stem}.csv"] = _csv(pd.DataFrame(drawn.points, columns=POINT_COLUMNS))
+        regions[picture.name] = drawn.regions
         images[picture.name] = base64.b64encode(drawn.png).decode()
     pages = document.pages()
     sections = [section for page in pages.values() for section in page.sections]
@@ -56,6 +61,9 @@ def write_document(document: Document, warnings: Sequence[str], out: Path) -> No
                 url_of=partial(_url_of, pages, files, suffix),
                 anchor=partial(_anchor, suffix),
                 images=images,
+                regions=regions,
+                instances=document.instances,
+                files=files,
                 root="",
             )
     removable = [name for name in files if any(map(Path(name).match, _OWN_FILES))]
@@ -82,11 +90,20 @@ def _table_files(document: Document) -> _Files:
     for table in (block for block in document.blocks() if isinstance(block, TextTable)):
         caption = f"{document.caveat} {table.caption}".strip()
         files[f"tables/{table.name}.tex"] = to_latex(table, document.width, caption)
+        rows = (list(map(_value, row)) for row in table.rows)
+        files[f"tables/{table.name}.csv"] = encode_csv(table.header, rows)
         if table.is_long:
             files[f"tables/{table.name}.md"] = fill(
                 _TEMPLATES / "table.md", block=table, root="../"
             )
     return files
+
+
+def _value(cell: str) -> str | Decimal:
+    """Return a table's cell for a CSV file: a dash as empty, and a number as programs read it."""
+    if _ODD_NUMBER.fullmatch(cell):
+        return Decimal(cell.replace(",", ""))
+    return "" if cell == "–" else cell
 
 
 def _anchor(suffix: str, title: str) -> str:

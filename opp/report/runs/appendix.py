@@ -1,41 +1,134 @@
 """The sections that end every report: what is amiss, every run, and where the runs were made."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 import pandas as pd
 
 from opp.report.render.document import Items, RunLinks, Section, Text, TextTable, number
 from opp.report.runs.excess import conflicts_with_known
-from opp.report.runs.export import export_runs
 from opp.report.runs.measures import measures_of
 from opp.report.runs.results import Results, without_best_known
-from opp.report.runs.tables import FAILED
+from opp.report.runs.settings import describe_settings, varied_settings
+from opp.report.runs.tables import FAILED, STORED, THIS_RUN, finished
 from opp.study.results.folder import ResultsFolder
 
-_Links = dict[str, RunLinks]
+PRINTED_NOTE = (
+    "A printed model's bound and gap are those of its own objective, and its status is that of its "
+    "schedule for the problem as described."
+)
+
+_Links = Mapping[str, RunLinks]
+# The cells of a table, by the title of their column and then by the key of their run.
+Cells = dict[str, dict[str, str]]
 
 
-def closing_sections(results: Results, out: Path | None, lists_runs: bool) -> list[Section]:
-    """Return the sections. Given the report's folder `out`, their rows link to the records."""
-    links: _Links = {}
-    if out is not None:
-        for folder, runs in results.runs.groupby("results_folder", sort=False):
-            links |= _links(ResultsFolder(folder), runs, out)
+def closing_sections(results: Results, links: _Links, runs: Section | None) -> list[Section]:
+    """Return the sections, with that on the `runs` among them."""
     return [
         _caveats(results.finished, links),
         _best_known(results),
         _contradictions(results.runs, links),
-        _runs(results.finished, links) if lists_runs else Section("Runs", []),
+        runs or Section("Runs", []),
         _problems(results, links),
         _provenance(results.finished),
     ]
 
 
-def _caveats(finished: pd.DataFrame, links: _Links) -> Section:
-    runs = finished[finished["caveat"] != ""]
+def record_links(runs: pd.DataFrame, out: Path) -> dict[str, RunLinks]:
+    """Return by key the links from a report in the folder `out` to the records of its runs."""
+    links: dict[str, RunLinks] = {}
+    for folder, own in runs[runs["source"] == THIS_RUN].groupby("results_folder", sort=False):
+        links |= _links(ResultsFolder(folder), own, out)
+    return links
+
+
+def outcome_cells(runs: pd.DataFrame) -> Cells:
+    """Return how the runs were solved and with what result, in the columns that any has."""
+    is_printed = runs["reading"] == "printed"
+    runs = runs.assign(
+        excess=runs["excess"].mask(is_printed),
+        gap=runs["gap"].mask(is_printed, 1 - runs["bound"] / runs["objective"]),
+    )
+    columns = {
+        "Engine": runs["engine"].fillna("–"),
+        "Limit (s)": runs["time_limit"].map(partial(number, pattern="g")),
+        "Status": runs["status"],
+    }
+    if is_printed.any():
+        columns["Objective"] = runs["objective"].map(_whole)
+    for measure in measures_of(runs, "runs"):
+        columns[measure.title] = runs[measure.column].map(measure.text)
+        if measure.name == "makespan":
+            columns["Bound"] = runs["bound"].map(_whole)
+    columns["Caveat"] = runs["caveat"].fillna("").replace("", "–")
+    return _filled(columns)
+
+
+def runs_section(
+    runs: pd.DataFrame, names: Mapping[str, str], links: _Links, no_pages: str
+) -> Section:
+    """Return the table of the finished and the stored runs.
+
+    `names` has the texts under which the figures show variants, and `no_pages` says why the
+    instances have no pages, if they have none.
+    """
+    own, is_stored = finished(runs), runs["source"] == STORED
+    if own.empty:
+        return Section("Runs", [])
+    runs = pd.concat([own, runs[is_stored]])
+    if is_stored.any():
+        runs = runs.iloc[runs["instance"].factorize()[0].argsort(kind="stable")]
+    shown_as = runs["variant"].map(names).where(lambda name: name != runs["variant"])
+    settings = varied_settings(own).map(describe_settings).reindex(runs.index, fill_value="")
+    cells = _filled(
+        {
+            "Instance": runs["instance"],
+            "Layout": runs["layout"].fillna("–"),
+            "Orders": runs["orders"].map(_whole),
+            "Seed": runs["seed"].map(_whole),
+            "Shown as": shown_as.astype(object).fillna("–"),
+            "Method": runs["method"],
+            "Settings": settings.replace("", "–"),
+            "Source": runs["source"].map({THIS_RUN: "–", STORED: "stored"}),
+        }
+    )
+    cells |= outcome_cells(runs)
+    caption = "The runs, as in runs.csv."
+    if is_stored.any():
+        caption = "The runs of runs.csv, and the stored runs that come with opp."
+    if (runs["reading"] == "printed").any():
+        caption += f" {PRINTED_NOTE}"
+    rows = list(zip(*(column.values() for column in cells.values()), strict=True))
+    table = TextTable("runs", caption, list(cells), rows, apart=True, **_linked(runs.index, links))
+    commands = (
+        f"{no_pages} opp show DIR INSTANCE says why each run on an instance ends when it does, and "
+        "with --out FILE.html writes its page. opp check DIR/runs/KEY.json checks a run again, and "
+        "opp-run --repeat DIR/runs/KEY.json out=repeated solves it again. Each run's KEY is in "
+        "runs.csv."
+    )
+    return Section("Runs", [table, Text(commands.strip())])
+
+
+def _whole(value: float) -> str:
+    return number(value, ".0f")
+
+
+def _filled(columns: Mapping[str, pd.Series]) -> Cells:
+    """Return the cells of the columns that have any."""
+    keys = next(iter(columns.values())).index.tolist()
+    texts = {title: column.tolist() for title, column in columns.items()}
+    return {
+        title: dict(zip(keys, own, strict=True)) for title, own in texts.items() if set(own) - {"–"}
+    }
+
+
+def _caveats(runs: pd.DataFrame, links: _Links) -> Section:
+    runs = runs[runs["caveat"] != ""]
     rows = [
         [run.instance, run.variant, str(run.solver_seed), run.caveat, f"{run.time_limit:g}"]
         + [number(seconds) for seconds in (run.seconds, run.cpu_seconds)]
@@ -43,7 +136,7 @@ def _caveats(finished: pd.DataFrame, links: _Links) -> Section:
     ]
     header = ["Instance", "Variant", "Solver seed", "Caveat", "Limit (s)", "Time (s)", "CPU (s)"]
     caption = "The runs that did not have the time or the cores that they were promised."
-    table = TextTable("caveats", caption, header, rows, links=_by_row(runs.index, links))
+    table = TextTable("caveats", caption, header, rows, **_linked(runs.index, links))
     return Section("Runs with a caveat", [table] if rows else [])
 
 
@@ -67,51 +160,8 @@ def _contradictions(runs: pd.DataFrame, links: _Links) -> Section:
     )
     header = ["Instance", "Variant", "Solver seed", "Contradiction"]
     rows = cells.astype(str).to_numpy().tolist()
-    table = TextTable("contradictions", caption, header, rows, links=_by_row(causes.index, links))
+    table = TextTable("contradictions", caption, header, rows, **_linked(causes.index, links))
     return Section("Contradictions", [table] if rows else [])
-
-
-def _runs(finished: pd.DataFrame, links: _Links) -> Section:
-    if finished.empty:
-        return Section("Runs", [])
-    runs = export_runs(finished)
-    whole = runs[["orders", "seed", "objective", "lower_bound"]].astype(float)
-    whole = whole.map(number, pattern=".0f")
-    columns = {
-        "Instance": runs["instance"],
-        "Layout": runs["layout"].fillna("–"),
-        "Orders": whole["orders"],
-        "Seed": whole["seed"],
-        "Method": runs["method"],
-        "Settings": runs["scenario"].replace("", "–"),
-        "Engine": runs["engine"].fillna("–"),
-        "Limit (s)": runs["time_limit"].map("{:g}".format),
-        "Status": runs["status"],
-        "Objective": whole["objective"] if runs["audit"].any() else [],
-    }
-    of_problem = finished.assign(
-        excess=finished["excess"].where(finished["reading"] == "described")
-    )
-    for measure in measures_of(of_problem, "runs"):
-        columns[measure.title] = of_problem[measure.column].map(measure.text)
-        if measure.name == "makespan":
-            columns["Bound"] = whole["lower_bound"]
-    columns |= {
-        "Caveat": runs["caveat"].fillna("").replace("", "–"),
-    }
-    filled = {title: cells for title, cells in columns.items() if set(cells) - {"–"}}
-    caption = "The runs, as in runs.csv."
-    if runs["audit"].any():
-        caption += " Status, bound and gap speak of the problem as described."
-    rows = list(zip(*filled.values(), strict=True))
-    table = TextTable(
-        "runs", caption, list(filled), rows, apart=True, links=_by_row(runs["key"], links)
-    )
-    repeat = (
-        "opp check DIR/runs/KEY.json checks a run again, and opp-run --repeat DIR/runs/KEY.json "
-        "out=repeated solves it again. Each run's KEY is in runs.csv."
-    )
-    return Section("Runs", [table, Text(repeat)])
 
 
 def _problems(results: Results, links: _Links) -> Section:
@@ -123,7 +173,7 @@ def _problems(results: Results, links: _Links) -> Section:
         for name in results.damaged
     ]
     caption, header = "Running the sweep again retries these.", ["Run", "State", "Cause"]
-    table = TextTable("problems", caption, header, rows, links=_by_row(failed.index, links))
+    table = TextTable("problems", caption, header, rows, **_linked(failed.index, links))
     return Section("Failed or missing runs", [table if rows else Text("None.")])
 
 
@@ -137,8 +187,10 @@ def _provenance(runs: pd.DataFrame) -> Section:
     return Section("Provenance", [table] if rows else [])
 
 
-def _by_row(keys: Iterable[str], links: _Links) -> dict[int, RunLinks]:
-    return {row: links[key] for row, key in enumerate(keys) if key in links}
+def _linked(keys: Iterable[str], links: _Links) -> dict[str, Any]:
+    """Return the arguments by which the rows of a `TextTable` lead to their runs."""
+    by_row = dict(enumerate(keys))
+    return {"run_keys": by_row, "links": {row: links[k] for row, k in by_row.items() if k in links}}
 
 
 def _links(store: ResultsFolder, runs: pd.DataFrame, out: Path) -> _Links:

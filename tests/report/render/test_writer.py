@@ -1,6 +1,6 @@
 import re
 
-from opp.report.render.document import Document, Link, Links, Section, Text
+from opp.report.render.document import Document, Link, Links, Section, Text, TextTable
 from opp.report.render.writer import write_document
 
 ANALYSIS = Document([], [Section("The runs", [Text("Many.")]), Section("Empty", [])], title="More")
@@ -30,3 +30,9 @@ def test_a_report_of_one_page_removes_an_earlier_analysis(tmp_path):
     write_document(REPORT, [], tmp_path)
     write_document(Document([]), [], tmp_path)
     assert not list(tmp_path.glob("analysis.*"))
+
+
+def test_a_tables_csv_file_has_numbers_and_no_formulas(tmp_path):
+    table = TextTable("t", "", ["Name", "A", "B", "C"], [["=x", "-1.50", "1,200", "–"]])
+    write_document(Document([], opening=[table]), [], tmp_path)
+    assert (tmp_path / "tables/t.csv").read_text() == "Name,A,B,C\n'=x,-1.50,1200,\n"

@@ -1,0 +1,1 @@
+"""The runs on one instance, side by side: why each ends when it does, in words and on a page."""
