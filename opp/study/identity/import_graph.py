@@ -99,7 +99,7 @@ def scan_file(path: Path, module: str = "") -> Scan:
 
 
 def _imports_behind_public_names() -> dict[str, list[str]]:
-    behind = {}
+    behind: dict[str, list[str]] = {}
     for module, file in _ENTRY_POINTS.items():
         found = imports_by_name(_read(user_modules.OPP_FOLDER / file), "opp")
         behind |= {f"{module}.{name}": imports for name, imports in found.items()}

@@ -38,9 +38,10 @@ def is_users_file(path: Path) -> bool:
 @cache
 def _standard_library() -> list[Path]:
     """Return its folders without links, since Homebrew's Python reaches them by two paths."""
-    folders = [sysconfig.get_path("stdlib"), Path(os.__file__).resolve().parent]
-    compiled = [sysconfig.get_config_var("DESTSHARED"), Path(sys.base_exec_prefix, "DLLs")]
-    return [Path(folder).resolve() for folder in (*folders, *compiled) if folder]
+    folders: list[str | Path] = [sysconfig.get_path("stdlib"), Path(os.__file__).resolve().parent]
+    # Its compiled modules may lie apart, as they do on Windows.
+    folders += [sysconfig.get_config_var("DESTSHARED"), Path(sys.base_exec_prefix, "DLLs")]
+    return [Path(folder).resolve() for folder in folders if folder]
 
 
 def find_module(name: str, search_path: Sequence[str]) -> ModuleSpec | None:

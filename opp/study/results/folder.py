@@ -7,6 +7,7 @@ needs no lock: sweeps on any hosts may share it, and at worst two of them solve 
 import hashlib
 import os
 import shlex
+from codecs import BOM_UTF8
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -279,7 +280,7 @@ def _read_sound(path: Path, name: str, schema: type[T]) -> T:
 
 def _read(path: Path, name: str, schema: type[T]) -> T:
     try:
-        data = retry(path.read_bytes)
+        data = retry(path.read_bytes).removeprefix(BOM_UTF8)
         header = decode(data, type=_Header)
         if header.format != name or not 1 <= header.version <= NEWEST_VERSION[name]:
             # A newer release's file is an error, not damage: it must never be overwritten.

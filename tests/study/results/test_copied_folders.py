@@ -35,8 +35,9 @@ def files_in(folder):
     [
         lambda data: data.replace(b"\n", b"\r\n"),
         lambda data: json.dumps(json.loads(data), indent=4),
+        lambda data: b"\xef\xbb\xbf" + data,
     ],
-    ids=["line ends", "formatter"],
+    ids=["line ends", "formatter", "byte-order mark"],
 )
 def test_another_layout_of_the_files_changes_nothing(run, sweep, rewritten):
     for path, data in files_in(".").items():
