@@ -6,10 +6,14 @@ from pathlib import Path
 
 from opp.formats.csv_text import encode_csv
 from opp.problem.errors import InputError, unknown
+from opp.report import by_group
 from opp.report.compare.section import comparison_report, section
+from opp.report.effects import section as effects
+from opp.report.effects.factors import chosen_factors, is_asked_for, layouts_of_main_scenario
 from opp.report.instances.page import instance_pages, why_no_pages
+from opp.report.options import option_error
 from opp.report.paper.outline import CLAIM_COLUMNS, paper_report
-from opp.report.paper.recognise import is_paper_experiment
+from opp.report.paper.recognise import has_a_method_of_the_paper, is_paper_experiment
 from opp.report.render.document import Document, InstanceLink, Picture
 from opp.report.render.writer import write_document
 from opp.report.runs import appendix
@@ -67,13 +71,36 @@ def find_picture(results: Results, name: str) -> Picture:
 
 
 def _compose(results: Results) -> Document:
-    """Return the report of a study, the report on the paper, or else a plain comparison."""
+    """Return the report that suits the runs, with the effects of settings and figures by group."""
+    document, factors = _study_or_reproduction(results), []
+    if document is None or is_asked_for(results):
+        factors = chosen_factors(results)
+    if document is None:
+        document = comparison_report(results)
+        if factors:
+            document = effects.beside_variants(document, factors)
+    labels = {**document.names, **results.options.labels}
+    if factors:
+        document = effects.answering_first(document, factors, labels)
+    else:
+        asides = [effects.as_aside(one, labels) for one in layouts_of_main_scenario(results)]
+        document = document.ending_with(*asides)
+    drawn = {block.name for block in document.blocks() if block.kind == "picture"}
+    return document.ending_with(by_group.section(results, labels, without=drawn))
+
+
+def _study_or_reproduction(results: Results) -> Document | None:
+    """Return the report of a study or on the paper, or None if the runs get a plain comparison."""
+    kind = results.options.kind
     # A study is about all of its runs, so it does not apply to a choice of them.
-    if not results.is_subset and (document := study_of(results)):
+    if kind is None and not results.is_subset and (document := study_of(results)):
         if results.options.group_by or results.options.baseline:
             document = replace(document, sections=[*document.sections, section(results)])
-    elif is_paper_experiment(results):
+    elif kind == "paper" or (kind is None and is_paper_experiment(results)):
+        if not has_a_method_of_the_paper(results):
+            cause = "a reproduction needs one of the paper's methods on generated instances"
+            raise option_error("kind", cause)
         document = paper_report(results)
     else:
-        return comparison_report(results)
+        return None
     return replace(document, caveat=caveat_caption(results.finished))

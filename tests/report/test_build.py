@@ -30,7 +30,7 @@ def test_a_partial_sweep_gives_the_figures_that_it_allows(tmp_path, cli, unrende
         figures(tmp_path)
         == figures(tmp_path, "pdf")
         == numbered
-        | {"gaps", "runtimes", "profile", "proved", "convergence"}
+        | {"gaps", "runtimes", "lead", "effects", "profile", "proved", "convergence"}
         | {"conveyor", "mechanism", "assumptions"}
     )
     rows = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))
@@ -39,7 +39,7 @@ def test_a_partial_sweep_gives_the_figures_that_it_allows(tmp_path, cli, unrende
         ("I1", "pickers", ""),
     ]
     page = (tmp_path / "report.html").read_text()
-    assert page.count("data:image/png") == 14
+    assert page.count("data:image/png") == 16
     assert dead_links(tmp_path) == []
 
 
@@ -83,10 +83,10 @@ def test_the_same_records_give_the_same_tables_and_names_stay_text(tmp_path, cli
 
 
 def test_outdated_figures_go_but_the_users_own_stay(tmp_path, cli, undrawn):
-    for makespan, drawn in ((9, {"excess", "convergence"}), (None, {"mine"})):
+    for makespan, drawn in ((9, {"excess", "convergence", "gaps"}), (None, {"mine"})):
         folder = stored(tmp_path / str(makespan), [record("L1", 7, 0, "full", makespan, 5)])
         assert cli("report", folder, "--out", tmp_path)[0] == 0
-        assert figures(tmp_path) == drawn
+        assert figures(tmp_path) == drawn | {"runtimes"}
         (tmp_path / "figures" / "mine.png").touch()
 
 

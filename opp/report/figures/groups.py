@@ -175,6 +175,7 @@ def _side_by_side(
         dots, heights = _centres(x, rows) + column, rows["value"].clip(lower=floor)
         name, (colour, marker, _) = legend_label(names[method], _MAX_LABEL), styles[method]
         style: dict[str, Any] = {"color": colour, "markeredgewidth": 0, "alpha": 0.75}
+        style["clip_on"] = False  # A time that is raised to the floor lies on the axis.
         axes.plot(dots, heights, linestyle="none", marker=marker, label=name, **style)
         _link(axes, rows, dots, heights, pattern, f"{name}: ")
 

@@ -34,6 +34,15 @@ def is_paper_experiment(results: Results) -> bool:
     return bool((main["reading"] == "printed").any() or (has_two and not has_own))
 
 
+def has_a_method_of_the_paper(results: Results) -> bool:
+    """Return whether the main scenario has anything to set against the paper."""
+    if not results.scenarios:
+        return False
+    main = results.runs.loc[results.scenarios[0].keys].dropna(subset="layout")
+    is_the_papers = main["method"].isin([*FULL_MODELS, *MATHEURISTICS])
+    return bool((is_the_papers | (main["reading"] == "printed")).any())
+
+
 def _are_the_papers(runs: pd.DataFrame) -> bool:
     """Return whether each run has one of the paper's order counts and layouts, not only by name."""
     pickers = runs["layout"].map(PICKER_COUNTS)

@@ -42,8 +42,11 @@ def varied_runs(results: Results, section: str, defaults: Mapping[str, Any]) -> 
     others = [CONFIG + key for key in config_keys(runs) if key.partition(".")[0] not in apart]
     fixed = runs[others].join(values)
     runs = runs[(fixed == fixed.loc[results.scenarios[0].keys[0]]).all(axis="columns")]
+    times, scales = (
+        setting(runs, f"layout.{key}", "1") for key in ("segment_time", "travel_scale")
+    )
     runs = runs.assign(
-        segment_time=setting(runs, "layout.segment_time", "1"), finish=runs["makespan"]
+        segment_time=times.mask(scales != "1", times + " × " + scales), finish=runs["makespan"]
     )
     runs = runs[[*WAVE, "method", *defaults, "status", "finish", "gap", "picks"]]
     return pd.DataFrame() if runs.duplicated([*WAVE, "method", *defaults]).any() else runs
