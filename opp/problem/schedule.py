@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
 
-from opp.problem.counts import plain
+from opp.problem.counts import whole
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +33,7 @@ class Pick:
 
     def __post_init__(self) -> None:
         if not type(self.line) is type(self.quantity) is type(self.start) is type(self.end) is int:
-            _make_plain(self, "line", "quantity", "start", "end")
+            _make_whole(self, "line", "quantity", "start", "end")
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +46,7 @@ class Visit:
 
     def __post_init__(self) -> None:
         if not type(self.enter) is type(self.leave) is int:
-            _make_plain(self, "enter", "leave")
+            _make_whole(self, "enter", "leave")
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +62,7 @@ class Container:
         if type(self.visits) is not tuple:
             object.__setattr__(self, "visits", tuple(self.visits))
         if not type(self.launch) is type(self.exit) is int:
-            _make_plain(self, "launch", "exit")
+            _make_whole(self, "launch", "exit")
 
 
 @dataclass(frozen=True, repr=False)
@@ -94,6 +94,6 @@ class Schedule:
         return f"<Schedule: {len(self.picks)} picks, makespan {self.makespan}>"
 
 
-def _make_plain(item: object, *names: str) -> None:
+def _make_whole(item: object, *names: str) -> None:
     for name in names:
-        object.__setattr__(item, name, plain(getattr(item, name)))
+        object.__setattr__(item, name, whole(getattr(item, name)))

@@ -16,7 +16,7 @@ from opp.methods.common.outcome import Outcome, conclude, is_late
 from opp.methods.common.validity import MalformedError, kind_of, rebuilt, withheld
 from opp.methods.own.recorder import OnRecord, Recorder, recorded_result
 from opp.problem.checker import check
-from opp.problem.counts import plain
+from opp.problem.counts import INTEGRALITY_TOLERANCE, whole
 from opp.problem.errors import InputError, SolverError, unknown
 from opp.problem.instance import Instance
 from opp.problem.lateness import score
@@ -163,7 +163,7 @@ def _whole_bound(bound: object) -> int | None:
         return None
     if not isinstance(bound, Real) or not math.isfinite(bound):
         raise MalformedError(f"the lower bound {bound!r}, which is not a finite number")
-    return max(0, math.ceil(float(bound) - 1e-6))
+    return max(0, math.ceil(float(bound) - INTEGRALITY_TOLERANCE))
 
 
 def _points_of(
@@ -176,7 +176,7 @@ def _points_of(
     latenesses = chain(answer.lateness_trace if has_due_times else (), repeat(None))
     try:
         points = [
-            Point(min(_seconds(at), seconds), plain(makespan), _whole_bound(bound), plain(lateness))
+            Point(min(_seconds(at), seconds), whole(makespan), _whole_bound(bound), whole(lateness))
             for (at, makespan, bound), lateness in zip(answer.trace, latenesses, strict=False)
         ]
     except (TypeError, ValueError):

@@ -39,6 +39,18 @@ def test_a_function_gets_its_options_and_params(best, tmp_path):
     assert opp.solve(INSTANCE, partial(delayed, by=0), seed=4, time_limit=9).method == "delayed"
 
 
+@pytest.mark.parametrize("zero", [0.0, 1e-9, -1e-9, np.float32(0), np.float64(0)])
+def test_whole_times_may_be_floats_as_a_mip_solver_gives_them(best, zero, tmp_path):
+    def as_floats(instance, options):
+        options.record(shifted(best, 1 + zero))
+        return opp.Result(schedule=shifted(best, zero), trace=[(0, best.makespan + 2 + zero, None)])
+
+    result = opp.solve(INSTANCE, as_floats)
+    assert [point.makespan - best.makespan for point in result.trace] == [2, 1, 0]
+    opp.write(result, tmp_path / "schedule.json")
+    assert opp.read_schedule(tmp_path / "schedule.json") == best
+
+
 def test_no_figure_is_taken_on_trust(best):
     class Flattering(opp.Schedule):
         makespan = 1
@@ -70,6 +82,7 @@ def test_a_bound_and_a_trace_are_kept(best):
         (lambda best: opp.Schedule([]), "invalid result is withheld"),
         (lambda best: shifted(best, -1), "invalid result is withheld"),
         (lambda best: shifted(best, 0.5), "not a whole number"),
+        (lambda best: shifted(best, 1e-3), "not a whole number"),
         (lambda best: shifted(best, float("nan")), "not a whole number"),
         (lambda best: opp.Result(schedule=shifted(best, -1), reading="printed"), "withheld"),
         (lambda best: opp.Result(schedule=best, lower_bound=best.makespan + 1), "above its"),
