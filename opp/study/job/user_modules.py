@@ -21,6 +21,11 @@ OPP_FOLDER = Path(__file__).parents[2]
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 
 _imported: dict[str, bytes] = {}
+_being_imported: list[str] = []
+
+
+class SweepAtImportError(InputError):
+    """The module of a method or a generator is a script that starts a sweep."""
 
 
 def is_installed(path: Path) -> bool:
@@ -84,7 +89,20 @@ def import_user_module(name: str) -> ModuleType:
         if spec and spec.origin and is_users_file(Path(spec.origin)):
             for loaded in [other for other in sys.modules if other.partition(".")[0] == top]:
                 del sys.modules[loaded]
-    return import_module(name)
+    _being_imported.append(name)
+    try:
+        return import_module(name)
+    finally:
+        _being_imported.pop()
+
+
+def require_no_import_under_way() -> None:
+    """Refuse a sweep that a module starts as a sweep imports it, which would never end."""
+    if _being_imported:
+        raise SweepAtImportError(
+            f"{_being_imported[0]} calls opp.sweep as it is imported; put that call under "
+            '`if __name__ == "__main__":`, or move the function to a module of its own'
+        )
 
 
 def watch_imports(seen: dict[str, bytes] = _imported) -> Callable[[], None]:

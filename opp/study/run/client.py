@@ -247,7 +247,8 @@ class MethodProcess:
         elif isinstance(reply, Crashed):
             answer.error = f"{name} crashed ({_exit_cause(reply.status)})"
         elif isinstance(request, Solve):
-            answer.cpu_seconds = max(0.0, cpu - watch.cpu_before)
+            if sys.platform != "win32":  # There the time of a child that has ended is lost.
+                answer.cpu_seconds = max(0.0, cpu - watch.cpu_before)
             stopped = f"{name} was stopped {GRACE_SECONDS} s past its limit"
             answer.result = _recorded_result(request, watch, seconds, stopped)
             answer.error = None if answer.result else stopped

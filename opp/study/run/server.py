@@ -38,6 +38,7 @@ from opp.problem.result import Result
 from opp.problem.schedule import Schedule
 from opp.study.job.error_text import describe_error
 from opp.study.job.user_modules import (
+    SweepAtImportError,
     find_module,
     import_user_module,
     imported_files,
@@ -146,6 +147,8 @@ class _Server:
                 if not self._is_runner and fresh_start.can_fork() and self._fork_runner():
                     return
                 answer = self._solve(request)
+        except SweepAtImportError as error:
+            answer = Answer(error=str(error), is_input_error=True)
         except BaseException as error:  # Even SystemExit and KeyboardInterrupt are the method's.
             cause = self._describe(error, getattr(request, "log", None))
             answer = Answer(error=cause, needs_restart=isinstance(request, Solve))
@@ -229,6 +232,7 @@ class _Server:
             self._mb_before_any_run = usage.own_private_mb()
         self._report_imports()
         peak, cpu_before = usage.PeakMemory(), usage.own_cpu_seconds(usage.own_descendants())
+        programs_before = usage.uncounted_programs()
         _send(Started(os.getpid(), cpu_before), self._replies)
         started = time.perf_counter()
         result = self._call(request)
@@ -236,7 +240,8 @@ class _Server:
         cpu = usage.own_cpu_seconds(descendants) - cpu_before
         # The time of the checker, and of building the arguments, is not the method's.
         cpu -= max(0.0, seconds - result.seconds) * min(1.0, cpu / seconds)
-        answer = Answer(ScheduleDocument.of(result), cpu, peak.megabytes(descendants))
+        known_cpu = cpu if usage.uncounted_programs() == programs_before else None
+        answer = Answer(ScheduleDocument.of(result), known_cpu, peak.megabytes(descendants))
         del result
         answer.needs_restart = is_last or bool(descendants) or self._has_grown()
         return answer

@@ -4,11 +4,14 @@ import os
 import sys
 import time
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import psutil
 
 _BYTES_PER_MB = 2**20
+# The audit events that Python raises as it starts a program.
+_STARTS = {"subprocess.Popen", "_winapi.CreateProcess", "os.system", "os.spawn"}
 
 
 def process_tree(pid: int) -> list[psutil.Process]:
@@ -48,6 +51,21 @@ def own_cpu_seconds(descendants: list[psutil.Process]) -> float:
 
     ended = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() + ended.ru_utime + ended.ru_stime + cpu_seconds(descendants)
+
+
+def uncounted_programs() -> int:
+    """Return how many programs this process has started whose CPU time is lost when they end.
+
+    Only Windows loses it. There the count begins with the first call.
+    """
+    return len(_started_programs()) if sys.platform == "win32" else 0
+
+
+@cache
+def _started_programs() -> list[str]:
+    started: list[str] = []
+    sys.addaudithook(lambda event, _: started.append(event) if event in _STARTS else None)
+    return started
 
 
 def memory_mb(processes: list[psutil.Process]) -> float:

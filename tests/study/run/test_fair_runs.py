@@ -123,6 +123,9 @@ def records_and_hangs(instance, options):
     options.record(opp.schedule_in_order(instance, instance.orders))
     hangs()
 
+def starts_a_program(*_):
+    subprocess.run(["true"])
+
 def has_a_solver(*_):
     return "numba" in sys.modules or "ortools" in sys.modules
 
@@ -132,6 +135,12 @@ def imports(*_):
     return was_loaded
 """
 WITH_THREAD = f"{METHODS}\nthreading.Thread(target=time.sleep, args=(600,), daemon=True).start()"
+AS_ON_WINDOWS = f"""{METHODS}
+import types
+from opp.study.run import fresh_start, usage
+
+fresh_start.sys = usage.sys = types.SimpleNamespace(**vars(sys) | {{"platform": "win32"}})
+"""
 # It notes what would be loaded, since compiling takes long.
 SOLVING = f"""{METHODS}
 from functools import partial
@@ -157,7 +166,8 @@ def folder(tmp_path_factory):
         write("threaded.py", WITH_THREAD)
         write("numeric.py", METHODS)
         write("solving.py", SOLVING)
-        for name in ("forked", "threaded", "numeric", "solving"):
+        write("windows.py", AS_ON_WINDOWS)
+        for name in ("forked", "threaded", "numeric", "solving", "windows"):
             write_method(name, f"{name}.solve", "params: {how: looks}")
         return Path.cwd()
 
@@ -229,6 +239,13 @@ def test_shared_memory_is_freed_after_its_run(run):
 
 def test_cpu_time_counts_a_process_that_nobody_waits_for(run):
     assert run("computes_in_an_orphan").cpu_seconds > 0.06
+
+
+def test_on_windows_a_run_that_starts_a_program_has_no_cpu_time_to_be_judged_by(run):
+    unmeasured = run("starts_a_program", "windows")
+    assert unmeasured.error is None and unmeasured.cpu_seconds is None
+    looks = [run("looks", "windows") for _ in range(2)]
+    assert looks[0].cpu_seconds > 0 and looks[0].result.message == looks[1].result.message
 
 
 def test_memory_counts_all_processes_and_a_short_spike_but_a_shared_page_once(run):
