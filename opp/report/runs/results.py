@@ -116,7 +116,6 @@ def load_results(
     warnings = [*caveat_warnings(shown), *mixtures, *_doubts_about_instances(runs, known)]
     for count, what in (
         (len(runs) - len(done), "runs failed"),
-        (len(missing), "runs missing"),
         (len(damaged), "files damaged"),
         (len(conflicts_with_known(runs)), "results that contradict what is known"),
     ):
@@ -159,6 +158,13 @@ def _read_tables(folders: Sequence[Path]) -> _Tables:
     damaged = [name for part in contents.values() for name in part.damaged]
     warnings = list(_mixtures([record for record in records if not record.error]))
     warnings += filter(None, (ResultsFolder(folder).unfetched() for folder in folders))
+    if missing:
+        lacking = [x for x, part in contents.items() if not set(missing).isdisjoint(part.missing)]
+        drop = "; ".join(ResultsFolder(folder).drop_missing_command() for folder in lacking)
+        warnings.append(
+            f"runs missing: {len(missing)}; the report lists them. Their sweep's command solves "
+            f"them, or to drop them run `{drop}`"
+        )
     if replaced:
         warnings.append(f"{replaced} runs are also in another folder; the latest of each counts")
     return _Tables(run_table(records, held_in), trace_table(records), missing, damaged, warnings)

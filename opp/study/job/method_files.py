@@ -93,7 +93,8 @@ def files_matching(pattern: str, folder: Path = Path()) -> list[Path]:
 
     @cache
     def holds_results(*parts: str) -> bool:
-        return any(folder.joinpath(*parts, "sweeps").glob(f"{'[0-9a-f]' * 16}.json"))
+        sweeps = folder.joinpath(*parts, "sweeps")
+        return (sweeps / "commands.sh").exists() or any(sweeps.glob(f"{'[0-9a-f]' * 16}.json"))
 
     def is_output(path: Path) -> bool:
         return "__pycache__" in path.parts or any(

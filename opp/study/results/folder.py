@@ -117,6 +117,10 @@ class ResultsFolder:
         words = ["opp-run", "--repeat", folder, f"out={folder}", "rerun=caveats", "jobs=1"]
         return shlex.join(words)
 
+    def drop_missing_command(self) -> str:
+        """Return the shell command that forgets which runs were asked for. It keeps all records."""
+        return f"rm {shlex.quote((self.folder / 'sweeps').as_posix())}/*.json"
+
     def run_keys(self) -> list[str]:
         return [path.stem for path in self._files("runs")]
 
