@@ -1,7 +1,6 @@
 """The command `opp-run`: runs a sweep and prints a summary."""
 
 import sys
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -30,25 +29,7 @@ def sweep(arguments: Sequence[str]) -> "SweepSummary | None":
     except KeyboardInterrupt:
         say("The finished runs are stored; the same command resumes.")
         raise
-    if summary is None:
+    if summary is None or summary.is_tuning:  # The sweeper has named each trial and its failures.
         return None
-    say(
-        f"{len(summary.keys)} runs in {summary.folder}: {summary.solved} solved, "
-        f"{summary.done_before} already done, {summary.reused} reused from another time limit, "
-        f"{len(summary.failed)} failed"
-    )
-    if summary.failed and summary.controls_too_large == len(summary.failed):
-        say(
-            "All of those are controls too large for CP Optimizer's Community Edition. With a "
-            "licence, the same command solves them."
-        )
-        return summary
-    by_cause = defaultdict(list)
-    for key, cause in summary.failed.items():
-        by_cause[cause].append(key)
-    for cause, keys in by_cause.items():
-        others = f" and {len(keys) - 1} more" if len(keys) > 1 else ""
-        say(f"failed: {keys[0]}{others}: {cause}")
-    if summary.failed:
-        say("The same command retries the failed runs.")
+    say(str(summary))
     return summary

@@ -5,7 +5,8 @@ import signal
 import sys
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -24,6 +25,31 @@ def exit_with_parent(parent: int) -> None:
     """
     if parent != os.getpid():
         _start_watchdog(parent, os.getpid())
+
+
+@contextmanager
+def stopped_like_ctrl_c() -> Iterator[None]:
+    """Make Ctrl-C, `kill` and a closed terminal raise one `KeyboardInterrupt` between them.
+
+    So nothing cuts the clean-up short. A signal that is ignored, as under `nohup`, or that the
+    calling program handles, is left alone.
+    """
+
+    def stop(*_: object) -> None:
+        for number in before:
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    before: dict[int, Any] = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+            if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
+                before[number] = signal.signal(number, stop)
+    try:
+        yield
+    finally:
+        for replaced, handler in before.items():
+            signal.signal(replaced, handler)
 
 
 def halt_if_exiting() -> None:

@@ -21,11 +21,13 @@ class Executor(Protocol):
     Attributes:
         is_local: Whether the tasks run on the sweep's machine.
         tasks_die_together: Whether one task's death ends the others, as in a process pool.
+        at_once: The most tasks that run at a time.
         batch_seconds: How long a task goes on starting jobs.
     """
 
     is_local: bool
     tasks_die_together: bool
+    at_once: int
     batch_seconds: float
 
     def task_count(self, jobs: int, jobs_per_task: float | None) -> int:
@@ -47,16 +49,12 @@ class _Unfinished(NamedTuple):
         return f"the job's process was lost: {self.result.cause}"
 
 
-def launch_jobs(
-    settings: LaunchSettings, jobs: list[Job], results: ResultsFolder
-) -> dict[str, str]:
-    """Run the jobs where `settings` say. Return by key the errors that have no record yet."""
+def executor_for(settings: LaunchSettings, jobs: list[Job]) -> Executor:
+    """Return the executor that `settings` choose, set up for these jobs. Nothing is started."""
     if settings.config.jobs is not None:
         require_count(settings.config.jobs, "jobs", minimum=1)
     on_slurm = settings.config.hydra.launcher._target_.endswith("SlurmLauncher")
-    return run_jobs(
-        SlurmExecutor(settings, jobs) if on_slurm else LocalExecutor(settings, jobs), jobs, results
-    )
+    return SlurmExecutor(settings, jobs) if on_slurm else LocalExecutor(settings, jobs)
 
 
 def run_jobs(executor: Executor, jobs: list[Job], results: ResultsFolder) -> dict[str, str]:

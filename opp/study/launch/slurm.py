@@ -11,10 +11,9 @@ import shutil
 import signal
 import subprocess
 import sys
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -24,7 +23,7 @@ from omegaconf import OmegaConf
 from tqdm import tqdm
 
 from opp.problem.errors import InputError
-from opp.problem.wording import counted
+from opp.problem.wording import counted, listed
 from opp.study.job.job import Job
 from opp.study.launch.batch import (
     Batch,
@@ -50,7 +49,7 @@ _CAUSES = {
     "CANCELLED": "it was cancelled in Slurm",
     "TIMEOUT": _OUT_OF_TIME,
     "DEADLINE": _OUT_OF_TIME,
-    "OUT_OF_MEMORY": "Slurm ended it for its memory; raise hydra.launcher.mem_gb",
+    "OUT_OF_MEMORY": "Slurm ended it for its memory; raise hydra.launcher.mem_gb or mem_per_cpu",
     "PREEMPTED": "Slurm preempted it",
     "NODE_FAIL": "its node failed",
     "BOOT_FAIL": "its node failed",
@@ -76,18 +75,19 @@ class SlurmExecutor:
     tasks_die_together = False
 
     def __init__(self, settings: LaunchSettings, jobs: list[Job]) -> None:
-        if shutil.which("sbatch") is None:
-            raise InputError("sbatch was not found; start the sweep on a Slurm login node")
         self._settings, self._largest_array = settings, _ARRAY_SIZE
+        launcher = settings.config.hydra.launcher
         settings.suggest(
             timeout_min=timeout_minutes(max(map(seconds_needed, jobs)) + _BATCH_SECONDS),
             cpus_per_task=max(job.options.workers for job in jobs),
         )
-        if all(limits := [job.memory_limit or 0 for job in jobs]):
+        if not _asks_for_memory(launcher) and all(limits := [x.memory_limit or 0 for x in jobs]):
             settings.suggest(mem_gb=math.ceil((max(limits) + _TASK_OVERHEAD_MB) / 1024))
         if settings.config.jobs is not None:
             settings.suggest(array_parallelism=settings.config.jobs)
-        self.batch_seconds: float = seconds_for_jobs(settings.config.hydra.launcher.timeout_min)
+        self.at_once: int = launcher.array_parallelism
+        self.batch_seconds: float = seconds_for_jobs(launcher.timeout_min)
+        self._cluster = _cluster_flags(launcher)
 
     def task_count(self, jobs: int, jobs_per_task: float | None) -> int:
         if jobs_per_task is None:
@@ -95,19 +95,18 @@ class SlurmExecutor:
         return min(math.ceil(jobs / max(jobs_per_task, 1)), self._largest_array)
 
     def run(self, batch: Batch) -> LaunchResult:
+        if shutil.which("sbatch") is None:
+            raise InputError("sbatch was not found; start the sweep on a Slurm login node")
         tasks: list[Any] = []
-        with _stopped_like_ctrl_c():
-            try:
-                tasks = self._submit(batch)
-                tqdm.write(
-                    f"Slurm job {_array_id(tasks)}: {counted(len(tasks), 'task')}", sys.stderr
-                )
-                states, last = _wait_for(tasks)
-            except BaseException:
-                batch.backlog.close()
-                if tasks:
-                    _slurm("scancel", _array_id(tasks))
-                raise
+        try:
+            tasks = self._submit(batch)
+            tqdm.write(f"Slurm job {_array_id(tasks)}: {counted(len(tasks), 'task')}", sys.stderr)
+            states, last = _wait_for(tasks, self._cluster)
+        except BaseException:
+            batch.backlog.close()
+            if tasks:
+                _slurm("scancel", *self._cluster, _array_id(tasks))
+            raise
         errors: dict[str, str] = {}
         for task in tasks:
             if states[task.job_id].name == "COMPLETED" and task.paths.result_pickle.exists():
@@ -139,6 +138,30 @@ class SlurmExecutor:
             batch = replace(batch, tasks=self._largest_array)
 
 
+def _further_flags(launcher: Any) -> dict[str, Any]:
+    """Return the launcher's `additional_parameters`, by the names of the flags of `sbatch`."""
+    return {key.replace("_", "-"): value for key, value in launcher.additional_parameters.items()}
+
+
+def _asks_for_memory(launcher: Any) -> bool:
+    """Say whether the user has asked for memory. `sbatch` takes only one of the ways to do so."""
+    keys = {"mem": "mem_gb", "mem-per-cpu": "mem_per_cpu", "mem-per-gpu": "mem_per_gpu"}
+    further = _further_flags(launcher)
+    ways = [f"--{flag}" for flag in keys if further.get(flag, launcher[keys[flag]]) is not None]
+    if len(ways) > 1:
+        raise InputError(f"hydra.launcher asks for memory with {listed(ways)}; Slurm takes one")
+    return bool(ways) or any(name.startswith("SBATCH_MEM_PER_") for name in os.environ)
+
+
+def _cluster_flags(launcher: Any) -> list[str]:
+    """Return the flag that sends `squeue` and `scancel` to the cluster that `sbatch` is sent to."""
+    flags = _further_flags(launcher)
+    name = os.environ.get("SBATCH_CLUSTERS") or flags.get("clusters") or flags.get("cluster")
+    if name == "all" or "," in str(name):  # Each cluster numbers its jobs by itself.
+        raise InputError(f"Slurm's clusters are {name}, but a sweep can watch only one; name it")
+    return [f"--clusters={name}"] if name else []
+
+
 def _submitit_executor(launcher: Any) -> Any:
     """Return submitit's executor, with the settings of Hydra's launcher."""
     import submitit
@@ -150,10 +173,7 @@ def _submitit_executor(launcher: Any) -> Any:
     executor = submitit.AutoExecutor(folder, cluster="slurm", slurm_max_num_timeout=timeouts)
     general = {entry.name for entry in fields(BaseQueueConf)}
     named = {key if key in general else f"slurm_{key}": value for key, value in settings.items()}
-    flags = {
-        key.replace("_", "-"): value for key, value in settings["additional_parameters"].items()
-    }
-    if cpus := flags.get("cpus-per-task", settings["cpus_per_task"]):
+    if cpus := _further_flags(launcher).get("cpus-per-task", settings["cpus_per_task"]):
         # In Slurm 22.05 and 23.02, srun does not inherit this from sbatch, and binds one CPU.
         named["slurm_srun_args"] = [f"--cpus-per-task={cpus}", *named.get("slurm_srun_args", ())]
     executor.update_parameters(**named)
@@ -182,7 +202,7 @@ def _array_id(tasks: list[Any]) -> str:
     return str(tasks[0].job_id).partition("_")[0]
 
 
-def _wait_for(tasks: list[Any]) -> tuple[dict[str, _TaskState], list[str]]:
+def _wait_for(tasks: list[Any], cluster: list[str]) -> tuple[dict[str, _TaskState], list[str]]:
     """Wait until the tasks have ended. Return their states by ID, and the IDs that ended last."""
     ended: dict[str, _TaskState] = {}
     pause, has_warned = _SHORTEST_POLL_SECONDS, False
@@ -190,7 +210,7 @@ def _wait_for(tasks: list[Any]) -> tuple[dict[str, _TaskState], list[str]]:
         time.sleep(pause)
         pause = min(1.2 * pause, _LONGEST_POLL_SECONDS)
         try:
-            queue = _queue()
+            queue = _queue(cluster)
         except subprocess.CalledProcessError as error:
             if not has_warned:
                 tqdm.write(f"squeue failed, and is tried again: {error.stderr.strip()}", sys.stderr)
@@ -211,10 +231,11 @@ def _state_from_files(task: Any) -> _TaskState:
     return _TaskState("FAILED" if task.paths.stdout.exists() else "CANCELLED")
 
 
-def _queue() -> dict[str, _TaskState]:
+def _queue(cluster: list[str]) -> dict[str, _TaskState]:
     """Return the state of each of the user's tasks by its ID."""
     columns = "--Format=JobArrayID:40,State:40,exit_code:40"
-    answer = _slurm("squeue", "--me", "--all", "--array", "--noheader", "--states=all", columns)
+    flags = "--me", "--all", "--array", "--noheader", "--states=all", columns
+    answer = _slurm("squeue", *flags, *cluster)
     answer.check_returncode()
     rows = [line.split() for line in answer.stdout.splitlines()]
     return {row[0]: _TaskState(row[1], _exit_status(*row[2:3])) for row in rows if len(row) > 1}
@@ -245,24 +266,3 @@ def _slurm(*command: str) -> subprocess.CompletedProcess[str]:
     return subprocess.run(
         command, capture_output=True, text=True, start_new_session=True, env=variables
     )
-
-
-@contextmanager
-def _stopped_like_ctrl_c() -> Iterator[None]:
-    """Make a closed terminal and `kill` raise `KeyboardInterrupt` once. `nohup` still works."""
-
-    def stop(*_: object) -> None:
-        for number in before:
-            signal.signal(number, signal.SIG_IGN)
-        raise KeyboardInterrupt
-
-    before: dict[int, Any] = {}
-    if threading.current_thread() is threading.main_thread():
-        for number in (signal.SIGINT, signal.SIGHUP, signal.SIGTERM):
-            if signal.getsignal(number) is not signal.SIG_IGN:
-                before[number] = signal.signal(number, stop)
-    try:
-        yield
-    finally:
-        for replaced, handler in before.items():
-            signal.signal(replaced, handler)

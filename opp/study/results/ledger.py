@@ -121,11 +121,15 @@ class Plan:
             snapshot.save_command(command, self.jobs, self.results)
         for warning in self._warnings:
             print(f"warning: {warning}", file=sys.stderr)
+        for why, count in self.stale_reasons():
+            print(f"note: solving {counted(count, 'run')} again, {why}", file=sys.stderr)
+
+    def stale_reasons(self) -> list[tuple[str, int]]:
+        """Return the commonest reasons in `stale` with their counts, and then the rest as one."""
         reasons = Counter(self.stale.values()).most_common()
         if rest := reasons[_REASONS_SHOWN:]:
             reasons[_REASONS_SHOWN:] = [("for like reasons", sum(count for _, count in rest))]
-        for why, count in reasons:
-            print(f"note: solving {counted(count, 'run')} again, {why}", file=sys.stderr)
+        return reasons
 
     def finish(self, unrecorded: Mapping[str, str]) -> dict[str, str]:
         """Return by key why each pending job failed, and warn of what only the runs could reveal.

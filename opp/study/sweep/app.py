@@ -41,6 +41,7 @@ class SweepRequest:
     task_overrides: list[str]
     folder: Path
     repeat: Path | None
+    is_dry_run: bool
     command: list[str]
 
     @property
@@ -89,9 +90,16 @@ def read_command(arguments: Sequence[str]) -> Iterator[SweepRequest | None]:
         in_folder = point_hydra_at(folder, config)
         of_jobs = [line for line in options.overrides if not _is_hydras(line)]
         single = [line for line in of_jobs if line in common and not _is_swept(line)]
-        with multirun_context(hydra, config) as context:
+        with multirun_context(hydra, config, with_callbacks=not options.dry_run) as context:
             yield SweepRequest(
-                context, config, of_jobs, single + in_folder, folder, options.repeat, [*arguments]
+                context,
+                config,
+                of_jobs,
+                single + in_folder,
+                folder,
+                options.repeat,
+                options.dry_run,
+                [*arguments],
             )
 
 
@@ -101,7 +109,12 @@ def _parser() -> ArgumentParser:
     parser.add_argument(
         "--repeat",
         type=lambda text: Path(home_expanded(text)),
-        help="Solve a stored run again, or all runs of a results folder",
+        help="Solve the run of a record again, or all runs of a results folder",
+    )
+    parser.add_argument(
+        "--dry-run",
+        action="store_true",
+        help="Solve and write nothing; say which runs are done, and how long the rest can take",
     )
     return parser
 

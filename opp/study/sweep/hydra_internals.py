@@ -19,6 +19,7 @@ from hydra._internal.sources_registry import SourcesRegistry
 from hydra._internal.utils import create_config_search_path, get_args_parser
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.global_hydra import GlobalHydra
+from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.types import Override
 from hydra.core.plugins import Plugins
 from hydra.plugins.config_source import ConfigResult
@@ -74,7 +75,7 @@ def argument_parser() -> ArgumentParser:
 def own_hydra(main_dir: str, extra_dir: Path | None) -> Iterator[Hydra]:
     """Start a Hydra on these config folders. A caller that is a Hydra app gets its own back."""
     version.setbase("1.3")
-    theirs = GlobalHydra.instance().hydra
+    theirs, their_config = GlobalHydra.instance().hydra, HydraConfig.instance().cfg
     GlobalHydra.instance().clear()
     Plugins.instance()  # This registers Hydra's own readers.
     readers = SourcesRegistry.instance().types
@@ -86,14 +87,16 @@ def own_hydra(main_dir: str, extra_dir: Path | None) -> Iterator[Hydra]:
         yield Hydra.create_main_hydra2("opp", search_path)
     finally:
         # A launcher may have replaced the singletons with copies.
-        GlobalHydra.instance().hydra = theirs
+        GlobalHydra.instance().hydra, HydraConfig.instance().cfg = theirs, their_config
         SourcesRegistry.instance().types["file"] = their_reader
 
 
 @contextmanager
-def multirun_context(hydra: Hydra, config: DictConfig) -> Iterator[HydraContext]:
-    """Yield what a launcher needs, and call the callbacks of `config` as Hydra's sweeps do."""
-    callbacks, name = Callbacks(config), config.hydra.job.config_name
+def multirun_context(
+    hydra: Hydra, config: DictConfig, with_callbacks: bool
+) -> Iterator[HydraContext]:
+    """Yield what a launcher needs, and maybe call the callbacks of `config`, as Hydra does."""
+    callbacks, name = Callbacks(config if with_callbacks else None), config.hydra.job.config_name
     callbacks.on_multirun_start(config=config, config_name=name)
     yield HydraContext(hydra.config_loader, callbacks)
     callbacks.on_multirun_end(config=config, config_name=name)

@@ -32,8 +32,8 @@ _RESULTS_FILE = "optimization_results.yaml"
 _LOG_MAKESPAN_BOUND = 100
 
 
-def tune(request: SweepRequest, solve: Solve) -> list[str]:
-    """Run the sweeper, and return the keys of all its runs.
+def tune(request: SweepRequest, solve: Solve) -> None:
+    """Run the sweeper until it has tried all its trials.
 
     Raises `SolverError`, and leaves no file that names a winner, if every trial failed.
     """
@@ -54,7 +54,6 @@ def tune(request: SweepRequest, solve: Solve) -> list[str]:
     if launcher.scores and min(launcher.scores) == math.inf and not _is_older_winner(request):
         remove_file(results)
         raise SolverError("every trial had a run that failed or found no schedule, so none is best")
-    return list(launcher.keys)
 
 
 def score(runs: Sequence[Record | None]) -> float:
@@ -82,7 +81,6 @@ class _TrialLauncher(Launcher):
         self._expansion = Expansion(request.context.config_loader, request.config)
         self.has_started = False
         self.scores: list[float] = []
-        self.keys: dict[str, None] = {}
 
     def setup(self, **_: Any) -> None:
         pass
@@ -95,7 +93,6 @@ class _TrialLauncher(Launcher):
         trials = self._expansion.trial_jobs(job_overrides)
         jobs = {job.key: job for trial in trials for job in trial}
         failed = self._solve(list(jobs.values()))
-        self.keys |= dict.fromkeys(jobs)
         for key, cause in failed.items():
             print(f"failed: {key}: {cause}", file=sys.stderr)
         returns = []

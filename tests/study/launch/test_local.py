@@ -1,4 +1,8 @@
+import os
+from io import StringIO
+
 import pytest
+from joblib.externals.loky.backend import context as loky_context
 
 from opp.study.launch.local import LocalExecutor
 from opp.study.sweep.app import read_command
@@ -18,3 +22,14 @@ def test_a_sweep_runs_through_submitit_in_batches(sweep, here):
     write_method("mine", "mine.in_order")
     assert sweep("hydra/launcher=submitit_local", "method=mine", "seed=range(3)") == (3, 0, 0, 0)
     assert len(list(here.glob("x/.submitit/*/*_result.pkl"))) == 1
+
+
+def test_a_containers_quota_limits_the_jobs(monkeypatch):
+    """The host has 64 cores, and the container may use the time of two."""
+    quota, is_there = "/sys/fs/cgroup/cpu.max", os.path.exists
+    monkeypatch.setattr(os, "cpu_count", lambda: 64)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(64)), raising=False)
+    monkeypatch.setattr(os.path, "exists", lambda path: path == quota or is_there(path))
+    monkeypatch.setattr(loky_context, "open", lambda _: StringIO("200000 100000"), raising=False)
+    with read_command(["seed=range(5)"]) as request:
+        assert LocalExecutor(request.launch_settings, request.jobs()).at_once == 2

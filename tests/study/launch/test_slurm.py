@@ -1,15 +1,18 @@
 """Slurm with a stand-in for its commands. `make test-slurm` tests the rest on a real one."""
 
+import os
 import signal
 import subprocess
 from types import SimpleNamespace
 
 import pytest
 
+import opp
 from opp.study.launch import slurm as slurm_module
 from opp.study.launch.slurm import SlurmExecutor
 from opp.study.sweep.app import read_command
-from tests.support.sweeps import write
+from tests.support.processes import started, wait_for
+from tests.support.sweeps import HEURISTIC, failures, write, write_method
 
 SLURM = "hydra/launcher=slurm"
 WARNING = int(signal.SIGUSR2)
@@ -64,7 +67,7 @@ def test_a_file_can_choose_slurm_and_a_users_keys_are_kept_even_at_their_default
 def test_the_exit_code_of_every_slurm_is_understood(slurm, monkeypatch, exit_code, is_out_of_time):
     monkeypatch.setenv("SQUEUE_PARTITION", "another")
     write("slurm/7_0.task", f"FAILED {exit_code}\n")
-    cause = slurm_module._cause(slurm_module._queue()["7_0"])
+    cause = slurm_module._cause(slurm_module._queue([])["7_0"])
     assert ("timeout_min" in cause) == is_out_of_time
 
 
@@ -79,6 +82,45 @@ def test_a_task_that_slurm_has_forgotten_is_judged_by_its_files(here, monkeypatc
     ]
     write("0.pkl", ""), write("1.out", "")
     tasks = [SimpleNamespace(job_id=f"7_{n}", paths=paths) for n, paths in enumerate(files)]
-    states, last = slurm_module._wait_for(tasks)
+    states, last = slurm_module._wait_for(tasks, [])
     assert [states[task.job_id].name for task in tasks] == ["COMPLETED", "FAILED", "CANCELLED"]
     assert last == ["7_0"] and capsys.readouterr().err.count("busy") == 1
+
+
+FURTHER = "+hydra.launcher.additional_parameters."
+
+
+@pytest.mark.parametrize(
+    "how", ["hydra.launcher.mem_per_cpu=2G", f"{FURTHER}mem_per_cpu=2G", f"{FURTHER}mem-per-gpu=2G"]
+)
+def test_memory_is_asked_for_in_one_way_only(slurm, how):
+    assert requests(SLURM, "memory_limit=3000", how)[0].mem_gb is None
+    with pytest.raises(opp.InputError, match="--mem and --mem-per-"):
+        requests(SLURM, "hydra.launcher.mem_gb=4", how)
+
+
+def test_a_sweep_on_another_cluster_is_watched_there(slurm, sweep):
+    write("mine.py", HEURISTIC)
+    write_method("mine", "mine.in_order")
+    memory = "memory_limit=3000", "hydra.launcher.mem_per_cpu=4G"
+    assert sweep(SLURM, f"{FURTHER}clusters=far", *memory, "method=mine") == (1, 0, 0, 0)
+    assert not (slurm / "cancelled").exists()
+    with pytest.raises(opp.InputError, match="can watch only one"):
+        requests(SLURM, f"{FURTHER}clusters='far,near'")
+
+
+@pytest.mark.parametrize(
+    ("stop", "how", "variables"),
+    [
+        (signal.SIGTERM, [f"{FURTHER}cluster=far"], {}),
+        (signal.SIGHUP, [], {"SBATCH_CLUSTERS": "far"}),
+    ],
+)
+def test_a_stopped_sweep_cancels_its_job_on_its_cluster(slurm, here, stop, how, variables):
+    environment = os.environ | variables | {"QUEUE_IS_HELD": "1"}
+    with started("opp-run", SLURM, *how, "engine=cpsat", "out=x", env=environment) as sweep:
+        wait_for(lambda: "Slurm job" in sweep.stderr.readline() or sweep.poll() is not None)
+        sweep.send_signal(stop)
+        assert sweep.wait() == 130
+    assert (slurm / "cancelled").read_text() == "--clusters=far 100\n"
+    assert failures("x") == [] and list(here.glob("x/.opp-backlog*")) == []

@@ -1,7 +1,9 @@
 """After each fault, the same command ends with the results of an undisturbed sweep."""
 
+import errno
 import os
 import resource
+import signal
 from pathlib import Path
 
 import psutil
@@ -86,16 +88,29 @@ def wait_for_the_engine():
     wait_for(lambda: any(log.stat().st_size for log in Path("x/logs").glob("*.log")))
 
 
-@pytest.mark.parametrize(("fault", "jobs"), [("ctrl-c", 2), ("kill", 1), ("kill", 2)])
-def test_a_stopped_sweep_leaves_no_process_and_resumes(undisturbed, fault, jobs):
+@pytest.mark.parametrize(
+    ("stop", "send", "jobs"),
+    [
+        (signal.SIGINT, os.killpg, 2),
+        (signal.SIGTERM, os.kill, 1),
+        (signal.SIGHUP, os.killpg, 2),
+        (signal.SIGKILL, os.kill, 1),
+        (signal.SIGKILL, os.kill, 2),
+    ],
+)
+def test_a_stopped_sweep_leaves_no_process_and_resumes(undisturbed, here, stop, send, jobs):
     write("hold", "")
-    with started("opp-run", *SWEEP, f"jobs={jobs}") as sweep:
+    (temporary := here / "temporary").mkdir()
+    environment = os.environ | {"TMPDIR": str(temporary)}
+    with started("opp-run", *SWEEP, f"jobs={jobs}", env=environment) as sweep:
         solver, _ = held_processes()
-        press_ctrl_c(sweep) if fault == "ctrl-c" else sweep.kill()
+        wait_for(stored)
+        send(sweep.pid, stop)
         messages = sweep.communicate(timeout=60)[1]
         wait_for(lambda: not members(sweep) and not is_running(solver))
-    if fault == "ctrl-c":
+    if stop != signal.SIGKILL:
         assert sweep.returncode == 130 and "resumes" in messages and "Traceback" not in messages
+        assert list(temporary.iterdir()) == []
     assert 0 < len(stored()) < 4 and failures("x") == []
     assert resume() == undisturbed
 
@@ -175,3 +190,20 @@ def test_two_sweeps_share_a_folder_and_truncated_files_are_redone(undisturbed, c
     assert main([*SWEEP, "jobs=1"]) == 0 and "1 solved, 3 already" in capsys.readouterr().err
     assert results() == undisturbed and len(runs("x")) == 4
     assert all(opp.read(path).orders for path in Path("x/instances").iterdir())
+
+
+def test_a_finished_sweep_succeeds_in_a_read_only_folder(monkeypatch, capsys):
+    assert main([*SWEEP, "jobs=1"]) == 0
+    # Permissions would not hold for root, so each way of writing is refused instead.
+    open_path = Path.open
+
+    def read_only(path, mode="r", *arguments, **keywords):
+        if "x" in path.parts and mode not in ("r", "rb"):
+            raise OSError(errno.EROFS, "Read-only file system")
+        return open_path(path, mode, *arguments, **keywords)
+
+    monkeypatch.setattr(Path, "open", read_only)
+    for fewer in ([], ["seed=1,2"]):
+        assert main([*SWEEP, "jobs=1", *fewer]) == 0
+    assert main([*SWEEP, "jobs=1", "seed=4"]) == 2
+    assert "Read-only file system" in capsys.readouterr().err
