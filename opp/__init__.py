@@ -16,6 +16,7 @@ from opp.api import (
     read,
     read_schedule,
     solve,
+    sweep,
     write,
 )
 from opp.methods.common.options import Options
@@ -70,6 +71,7 @@ __all__ = [
     "schedule_in_order",
     "simulate",
     "solve",
+    "sweep",
     "write",
 ]
 

@@ -1,13 +1,14 @@
 """The functions of the public interface. Each imports the heavy libraries only when called."""
 
 import os
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from opp.methods.common.options import Options
-from opp.problem.errors import InputError
+from opp.problem.errors import InputError, SolverError
 from opp.problem.explanation import Explanation, tabulate, unexplainable
 from opp.problem.instance import Instance
 from opp.problem.result import Result
@@ -315,6 +316,46 @@ def _explainable(instance: Instance, given: Schedule | Result | None) -> "Chart"
     if violations := unexplainable(chart.violations):
         raise InputError(f"the schedule is not valid: {violations[0]}")
     return chart
+
+
+def sweep(
+    overrides: str | Sequence[str], *, out: PathLike, config_dir: PathLike | None = None
+) -> Any:
+    """Run the sweep that `opp-run` would, and load its runs. What `out` holds is not solved again.
+
+    It works in a notebook, and a script needs no `__main__` guard. An own method must be in a
+    module that can be imported, since it runs in a process of its own.
+
+    Args:
+        overrides: The config values, as for `opp-run`, such as `["layout=L1,L2", "seed=0,1"]`.
+            One string is split into them as a shell would.
+        out: The results folder.
+        config_dir: A folder with config files of your own.
+
+    Returns:
+        The rows of `load_runs(out)` that belong to this sweep. A run that failed has none: its
+        cause is printed, and the next call retries it.
+
+    Raises:
+        InputError: A config key is unknown, a value is wrong, or a method cannot be found.
+        SolverError: Every run failed.
+        OppError: The engine is not installed, or `out` cannot be written.
+
+    Examples:
+        >>> import opp, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     runs = opp.sweep(["layout=L1,L2", "engine=cpsat", "jobs=1"], out=folder)
+        >>> list(runs["layout"]), set(runs["status"])
+        (['L1', 'L2'], {'optimal'})
+    """
+    from opp.study.sweep.execute import run_overrides
+
+    summary = run_overrides(overrides, out, config_dir)
+    if len(summary.failed) == len(summary.keys):
+        raise SolverError(str(summary))
+    print(summary, file=sys.stderr)
+    runs = load_runs(summary.folder)
+    return runs[runs["key"].isin({*summary.keys} - {*summary.failed})].reset_index(drop=True)
 
 
 def load_runs(*folders: PathLike, all_runs: bool = False) -> Any:
