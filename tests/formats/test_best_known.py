@@ -1,3 +1,4 @@
+import difflib
 import json
 import math
 
@@ -234,3 +235,45 @@ def test_any_file_gives_a_result_or_an_input_error(tmp_path_factory, document, p
             assert name in str(error)
         else:
             assert len(known.bounds) + len(known.unmatched) == 1
+
+
+def test_a_solvers_table_serves_with_its_best_over_the_seeds(tmp_path):
+    (path := tmp_path / "other.csv").write_text(
+        "Model name;Random seed;Status;Objective;Lower bound;Time\n"
+        "jobshop_north1;0;Optimum;12;12;0.1\n"
+        "jobshop_south2;0;Solution;16;14;0.2\njobshop_south2;1;Solution;15;13;0.2\n"
+        "edata_west3;0;Solution;16;14;0.2\n"
+    )
+    names = {name: InstanceName(name, "shops") for name in ("north1", "south2", "west3")}
+    assert read_best_known([path], names).bounds == {"north1": (12, 12), "south2": (14, 15)}
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.csv", "Shop,UB,Ours,Ours too,LB\nx,9,7,8,8\n"),
+        ("a.md", "| Shop | Ours |\n|---|---|\n| x | 7 |\n"),
+        ("a.json", '{"x": {"ours": 7, "size": 3}}'),
+    ],
+)
+def test_a_named_column_goes_before_the_usual_ones(tmp_path, name, text):
+    (path := tmp_path / name).write_text(text)
+    columns = {path: {"instance": "shop", "makespan": "Ours", "lower_bound": ""}}
+    (bounds,) = read_best_known([path], {0: InstanceName("x")}, columns).bounds.values()
+    assert bounds.upper == 7 and math.isnan(bounds.lower)
+
+
+def test_a_missing_instance_is_compared_with_few_rows_of_a_long_table(tmp_path, monkeypatch):
+    rows = "".join(f"shop{number:05},9\n" for number in range(2000))
+    (path := tmp_path / "long.csv").write_text(f"instance,upper\n{rows}")
+    compared = []
+    set_text = difflib.SequenceMatcher.set_seq1
+    monkeypatch.setattr(
+        difflib.SequenceMatcher, "set_seq1", lambda *both: compared.append(set_text(*both))
+    )
+    known = read_best_known([path], {0: InstanceName("shup01234"), 1: InstanceName("shop7-b")})
+    assert known.unmatched == {
+        0: "no row fits; the nearest is 'shop01234'",
+        1: "no row fits; the nearest is 'shop00007'",
+    }
+    assert 0 < len(compared) < 100

@@ -1,15 +1,17 @@
-"""Best-known makespans for given instances, matched by name to the rows of published tables."""
+"""Best-known makespans and solvers' results for given instances, matched to rows by name."""
 
 import difflib
 import math
 import re
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
 
-from opp.formats.best_known.table import Bounds, Row, read_table
+from opp.formats.best_known.table import Bounds, Row, SolverResult, read_table
 from opp.problem.errors import InputError
 from opp.problem.wording import counted, listed
 
@@ -20,9 +22,13 @@ _Words = tuple[str, ...]
 
 _WORD = re.compile(r"(?<=\d\.)\d+|0*(\d+)|([^\W\d_]+|[+%])")
 _EXTENSION = re.compile(r"(?<=.)\.[a-z]\w{0,7}(\.gz|\.zip)?$", re.IGNORECASE)
+# Solvers' benchmark scripts put the kind of problem before an instance's name.
+_KIND = re.compile(r"((flexible[-_ ]?)?job[-_ ]?shop|f?jss?p?)[-_ ]+", re.IGNORECASE)
 _MEANINGS = {"name": "instance", "upper": "upper bound", "lower": "lower bound"}
-# Looking for the nearest row is slow, and nobody reads more suggestions than this.
+# Nobody reads more suggestions than this.
 _MAX_SUGGESTIONS = 200
+# A misspelt name is compared with so many of its neighbours in alphabetical order, on each side.
+_NEIGHBOURS = 20
 
 
 class InstanceName(NamedTuple):
@@ -36,12 +42,22 @@ class InstanceName(NamedTuple):
 class BestKnown(Generic[K]):
     """The `bounds` of the instances that have a row, and the reason for each `unmatched` one.
 
-    `notes` say which columns were used, and what was assumed.
+    `notes` say which columns were used, and what was assumed. `titles` are the tables' headers.
     """
 
     bounds: dict[K, Bounds] = field(default_factory=dict)
     unmatched: dict[K, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)
+
+
+class SolverResults(NamedTuple, Generic[K]):
+    """A solver's `results` on each instance, one for each seed. The rest is as in `BestKnown`."""
+
+    results: dict[K, list[SolverResult]]
+    unmatched: dict[K, str]
+    notes: list[str]
+    titles: list[str]
 
 
 class _Fit(NamedTuple):
@@ -52,11 +68,16 @@ class _Fit(NamedTuple):
     is_same_spelling: bool
 
 
-def read_best_known(paths: Sequence[Path], instances: Mapping[K, InstanceName]) -> BestKnown[K]:
+def read_best_known(
+    paths: Sequence[Path],
+    instances: Mapping[K, InstanceName],
+    columns: Mapping[Path, Mapping[str, str]] | None = None,
+) -> BestKnown[K]:
     """Look up each instance in the tables. Where several tables have it, take the tightest bounds.
 
     Names match whatever their case, punctuation and leading zeros, and a folder may be part of a
     name. A row is not used if another fits as well, or if it fits another instance as well.
+    `columns` has for each table the titles that the user named, by field.
 
     Raises:
         InputError: A table or a matched row is wrong, or no row even resembles an instance.
@@ -64,15 +85,59 @@ def read_best_known(paths: Sequence[Path], instances: Mapping[K, InstanceName]) 
     known: BestKnown[K] = BestKnown()
     table_of: dict[Row, Path] = {}
     for path in paths:
-        rows, columns = read_table(path)
-        table_of |= dict.fromkeys(rows, path)
-        used = (f"{_MEANINGS.get(k, k)} from {listed(map(repr, v))}" for k, v in columns.items())
-        known.notes.append(f"{path.name}: {', '.join(used)}")
+        table = read_table(path, (columns or {}).get(path, {}))
+        table_of |= dict.fromkeys(table.rows, path)
+        known.notes.append(_columns_note(path, table.columns, _MEANINGS))
+        known.titles += table.titles
+    rows, known.unmatched = _matched(table_of, instances, paths)
+    for key, own in rows.items():
+        if bounds := _tightest(own, table_of):
+            known.bounds[key] = bounds
+        else:
+            known.unmatched[key] = _disagreement(own)
+    known.notes += _unplaced_note({key: rows[key] for key in known.bounds}, instances)
+    return known
+
+
+def read_results(
+    path: Path, instances: Mapping[K, InstanceName], columns: Mapping[str, str]
+) -> SolverResults[K]:
+    """Look up each instance in one solver's table, as `read_best_known` does.
+
+    Raises:
+        InputError: The table or a matched row is wrong, or it has a result for no instance.
+    """
+    table = read_table(path, columns, of_solver=True)
+    rows, unmatched = _matched(dict.fromkeys(table.rows, path), instances, [path])
+    results = {}
+    for key, own in rows.items():
+        found = [row.result() for row in own]
+        if _are_repetitions(own):
+            results[key] = found
+        elif len(set(map(repr, found))) == 1:
+            results[key] = found[:1]
+        else:
+            unmatched[key] = _disagreement(own)
+    if not results:
+        key, reason = max(unmatched.items(), key=lambda item: len(item[1]))
+        raise InputError(
+            f"{path}: it has a result for no instance. For {instances[key].name}, {reason}"
+        )
+    notes = [_columns_note(path, table.columns, _MEANINGS | {"upper": "makespan"})]
+    notes += _unplaced_note({key: rows[key] for key in results}, instances)
+    return SolverResults(results, unmatched, notes, table.titles)
+
+
+def _matched(
+    table_of: Mapping[Row, Path], instances: Mapping[K, InstanceName], paths: Sequence[Path]
+) -> tuple[dict[K, list[Row]], dict[K, str]]:
+    """Return the rows of each instance that has any, and the reason for each of the others."""
     fits = _best_fits(table_of, instances)
     claims: dict[Row, list[tuple[_Fit, K]]] = defaultdict(list)
     for key, own in fits.items():
         for row, fit in own.items():
             claims[row].append((fit, key))
+    rows, unmatched = {}, {}
     for key, own in fits.items():
         rivals = [
             (row, other)
@@ -84,22 +149,50 @@ def read_best_known(paths: Sequence[Path], instances: Mapping[K, InstanceName]) 
             row, other = rivals[0]
             rival = instances[other].name
             rival = "another instance of this name" if rival == instances[key].name else rival
-            known.unmatched[key] = f"the row {_label(row)} could also be that of {rival}"
-        elif own and (bounds := _tightest(own, table_of)):
-            known.bounds[key] = bounds
+            unmatched[key] = f"the row {_label(row)} could also be that of {rival}"
         elif own:
-            rows_named = (f"{_label(row)} ({row.place})" for row in list(own)[:3])
-            known.unmatched[key] = f"{listed(rows_named)} could fit, and they disagree"
-    _explain_missing(known, list(table_of), instances, paths)
-    if unplaced := sum(
-        not _folders(instances[key]) and any(_row_path(row)[0] for row in fits[key])
-        for key in known.bounds
-    ):
-        known.notes.append(
-            f"the folder of {counted(unplaced, 'instance')} is not recorded, so the folders in "
-            "their rows could not be checked"
-        )
-    return known
+            rows[key] = list(own)
+    if missing := [key for key in instances if not fits[key]]:
+        names = _Names(list(table_of))
+        stems = {key: instances[key].name.rpartition("/")[2] for key in missing[:_MAX_SUGGESTIONS]}
+        nearest = {key: label for key, stem in stems.items() if (label := names.nearest(stem))}
+        if len(missing) == len(instances) and not nearest:
+            has = f"; its first row is {_label(next(iter(table_of)))}" if table_of else ""
+            raise InputError(
+                f"{listed(paths)}: it names none of the instances that are compared, such as "
+                f"{instances[missing[0]].name}{has}"
+            )
+        unmatched |= dict.fromkeys(missing, "no row fits")
+        unmatched |= {key: f"no row fits; the nearest is {row}" for key, row in nearest.items()}
+    return rows, unmatched
+
+
+def _columns_note(path: Path, columns: Mapping[str, list[str]], meanings: Mapping[str, str]) -> str:
+    used = (f"{meanings.get(k, k)} from {listed(map(repr, v))}" for k, v in columns.items())
+    return f"{path.name}: {', '.join(used)}"
+
+
+def _unplaced_note(rows: Mapping[K, list[Row]], instances: Mapping[K, InstanceName]) -> list[str]:
+    count = sum(
+        not _folders(instances[key]) and any(_row_path(row)[0] for row in own)
+        for key, own in rows.items()
+    )
+    note = (
+        f"the folder of {counted(count, 'instance')} is not recorded, so the folders in their rows "
+        "could not be checked"
+    )
+    return [note] if count else []
+
+
+def _disagreement(rows: Sequence[Row]) -> str:
+    named = (f"{_label(row)} ({row.place})" for row in rows[:3])
+    return f"{listed(named)} could fit, and they disagree"
+
+
+def _are_repetitions(rows: Sequence[Row]) -> bool:
+    """Tell whether the rows name one instance alike, each with another seed."""
+    names = {(_label(row), row.cells["family"]) for row in rows}
+    return len(names) == 1 and len({row.cells.get("seed") for row in rows}) == len(rows)
 
 
 def _best_fits(
@@ -114,6 +207,7 @@ def _best_fits(
     by_name: dict[_Words, list[tuple[Row, list[_Words]]]] = defaultdict(list)
     for row in table_of:
         folders, names = _row_path(row)
+        names += [name[kind.end() :] for name in names if (kind := _KIND.match(name))]
         for name in dict.fromkeys(map(_words, names)):
             by_name[name].append((row, folders))
             # The row edata/la01 is also that of a file la01_edata, wherever that lies.
@@ -147,41 +241,54 @@ def _best_fits(
 
 def _tightest(rows: Collection[Row], table_of: Mapping[Row, Path]) -> Bounds | None:
     """Combine the tables' bounds on one instance, or return None if its rows disagree."""
-    distinct = {(table_of[row], row.bounds()) for row in rows}
-    if len(distinct) > len({table for table, _ in distinct}):
-        return None
+    by_table = defaultdict(list)
+    for row in rows:
+        by_table[table_of[row]].append(row)
+    for own in by_table.values():
+        if len({row.bounds() for row in own}) > 1 and not _are_repetitions(own):
+            return None
     lowers, uppers = (
         [value for value in values if not math.isnan(value)]
-        for values in zip(*(bounds for _, bounds in distinct), strict=True)
+        for values in zip(*(row.bounds() for row in rows), strict=True)
     )
     bounds = Bounds(max(lowers, default=math.nan), min(uppers, default=math.nan))
     return None if bounds.lower > bounds.upper else bounds
 
 
-def _explain_missing(
-    known: BestKnown[K], rows: list[Row], instances: Mapping[K, InstanceName], paths: Sequence[Path]
-) -> None:
-    """Name the nearest row for each instance that no row fits."""
-    missing = [key for key in instances if key not in known.bounds and key not in known.unmatched]
-    labels = {name: _label(row) for row in rows[::-1] for name in _row_path(row)[1][-1:]}
-    words = {name: _words(name) for name in reversed(labels)}
-    any_is_near = len(missing) < len(instances)
-    known.unmatched |= dict.fromkeys(missing, "no row fits")
-    for key in missing[:_MAX_SUGGESTIONS]:
-        stem = instances[key].name.rpartition("/")[2]
+class _Names:
+    """The names of a table's rows, indexed so that the nearest is found without trying each."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self._rows: dict[str, Row] = {}
+        for row in rows:
+            for name in _row_path(row)[1][-1:]:
+                self._rows.setdefault(name, row)
+        self._words = {name: _words(name) for name in self._rows}
+        self._by_words = {words: name for name, words in reversed(self._words.items())}
+        self._by_word: dict[str, set[str]] = defaultdict(set)
+        for name, words in self._words.items():
+            for word in words:
+                self._by_word[word].add(name)
+        self._forwards = sorted(self._rows)
+        self._backwards = sorted(name[::-1] for name in self._rows)
+
+    def nearest(self, stem: str) -> str | None:
+        """Return the label of the shortest name that holds `stem`, is part of it, or is like it."""
         own = _words(stem)
-        near = [
-            name for name in words if _contains(words[name], own) or _contains(own, words[name])
-        ]
-        if near := near or difflib.get_close_matches(stem, words, n=1):
-            known.unmatched[key] += f"; the nearest is {labels[min(near, key=len)]}"
-            any_is_near = True
-    if missing and not any_is_near:
-        has = f"; its first row is {_label(rows[0])}" if rows else ""
-        raise InputError(
-            f"{listed(paths)}: it names none of the instances that are compared, such as "
-            f"{instances[missing[0]].name}{has}"
-        )
+        having = sorted((self._by_word[word] for word in own), key=len) or [set()]
+        near = [name for name in set.intersection(*having) if _contains(self._words[name], own)]
+        parts = (own[start:end] for start, end in combinations(range(len(own) + 1), 2))
+        near += [self._by_words[part] for part in parts if part in self._by_words]
+        if not near:
+            alike = _around(self._forwards, stem)
+            alike += [name[::-1] for name in _around(self._backwards, stem[::-1])]
+            near = difflib.get_close_matches(stem, alike, n=1)
+        return _label(self._rows[min(sorted(near), key=len)]) if near else None
+
+
+def _around(names: list[str], name: str) -> list[str]:
+    at = bisect(names, name)
+    return names[max(0, at - _NEIGHBOURS) : at + _NEIGHBOURS]
 
 
 def _words(name: str) -> _Words:
