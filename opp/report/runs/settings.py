@@ -1,6 +1,6 @@
 """The config values that set runs apart, and the names of variants that follow from them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import pandas as pd
 
@@ -43,38 +43,74 @@ def shapes_the_instance(key: str) -> bool:
 
 def varied_settings(runs: pd.DataFrame) -> pd.Series:
     """Return each run's `Settings` that set it apart from others of its layout or method."""
-    return _varied(runs, _peers)
+    varied: list[Settings] = [{} for _ in runs.index]
+    for key in sorted(set(config_keys(runs)).difference(_IDENTITY)):
+        if (values := runs[CONFIG + key]).nunique() > 1:
+            counts = values.groupby(_peers(runs, key), dropna=False).transform("nunique")
+            for own, value, count in zip(varied, values, counts, strict=True):
+                if count > 1:
+                    own[key] = value
+    return pd.Series(varied, runs.index, dtype=object)
 
 
 def variant_names(runs: pd.DataFrame) -> pd.Series:
     """Return each run's method, with the settings in which that method's runs differ.
 
-    A solver seed repeats a variant, so it is no part of the name.
+    A solver seed repeats a variant, and a setting that follows the instance leaves it the same. So
+    neither is part of the name.
     """
+    keys = _method_keys(runs)
     taken = set(config_keys(runs))
 
     def name(method: str, varied: Settings) -> str:
         shown = {}
         for key, value in varied.items():
-            if value != UNSET and key != "solver_seed" and not shapes_the_instance(key):
+            if value != UNSET:
                 short = key.removeprefix(PARAMS)
                 shown[key if short in taken else short] = value
         return f"{method} ({describe_settings(shown)})" if shown else method
 
-    varied = _varied(runs, lambda runs, _: runs["method"])
-    return pd.Series(map(name, runs["method"], varied), runs.index, dtype=str)
+    names = runs["method"].astype(str)
+    instances = runs.groupby(["instance", "instance_hash"]).ngroup()
+    values = runs[[CONFIG + key for key in keys]].set_axis(keys, axis="columns")
+    for method, own in values.groupby(runs["method"]):
+        varied = _unless_following(own.loc[:, own.nunique() > 1], instances[own.index])
+        if not varied.empty:
+            names[own.index] = [name(method, row) for row in varied.to_dict("records")]
+    return names
 
 
-def _varied(runs: pd.DataFrame, peers: Callable[[pd.DataFrame, str], pd.Series]) -> pd.Series:
-    """Return each run's values of the keys that vary among the runs with its label in `peers`."""
-    varied: list[Settings] = [{} for _ in runs.index]
-    for key in sorted(set(config_keys(runs)).difference(_IDENTITY)):
-        if (values := runs[CONFIG + key]).nunique() > 1:
-            counts = values.groupby(peers(runs, key), dropna=False).transform("nunique")
-            for own, value, count in zip(varied, values, counts, strict=True):
-                if count > 1:
-                    own[key] = value
-    return pd.Series(varied, runs.index, dtype=object)
+def following_settings(runs: pd.DataFrame) -> list[str]:
+    """Return the keys whose value changes within a variant, from one instance to the next."""
+    variants = runs.groupby("variant")
+    return [key for key in _method_keys(runs) if variants[CONFIG + key].nunique().max() > 1]
+
+
+def _method_keys(runs: pd.DataFrame) -> list[str]:
+    """Return the config keys that vary, and that can tell two variants of a method apart."""
+    keys = set(config_keys(runs)).difference(_IDENTITY, ["solver_seed"])
+    return sorted(k for k in keys if not shapes_the_instance(k) and runs[CONFIG + k].nunique() > 1)
+
+
+def _unless_following(values: pd.DataFrame, instances: pd.Series) -> pd.DataFrame:
+    """Return one method's settings, with each value that follows the instance as `UNSET`.
+
+    Such values never meet on one instance, as those of `time_limit=${orders}` do not. A value may
+    also follow the instance and the other settings together, or be swept beside a fixed one.
+    """
+    values = values.copy()
+    for with_others in (False, True):
+        for key in values:
+            others = [values[other] for other in values if with_others and other != key]
+            rest = instances.groupby(others).ngroup() if others else 0 * instances
+            follows = instances.groupby(values[key]).transform("nunique") < instances.nunique()
+            covered = instances.groupby([rest, values[key]]).transform("nunique")
+            follows &= covered < instances.groupby(rest).transform("nunique")
+            changing = values[key].where(follows)
+            never_meet = changing.groupby([rest, instances]).nunique().max() == 1
+            if never_meet and changing.groupby(rest).nunique().max() > 1:
+                values[key] = values[key].mask(follows, UNSET)
+    return values
 
 
 def _peers(runs: pd.DataFrame, key: str) -> pd.Series:
