@@ -11,6 +11,6 @@ FIRST_COLUMNS = [
 MIDDLE_COLUMNS = ["scenario", "variant", "excess"]
 LAST_COLUMNS = [
     *("source", "lines", "pickers", "buffers", "folder", "lateness", "message", "peak_mb"),
-    *("caveat", "primal_integral", "order_count"),
+    *("caveat", "primal_integral", "order_count", "flow_time", "laps", "utilisation"),
 ]
 RUN_COLUMNS = frozenset([*FIRST_COLUMNS, *MIDDLE_COLUMNS, *LAST_COLUMNS])

@@ -3,24 +3,32 @@
 import math
 from collections.abc import Callable, Collection
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+from operator import attrgetter
+from typing import Annotated, Literal
 
 import msgspec
 import pandas as pd
 
 from opp.formats.schedule_json import ScheduleDocument
 from opp.problem.errors import InputError, unknown
+from opp.problem.laps import count_laps
 from opp.problem.result import relative_gap
 from opp.report.runs.excess import fraction_above, primal_integrals
 
-Table = Literal["runs", "variants", "groups", "scenarios", "csv"]
+Table = Literal["runs", "variants", "groups", "scenarios"]
 
 # The prefix of the columns that hold the methods' own measures.
 OWN = "measures."
 
+_START, _END = attrgetter("start"), attrgetter("end")
+
 
 class _Order(msgspec.Struct, gc=False):
     lines: list[msgspec.Raw]
+
+
+class _Floor(msgspec.Struct, gc=False):
+    lap: Annotated[int, msgspec.Meta(ge=1)]
 
 
 class InstanceOutline(msgspec.Struct):
@@ -29,6 +37,8 @@ class InstanceOutline(msgspec.Struct):
     orders: list[_Order]
     pickers: dict[str, msgspec.Raw]
     depot_travel: dict[str, int]
+    travel: dict[str, dict[str, int]]
+    floor: _Floor | None = None
 
 
 @dataclass(frozen=True)
@@ -95,6 +105,29 @@ class Measure:
         return "–" if math.isnan(value) else format(self.scale * value + 0.0, pattern)
 
 
+def _flow_time(result: ScheduleDocument, _: InstanceOutline | None) -> int | None:
+    """Return the sum of the orders' ends."""
+    ends = {pick.order: pick.end for pick in sorted(result.picks, key=_END)}
+    return sum(ends.values()) if ends else None
+
+
+def _laps(result: ScheduleDocument, instance: InstanceOutline | None) -> int | None:
+    if instance is None or not result.picks:
+        return None
+    try:
+        return count_laps(instance, result.picks, result.containers).total()
+    except KeyError:  # An edited record may name a buffer that its instance lacks.
+        return None
+
+
+def _utilisation(result: ScheduleDocument, instance: InstanceOutline | None) -> float | None:
+    """Return the share of the time up to the makespan that the pickers spend picking."""
+    if not (instance and instance.pickers and result.picks and result.makespan):
+        return None
+    busy: int = sum(map(_END, result.picks)) - sum(map(_START, result.picks))
+    return busy / (len(instance.pickers) * result.makespan)
+
+
 MEASURES = (
     Measure("lateness", "lateness", of_run=lambda result, _: result.lateness),
     Measure(
@@ -109,7 +142,7 @@ MEASURES = (
         "%",
         ".2f",
         of_run=lambda result, _: relative_gap(result.makespan, result.lower_bound),
-        left_out_of=("variants", "groups", "scenarios", "csv"),
+        left_out_of=("variants", "groups", "scenarios"),
     ),
     Measure(
         "excess",
@@ -118,6 +151,17 @@ MEASURES = (
         ".2f",
         of_table=lambda runs, _: fraction_above(runs["objective"], runs["best"]),
         left_out_of=("scenarios",),
+    ),
+    Measure("flow_time", "flow time", of_run=_flow_time, left_out_of=("groups", "scenarios")),
+    Measure("laps", "laps", of_run=_laps, left_out_of=("variants", "groups", "scenarios")),
+    Measure(
+        "utilisation",
+        "utilisation",
+        "%",
+        ".1f",
+        of_run=_utilisation,
+        more_is_better=True,
+        left_out_of=("variants", "groups", "scenarios"),
     ),
     Measure(
         "seconds",

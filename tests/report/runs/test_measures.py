@@ -1,11 +1,20 @@
 """The table of measures, and the measures of a schedule."""
 
+import shutil
+
+import pandas as pd
+import pytest
+
 import opp
+from opp.cli.run import main
+from opp.problem.laps import count_laps
 from opp.problem.run_columns import RUN_COLUMNS
 from opp.report.runs import measures
 from opp.report.runs.measures import Measure
+from opp.report.runs.results import load_results
 from tests.support.own_runs import own_run, rows_of, saved
 from tests.support.records import record
+from tests.support.sweeps import HEURISTIC, write, write_method
 
 
 def test_a_new_measure_reaches_every_table(tmp_path, cli, undrawn, monkeypatch):
@@ -46,3 +55,27 @@ def test_own_measures_are_columns_and_never_replace_another(tmp_path, cli, undra
 
 def test_no_own_measure_can_take_the_name_of_a_column(tmp_path):
     assert set(opp.load_runs(saved(tmp_path, [own_run("x", "a", 9)]))) == RUN_COLUMNS
+
+
+@pytest.mark.parametrize("floor", [[], ["floor.places=1"]])
+def test_the_measures_of_a_schedule_follow_from_its_picks(
+    tmp_path, cli, undrawn, monkeypatch, floor
+):
+    monkeypatch.chdir(tmp_path)
+    write("mine.py", HEURISTIC)
+    write_method("mine", "mine.in_order", "params: {reverse: true}")
+    sweep = ["-m", "layout=L2", "orders=8", "method=mine", "method.params.reverse=true,false"]
+    assert main(["--config-dir", "conf", *sweep, *floor, "jobs=1", "out=."]) == 0
+    results = load_results([tmp_path])
+    for run in opp.load_runs(tmp_path).itertuples():
+        instance, schedule = results.instance(run.key), results.result(run.key).schedule
+        by_order = pd.DataFrame(schedule.picks).groupby("order")
+        assert run.flow_time == by_order["end"].max().sum()
+        assert run.laps == count_laps(instance, schedule.picks, schedule.containers).total()
+        work = sum(line.pick_time for order in instance.orders for line in order.lines)
+        assert run.utilisation == pytest.approx(work / (4 * run.makespan))
+    busiest = opp.load_runs(tmp_path).nlargest(1, "utilisation")["variant"].item()
+    assert cli("report", tmp_path, "--measure", "utilisation")[1].count(f"{busiest} is better") == 1
+    shutil.rmtree(tmp_path / "instances")
+    runs = opp.load_runs(tmp_path)
+    assert runs["laps"].isna().all() and runs["flow_time"].notna().all()
