@@ -1,6 +1,6 @@
 """`opp report` builds tables, figures and pages from stored runs."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,15 +11,13 @@ from opp.problem.wording import counted
 if TYPE_CHECKING:
     from opp.report.runs.results import Results
 
-_REMEMBERED = ("best_known", "group_by", "baseline", "measure", "compare", "along", "kind")
+_REMEMBERED = (
+    *("best_known", "results", "columns", "group_by", "baseline"),
+    *("measure", "compare", "along", "kind"),
+)
 _WRITTEN = (
-    "runs.csv",
-    "comparison.csv",
-    "claims.csv",
-    "groups.csv",
-    "effects.csv",
-    "report.md",
-    "report.html",
+    *("runs.csv", "comparison.csv", "claims.csv", "groups.csv", "effects.csv"),
+    *("report.md", "report.html"),
 )
 
 
@@ -40,6 +38,22 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="append",
         metavar="FILE",
         help="measure the excess against this table (CSV, Markdown or JSON); may be repeated",
+    )
+    remembered.add_argument(
+        "--results",
+        type=Path,
+        action="append",
+        metavar="FILE",
+        help="compare with another solver's table of results, unchecked; may be repeated",
+    )
+    remembered.add_argument(
+        "--column",
+        dest="columns",
+        type=_column,
+        action="append",
+        metavar="FIELD=HEADER",
+        help="name a column of those tables: instance, makespan, lower_bound or seconds; "
+        "FIELD= uses none",
     )
     remembered.add_argument(
         "--group-by",
@@ -78,8 +92,10 @@ def run(options: Namespace) -> int:
 
     out = options.out or options.folders[0]
     flags = {name: value for name in _REMEMBERED if (value := getattr(options, name)) is not None}
+    if "columns" in flags:
+        flags["columns"] = dict(flags["columns"])
     chosen = read_options(options.folders[0], out, **flags)
-    protect_inputs(chosen.best_known, [out / name for name in _WRITTEN])
+    protect_inputs([*chosen.best_known, *chosen.results], [out / name for name in _WRITTEN])
     results = load_results(options.folders, options.where, options=chosen)
     publish(results, out, files_to_remember(out, flags))
     return FAILURE if len(results.failed) else SUCCESS
@@ -91,7 +107,7 @@ def publish(results: "Results", out: Path, other_files: Mapping[str, bytes] | No
 
     for warning in results.warnings:
         say(f"warning: {_printable(warning)}")
-    for note in results.best_known.notes if results.best_known else ():
+    for note in results.notes:
         say(f"note: {_printable(note)}")
     say(f"Reporting on {counted(len(results.finished), 'run')}")
     document = write_report(results, out, other_files=other_files)
@@ -103,6 +119,13 @@ def publish(results: "Results", out: Path, other_files: Mapping[str, bytes] | No
     if any(block.kind == "picture" for block in document.blocks()):
         print(f"Figures: {out / 'figures'}")
     print(f"Report:  {out / 'report.html'}")
+
+
+def _column(text: str) -> tuple[str, str]:
+    field, equals, header = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} should be FIELD=HEADER, such as instance=Model")
+    return field.strip().lower(), header.strip()
 
 
 def _printable(line: str) -> str:

@@ -157,7 +157,7 @@ def _is_finite(number: Real) -> bool:
         return False
 
 
-def relative_gap(makespan: int | None, bound: int | None) -> float | None:
+def relative_gap(makespan: float | None, bound: float | None) -> float | None:
     if makespan is None or bound is None:
         return None
     return (makespan - bound) / makespan if makespan else 0.0

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
+from opp.formats.best_known.table import FIELDS
 from opp.formats.strict_yaml import encode_yaml, parse_yaml
 from opp.formats.text import naming, read_bytes, read_text
 from opp.problem.errors import InputError, unknown
@@ -22,7 +23,8 @@ _NAMES = {
     "along": "config key",
     "kind": "kind of report",
 }
-_COPIES = "best_known"
+# The keys whose values are files, with the folder that holds the copies of those from elsewhere.
+_COPIES = {"best_known": "best_known", "results": "external"}
 _MIN_WIDTH, _MAX_WIDTH = 150, 1500
 _NULLS = ("", "null", "~")
 
@@ -33,6 +35,8 @@ class ReportOptions:
 
     Attributes:
         best_known: Tables of best-known makespans.
+        results: Other solvers' tables of results, each of which is a variant.
+        columns: The titles of those tables' columns by field, where they are not the usual ones.
         group_by: Columns of the table of runs. The variants are compared for each of their values.
         baseline: The only variant that the others are tested against.
         labels: The text to show for a variant. Its order is the order of the variants.
@@ -44,6 +48,8 @@ class ReportOptions:
     """
 
     best_known: Sequence[Path] = ()
+    results: Sequence[Path] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)
     group_by: Sequence[str] = ()
     baseline: str | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
@@ -53,10 +59,16 @@ class ReportOptions:
     along: str | None = None
     kind: str | None = None
 
+    def __post_init__(self) -> None:
+        for name in self.columns:
+            if name not in FIELDS:
+                raise option_error("columns", unknown("field", name, FIELDS))
+
 
 def option_error(key: str, cause: object) -> InputError:
     """Return the error for a wrong option, which may come from its flag or from the file."""
-    return InputError(f"{key} (--{key.replace('_', '-')}, or in {OPTIONS_FILE}): {cause}")
+    flag = "column" if key == "columns" else key.replace("_", "-")
+    return InputError(f"{key} (--{flag}, or in {OPTIONS_FILE}): {cause}")
 
 
 def read_options(*folders: Path, **flags: Any) -> ReportOptions:
@@ -73,14 +85,14 @@ def read_options(*folders: Path, **flags: Any) -> ReportOptions:
 def files_to_remember(out: Path, flags: Mapping[str, Any]) -> dict[str, bytes]:
     """Return the files, by their path within `out`, from which a later report takes these flags.
 
-    A table of best-known values from elsewhere is copied, so that the folder stands on its own.
+    A table from elsewhere is copied, so that the folder stands on its own.
     """
     if not flags:
         return {}
     files: dict[str, bytes] = {}
     values = dict(flags)
-    if "best_known" in flags:
-        values["best_known"] = _local_names(flags["best_known"], out, files)
+    for key in filter(flags.__contains__, _COPIES):
+        values[key] = _local_names(flags[key], out, _COPIES[key], files)
     text = _text_of(out / OPTIONS_FILE)
     wanted = _parsed(text) | values
     # Only these keys are rewritten, which keeps the user's comments.
@@ -96,7 +108,9 @@ def files_to_remember(out: Path, flags: Mapping[str, Any]) -> dict[str, bytes]:
     return files | {OPTIONS_FILE: text.encode()}
 
 
-def _local_names(tables: Sequence[Path], out: Path, copies: dict[str, bytes]) -> list[str]:
+def _local_names(
+    tables: Sequence[Path], out: Path, subfolder: str, copies: dict[str, bytes]
+) -> list[str]:
     """Return each table's path within `out`, and add those from elsewhere to `copies`."""
     folder = out.resolve()
     names = {
@@ -106,8 +120,8 @@ def _local_names(tables: Sequence[Path], out: Path, copies: dict[str, bytes]) ->
     }
     for number, table in enumerate(tables, start=1):
         if table not in names:
-            name = f"{_COPIES}/{table.name}"
-            names[table] = f"{_COPIES}/{number}/{table.name}" if name in names.values() else name
+            name = f"{subfolder}/{table.name}"
+            names[table] = f"{subfolder}/{number}/{table.name}" if name in names.values() else name
             with naming(table):
                 copies[names[table]] = read_bytes(table)
     return [names[table] for table in tables]
@@ -153,6 +167,10 @@ def _checked(key: str, value: Any, folder: Path) -> Any:
         if not isinstance(value, dict) or not all(x and isinstance(x, str) for x in value.values()):
             raise InputError("labels must map each variant to a text, as in {auto: Tabu search}")
         return value
+    if key == "columns":
+        if not isinstance(value, dict) or not all(isinstance(x, str) for x in value.values()):
+            raise InputError("columns must map fields to titles, as in {instance: Model}")
+        return value
     if key in _NAMES:
         if not isinstance(value, str):
             raise InputError(f"{key} must be the name of one {_NAMES[key]}")
@@ -162,11 +180,11 @@ def _checked(key: str, value: Any, folder: Path) -> Any:
     items = value if isinstance(value, list) else [value]
     if not all(item and isinstance(item, str) for item in items):
         raise InputError(f"{key} must be a name, or a list of names")
-    return items if key == "group_by" else [_table_at(item, folder) for item in items]
+    return items if key == "group_by" else [_table_at(key, item, folder) for item in items]
 
 
-def _table_at(name: str, folder: Path) -> Path:
+def _table_at(key: str, name: str, folder: Path) -> Path:
     for path in (folder / name, Path(name)):
         if len(name) < 250 and "\0" not in name and path.is_file():
             return path
-    raise InputError(f"best_known: there is no file {name!r:.100} in {folder}")
+    raise InputError(f"{key}: there is no file {name!r:.100} in {folder}")

@@ -13,50 +13,70 @@ from matplotlib.figure import Figure
 
 from opp.report.compare.comparison import Comparison
 from opp.report.compare.statistics import Floats
+from opp.report.figures.instance_marks import mark_instances
 from opp.report.figures.marks import legend_label, variant_styles
 from opp.report.figures.panels import add_legend, plain_log_ticks
 from opp.report.runs.excess import fraction_above
-from opp.report.runs.tables import values_at
+from opp.report.runs.measures import Measure
+from opp.report.runs.tables import EXTERNAL, values_at
 from opp.views.style import GREY, shortened, styled
 
 MAX_DRAWN = 8
 
 _EARLIEST = 1e-3
-_MAX_LABEL = 110
+_MAX_LABEL, _MAX_NAME = 110, 24
 # In inches: the least width of a panel beside another, and the height of a figure's only row.
 _PANEL_WIDTH, _HEIGHT = 2.2, 2.3
 
 _Style = dict[str, Any]
 
 
+def points_by_instance(comparison: Comparison, measure: Measure) -> pd.DataFrame:
+    """Return a row per instance and drawn variant, with a measure's mean and range over the seeds.
+
+    The values are in the measure's unit. Instances on which no variant has one are left out.
+    """
+    table = measure.scale * comparison.spread(measure)[["mean", "min", "max"]]
+    table = table.join(comparison.by_instance[["runs", "solved", "key"]]).reset_index()
+    table = table[table["variant"].isin(comparison.best(MAX_DRAWN))]
+    table = table[table["mean"].notna().groupby(table["problem"]).transform("any")]
+    instances = comparison.instances["instance"].reset_index()
+    table = instances.merge(table, on="problem").assign(
+        position=lambda rows: rows["problem"].factorize()[0],
+        measure=comparison.measure.name,
+        unchecked=lambda rows: rows["variant"].isin(comparison.external),
+    )
+    name = f"{measure.name}_pct" if measure.unit == "%" else "value"
+    return table.drop(columns="problem").rename(columns={"mean": name})
+
+
 @styled
-def draw_by_instance(comparison: Comparison, width: float, measure: str, label: str) -> Figure:
-    """Draw the "excess" or "lateness" on each instance, as a mean and a range over the seeds."""
+def draw_by_instance(
+    comparison: Comparison, width: float, points: pd.DataFrame, measure: Measure, label: str
+) -> Figure:
+    """Draw `points_by_instance`."""
     figure, (axes,) = _panels(width, 1)
-    table, factor = comparison.by_instance, 100 if measure == "excess" else 1
-    has_value = table[measure].notna().groupby("problem").any()[comparison.instances.index]
-    instances, series = comparison.instances[has_value], list(_series(comparison))
+    values, series = points.iloc[:, 2], list(_series(comparison))
     for place, (variant, style, marker) in enumerate(series):
-        own = table.loc[variant].reindex(instances.index)
-        x = np.arange(len(own)) + 0.6 * ((place + 0.5) / len(series) - 0.5)
+        own = points[points["variant"] == variant]
+        x, y = own["position"] + 0.6 * ((place + 0.5) / len(series) - 0.5), values[own.index]
         if comparison.has_repetitions:
-            low, high = (factor * own[f"{end}_{measure}"] for end in ("least", "most"))
-            axes.vlines(x, low, high, style["color"], lw=1)
+            axes.vlines(x, own["min"], own["max"], style["color"], lw=1)
         dots: _Style = style | {"linestyle": "none"}
-        axes.plot(x, factor * own[measure], **dots, marker=marker)
-        if (lacking := own["unsolved_share"] > 0).any():
-            top: _Style = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-            axes.plot(x[lacking], np.full(lacking.sum(), 1.02), "x", color=style["color"], **top)
+        axes.plot(x, y, **dots, marker=marker)
+        name = comparison.labels[variant]
+        notes = (f"{name}: {value:.4g}{measure.unit}" for value in y)
+        mark_instances(axes, own["key"], x, y, notes)
+        if (lacking := own["solved"] < own["runs"]).any():
+            top, x, y = axes.get_xaxis_transform(), x[lacking], np.full(lacking.sum(), 1.02)
+            axes.plot(x, y, "x", color=style["color"], transform=top, clip_on=False)
+            notes = (f"{name}: no schedule" for _ in x)
+            mark_instances(axes, own["key"][lacking], x, y, notes, transform=top)
     if len(axes.lines) > len(series):
         axes.plot([], [], "x", color=GREY, label="a run has no schedule")
-    names = list(instances["instance"])
-    if len(names) <= _letters_across(width) / 2.2 and max(map(len, names)) <= 20:
-        axes.set_xticks(range(len(names)), map(shortened, names), rotation=90, fontsize="small")
-        figure.set_figheight(figure.get_figheight() + 0.06 * max(map(len, names)))
-    else:
-        axes.set(xlabel="Instances, in the order of the table", xticks=[])
+    _name_instances(axes, width, points["instance"].groupby(points["position"]).first().tolist())
     axes.axhline(0, color=GREY, linewidth=0.6, zorder=1)
-    axes.set(xlim=(-0.7, len(instances) - 0.3), ylabel=textwrap.fill(label, 24))
+    axes.set_ylabel(textwrap.fill(label, 24))
     return _with_legend(figure)
 
 
@@ -65,13 +85,11 @@ def draw_profile(comparison: Comparison, width: float) -> Figure:
     """Draw the share of the instances on which a variant is within a ratio of the best run."""
     figure, (axes,) = _panels(width, 1)
     every_run, series = comparison.runs, list(_series(comparison))
-    found = every_run["found"]
-    makespans = every_run["objective"]
-    if comparison.has_due_times:
-        least_late = every_run.groupby("problem")["lateness"].transform("min")
-        makespans = makespans.mask(every_run["lateness"] > least_late)
-        found = makespans.groupby(every_run["problem"]).transform("min")
-    ratios = 1 + fraction_above(makespans, found)
+    lateness, problems = every_run["deciding_lateness"], every_run["problem"]
+    values = every_run["value"].mask(lateness > lateness.groupby(problems).transform("min"))
+    ratios = 1 + every_run["above_found"].replace(np.inf, np.nan)
+    if comparison.lateness_decides:
+        ratios = 1 + fraction_above(values, values.groupby(problems).transform("min"))
     drawn = every_run["variant"].isin([variant for variant, *_ in series])
     right = 1 + 1.05 * np.fmax(0.01, ratios[drawn].max() - 1)
     for variant, style, _ in series:
@@ -79,7 +97,8 @@ def draw_profile(comparison: Comparison, width: float) -> Figure:
         x, count = _accumulated(ratios[runs.index], runs["weight"], 1, right)
         axes.step(x, 100 * count / runs["weight"].sum(), where="post", **style)
     axes.set(xlim=(1, right), ylim=(-1, 103))
-    axes.set(xlabel="Ratio to the best makespan found", ylabel="Instances within\nthe ratio (%)")
+    label = f"Ratio to the best {comparison.measure.label} found"
+    axes.set(xlabel=label, ylabel="Instances within\nthe ratio (%)")
     axes.locator_params(axis="x", nbins=int(1.5 * width) + 1)
     return _with_legend(figure)
 
@@ -88,7 +107,7 @@ def draw_profile(comparison: Comparison, width: float) -> Figure:
 def draw_proofs(comparison: Comparison, width: float) -> Figure:
     """Draw how many instances each variant that gives bounds has proved optimal by each time."""
     figure, (axes,) = _panels(width, 1)
-    for variant, style, _ in _series(comparison):
+    for variant, style, _ in _timed_series(comparison):
         runs = comparison.runs_of(variant)
         if runs["lower_bound"].notna().any():
             times = runs["seconds"].where(runs["status"] == "optimal").clip(_EARLIEST)
@@ -102,20 +121,19 @@ def draw_proofs(comparison: Comparison, width: float) -> Figure:
 
 
 @styled
-def draw_convergence(
-    comparison: Comparison, width: float, traces: pd.DataFrame, reference: str
-) -> Figure:
+def draw_convergence(comparison: Comparison, width: float, traces: pd.DataFrame) -> Figure:
     """Draw the mean incumbent and bound over time, from when all of a variant's runs have one."""
+    reference = comparison.reference.replace(" makespan", "")
     labels = {
         "lateness": "Mean lateness",
-        "makespan": f"Makespan above the {reference.replace(' makespan', '')} (%)",
-        "lower_bound": f"Lower bound, from the {reference.replace(' makespan', '')} (%)",
+        "makespan": f"Makespan above the {reference} (%)",
+        "lower_bound": f"Lower bound, from the {reference} (%)",
     }
-    if comparison.has_due_times:  # A bound then holds only for its own run's lateness.
+    if comparison.lateness_decides:  # A bound then holds only for its own run's lateness.
         del labels["lower_bound"]
     curves: dict[str, list[tuple[Floats, Floats, _Style]]] = {field: [] for field in labels}
     traces = traces[~traces["is_objective"]]
-    for variant, style, marker in _series(comparison):
+    for variant, style, marker in _timed_series(comparison):
         every_run = _runs_on(comparison, variant, "is_common")
         solved = every_run.dropna(subset="objective")
         if len(solved) < len(every_run):
@@ -155,7 +173,7 @@ def draw_convergence(
 def draw_scale(comparison: Comparison, width: float) -> Figure:
     """Draw the mean time and the mean gap to the bound against the number of orders."""
     figure, (times, gaps) = _panels(width, 2)
-    for variant, style, marker in _series(comparison):
+    for variant, style, marker in _timed_series(comparison):
         runs = comparison.runs_of(variant).dropna(subset="orders")
         gap = (1 - runs["lower_bound"] / runs["objective"]).where(runs["objective"].notna(), 1)
         means = runs.assign(gap=100 * gap).groupby("orders")[["seconds", "gap"]].mean()
@@ -189,6 +207,25 @@ def _series(comparison: Comparison) -> Iterator[tuple[str, _Style, str]]:
     for variant, (colour, marker, dashes) in variant_styles(comparison.best(MAX_DRAWN)).items():
         label = legend_label(comparison.labels[variant], _MAX_LABEL)
         yield variant, {"label": label, "color": colour, "linestyle": dashes}, marker
+
+
+def _timed_series(comparison: Comparison) -> Iterator[tuple[str, _Style, str]]:
+    """Yield the `_series` but those whose times are from another machine."""
+    return (series for series in _series(comparison) if series[0] not in comparison.external)
+
+
+def _name_instances(axes: Axes, width: float, names: list[str]) -> None:
+    """Name the instances along the x-axis: all if they fit, and else some at even steps."""
+    step = math.ceil(2.2 * len(names) / _letters_across(width)) or 1
+    # The end of a long name is what tells it from its neighbours.
+    shown = [shortened(name[::-1], _MAX_NAME)[::-1] for name in names[::step]]
+    axes.set_xticks(range(0, len(names), step), shown, rotation=90, fontsize="small")
+    axes.set_xlim(-0.7 * step, len(names) - 1 + 0.7 * step)
+    if step > 1:
+        axes.set_xlabel(f"{len(names):,} instances, of which 1 in {step} is named")
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    figure.set_figheight(figure.get_figheight() + 0.06 * max(map(len, shown), default=0))
 
 
 def _letters_across(width: float) -> int:
@@ -226,7 +263,7 @@ def _accumulated(
 
 
 def _end_of(runs: pd.DataFrame) -> float:
-    ends = runs[["time_limit", "seconds"]].to_numpy()
+    ends = runs.loc[runs["source"] != EXTERNAL, ["time_limit", "seconds"]].to_numpy()
     return float(np.max(ends, where=np.isfinite(ends), initial=2 * _EARLIEST))
 
 

@@ -94,10 +94,14 @@ def contradictions(
 def conflicts_with_known(runs: pd.DataFrame) -> pd.Series:
     """Return by key the results that another run or a known value denies, and the new bests."""
     runs = runs[runs["reading"] == "described"]
-    is_runs_best = runs["found"].notna() & ~(runs["best"] < runs["found"])
-    whose = is_runs_best.map({True: "a run's", False: "the best known"})
-    denied = contradictions(runs, runs["known_lower"], np.fmin(runs["found"], runs["best"]), whose)
-    better = runs[(runs["objective"] < runs["best"]) & ~(runs["objective"] < runs["known_lower"])]
+    # Another solver's unchecked figures can be contradicted, but contradict nothing.
+    is_checked = runs["violations"].notna()
+    checked = runs[["objective", "bound"]].where(is_checked, axis="index").groupby(runs["problem"])
+    found, best = checked["objective"].transform("min"), runs["best"].where(runs["is_best_known"])
+    whose = (found.notna() & ~(best < found)).map({True: "a run's", False: "the best known"})
+    lower = np.fmax(runs["known_lower"], checked["bound"].transform("max").mask(is_checked))
+    denied = contradictions(runs, lower, np.fmin(found, best), whose)
+    better = runs[is_checked & (runs["objective"] < best) & ~(runs["objective"] < lower)]
     new_bests = {
         run.Index: f"its makespan {run.objective:.0f} is below the best known {run.best:.12g}"
         for run in better.itertuples()

@@ -5,7 +5,7 @@ import pandas as pd
 from opp.problem.run_columns import FIRST_COLUMNS, LAST_COLUMNS, RUN_COLUMNS
 from opp.report.runs.measures import all_measures, public_names
 from opp.report.runs.settings import describe_settings, varied_settings
-from opp.report.runs.tables import FAILED, SIZES, STORED, finished
+from opp.report.runs.tables import EXTERNAL, FAILED, SIZES, STORED, THIS_RUN, finished
 
 _WHOLE_NUMBERS = [
     *("lower_bound", "objective", "objective_bound", "step1_objective", "step2_objective"),
@@ -14,13 +14,13 @@ _WHOLE_NUMBERS = [
 
 
 def export_runs(runs: pd.DataFrame, all_runs: bool = False) -> pd.DataFrame:
-    """Return the finished runs, or with `all_runs` every row, with the public columns."""
+    """Return the public columns of the finished and external runs, or with `all_runs` of all."""
     varied = varied_settings(finished(runs))
     if all_runs:
-        of_failed = varied_settings(runs[runs["source"] != STORED])[runs["status"] == FAILED]
+        of_failed = varied_settings(runs[runs["source"] == THIS_RUN])[runs["status"] == FAILED]
         varied = pd.concat([varied, of_failed])
     else:
-        runs = finished(runs)
+        runs = runs[runs.index.isin(varied.index) | (runs["source"] == EXTERNAL)]
     table = _typed(runs)
     first = table[FIRST_COLUMNS].assign(
         scenario=varied.map(describe_settings).reindex(runs.index, fill_value="").to_numpy(),
@@ -58,5 +58,7 @@ def export_traces(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
 def _typed(runs: pd.DataFrame) -> pd.DataFrame:
     of_the_generator = int if runs["layout"].notna().all() else "Int64"
     whole = [*_WHOLE_NUMBERS, *(m.column for m in all_measures(runs) if m.is_whole)]
+    # Another solver's table may give a mean, or a fractional bound.
+    whole = [name for name in whole if not (runs[name] % 1 > 0).any()]
     types = dict.fromkeys(whole, "Int64") | dict.fromkeys(("orders", "seed"), of_the_generator)
     return runs.reset_index().astype(types)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from opp.formats.best_known.matching import BestKnown, InstanceName, read_best_known
+from opp.formats.best_known.table import require_named
 from opp.problem.errors import InputError
 from opp.problem.instance import Instance
 from opp.problem.result import Result
@@ -15,6 +16,7 @@ from opp.problem.wording import counted, listed
 from opp.report.options import ReportOptions, option_error
 from opp.report.runs.caveats import caveat_warnings
 from opp.report.runs.excess import conflicts_with_known, with_best
+from opp.report.runs.external import with_external
 from opp.report.runs.measures import Measure, measure_named, measure_table, measures_of
 from opp.report.runs.scenarios import Scenario, group, instance_labels, main_first, with_pairing
 from opp.report.runs.selection import select
@@ -41,7 +43,7 @@ class Results:
     `scenarios` group the finished runs, and the first is the one that the figures show.
     `missing` has the keys that a sweep asked for and did not finish, and `damaged` file names.
     `measure` is the one that is compared. `best_known` is keyed by `problem`. `is_subset` says
-    whether `--where` chose by a column.
+    whether `--where` chose by a column. `notes` say how other people's tables were read.
     """
 
     runs: pd.DataFrame
@@ -54,6 +56,7 @@ class Results:
     damaged: list[str]
     warnings: list[str]
     is_subset: bool = False
+    notes: Sequence[str] = ()
 
     @property
     def finished(self) -> pd.DataFrame:
@@ -110,12 +113,12 @@ def load_results(
     is_pooled = bool(options.group_by) or not scenarios
     runs = with_pairing(runs, varied, selection, None if is_pooled else scenarios[0])
     runs["compared"] &= bool(scenarios)
-    known = _look_up(runs, options.best_known) if options.best_known else None
+    runs, known, notes, lacking = _with_tables(runs, options)
     runs = measure_table(with_best(runs, known.bounds if known else None), traces)
     shown = done[runs["compared"][done.index]] if where else done
-    warnings = [*caveat_warnings(shown), *mixtures, *_doubts_about_instances(runs, known)]
+    warnings = [*caveat_warnings(shown), *mixtures, *_doubts_about_instances(runs, known), *lacking]
     for count, what in (
-        (len(runs) - len(done), "runs failed"),
+        ((runs["status"] == FAILED).sum(), "runs failed"),
         (len(damaged), "files damaged"),
         (len(conflicts_with_known(runs)), "results that contradict what is known"),
     ):
@@ -124,7 +127,17 @@ def load_results(
     is_subset = not selection.rows.all()
     measure = _chosen_measure(runs, options.measure)
     return Results(
-        runs, traces, scenarios, options, measure, known, missing, damaged, warnings, is_subset
+        runs,
+        traces,
+        scenarios,
+        options,
+        measure,
+        known,
+        missing,
+        damaged,
+        warnings,
+        is_subset,
+        notes,
     )
 
 
@@ -170,13 +183,31 @@ def _read_tables(folders: Sequence[Path]) -> _Tables:
     return _Tables(run_table(records, held_in), trace_table(records), missing, damaged, warnings)
 
 
-def _look_up(runs: pd.DataFrame, tables: Sequence[Path]) -> BestKnown[int]:
+def _with_tables(
+    runs: pd.DataFrame, options: ReportOptions
+) -> tuple[pd.DataFrame, BestKnown[int] | None, list[str], list[str]]:
+    """Read other people's tables. Return the runs, the best known values, notes and warnings."""
+    if not (options.best_known or options.results):
+        return runs, None, [], []
     files = runs[runs["compared"]].groupby("problem")[["instance", "file"]].first()
     instances = {
         problem: InstanceName(name, str(PurePosixPath(file).parent) if pd.notna(file) else None)
         for problem, name, file in files.itertuples()
     }
-    return read_best_known(tables, instances)
+    runs, notes, warnings, titles = with_external(runs, options.results, instances, options.columns)
+    known = None
+    if options.best_known:
+        # In a file that serves as both, the named columns are the solver's.
+        both = {path.name for path in options.results}
+        of_both = {field: title for field, title in options.columns.items() if field == "instance"}
+        columns = {x: of_both if x.name in both else options.columns for x in options.best_known}
+        known = read_best_known(options.best_known, instances, columns)
+        notes, titles = [*known.notes, *notes], [*known.titles, *titles]
+    try:
+        require_named(options.columns if titles else {}, titles)
+    except InputError as error:
+        raise option_error("columns", error) from None
+    return runs, known, notes, warnings
 
 
 def _contents(folder: Path) -> Contents:

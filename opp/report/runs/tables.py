@@ -37,8 +37,9 @@ from opp.study.results.folder import ResultsFolder
 from opp.study.results.record import Record
 
 METHODS = ("full", "pairwise", "pickers", "buffers", "auto")
-# The values of `source`. A stored run comes with the project, because it takes long to solve.
-THIS_RUN, STORED = "this run", "published"
+# The values of `source`. A stored run comes with the project, because it takes long to solve. An
+# external one is a row of another solver's table, and has no record.
+THIS_RUN, STORED, EXTERNAL = "this run", "published", "external"
 FAILED = "failed"
 PRINTED_FULL_MODELS = ("printed_full", "printed_pairwise")
 SIZES = ["order_count", "lines", "pickers", "buffers"]
@@ -100,7 +101,7 @@ def trace_table(records: Sequence[Record]) -> pd.DataFrame:
 
 
 def finished(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return the runs that the folders hold with a result: neither failed nor stored ones."""
+    """Return the runs that the folders hold with a result: no failed, stored or external one."""
     return runs[(runs["status"] != FAILED) & (runs["source"] == THIS_RUN)]
 
 
@@ -127,6 +128,12 @@ def natural_order(text: str) -> list[str | int]:
     """Return a sort key by which "la5" comes before "la10"."""
     parts = re.split(r"([0-9]{1,18})", text)
     return [int(part) if at % 2 else part for at, part in enumerate(parts)]
+
+
+def value_order(text: str) -> tuple[float, list[str | int]]:
+    """Return a sort key for a setting's values: numbers by their size, and then names."""
+    value = pd.to_numeric(text, errors="coerce")
+    return (np.inf if np.isnan(value) else value), natural_order(text)
 
 
 def record_order(record: Record) -> tuple[Any, ...]:

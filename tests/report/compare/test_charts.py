@@ -3,6 +3,7 @@ import pytest
 from opp.problem.result import Progress
 from opp.report.compare import charts
 from opp.report.compare.comparison import comparisons
+from opp.report.figures.instance_marks import regions
 from opp.report.runs.results import load_results
 from opp.views.style import render
 from tests.support.own_runs import FAILS, own_run, saved
@@ -28,7 +29,7 @@ def test_the_profile_weighs_instances_alike_and_never_reaches_a_failure(tmp_path
 def test_a_method_without_a_trace_counts_from_when_it_ends(tmp_path):
     trace = (Progress(0.01, 200, None), Progress(0.1, 100, None))
     runs = [own_run("x", "traced", 100, result={"trace": trace}), own_run("x", "plain", 110)]
-    drawn = curves(charts.draw_convergence(*compared(tmp_path, runs), "best").axes[0])
+    drawn = curves(charts.draw_convergence(*compared(tmp_path, runs)).axes[0])
 
     def at(seconds, name):
         return drawn[name][drawn[name][:, 0] <= seconds][-1, 1]
@@ -50,7 +51,7 @@ def test_the_curves_follow_the_lateness_on_the_instances_that_all_solved(tmp_pat
         own_run(instance, method, 100, result={"lateness": lateness, "version": 2})
         for instance, method, lateness in (("x", "a", 4), ("x", "b", 6), ("y", "a", 90))
     ]
-    figure = charts.draw_convergence(*compared(tmp_path, runs), "best")
+    figure = charts.draw_convergence(*compared(tmp_path, runs))
     assert "lateness" in figure.axes[0].get_ylabel() and figure.get_figwidth() == 4
     assert [curves(figure.axes[0])[name][-1, 1] for name in "ab"] == [4, 6]
 
@@ -58,7 +59,20 @@ def test_the_curves_follow_the_lateness_on_the_instances_that_all_solved(tmp_pat
 def test_a_narrow_figure_keeps_its_long_labels_within_its_width(tmp_path):
     runs = [own_run("x", "a", 100, 90, params={"long_" * 12: n}) for n in range(3)]
     comparison, _, traces = compared(tmp_path, runs)
-    figure = charts.draw_convergence(comparison, 3.1, traces, "best makespan found")
+    figure = charts.draw_convergence(comparison, 3.1, traces)
     render(figure, "pdf")
     drawn = figure.get_tightbbox()
     assert drawn.x0 >= 0 and drawn.x1 <= 3.1 and drawn.y1 <= figure.get_figheight()
+
+
+@pytest.mark.parametrize(("count", "named"), [(3, 3), (100, 25)])
+def test_instances_are_named_on_the_axis_and_each_point_leads_to_its_run(tmp_path, count, named):
+    runs = [own_run(f"shop{n}", m, 100 + n * len(m)) for n in range(count) for m in ("a", "bb")]
+    comparison, width, _ = compared(tmp_path, runs)
+    points = charts.points_by_instance(comparison, comparison.distance)
+    figure = charts.draw_by_instance(comparison, width, points, comparison.distance, "Excess")
+    render(figure, "png")
+    names = [label.get_text() for label in figure.axes[0].get_xticklabels()]
+    assert len(names) == named and names[0] == "shop0"
+    highest = min(regions(figure), key=lambda region: region.top)
+    assert highest.key == runs[-1].key and highest.note.startswith("bb: ")

@@ -1,11 +1,14 @@
 import math
+from itertools import product
 
 import numpy as np
 import pytest
 from scipy import stats
 
 from opp.report.compare.comparison import comparisons, paired_tests
+from opp.report.compare.statistics import mean_interval
 from opp.report.compare.verdicts import verdicts
+from opp.report.options import ReportOptions
 from opp.report.runs.results import load_results
 from tests.support.own_runs import FAILS, own_run, saved
 from tests.support.records import record
@@ -15,11 +18,16 @@ SHOPS = [f"shop{number}" for number in range(6)]
 
 @pytest.fixture
 def compare(tmp_path):
-    def run(records, where=()):
-        parts = comparisons(load_results([saved(tmp_path, records)], where))
+    def run(records, where=(), options=None):
+        parts = comparisons(load_results([saved(tmp_path, records)], where, options=options))
         return parts[0], paired_tests(parts)
 
     return run
+
+
+@pytest.fixture
+def compare_pooled(compare):
+    return lambda records: compare(records, options=ReportOptions(group_by=["layout"]))
 
 
 def tallies(tests):
@@ -194,3 +202,90 @@ def test_where_chooses_methods_and_instances(compare, where, variants, instances
         where,
     )
     assert (len(comparison.variants), len(comparison.instances)) == (variants, instances)
+
+
+def test_instances_of_one_draw_count_once(compare_pooled):
+    runs = [
+        record("L1", 7, 0, method, 100 * time + len(method), ring={"segment_time": time})
+        for time in range(1, 9)
+        for method in ("a", "bb", "ccc")
+    ]
+    comparison, tests = compare_pooled(runs)
+    assert tallies(tests)[0] == ["a", "bb", 8, 8, 0, 0] and set(tests["draws"]) == {1}
+    assert set(tests["p"]) == {1} and tests["lead_low"].isna().all()
+    assert math.isnan(comparison.friedman_p)
+    assert "as 1 independent draw. These runs cannot" in next(verdicts(comparison, tests))
+
+
+def test_tests_and_intervals_are_those_of_the_means_within_draws(compare_pooled):
+    seeds, times = 7, (1, 2, 3)
+    makespans = np.random.default_rng(1).integers(100, [150, 160, 190], (seeds, len(times), 3))
+    comparison, tests = compare_pooled(
+        record("L1", 7, seed, method, int(makespans[seed, at, column]), ring={"segment_time": time})
+        for seed in range(seeds)
+        for at, time in enumerate(times)
+        for column, method in enumerate("abc")
+    )
+    a, b = makespans[..., 0], makespans[..., 1]
+    leads, test = ((b - a) / np.maximum(a, b)).mean(axis=1), tests.iloc[0]
+    assert test["p_uncorrected"] == pytest.approx(stats.wilcoxon(leads).pvalue)
+    assert (test["lead_low"], test["lead_high"]) == pytest.approx(mean_interval(leads))
+    ranks = stats.rankdata(makespans, axis=2).mean(axis=1)
+    assert comparison.friedman_p == pytest.approx(stats.friedmanchisquare(*ranks.T).pvalue)
+
+
+@pytest.mark.parametrize(("generator", "draws"), [({}, 8), ({"common_orders": True}, 2)])
+def test_with_common_orders_the_draw_is_the_seed(compare, generator, draws):
+    grid = product(("L1", "L3"), (5, 7), (0, 1), "ab")
+    _, tests = compare(record(*run, 9, generator=generator) for run in grid)
+    assert (tests["instances"].item(), tests["draws"].item()) == (8, draws)
+
+
+def test_two_versions_of_a_file_are_one_draw(compare):
+    _, tests = compare(own_run("x", m, 9, version=v, copy=v) for m in "ab" for v in ("1", "22"))
+    assert (tests["instances"].item(), tests["draws"].item()) == (2, 1)
+
+
+def test_leads_that_cancel_within_a_draw_are_no_verdict(compare_pooled):
+    runs = [
+        record("L1", 7, 0, method, makespan, ring={"segment_time": time})
+        for time, makespans in ((1, (10, 20)), (5, (20, 10)))
+        for method, makespan in zip("ab", makespans, strict=True)
+    ]
+    assert "They tie on average" in next(verdicts(*compare_pooled(runs)))
+
+
+@pytest.mark.parametrize(
+    ("settings", "labels"),
+    [
+        (
+            lambda size, n: {"time_limit": size, "iterations": 9 * size, "params": {"n": n}},
+            ["a (n=1)", "a (n=2)"],
+        ),
+        (lambda size, n: {"params": {"n": n, "moves": n * size}}, ["a (n=1)", "a (n=2)"]),
+        (
+            lambda size, n: {"time_limit": n * size, "params": {"n": n}},
+            ["a (n=1, time_limit=6 to 12)", "a (n=2, time_limit=12 to 24)"],
+        ),
+        (
+            lambda size, n: {"time_limit": (size, 60)[n - 1]},
+            ["a (time_limit=6 to 12)", "a (time_limit=60)"],
+        ),
+        (
+            lambda size, n: {"time_limit": 5 * n, "params": {"n": n}},
+            ["a (n=1, time_limit=5)", "a (n=2, time_limit=10)"],
+        ),
+    ],
+    ids=["two follow", "also another setting", "unequal limits", "beside a fixed one", "neither"],
+)
+def test_a_setting_that_follows_the_instance_makes_no_variant(compare, settings, labels):
+    grid = product((6, 9, 12), (1, 2))
+    comparison, tests = compare(own_run(f"s{x}", "a", 9, **settings(x, n)) for x, n in grid)
+    assert list(comparison.labels.values()) == labels and tests["instances"].item() == 3
+
+
+def test_an_unfinished_sweep_keeps_its_variants(compare):
+    runs = [own_run(shop, "a", 9, params={"n": 1}) for shop in SHOPS[:3]]
+    runs += [own_run(shop, "a", 9, params={"n": 2}) for shop in SHOPS[:2]]
+    runs += [own_run(SHOPS[0], "a", 9, params={"n": 3})]
+    assert compare(runs)[0].variants == ["a (n=1)", "a (n=2)", "a (n=3)"]

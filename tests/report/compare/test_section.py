@@ -39,10 +39,10 @@ def test_the_report_gives_the_excess_and_a_paired_test_and_never_names_the_paper
     ]
     page = (out / "report.md").read_text("utf-8")
     assert "| rule | 7 | 0 | 30.00 | 20.00 | 40.00 | 21 | 0 | 0.500 | 2.00 | 10.00 |" in page
-    assert "| shop5 | 100 | 130.0 ± 10.0 | **100.0 ± 0.0** |" in page
+    assert "| shop5 | 100 | 130.0 ± 10.0 | **100.0 ± 0.0** | 30.00 | 0.00 |" in page
     latex = (out / "tables/instances.tex").read_text("ascii")
-    assert r"shop5 & 100 & 130.0 $\pm$ 10.0 & \textbf{100.0 $\pm$ 0.0} \\" in latex
-    assert r"\begin{tabular}{@{}lrrr@{}}" in latex
+    assert r"shop5 & 100 & 130.0 $\pm$ 10.0 & \textbf{100.0 $\pm$ 0.0} & 30.00 & 0.00 \\" in latex
+    assert r"\begin{tabular}{@{}lrr" in latex
     assert {path.stem for path in out.glob("figures/*")} == {"excess", "profile", "convergence"}
     words = re.sub(r'"data:[^"]*"', "", (out / "report.html").read_text("utf-8")) + page + output
     assert not re.search("paper|Czerniachowska|printed|scenario", words.replace(str(out), ""), re.I)
@@ -179,7 +179,8 @@ def test_the_tables_show_the_lateness_that_decides(tmp_path, cli, undrawn):
     ]
     cli("report", saved(tmp_path, runs), "--group-by", "instance")
     page = (tmp_path / "report.md").read_text("utf-8")
-    assert "| x | lateness | 7 | **0** |\n| x | makespan | 100 | **150** |" in page
+    assert "| lateness | 7 | **0** | – | – |\n" in page
+    assert "| makespan | 100 | **150** | 0.00 | 50.00 |" in page
     assert "| hasty | 1 | 0 | 7.0 | 0.00 |" in page and "figures/lateness.png" in page
     assert "| x | punctual | 1 | **0.0** | **50.00** |" in page
 
@@ -191,3 +192,27 @@ def test_an_absurd_record_is_listed_as_damaged(tmp_path, cli, undrawn, fault):
     path.write_text(json.dumps(absurd | {"result": absurd["result"] | fault}))
     assert cli("report", tmp_path)[0] == 0 and len(rows_of(tmp_path / "runs.csv", "key")) == 5
     assert f"| runs/{path.name} | damaged |" in (tmp_path / "report.md").read_text("utf-8")
+
+
+def test_a_corrected_p_is_called_so_in_the_verdict_and_in_the_table(tmp_path, cli, undrawn):
+    runs = [own_run(shop, "x" * n, 100 + n) for shop in SHOPS for n in (1, 2, 3)]
+    output = cli("report", saved(tmp_path, runs))[1]
+    assert "significant (Holm's p = 0.047, corrected for 3 pairs)" in output
+    page = (tmp_path / "report.md").read_text("utf-8")
+    assert "| Uncorrected p | Holm's p |" in page and "| 0.016 | 0.047 |" in page
+
+
+def test_a_variant_above_a_best_makespan_of_0_ranks_last(tmp_path, cli, undrawn):
+    runs = [own_run("zero", "good", 0, result={"status": "feasible"}), own_run("zero", "bad", 3)]
+    runs += [own_run("other", "good", 101), own_run("other", "bad", 100)]
+    output = cli("report", saved(tmp_path, runs))[1]
+    assert output.startswith("good: 1.00% above the best makespan found on 1 of 2 instances")
+    assert "On 1 instance the best makespan is 0" in output
+    assert rows_of(tmp_path / "tables/variants.csv", "excess_instances") == [(1,), (1,)]
+
+
+def test_the_figure_of_the_excess_has_its_data_by_instance(tmp_path, cli, undrawn):
+    cli("report", saved(tmp_path, RUNS))
+    points = rows_of(tmp_path / "figures/excess.csv", "instance", "variant", "excess_pct", "max")
+    assert points[:2] == [("shop5", "rule", 30, 40), ("shop5", "search", 0, 0)]
+    assert len(points) == 2 * len(SHOPS)
