@@ -1,6 +1,6 @@
 """Benchmarks of `auto` against other solvers. Each suite is a sweep with a report of its own."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from opp.report.build import write_report
 from opp.report.options import ReportOptions
 from opp.report.runs.excess import contradictions
 from opp.report.runs.results import load_results
+from opp.report.runs.tables import EXTERNAL
 from opp.study.sweep.configs import quoted
 from opp.study.sweep.folders import folder_value
 
@@ -124,7 +125,8 @@ def run_suite(suite: Suite, methods: Sequence[str], workers: int, out: Path) -> 
         best_known = folder / "best_known.csv"
         rows = [(name, *bounds) for name, bounds in suite.family.best_known().items()]
         write_file(best_known, encode_csv(("instance", "lower", "upper"), rows))
-    options = ReportOptions(best_known=[best_known] if best_known else [])
+    tables = suite.family.solver_tables() if suite.family else {}
+    options = ReportOptions(best_known=[best_known] if best_known else [], results=list(tables))
     results = load_results([folder], just_run=keys, options=options)
     write_report(results, folder)
     # The report also lists a makespan below the best known, but that is no fault.
@@ -134,15 +136,10 @@ def run_suite(suite: Suite, methods: Sequence[str], workers: int, out: Path) -> 
         raise SolverError(
             f"a run failed or contradicts what is known; see {folder / 'report.html'}"
         )
-    runs = runs[runs.index.isin(keys)]
+    runs = results.runs[results.runs.index.isin(keys) | (results.runs["source"] == EXTERNAL)]
     runs = runs if best_known else runs.assign(best=None)
-    table = summarise(runs).reindex(chosen)
-    if suite.family is not None:
-        best = runs.groupby("instance")["best"].first().astype(float)
-        # As objects, the counts stay whole numbers beside the missing ones.
-        table = pd.concat(
-            [table.astype(object), *_listed_results(suite.family.solver_results(), best)]
-        )
+    listed = {path.stem: f"{solver}, unchecked" for path, solver in tables.items()}
+    table = summarise(runs).reindex([*chosen, *listed]).rename(listed)
     table = table.rename_axis("method").reset_index()
     return table.assign(suite=suite.name, limit_s=suite.time_limit)
 
@@ -177,7 +174,9 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
         wins=("win", "sum"),
         total_s=("seconds", "sum"),
     )
-    per_run = table["total_s"] / table["runs"]
+    # Times from another machine are not compared.
+    is_external = (runs["source"] == EXTERNAL).groupby(runs["method"]).any()
+    per_run = (table["total_s"] / table["runs"]).mask(is_external)
     return table.assign(time_to_auto=per_run / per_run["auto"])
 
 
@@ -186,7 +185,9 @@ def side_by_side(table: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for (suite, limit), methods in table.groupby(["suite", "limit_s"], sort=False):
         ours = methods.iloc[0]
-        cells = {row["method"]: _excess_cell(row) for _, row in methods.iterrows()}
+        cells = {
+            row["method"]: _excess_cell(row, ours["instances"]) for _, row in methods.iterrows()
+        }
         rows.append(
             {"Suite": suite, "Instances": int(ours["instances"]), "Limit": f"{limit:g} s"}
             | {"Runs of auto": int(ours["runs"]), "Best known or better": int(ours["at_best"])}
@@ -196,23 +197,16 @@ def side_by_side(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _excess_cell(row: "pd.Series[float]") -> str:
+def _excess_cell(row: "pd.Series[float]", instances: int) -> str:
     if not row["schedules"]:
         return "no schedule"
-    counts = {"without a schedule": row["runs"] - row["schedules"], "with a caveat": row["caveats"]}
+    counts = {
+        "without a schedule": row["runs"] - row["schedules"],
+        "not listed": instances - row["instances"],
+        "with a caveat": row["caveats"],
+    }
     notes = ", ".join(f"{count:.0f} {words}" for words, count in counts.items() if count > 0)
     return f"{row['excess_pct']:.2f}%" + (f" ({notes})" if notes else "")
-
-
-def _listed_results(
-    results: Mapping[str, Mapping[str, float]], best: "pd.Series[float]"
-) -> Iterator[pd.DataFrame]:
-    """Yield a row like those of `summarise` for each solver whose makespans a collection lists."""
-    for solver, by_instance in results.items():
-        makespans = pd.Series(by_instance).reindex(best.index)
-        row = {"instances": len(best), "runs": len(best), "schedules": makespans.count()}
-        excess = 100 * (makespans / best - 1).mean()
-        yield pd.DataFrame([row | {"excess_pct": excess}], index=[f"{solver}, as listed"])
 
 
 def _axis(key: str, values: Iterable[object]) -> str:

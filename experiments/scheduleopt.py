@@ -1,6 +1,5 @@
 """A download of ScheduleOpt/benchmarks: its families of shops, and the results that it lists."""
 
-import math
 import re
 from collections import defaultdict
 from pathlib import Path
@@ -32,26 +31,20 @@ class Family(NamedTuple):
 
     def best_known(self) -> dict[str, Bounds]:
         """Return the best known bounds of the instances that the collection lists."""
-        return self._look_up(self.solutions / "bks.json")
-
-    def solver_results(self) -> dict[str, dict[str, float]]:
-        """Return each listed solver's makespan by instance. It is NaN if it found no schedule."""
-        results = {}
-        for path in sorted(self.solutions.glob("results_*.json")):
-            label = path.stem.removeprefix("results_")
-            solver = _SOLVERS.get(label.partition("_")[0], label)
-            bounds = self._look_up(path)
-            results[label if solver in results else solver] = {
-                name: bounds[name].upper if name in bounds else math.nan for name in self.files
-            }
-        return results
-
-    def _look_up(self, table: Path) -> dict[str, Bounds]:
         names = {
             stem: InstanceName(self._listed_name(stem), path.parent.name)
             for stem, path in self.files.items()
         }
-        return read_best_known([table], names).bounds
+        return read_best_known([self.solutions / "bks.json"], names).bounds
+
+    def solver_tables(self) -> dict[Path, str]:
+        """Return the collection's tables of results, each with the name of its solver."""
+        tables: dict[Path, str] = {}
+        for path in sorted(self.solutions.glob("results_*.json")):
+            label = path.stem.removeprefix("results_")
+            solver = _SOLVERS.get(label.partition("_")[0], label)
+            tables[path] = label if solver in tables.values() else solver
+        return tables
 
     def _listed_name(self, stem: str) -> str:
         """Return the name in the collection's tables, which is not always that of the file."""

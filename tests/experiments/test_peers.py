@@ -33,7 +33,7 @@ def test_without_a_best_known_makespan_the_best_bound_is_the_target():
             "lower_bound": [90, 100, None],
             "seconds": [1, 2, 4],
         }
-    ).assign(instance="i", best=None, status="feasible", caveat=["", "starved", None])
+    ).assign(instance="i", best=None, status="feasible", caveat=["", "starved", None], source="")
     table = summarise(runs)
     assert table["excess_pct"].tolist() == pytest.approx([10, 5, float("nan")], nan_ok=True)
     assert (table["wins"].tolist(), table["time_to_auto"].tolist()) == ([0, 1, 0], [1, 2, 4])

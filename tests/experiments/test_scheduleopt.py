@@ -67,7 +67,7 @@ def test_the_table_has_the_listed_results_on_the_same_instances(download, monkey
     monkeypatch.setattr("experiments.peers.write_report", lambda *_: None)
     out = run_bench(monkeypatch, download, "--suites", "taillard", "--seeds=2")
     header, row = (out / "excess.csv").read_text().splitlines()
-    assert header.endswith('auto,"CP Optimizer, as listed"')
+    assert header.endswith('auto,"CP Optimizer, unchecked"')
     assert row.startswith("taillard,1,10 s,2,") and row.endswith("-50.00%,20.00%")
 
     records.add_sweep(out / "taillard", records.find_shops(download), out / "records")
