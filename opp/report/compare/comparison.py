@@ -316,8 +316,8 @@ def _with_the_measure(runs: pd.DataFrame, measure: Measure) -> tuple[pd.DataFram
     sentences = []
     is_foreign_time = (runs["source"] == EXTERNAL) & (not measure.needs_schedule)
     if is_foreign_time.any():
-        names = listed(runs["variant"][is_foreign_time].unique())
-        sentences.append(f"Left out, since times from another machine are not judged: {names}.")
+        solvers = listed(runs["variant"][is_foreign_time].unique())
+        sentences.append(f"Left out, since times from another machine are not judged: {solvers}.")
         runs = runs[~is_foreign_time]
     lacks = runs["objective"].notna() & runs["value"].isna()
     has_none = lacks.groupby(runs["variant"]).transform("any")

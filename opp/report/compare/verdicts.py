@@ -74,8 +74,8 @@ def scope(every_run: pd.DataFrame, parts: Sequence[Comparison]) -> Iterator[str]
         better = "more" if parts[0].measure.more_is_better else "less"
         yield f"The measure is {parts[0].measure.label}, of which {better} is better."
     yield from parts[0].left_out
-    if keys := following_settings(runs[runs["source"] != EXTERNAL]):
-        yield f"Settings that follow the instance, and so make no other variant: {listed(keys)}."
+    if following := following_settings(runs[runs["source"] != EXTERNAL]):
+        yield f"Settings that follow the instance, and so make no variant: {listed(following)}."
     for part in parts:
         if part.external:
             yield tables.external_note(part).strip()

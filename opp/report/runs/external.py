@@ -43,7 +43,8 @@ def with_external(
     facts = problems.set_index("problem", drop=False).to_dict("index")
     # A makespan without its lateness cannot be set against ours.
     with_due_times = set(runs["problem"][runs["lateness"].notna()])
-    taken, rows, notes, warnings, titles = set(runs["variant"]), {}, [], [], []
+    taken, rows, notes, titles = set(runs["variant"]), {}, [], []
+    warnings: list[str] = []
     for path in paths:
         if (name := path.stem) in taken:
             raise option_error("results", f"{path}: another variant is called {name}; rename it")

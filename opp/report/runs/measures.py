@@ -68,7 +68,7 @@ class Measure:
     of_table: Callable[[pd.DataFrame, pd.DataFrame], pd.Series] | None = None
     needs_schedule: bool = True
     more_is_better: bool = False
-    left_out_of: Collection[Table] = ()
+    left_out_of: tuple[Table, ...] = ()
     is_own: bool = False
 
     @property
