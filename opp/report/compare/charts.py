@@ -19,7 +19,7 @@ from opp.report.figures.panels import add_legend, plain_log_ticks
 from opp.report.runs.excess import fraction_above
 from opp.report.runs.measures import Measure
 from opp.report.runs.tables import EXTERNAL, values_at
-from opp.views.style import GREY, shortened, styled
+from opp.views.style import GREY, scaled, shortened, styled_at_width
 
 MAX_DRAWN = 8
 
@@ -50,7 +50,7 @@ def points_by_instance(comparison: Comparison, measure: Measure) -> pd.DataFrame
     return table.drop(columns="problem").rename(columns={"mean": name})
 
 
-@styled
+@styled_at_width
 def draw_by_instance(
     comparison: Comparison, width: float, points: pd.DataFrame, measure: Measure, label: str
 ) -> Figure:
@@ -74,13 +74,13 @@ def draw_by_instance(
             mark_instances(axes, own["key"][lacking], x, y, notes, transform=top)
     if len(axes.lines) > len(series):
         axes.plot([], [], "x", color=GREY, label="a run has no schedule")
-    _name_instances(axes, width, points["instance"].groupby(points["position"]).first().tolist())
+    _name_instances(figure, axes, points["instance"].groupby(points["position"]).first().tolist())
     axes.axhline(0, color=GREY, linewidth=0.6, zorder=1)
     axes.set_ylabel(textwrap.fill(label, 24))
     return _with_legend(figure)
 
 
-@styled
+@styled_at_width
 def draw_profile(comparison: Comparison, width: float) -> Figure:
     """Draw the share of the instances on which a variant is within a ratio of the best run."""
     figure, (axes,) = _panels(width, 1)
@@ -99,11 +99,11 @@ def draw_profile(comparison: Comparison, width: float) -> Figure:
     axes.set(xlim=(1, right), ylim=(-1, 103))
     label = f"Ratio to the best {comparison.measure.label} found"
     axes.set(xlabel=label, ylabel="Instances within\nthe ratio (%)")
-    axes.locator_params(axis="x", nbins=int(1.5 * width) + 1)
+    axes.locator_params(axis="x", nbins=_letters_across(figure.get_figwidth()) // 10 + 1)
     return _with_legend(figure)
 
 
-@styled
+@styled_at_width
 def draw_proofs(comparison: Comparison, width: float) -> Figure:
     """Draw how many instances each variant that gives bounds has proved optimal by each time."""
     figure, (axes,) = _panels(width, 1)
@@ -120,7 +120,7 @@ def draw_proofs(comparison: Comparison, width: float) -> Figure:
     return _with_legend(figure)
 
 
-@styled
+@styled_at_width
 def draw_convergence(comparison: Comparison, width: float, traces: pd.DataFrame) -> Figure:
     """Draw the mean incumbent and bound over time, from when all of a variant's runs have one."""
     reference = comparison.reference.replace(" makespan", "")
@@ -169,7 +169,7 @@ def draw_convergence(comparison: Comparison, width: float, traces: pd.DataFrame)
     return _with_legend(figure)
 
 
-@styled
+@styled_at_width
 def draw_scale(comparison: Comparison, width: float) -> Figure:
     """Draw the mean time and the mean gap to the bound against the number of orders."""
     figure, (times, gaps) = _panels(width, 2)
@@ -190,7 +190,8 @@ def draw_scale(comparison: Comparison, width: float) -> Figure:
 
 def _panels(width: float, count: int) -> tuple[Figure, list[Axes]]:
     """Return a figure whose panels share their x-axis: side by side if they fit, else stacked."""
-    rows, columns = (1, count) if count * _PANEL_WIDTH <= width else (count, 1)
+    width = max(width, 0.4 * rcParams["font.size"]) if rcParams["font.size"] > 10 else width
+    rows, columns = (1, count) if count * scaled(_PANEL_WIDTH) <= width else (count, 1)
     height = _HEIGHT if rows == 1 else 0.3 + 1.45 * rows
     figure = Figure(figsize=(width, height * max(1, rcParams["font.size"] / 8)))
     return figure, list(figure.subplots(rows, columns, sharex=True, squeeze=False).flat)
@@ -214,18 +215,16 @@ def _timed_series(comparison: Comparison) -> Iterator[tuple[str, _Style, str]]:
     return (series for series in _series(comparison) if series[0] not in comparison.external)
 
 
-def _name_instances(axes: Axes, width: float, names: list[str]) -> None:
+def _name_instances(figure: Figure, axes: Axes, names: list[str]) -> None:
     """Name the instances along the x-axis: all if they fit, and else some at even steps."""
-    step = math.ceil(2.2 * len(names) / _letters_across(width)) or 1
+    step = math.ceil(2.2 * len(names) / _letters_across(figure.get_figwidth())) or 1
     # The end of a long name is what tells it from its neighbours.
     shown = [shortened(name[::-1], _MAX_NAME)[::-1] for name in names[::step]]
     axes.set_xticks(range(0, len(names), step), shown, rotation=90, fontsize="small")
     axes.set_xlim(-0.7 * step, len(names) - 1 + 0.7 * step)
     if step > 1:
         axes.set_xlabel(f"{len(names):,} instances, of which 1 in {step} is named")
-    figure = axes.get_figure(root=True)
-    assert figure is not None
-    figure.set_figheight(figure.get_figheight() + 0.06 * max(map(len, shown), default=0))
+    figure.set_figheight(figure.get_figheight() + scaled(0.06) * max(map(len, shown), default=0))
 
 
 def _letters_across(width: float) -> int:

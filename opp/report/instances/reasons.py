@@ -11,7 +11,7 @@ import pandas as pd
 from opp.problem.instance import Instance
 from opp.problem.wording import counted, listed, plural
 from opp.report.instances.lookup import record_of
-from opp.report.runs.tables import FAILED, STORED
+from opp.report.runs.tables import EXTERNAL, FAILED, STORED
 from opp.study.results.record import CAVEATS
 from opp.views.chart import Chart
 
@@ -55,6 +55,7 @@ def shown_runs(instance: Instance, runs: pd.DataFrame, names: Mapping[str, str])
             seed = f"solver_seed={row.solver_seed:.0f}" * has_seeds
             name += f" ({', '.join(filter(None, [seed, row.instance_settings]))})"
         name += " (stored)" * (row.source == STORED and "stored" not in name)
+        name += " (unchecked)" * (row.source == EXTERNAL and "unchecked" not in name)
         record, chart = record_of(row), None
         if record and not record.error and record.result and record.result.picks:
             chart = Chart(instance, record.result.schedule(), name)
@@ -102,8 +103,9 @@ def reasons(run: ShownRun, best: ShownRun | None) -> Iterator[str]:
 
 
 def _why_no_schedule(row: Any) -> str:
-    if pd.notna(row.makespan) and pd.isna(row.results_folder):
-        return f"It ends at {row.makespan:,.0f}, by another solver's table, which is unchecked."
+    if row.source == EXTERNAL:
+        end = f"ends at {row.makespan:,.0f}" if pd.notna(row.makespan) else "has no schedule"
+        return f"It {end}, by another solver's table, which is unchecked."
     message = f": {row.message.rstrip('.')}" if isinstance(row.message, str) else ""
     if row.status == FAILED:
         return f"It failed{message}."

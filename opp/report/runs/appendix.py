@@ -14,13 +14,15 @@ from opp.report.runs.excess import conflicts_with_known
 from opp.report.runs.measures import measures_of
 from opp.report.runs.results import Results, without_best_known
 from opp.report.runs.settings import describe_settings, varied_settings
-from opp.report.runs.tables import FAILED, STORED, THIS_RUN, finished
+from opp.report.runs.tables import EXTERNAL, FAILED, STORED, THIS_RUN, finished
 from opp.study.results.folder import ResultsFolder
 
 PRINTED_NOTE = (
     "A printed model's bound and gap are those of its own objective, and its status is that of its "
     "schedule for the problem as described."
 )
+
+_UNCHECKED = "external, unchecked"
 
 _Links = Mapping[str, RunLinks]
 # The cells of a table, by the title of their column and then by the key of their run.
@@ -80,8 +82,8 @@ def runs_section(
     own, is_stored = finished(runs), runs["source"] == STORED
     if own.empty:
         return Section("Runs", [])
-    runs = pd.concat([own, runs[is_stored]])
-    if is_stored.any():
+    runs = pd.concat([own, runs[runs["source"].isin([STORED, EXTERNAL])]])
+    if len(runs) > len(own):
         runs = runs.iloc[runs["instance"].factorize()[0].argsort(kind="stable")]
     shown_as = runs["variant"].map(names).where(lambda name: name != runs["variant"])
     settings = varied_settings(own).map(describe_settings).reindex(runs.index, fill_value="")
@@ -94,13 +96,15 @@ def runs_section(
             "Shown as": shown_as.astype(object).fillna("–"),
             "Method": runs["method"],
             "Settings": settings.replace("", "–"),
-            "Source": runs["source"].map({THIS_RUN: "–", STORED: "stored"}),
+            "Source": runs["source"].map({THIS_RUN: "–", STORED: "stored", EXTERNAL: _UNCHECKED}),
         }
     )
     cells |= outcome_cells(runs)
     caption = "The runs, as in runs.csv."
     if is_stored.any():
         caption = "The runs of runs.csv, and the stored runs that come with opp."
+    if (runs["source"] == EXTERNAL).any():
+        caption += " An external one is from another solver's table, and is unchecked."
     if (runs["reading"] == "printed").any():
         caption += f" {PRINTED_NOTE}"
     rows = list(zip(*(column.values() for column in cells.values()), strict=True))
@@ -141,16 +145,17 @@ def _caveats(runs: pd.DataFrame, links: _Links) -> Section:
 
 
 def _best_known(results: Results) -> Section:
-    if results.best_known is None:
-        return Section("Best-known values", [])
-    rows = without_best_known(results.runs, results.best_known)
+    rows = without_best_known(results.runs, results.best_known) if results.best_known else []
     caption = "The instances without a best-known makespan, whose runs have no excess."
     tables = [TextTable("unmatched", caption, ["Instance", "Reason"], rows)] if rows else []
-    return Section("Best-known values", [Items(results.best_known.notes), *tables])
+    title = "Other people's tables" if results.options.results else "Best-known values"
+    return Section(title, [Items(results.notes), *tables] if results.notes else [])
 
 
 def _contradictions(runs: pd.DataFrame, links: _Links) -> Section:
     causes = conflicts_with_known(runs)
+    labels = runs["variant"].mask(runs["source"] == EXTERNAL, runs["variant"] + " (unchecked)")
+    runs = runs.assign(variant=labels)
     cells = runs.loc[causes.index, ["instance", "variant", "solver_seed"]].assign(
         cause=causes.array
     )

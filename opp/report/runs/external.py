@@ -16,7 +16,7 @@ from opp.report.runs.tables import EXTERNAL, SIZES
 
 _OF_THE_INSTANCE = [
     *("instance", "layout", "orders", "seed", "file", "folder", "instance_hash", "layout_json"),
-    *("draw", "instance_settings", "results_folder", *SIZES),
+    *("draw", "instance_settings", *SIZES),
 ]
 
 

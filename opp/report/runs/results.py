@@ -68,7 +68,7 @@ class Results:
 
     def instance(self, key: str) -> Instance | None:
         """Return the instance that a run solved, or None if no folder has a readable copy."""
-        for folder in self.runs["results_folder"].unique():
+        for folder in self.runs["results_folder"].dropna().unique():
             try:
                 return ResultsFolder(folder).instance(self.runs.at[key, "instance_hash"])
             except InputError:
@@ -77,7 +77,8 @@ class Results:
 
     def result(self, key: str) -> Result | None:
         """Return a run's result with its schedule, which no table holds, or None if it is lost."""
-        record = ResultsFolder(self.runs.at[key, "results_folder"]).run(key)
+        folder = self.runs.at[key, "results_folder"]
+        record = ResultsFolder(folder).run(key) if pd.notna(folder) else None
         return record.result.result() if record and record.result else None
 
 

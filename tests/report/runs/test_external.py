@@ -35,6 +35,7 @@ def test_it_is_a_variant_that_is_called_unchecked_everywhere(tmp_path, cli, repo
     (tmp_path / "theirs.csv").unlink()
     copy = shutil.move(out, tmp_path / "copy")
     assert "X (unchecked): 8.33%" in cli("report", copy)[1]
+    assert "external, unchecked" in (copy / "tables/runs.tex").read_text()
     for name in ("variants", "groups", "tests", "instances"):
         caption, body = (copy / f"tables/{name}.tex").read_text().split(r"\label", 1)
         assert "X are unchecked" in caption and "(unchecked)" in body
@@ -48,7 +49,7 @@ def test_its_times_are_not_judged(tmp_path, report):
 def test_a_figure_that_a_run_disproves_is_blamed_on_the_table(tmp_path, report):
     report("instance,makespan,lb\nnorth1,9,\nsouth2,30,25\n")
     page = (tmp_path / "out/report.md").read_text("utf-8")
-    causes = re.findall(r"\| (\w+) \| 0 \| (its [^|]*) \|", page)
+    causes = re.findall(r"\| (\w+) \(unchecked\) \| 0 \| (its [^|]*) \|", page)
     assert causes == [
         ("theirs", "its makespan 9 is below the known lower bound 10"),
         ("theirs", "its bound 25 is above a run's makespan 20"),
