@@ -53,6 +53,7 @@ nav:
   - Home: README.md
   - Tutorials:
       - docs/reproducing.md
+      - docs/figure-to-schedule.md
       - docs/own-method.md
       - docs/example/study/README.md
       - docs/slurm.md

@@ -48,7 +48,9 @@ def run(options: Namespace) -> int:
 
 
 def _read_run(path: Path) -> tuple[opp.Instance, ScheduleDocument]:
-    """Return the instance that a record's folder keeps for it, and the record's result."""
+    """Return a record's instance, from its folder or else generated anew, and its result."""
+    from opp.formats.instance_json import instance_hash
+    from opp.study.job.job import Job
     from opp.study.results.folder import ResultsFolder, read_record
 
     with naming(path):
@@ -58,6 +60,14 @@ def _read_run(path: Path) -> tuple[opp.Instance, ScheduleDocument]:
     if record.result is None or not record.result.picks:
         cause = record.error or (record.result and record.result.message)
         raise opp.InputError(f"{path}: this run has no schedule: {cause}")
+    if not copy.is_file():
+        with naming(path):
+            instance = Job.of(record.config).instance()
+            if instance_hash(instance) != record.instance_hash:
+                raise opp.InputError(
+                    f"its instance is missing, and its config gives another; restore {copy}"
+                )
+        return instance, record.result
     instance = read_instance(copy)
     if not ResultsFolder(copy.parents[1]).holds_instance(record.instance_hash):
         if (keys := list(parse_json(read_text(copy)))) != sorted(keys):

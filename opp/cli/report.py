@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from opp.cli.console import FAILURE, SUCCESS, say
+from opp.cli.console import FAILURE, SUCCESS, printable, say
 from opp.problem.wording import counted
 
 if TYPE_CHECKING:
@@ -106,16 +106,16 @@ def publish(results: "Results", out: Path, other_files: Mapping[str, bytes] | No
     from opp.report.build import write_report
 
     for warning in results.warnings:
-        say(f"warning: {_printable(warning)}")
+        say(f"warning: {printable(warning)}")
     for note in results.notes:
-        say(f"note: {_printable(note)}")
+        say(f"note: {printable(note)}")
     say(f"Reporting on {counted(len(results.finished), 'run')}")
     document = write_report(results, out, other_files=other_files)
     for warning in document.warnings:
-        say(f"warning: {_printable(warning)}")
+        say(f"warning: {printable(warning)}")
     # The caveat goes with the verdicts too, since the warnings may be sent elsewhere.
     for line in filter(None, (document.caveat, *document.summary, *document.answer)):
-        print(_printable(line))
+        print(printable(line))
     if any(block.kind == "picture" for block in document.blocks()):
         print(f"Figures: {out / 'figures'}")
     print(f"Report:  {out / 'report.html'}")
@@ -126,8 +126,3 @@ def _column(text: str) -> tuple[str, str]:
     if not equals:
         raise ArgumentTypeError(f"{text!r} should be FIELD=HEADER, such as instance=Model")
     return field.strip().lower(), header.strip()
-
-
-def _printable(line: str) -> str:
-    """Return the line without control characters, which a stranger's records may hold."""
-    return "".join(character if character.isprintable() else " " for character in line)

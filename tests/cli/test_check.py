@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from tests.support.instances import DATA
+from tests.support.instances import DATA, ROOT
 
 STORED = DATA / "stored-version-2"
 
@@ -65,3 +65,15 @@ def test_a_record_needs_its_own_instance(cli, record):
 def test_an_instance_alone_is_no_record(cli):
     status, _, message = cli("check", DATA / "tiny.json")
     assert status == 2 and "give an instance and then its schedule" in message
+
+
+def test_a_stored_run_is_checked_on_its_instance_generated_anew(cli, tmp_path):
+    path = next((ROOT / "results/reference/printed_pairwise/runs").glob("I77-*"))
+    status, output, _ = cli("check", path)
+    assert status == 0 and "makespan 2848 min" in output
+    document = json.loads(path.read_text())
+    document["config"]["seed"] += 1
+    (tmp_path / "runs").mkdir()
+    (tmp_path / "runs" / path.name).write_text(json.dumps(document))
+    status, _, message = cli("check", tmp_path / "runs" / path.name)
+    assert status == 2 and "its config gives another" in message

@@ -4,7 +4,10 @@ from xml.etree import ElementTree
 
 import matplotlib
 import pytest
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.t2CharStringPen import T2CharStringPen
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 
 import opp
 from opp.views.chart import absences
@@ -111,3 +114,29 @@ def test_a_double_booked_picker_is_drawn_and_marked_but_no_other_fault():
     assert "invalid, 1 violation" in axes.get_title() and list(axes.lines[-1].get_xdata()) == [2]
     with pytest.raises(opp.InputError, match="not valid: arrival"):
         opp.gantt(instance, opp.Schedule([first, replace(second, start=0, end=5)]))
+
+
+def test_a_figure_grows_with_its_font():
+    plain = opp.gantt(INSTANCE, SCHEDULE).get_size_inches()
+    with matplotlib.rc_context({"font.size": 20}):
+        assert opp.gantt(INSTANCE, SCHEDULE).get_size_inches() == pytest.approx(2.5 * plain)
+
+
+def test_a_font_with_cff_outlines_is_not_passed_off_as_truetype(tmp_path, monkeypatch):
+    builder, names = FontBuilder(1000, isTTF=False), [".notdef", "P"]
+    builder.setupGlyphOrder(names)
+    builder.setupCharacterMap({ord("P"): "P"})
+    builder.setupCFF(
+        "Blank", {}, {x: T2CharStringPen(500, None).getCharString() for x in names}, {}
+    )
+    builder.setupHorizontalMetrics(dict.fromkeys(names, (500, 0)))
+    builder.setupHorizontalHeader(ascent=800, descent=-200)
+    builder.setupNameTable({"familyName": "Blank", "styleName": "Regular", "psName": "Blank"})
+    builder.setupOS2()
+    builder.setupPost()
+    builder.save(tmp_path / "blank.otf")
+    monkeypatch.setattr(fontManager, "ttflist", fontManager.ttflist.copy())
+    fontManager.addfont(tmp_path / "blank.otf")
+    with matplotlib.rc_context({"font.family": "Blank"}):
+        pdf = render(opp.gantt(INSTANCE, SCHEDULE), "pdf")
+    assert b"Blank" in pdf and b"/Type3" in pdf and b"/FontFile2" not in pdf

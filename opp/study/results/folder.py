@@ -234,7 +234,10 @@ class ResultsFolder:
 
 
 def read_record(path: Path) -> tuple[Record, Path]:
-    """Return the record in a file, and the path of the copy of its instance."""
+    """Return the record in a file, and the path of the copy of its instance.
+
+    The stored runs come without such copies, so a folder that has none may lack a generated one.
+    """
     if not path.is_file():
         raise InputError(f"{path}: no such file; name a record in the folder runs or failed")
     if _is_lfs_pointer(path):
@@ -245,7 +248,7 @@ def read_record(path: Path) -> tuple[Record, Path]:
     if record.instance_hash == NO_INSTANCE:
         raise InputError(f"{path}: its instance could not be read: {record.error}")
     copy = ResultsFolder(path.resolve().parent.parent).instance_path(record.instance_hash)
-    if not copy.is_file():
+    if not copy.is_file() and (copy.parent.is_dir() or "layout" not in record.config):
         raise InputError(f"{path}: its instance is missing, which should be {copy}")
     return record, copy
 
