@@ -4,7 +4,7 @@ The schedule must keep every rule, except that a picker may have two lines at on
 printed equations allow.
 """
 
-from bisect import bisect_right, insort
+from bisect import bisect_left, bisect_right, insort
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from itertools import groupby
 from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from opp.problem.floor import Floor
 from opp.problem.instance import Instance, Order
 from opp.problem.laps import count_laps, laps_to_visits, positions, rides_back
 from opp.problem.rules.trips import route_of
@@ -195,9 +196,8 @@ class _Launches:
         self._releases = {order.id: order.release for order in instance.orders}
         self._lines_left = Counter(pick.order for pick in schedule.picks)
         self._exit_times = {container.order: container.exit for container in schedule.containers}
-        self._to_launch = iter(sorted(schedule.containers, key=attrgetter("launch")))
+        self._containers = sorted(schedule.containers, key=attrgetter("launch"))
         self._exits: list[_Cause] = []
-        self._interval: list[_Cause] = []
         self._causes: dict[str, _Cause] = {}
 
     def note(self, pick: Pick, chain: _Chain) -> None:
@@ -212,15 +212,25 @@ class _Launches:
         if not (floor := self._floor):
             return _Cause(self._releases[order], _Chain())
         while order not in self._causes:
-            container = next(self._to_launch)
-            exits = _latest_by(self._exits, container.launch)
-            # A plan may keep to a cap of its own, which shows as a launch at another's exit.
-            exits = [x for x in exits if floor.max_containers or x.ready == container.launch]
-            released = _Cause(self._releases[container.order], _Chain())
-            self._causes[container.order] = cause = _binding([released, *exits, *self._interval])
-            if floor.launch_interval:
-                self._interval = [_Cause(container.launch + floor.launch_interval, cause.chain)]
+            launched = len(self._causes)
+            container = self._containers[launched]
+            causes = [_Cause(self._releases[container.order], _Chain())]
+            for leaving in _latest_by(self._exits, container.launch):
+                # A plan may keep to a cap of its own, which shows as a launch at another's exit.
+                if leaving.ready == container.launch or self._was_full(floor, leaving.ready):
+                    causes.append(leaving)
+            for previous in self._containers[max(launched - 1, 0) : launched]:
+                if floor.launch_interval or previous.launch == container.launch:
+                    chain = self._causes[previous.order].chain
+                    causes.append(_Cause(previous.launch + floor.launch_interval, chain))
+            self._causes[container.order] = _binding(causes)
         return self._causes[order]
+
+    def _was_full(self, floor: Floor, time: int) -> bool:
+        """Tell whether as many containers as the floor allows were under way until this time."""
+        launched = bisect_left(self._containers, time, key=attrgetter("launch"))
+        exited = bisect_left(self._exits, time, key=itemgetter(0))
+        return launched - exited == floor.max_containers
 
 
 def _with_waits(chain: _Chain) -> list[Activity]:

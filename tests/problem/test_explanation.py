@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 import opp
-from opp.problem.instance import ALL_FEATURES, SIDE_CONSTRAINTS
+from opp.problem.instance import FEATURES, SIDE_CONSTRAINTS
 from tests.support.floors import wave
 from tests.support.instances import random_floor_instance, tiny_instances, with_pick_times
 
@@ -62,6 +62,20 @@ def test_under_a_cap_a_launch_follows_the_ride_of_another_container_to_the_exit(
     ]
 
 
+@pytest.mark.parametrize(("cap", "expected"), [(1, ["O0"] * 3 + ["O1"] * 3), (2, ["O1"] * 3)])
+def test_a_late_launch_follows_an_exit_only_if_the_cap_was_reached(cap, expected):
+    instance = wave([[("A", 2)], [("B", 2)]], limits={"max_containers": cap})
+    picks = [
+        opp.Pick("O0", 1, "A", 1, "PA", "A", 1, 3),
+        opp.Pick("O1", 1, "B", 1, "PB", "B", 12, 14),
+    ]
+    trips = [
+        opp.Container("O0", 0, 6, [opp.Visit("A", 1, 3)]),
+        opp.Container("O1", 10, 16, [opp.Visit("B", 12, 14)]),
+    ]
+    assert list(explained(instance, opp.Schedule(picks, trips))["order"]) == expected
+
+
 def test_the_path_covers_the_makespan_with_every_feature():
     seen = set()
     for seed in range(300):
@@ -71,7 +85,7 @@ def test_the_path_covers_the_makespan_with_every_feature():
         if schedule := opp.solve(instance, "file_order").schedule:
             explained(instance, replace(schedule, picks=schedule.picks[::-1]))
             seen.add(instance.features)
-    assert ALL_FEATURES in seen and len(seen) > 40
+    assert frozenset(FEATURES) in seen and len(seen) > 40
 
 
 @pytest.mark.parametrize("seed", range(12))

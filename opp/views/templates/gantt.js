@@ -73,7 +73,8 @@ function drawRides(pen, rides, width) {
     const isWanted = order === view.wanted, isBold = isWanted || isCritical;
     if (!isBold && (near.length > MOST_RIDES || from === null)) continue;
     pen.globalAlpha = isWanted || (isCritical && !view.wanted) ? 1 : 0.55;
-    stroke(laps ? LAP : INK, isBold ? 1.8 : 0.8, laps ? [6, 3] : [], [start, (from ?? to) + 0.5], [end, to + 0.5]);
+    // In a job shop, rides take no time.
+    if (start < end) stroke(laps ? LAP : INK, isBold ? 1.8 : 0.8, laps ? [6, 3] : [], [start, (from ?? to) + 0.5], [end, to + 0.5]);
     if (end < picked) stroke(INK, isWanted ? 1.8 : 1, [1, 3], [end, to + 0.5], [end, to + 0.06], [picked, to + 0.06]);
   }
   pen.restore();
