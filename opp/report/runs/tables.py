@@ -270,5 +270,6 @@ def _flatten(config: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, str]
             text = str(value)
         else:
             text = "null" if value is None else json.dumps(value).removesuffix(".0")
+            text = str(value) if text in ("Infinity", "-Infinity", "NaN") else text
         # Most values recur in every run, and are then held once.
         yield sys.intern(key), sys.intern(text)

@@ -105,7 +105,8 @@ def test_a_repeat_passes_the_method_the_same_values(here, sweep, table, caps, se
     assert main(["--repeat", "x", "out=again", "jobs=1"]) == 0
     for folder in ("x", "again"):
         assert sorted(run.result.message for run in runs(folder)) == seen
-    assert opp.load_runs(Path("x"))["variant"].nunique() == len(seen)
+    variants = ["m (cap=inf)", "m (cap=null)"] if "inf" in caps else ["m"]
+    assert sorted(opp.load_runs(Path("x"))["variant"]) == variants
 
 
 def test_keys_that_are_numbers_are_not_taken_for_the_same_in_quotes(here, sweep, capsys):
