@@ -102,7 +102,7 @@ def test_a_strangers_folder_is_only_data(tmp_path, cli, undrawn, monkeypatch):
         (out / f"runs/odd{number}.json").write_text(json.dumps(odd))
     (out / ".report-files.json").write_text(json.dumps(["../absent.py", "runs/astray.json"]))
     status, output, messages = cli("report", out)
-    assert status == 0 and "\x1b" not in output and "files damaged: 2" in messages
+    assert status == 0 and "\x1b" not in output and "files damaged: 3" in messages
     html, markdown = ((out / f"report.{kind}").read_text("utf-8") for kind in ("html", "md"))
     assert "<img src=x" not in html + markdown and "[a](b)" not in markdown
     assert "absent.json" not in html
