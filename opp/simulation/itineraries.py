@@ -68,7 +68,7 @@ def picks_in_turn(instance: Instance, schedule: Schedule) -> list[tuple[int, Pic
 
 
 def _picks_by_order(instance: Instance, schedule: Schedule) -> Iterator[list[tuple[int, Pick]]]:
-    """Yield each order's picks in turn, with their places in `Instance.lines()`."""
+    """Yield each order's picks in time order, with their indices into `Instance.lines()`."""
     placed = {(pick.order, pick.line): pick for pick in schedule.picks}
     before = 0
     for order in instance.orders:

@@ -17,7 +17,10 @@ def run_lists(
     lists: Mapping[str, Sequence[int]],
     pick_times: Sequence[float],
 ) -> list[Trip]:
-    """Return the trips. Each line is a stay of its own, as a list may put a container back."""
+    """Simulate the pickers working down their lists, and return each container's trip.
+
+    Each line counts as a visit, since a picker may serve another container between two lines.
+    """
     env = Environment()
     arrived = [Event(env) for _ in pick_times]
     picked = [Event(env) for _ in pick_times]

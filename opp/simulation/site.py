@@ -89,7 +89,7 @@ class Site:
         )
 
     def closes(self, picker: str, buffer: str) -> bool:
-        """Return whether nobody at `buffer` works later than `picker`, who then does overtime."""
+        """Return whether `picker` is among the last to leave `buffer`, and so does its overtime."""
         ends = {
             name: self.shifts[name].end if name in self.shifts else math.inf
             for name, zone in self.zones.items()

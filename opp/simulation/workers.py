@@ -16,7 +16,7 @@ _ALLOCATIONS_PER_COLLECTION = 200_000
 def map_in_order(
     function: Callable[[Task], Answer], tasks: Sequence[Task], workers: int
 ) -> Iterator[Answer]:
-    """Yield each task's answer in turn. They are worked in this process if one is enough."""
+    """Yield the tasks' results in order. With one worker, no process is started."""
     workers = min(workers, len(tasks), os.cpu_count() or 1)
     if workers == 1:
         yield from map(function, tasks)

@@ -62,7 +62,10 @@ class Adviser:
         self._walk_sensitivity: WalkSensitivity | None = None
 
     def advise(self, deadline: Decimal | None) -> Iterator[Advice]:
-        """Yield the advice, today first. If today has no plan, any change that has one gains."""
+        """Yield today's plan, and then the advice on each kind of change.
+
+        If today's warehouse has no feasible plan, any change that has one counts as a gain.
+        """
         self._today = self._trials.plan(self._warehouse)
         if self._today:
             self._walk_sensitivity = WalkSensitivity(self._trials, self._today)

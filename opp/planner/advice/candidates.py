@@ -27,7 +27,10 @@ _RARELY = 0.15
 def zonings_by_load(
     today: Warehouse, load: Workload, request: ZoningRequest, end: int
 ) -> Iterator[Warehouse]:
-    """Yield zonings that balance the work until `end`: in total, by shift, and perturbed."""
+    """Yield zonings that balance the pickers' loads up to the time `end`.
+
+    They balance the total load, the load in each shift, or a randomly perturbed load.
+    """
     views = [([Period(0, end, load.work)], _MOVE_PENALTY)]
     if 1 < len(periods := _periods(load, end)) <= _MAX_PERIODS:
         views.append((periods, _TIE_BREAK))
@@ -47,7 +50,10 @@ def zonings_by_load(
 def neighbouring_zonings(
     plan: Summary, load: Workload, request: ZoningRequest
 ) -> Iterator[Warehouse]:
-    """Yield zonings that move one picker, first the least busy to the most utilised buffers."""
+    """Yield zonings that move one picker.
+
+    The least busy pickers and the most utilised buffers are tried first.
+    """
     warehouse = warehouse_of(plan)
     busy = {picker: plan.busy_share(picker) for picker in warehouse.pickers}
     utilisation = {
@@ -86,7 +92,7 @@ def _movable(warehouse: Warehouse, load: Workload, request: ZoningRequest) -> li
 
 
 def _periods(load: Workload, end: int) -> list[Period]:
-    """Return the periods between the starts and ends of shifts, each with the whole mix of work."""
+    """Cut the time at each start and end of a shift. Every period gets the same mix of work."""
     spans = [(crew.windows[0][0], crew.windows[-1][1]) for crew in load.crews if crew.windows]
     edges = sorted({0, end, *(edge for span in spans for edge in span if edge < end)})
     return [Period(begin, until, load.work) for begin, until in pairwise(edges)]

@@ -10,7 +10,10 @@ from opp.problem.errors import InputError
 
 
 def parse_deadline(text: str, intake: Intake) -> Decimal:
-    """Return the time from the start in the warehouse's unit. A time of day is the next such."""
+    """Return the deadline as time from the wave's start, in the warehouse's unit.
+
+    A time of day means its next occurrence.
+    """
     unit, start = intake.warehouse.time_unit, intake.start
     forms = f"give a time of day such as 14:30, or a number in {unit}"
     try:

@@ -17,7 +17,10 @@ _GAP = 0.001
 
 
 class Period(NamedTuple):
-    """An interval of time, and the pick time in it by the set of buffers that can supply it."""
+    """An interval of time, with the `work` to do in it.
+
+    `work` maps each set of buffers to the pick time of the lines that exactly those buffers hold.
+    """
 
     begin: int
     end: int
@@ -25,7 +28,10 @@ class Period(NamedTuple):
 
 
 class ZoningRequest(NamedTuple):
-    """A number of pickers to place in zones of up to `width`. With `keep`, today's do not move."""
+    """How many `pickers` to place, in zones of up to `width` buffers.
+
+    With `keep`, today's pickers stay in their zones.
+    """
 
     pickers: int
     width: int
@@ -64,9 +70,10 @@ def contiguous_zones(buffers: Sequence[str], width: int) -> list[Zone]:
 def _staff(
     solver: Any, load: Workload, request: ZoningRequest, may_stay: bool
 ) -> tuple[list[dict[Zone, Any]], list[Any]]:
-    """Add variables for each crew's pickers in each zone, and for those who are there today.
+    """Add variables for each crew's pickers in each zone, and for those who need not move.
 
-    A fluid never loses by a wider zone, so only the widest and today's are considered.
+    More buffers cannot lower a picker's throughput in this relaxation. So the only zones are those
+    of the full width, and today's.
     """
     buffers, today = load.instance.buffers, load.instance.pickers
     staff, staying = [], []
@@ -97,7 +104,7 @@ def _is_contiguous(zone: Zone, buffers: Sequence[str], request: ZoningRequest) -
 def _flow(
     solver: Any, load: Workload, staff: list[dict[Zone, Any]], period: Period, unit: int
 ) -> Any:
-    """Add the flow from the kinds of work over the buffers to the pickers, and return its size."""
+    """Add a flow of work through buffers to pickers, and return the share of it that gets done."""
     done, total = solver.NumVar(0, 1, ""), sum(period.work.values()) or 1
     arriving, leaving, hours = defaultdict(list), defaultdict(list), defaultdict(list)
     for choice, time in period.work.items():

@@ -61,7 +61,10 @@ class StaffingSearch:
         return best
 
     def fewest(self, deadline: float) -> Summary | None:
-        """Return the plan with the fewest pickers for a deadline, if more are never slower."""
+        """Return the plan with the fewest pickers that meets a deadline.
+
+        The search assumes that more pickers are never slower.
+        """
         end = int(round(deadline * self.wave.timescale.scale, 6))
         hours = max(crew.hours(0, end) for crew in self.load.crews)
         if end < self.load.soonest_finish() or (self.load.total and not hours):
@@ -143,6 +146,6 @@ class StaffingSearch:
 
 
 def _pattern(warehouse: Warehouse) -> Counter[object]:
-    """Return the zones and the shifts, whoever works them."""
+    """Return the zones with their shifts, without the pickers' names, to tell equal zonings."""
     shifts = warehouse.shifts
     return Counter((frozenset(zone), shifts.get(name)) for name, zone in warehouse.pickers.items())

@@ -29,7 +29,7 @@ def p90_finish(plan: Summary) -> str:
 
 
 def outcome(plan: Summary, today: Summary | None) -> str:
-    """Return when a plan finishes, how that compares with today, and what is at risk."""
+    """Return a sentence on a plan's finish, its difference from today's, and its late orders."""
     scale, likely = plan.wave.timescale, plan.likely
     parts = [f"finish {'after' if scale.start is None else 'at'} {finish(plan)}"]
     if likely:

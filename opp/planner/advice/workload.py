@@ -20,7 +20,7 @@ class Crew(NamedTuple):
     windows: Sequence[tuple[int, int]] | None
 
     def hours(self, begin: int, end: int) -> int:
-        """Return the time that one of them works in this period."""
+        """Return how long one picker of the crew works from `begin` to `end`."""
         windows = [(begin, end)] if self.windows is None else self.windows
         return sum(max(min(closes, end) - max(opens, begin), 0) for opens, closes in windows)
 
@@ -79,7 +79,10 @@ class Workload:
         return max(end, *(order.release + 1 for order in self.instance.orders))
 
     def soonest_finish(self) -> int:
-        """Return a lower bound for any team: the longest order, or all the launches."""
+        """Return a lower bound on the finish, whatever the pickers.
+
+        It is the time of the longest order, or the time that launching all orders takes.
+        """
         instance = self.instance
         alone = [o.release + sum(line.pick_time for line in o.lines) for o in instance.orders]
         launches = (len(alone) - 1) * instance.floor.launch_interval if instance.floor else 0

@@ -88,7 +88,7 @@ def as_frame(columns: Columns) -> Any:
 
 
 def _number_if_whole(quantity: str) -> int | str:
-    """Return a whole quantity as a number, so that a minus is not guarded as a formula."""
+    """Return a whole quantity as a number, since CSV text that begins with `-` is escaped."""
     digits = quantity.removeprefix("-")
     return int(quantity) if digits.isascii() and digits.isdigit() else quantity
 

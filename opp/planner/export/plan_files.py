@@ -55,7 +55,7 @@ def _picks_workbook(summary: Summary, picks: Columns) -> bytes:
 
 
 def _launches_workbook(summary: Summary, launches: Columns) -> bytes:
-    """Return the list for paper: each time stands once, and there is a box to tick."""
+    """Return the launch list for printing, without repeated times and with a box to tick."""
     shown = {name.removesuffix("_clock"): cells for name, cells in launches.items()}
     caps = shown.pop("containers", None)
     amounts = [

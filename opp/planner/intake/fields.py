@@ -309,7 +309,7 @@ def _require_enough_columns(table: Table, warehouse: Warehouse, located: bool) -
 
 
 def _tell_columns(table: Table) -> None:
-    """Say in one line which columns are used and which are not, and in one what rows are not."""
+    """Tell the user which columns are used and unused, and which rows are left out."""
     parts = [", ".join(f"{field}={table.header_of(field)!r}" for field in table.columns)]
     if titles := table.left_out.get(TITLE):
         parts.append(f"title in {describe_rows(titles)}")

@@ -132,7 +132,7 @@ def _apply_where(table: Table, date_order: str | None) -> None:
 
 
 def _order_of_each_row(table: Table) -> list[str]:
-    """Return each row's order. A line without one is of the order above, and a total of none."""
+    """Return each row's order. A line with a blank one inherits it, and a total has none."""
     orders, above = [], ""
     for order, product in zip(table.cells_of("order"), table.cells_of("product"), strict=True):
         above = order or above
@@ -226,7 +226,10 @@ def _warn_of_repeated_lines(table: Table) -> None:
 
 
 def _column_of_steps(table: Table, repeats: list[list[int]]) -> tuple[int | None, list[list[int]]]:
-    """Return the unused column that tells the most repeats apart, and those; or None and all."""
+    """Return the unused column in which the most repeated lines differ, and those lines.
+
+    Without such a column, return None and all repeated lines.
+    """
     ranked = []
     for at in table.other_positions() if repeats else ():
         cells = table.cells_at(at)

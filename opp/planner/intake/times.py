@@ -176,7 +176,10 @@ class OrderTimes:
         return False
 
     def _settled(self, when: ParsedTime, cell: str, field: str) -> ParsedTime:
-        """Return a time such as 04:00-05:00 as its column shows it to be: a slot, or in a zone."""
+        """Resolve a text such as 04:00-05:00, which is a time slot or a time with a UTC offset.
+
+        The other cells of its column decide.
+        """
         if self._zones:
             return when.as_zoned()
         if when.slot_or_offset and not self._slots and (when.until or 0) >= SECONDS_PER_DAY:
@@ -303,7 +306,11 @@ def _is_day_number(cell: str, unit: str) -> bool:
 
 
 def _date_order(cells: list[str], options: ReadOptions) -> str | None:
-    """Return the order of day and month if it is given, proven, near the start, or no matter."""
+    """Return whether dates have the day or the month first, if that can be settled.
+
+    The flag or an unambiguous date settles it. So does a reading that is near the start, or that
+    both readings agree.
+    """
     if order := options.date_order or proven_order(cells):
         return order
     if all(parse_date_time(cell, "dmy") == parse_date_time(cell, "mdy") for cell in cells):

@@ -29,7 +29,10 @@ class Start:
     zone: tzinfo | None = None
 
     def elapsed(self, wall_time: float, offset: int | None = None) -> float:
-        """Return the seconds until this clock, or one at `offset` from UTC, shows that time."""
+        """Return the seconds from the start to a wall time.
+
+        The time is on the wave's clock or, given an `offset`, on one that far ahead of UTC.
+        """
         if offset is None:
             offset = self.offset_at(wall_time)
         return wall_time - offset - (self.seconds - self.offset_at(self.seconds))

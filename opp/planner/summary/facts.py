@@ -20,7 +20,7 @@ def sentences(summary: Summary) -> str:
 
 
 def leading_facts(summary: Summary) -> dict[str, str]:
-    """Return by title what was planned, and how that is likely to fare."""
+    """Return the summary's first facts by title: the wave's size and its likely outcome."""
     instance = summary.wave.instance
     lines, orders = counted(instance.line_count, "line"), counted(len(instance.orders), "order")
     found = {

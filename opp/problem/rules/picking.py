@@ -67,7 +67,10 @@ def pickers_serve_their_buffers(instance: Instance, schedule: Schedule) -> Itera
 
 
 def picks_from_short_stock(instance: Instance, schedule: Schedule) -> list[Pick]:
-    """Return the picks at locations that cannot serve them all. No other can break a stock rule."""
+    """Return the picks at locations that hold less than all picks there take together.
+
+    Only those can break a stock rule.
+    """
     taken: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
     for pick in schedule.picks:
         taken[pick.product][pick.buffer] += abs(pick.quantity)

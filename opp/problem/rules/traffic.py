@@ -88,7 +88,7 @@ def first_come_first_served(picked: Iterable[PickedVisit]) -> Iterator[Violation
 
 
 def _one_too_many(stays: list[_Stay], room: int) -> Iterator[tuple[int, str, int]]:
-    """Yield each stay that begins with no room left, and how many there are with it."""
+    """Yield each stay that exceeds the capacity as it begins, with the occupancy at that time."""
     ends: list[int] = []
     for begin, end, order in sorted(stays):
         while ends and ends[0] <= begin:

@@ -56,7 +56,7 @@ def route_of(
 def other_visits(
     instance: Instance, order: Order, visits: list[PickedVisit], container: Container
 ) -> Iterator[list[PickedVisit]]:
-    """Yield each way to share the picks of a valid trip among its visits."""
+    """Yield each valid assignment of a trip's picks to its visits."""
     route = [pick for _, picks in visits for pick in picks]
     for other in _valid_routes(instance, order, route, container):
         yield _follow_route(instance, order, other, container)[1]
