@@ -7,7 +7,7 @@ from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from opp.methods.common.options import Options
+from opp.methods.common.options import DEFAULT_TIME_LIMIT, Options
 from opp.problem.errors import InputError, SolverError
 from opp.problem.explanation import Explanation, tabulate, unexplainable
 from opp.problem.instance import Instance
@@ -18,13 +18,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from opp.methods.cpo.open_model import OpenModel
     from opp.report.instances.run import Run
     from opp.report.runs.results import Results
     from opp.views.chart import Chart
 
 PathLike = str | os.PathLike[str]
-
-DEFAULT_TIME_LIMIT = 60.0
 
 
 def read(path: PathLike, *, format: str | None = None) -> Instance:
@@ -236,6 +235,46 @@ def solve(
 
         write_file(options.log, b"")
     return solve_checked(instance, method, options, params, subproblem=subproblem)
+
+
+def model(instance: Instance) -> "OpenModel":
+    """Return the Full model on docplex, unsolved, to change its objective or add constraints.
+
+    It is the model that `full` solves on CP Optimizer. Lines are numbered from 1.
+
+    | Attribute | What it is |
+    |---|---|
+    | `cpo` | The `CpoModel` |
+    | `line[order, number]` | A line's interval variable |
+    | `choice[order, number, picker, buffer]` | The interval that is present in that mode |
+    | `makespan` | The expression that is minimised at first |
+    | `minimize(expression)` | Replaces the objective |
+    | `solve(options=None)` | Solves it, by default for up to 60 s, and returns a `Result` |
+
+    The result's schedule has passed the checker, and its `objective` and `objective_bound` are the
+    solver's. Since the model may have been changed, it has no `lower_bound` and is never
+    `optimal`, and `infeasible` speaks of this model alone.
+
+    Args:
+        instance: The paper's problem, with or without pick times by picker.
+
+    Returns:
+        The model.
+
+    Raises:
+        InputError: The instance has a feature that the model lacks, such as due times.
+
+    Examples:
+        >>> import opp
+        >>> model = opp.model(opp.generate())
+        >>> model.minimize(model.cpo.end_of(model.line["O1", 1]))
+        >>> result = model.solve()
+        >>> result.objective == result.objective_bound == result.schedule.picks[0].end
+        True
+    """
+    from opp.methods.cpo.open_model import OpenModel
+
+    return OpenModel(instance)
 
 
 def _model_writer(path: Path, method: object) -> Callable[[str], None]:

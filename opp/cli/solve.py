@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import opp
-from opp.api import DEFAULT_TIME_LIMIT
 from opp.cli.console import FAILURE, SUCCESS, say
 from opp.cli.solving import add_solver_arguments, load_compiled_code, solve_interruptibly
 from opp.formats.files import FORMATS, read_instance, split_choice
 from opp.methods.catalog import METHODS
 from opp.methods.common.engines import ENGINES
+from opp.methods.common.options import DEFAULT_TIME_LIMIT
 from opp.problem.wording import counted
 from opp.views.chart import Chart
 

@@ -8,7 +8,15 @@ from msgspec import Struct, structs
 
 from opp.formats.strict_json import convert, encode_rows, parse_json, refuse_newer, require_format
 from opp.problem.bulk import from_columns
-from opp.problem.result import Progress, Reading, Result, Status, Step
+from opp.problem.result import (
+    ObjectiveProgress,
+    Progress,
+    Reading,
+    Result,
+    Status,
+    Step,
+    is_of_open_model,
+)
 from opp.problem.schedule import Container, Pick, Schedule, Visit
 
 T = TypeVar("T")
@@ -60,22 +68,22 @@ class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
     lower_bound: int | None = None
     lateness: int | None = None
     reading: Reading = "described"
-    objective: int | None = None
-    objective_bound: int | None = None
+    objective: int | float | None = None
+    objective_bound: int | float | None = None
     violations: tuple[str, ...] = ()
     seconds: float = 0.0
     solver: str = ""
     message: str = ""
     steps: tuple[Step, ...] = ()
     trace: tuple[Progress, ...] = ()
-    objective_trace: tuple[Progress, ...] = ()
+    objective_trace: tuple[ObjectiveProgress, ...] = ()
     lateness_trace: tuple[int | None, ...] = ()
     measures: dict[str, float] = {}
     picks: list[_Pick]
     containers: list[_Container] = []
 
     def __post_init__(self) -> None:
-        if self.reading == "described":
+        if self.reading == "described" and not is_of_open_model(self.steps):
             self.objective = self.makespan
         if self.lateness_trace and len(self.lateness_trace) != len(self.trace):
             raise ValueError("lateness_trace must have one value for each point of trace")
@@ -99,6 +107,8 @@ class ScheduleDocument(Struct, kw_only=True, forbid_unknown_fields=True):
     def stored_fields(self) -> dict[str, Any]:
         """Return the fields to store: a newer version's only where they say something."""
         unused = [] if self.reading == "printed" else [*_PRINTED_FIELDS]
+        if is_of_open_model(self.steps):
+            unused = [name for name in unused if name not in ("objective", "objective_bound")]
         unused += [name for name in _OPTIONAL_FIELDS if getattr(self, name) in (None, [], (), {})]
         return {name: value for name, value in structs.asdict(self).items() if name not in unused}
 
@@ -140,7 +150,7 @@ def encode_schedule(result: Result) -> bytes:
 
 
 def _version_needed(result: Result) -> int:
-    if result.measures:
+    if result.measures or is_of_open_model(result.steps):
         return 5
     if result.lateness_trace:
         return 4

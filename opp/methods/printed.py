@@ -7,7 +7,7 @@ from opp.methods.common.engines import ENGINES
 from opp.methods.common.options import Options
 from opp.methods.common.outcome import conclude, schedule_with
 from opp.problem.instance import Instance
-from opp.problem.result import Result, Step
+from opp.problem.result import ObjectiveProgress, Result, Step
 
 
 def solve(name: str, instance: Instance, options: Options, model: str) -> Result:
@@ -20,6 +20,5 @@ def solve(name: str, instance: Instance, options: Options, model: str) -> Result
     objective_clock.note(outcome.objective, outcome.bound)
     step = Step("printed", outcome.status, outcome.objective, round(clock.elapsed(), 4))
     result = conclude(name, instance, options, clock, outcome, outcome.solution, None, [step])
-    return replace(
-        result, objective_bound=outcome.bound, objective_trace=tuple(objective_clock.trace)
-    )
+    trace = tuple(ObjectiveProgress(*point) for point in objective_clock.trace)
+    return replace(result, objective_bound=outcome.bound, objective_trace=trace)

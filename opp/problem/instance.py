@@ -30,7 +30,7 @@ FEATURES = {
     "release": Feature("release times", lambda x: any(order.release for order in x.orders)),
     "due": Feature("due times", lambda x: any(order.due is not None for order in x.orders)),
     "stage": Feature(
-        "lines in free sequence",
+        "lines in free sequence (stage)",
         lambda x: any(line.stage is not None for order in x.orders for line in order.lines),
     ),
     "walk": Feature("walking times", lambda x: bool(x.walk)),

@@ -1,7 +1,7 @@
 """The result of a method: its schedule, status, bound and trace."""
 
 import math
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 from enum import StrEnum
 from numbers import Real
@@ -13,6 +13,8 @@ from opp.problem.schedule import Schedule
 
 # The problem of the paper's prose, which the checker enforces, or that of its equations.
 Reading = Literal["described", "printed"]
+# The name of the one step of what `opp.model` solves.
+OPEN_MODEL = "model"
 
 
 class Status(StrEnum):
@@ -32,7 +34,7 @@ class Step:
 
     name: str
     status: Status
-    objective: int | None
+    objective: int | float | None
     seconds: float
 
 
@@ -42,6 +44,14 @@ class Progress(NamedTuple):
     seconds: float
     makespan: int | None
     lower_bound: int | None
+
+
+class ObjectiveProgress(NamedTuple):
+    """A point of the trace of a model's own objective, under the names that `Progress` has."""
+
+    seconds: float
+    makespan: int | float | None
+    lower_bound: int | float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,9 +77,9 @@ class Result:
         message: Why there is no schedule.
         reading: "described", or "printed" for the paper's equations as printed.
         violations: What the checker finds in the schedule of a printed model.
-        objective_bound: A bound on a printed model's own objective.
+        objective_bound: The solver's bound on `objective`, for a printed Full model or `opp.model`.
         lateness: The total lateness, which is minimised before the makespan, or None.
-        objective_trace: The trace of a printed model's own objective.
+        objective_trace: For those, `(seconds, objective, objective_bound)` at each improvement.
         lateness_trace: With due times, the lateness at each point of `trace`, or None where that
             is unknown. The makespan may rise as the lateness falls. Empty without due times.
         measures: A method's own numbers by name, of which less is better. Each becomes a column
@@ -96,9 +106,9 @@ class Result:
     message: str = ""
     reading: Reading = "described"
     violations: tuple[str, ...] = ()
-    objective_bound: int | None = None
+    objective_bound: int | float | None = None
     lateness: int | None = None
-    objective_trace: tuple[Progress, ...] = field(default=(), repr=False)
+    objective_trace: tuple[ObjectiveProgress, ...] = field(default=(), repr=False)
     lateness_trace: tuple[int | None, ...] = field(default=(), repr=False)
     measures: Mapping[str, float] = field(default_factory=dict, hash=False)
 
@@ -115,9 +125,10 @@ class Result:
         return None if self.schedule is None else self.schedule.makespan
 
     @property
-    def objective(self) -> int | None:
-        """The value that was minimised: the makespan, or a printed model's own objective."""
-        if self.reading == "printed" and self.schedule is not None and self.steps:
+    def objective(self) -> int | float | None:
+        """The value that was minimised: the makespan, or that of a printed model or `opp.model`."""
+        has_its_own = self.reading == "printed" or is_of_open_model(self.steps)
+        if has_its_own and self.schedule is not None and self.steps:
             return self.steps[-1].objective
         return self.makespan
 
@@ -136,6 +147,11 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__()
         self.result = result
+
+
+def is_of_open_model(steps: Sequence[Step]) -> bool:
+    """Tell whether a result is from `opp.model`, whose objective and constraints may be any."""
+    return len(steps) == 1 and steps[0].name == OPEN_MODEL
 
 
 def finite_measures(measures: object) -> dict[str, float]:

@@ -73,7 +73,7 @@ def test_a_bound_after_the_limit_proves_nothing(cpo, monkeypatch, late, status, 
     """The time runs out, or not, between a first bound and the announcement of a proof."""
     from docplex.cp.model import CpoModel
 
-    accept = runner._SearchCallback.accept
+    accept = runner.SearchCallback.accept
 
     def with_a_first_bound(callback, announced):
         accept(callback, 1)
@@ -81,7 +81,7 @@ def test_a_bound_after_the_limit_proves_nothing(cpo, monkeypatch, late, status, 
             callback.search_clock = Clock(0)
         accept(callback, announced)
 
-    monkeypatch.setattr(runner._SearchCallback, "accept", with_a_first_bound)
+    monkeypatch.setattr(runner.SearchCallback, "accept", with_a_first_bound)
     model, clock = CpoModel(), Clock(60)
     model.minimize(model.integer_var(7, 9))
     outcome = runner.run(model, lambda _: "found", Options(engine=cpo, time_limit=60), clock)

@@ -23,10 +23,10 @@ _NOTHING_YET = Point(0.0, None, None, None)
 class Clock:
     """Measures wall time against a limit, and traces the incumbent and the lower bound."""
 
-    def __init__(self, limit: float) -> None:
+    def __init__(self, limit: float, elapsed: float = 0) -> None:
         self.limit = limit
         self.points: list[Point] = []
-        self._started = time.perf_counter()
+        self._started = time.perf_counter() - elapsed
         self._stopped: float | None = None
 
     @property

@@ -12,6 +12,7 @@ from opp.problem.counts import plain, require_count
 from opp.problem.errors import InputError
 from opp.problem.schedule import Schedule
 
+DEFAULT_TIME_LIMIT = 60.0
 MAX_WORKERS = 256
 NO_ENGINE = "none"
 
@@ -105,6 +106,12 @@ class Options:
         """
         if self._record is not None:
             self._record(schedule)
+
+
+def clock_of(options: Options) -> Clock:
+    """Return a clock that runs with that of an own method, or starts now outside of one."""
+    is_in_own_method = options._record is not None
+    return Clock(options.time_limit, options._clock.elapsed() if is_in_own_method else 0)
 
 
 def require_names(values: object, place: str) -> Mapping[str, Any]:

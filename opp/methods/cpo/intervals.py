@@ -20,23 +20,28 @@ from opp.problem.schedule import Schedule
 def solve_intervals(
     operations: Operations, options: Options, clock: Clock
 ) -> Outcome[list[Placement]]:
-    model = _IntervalModel(operations, operations.by_resource("picker").values())
-    if "load_bounds" not in options.without:
-        model.bound_by_load()
+    model = full_model(operations, load_bounds="load_bounds" not in options.without)
     if operations.subproblem.start is not None:
         model.start_from(operations.subproblem.start)
     return run(model.cpo, model.read, options, clock)
+
+
+def full_model(operations: Operations, load_bounds: bool = True) -> "IntervalModel":
+    model = IntervalModel(operations, operations.by_resource("picker").values())
+    if load_bounds:
+        model.bound_by_load()
+    return model
 
 
 def solve_within_buffers(
     operations: Operations, options: Options, clock: Clock
 ) -> Outcome[list[Placement]]:
     """Solve step 2 as printed, which keeps a picker's lines apart only within one buffer."""
-    model = _IntervalModel(operations, by_mode(operations))
+    model = IntervalModel(operations, by_mode(operations))
     return run(model.cpo, model.read, options, clock)
 
 
-class _IntervalModel:
+class IntervalModel:
     """One interval per line, and optional intervals only where a line has several modes.
 
     That economy keeps the paper's instances within the Community Edition's limit.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, TextIO, TypeVar
 
 from docplex.cp.model import CpoModel
@@ -30,6 +31,7 @@ _STATUSES = {
     "Feasible": Status.FEASIBLE,
     "Infeasible": Status.INFEASIBLE,
 }
+_TOLERANCES = ("OptimalityTolerance", "RelativeOptimalityTolerance")
 _TAKEN_PARAMETERS = {
     "TimeLimit": "time_limit",
     "TimeMode": "time_limit",
@@ -50,21 +52,31 @@ def require_parameters(parameters: Mapping[str, Any]) -> None:
 
 def run(model: CpoModel, read: Callable[[Any], T], options: Options, clock: Clock) -> Outcome[T]:
     """Solve `model` in what is left on `clock`; `read` turns docplex's solution into ours."""
+    callback = SearchCallback(clock, options)
+    ended, bound = search(model, options, callback), callback.bound
+    if ended.solution is None:
+        return replace(ended, bound=None if ended.status is Status.INFEASIBLE else bound)
+    objective = round(ended.solution.get_objective_value())
+    status = Status.OPTIMAL if bound == objective else Status.FEASIBLE
+    solution = read(ended.solution)
+    return replace(ended, status=status, solution=solution, objective=objective, bound=bound or 0)
+
+
+def search(model: CpoModel, options: Options, callback: "SearchCallback") -> Outcome[Any]:
+    """Return docplex's status and solution. Only `callback` has a bound that can be trusted."""
     if options.export is not None:
         parameters = _parameters(options, options.time_limit)
         options.export(model.get_cpo_string(add_source_location=False, **parameters))
     with opened_log(options.log) as log:
-        return _solve(model, read, options, clock, log)
+        return _search(model, options, callback, log)
 
 
-def _solve(
-    model: CpoModel, read: Callable[[Any], T], options: Options, clock: Clock, log: TextIO | None
-) -> Outcome[T]:
-    tolerances = ("OptimalityTolerance", "RelativeOptimalityTolerance")
-    callback = _SearchCallback(clock, exact=not any(map(options.solver_params.get, tolerances)))
+def _search(
+    model: CpoModel, options: Options, callback: "SearchCallback", log: TextIO | None
+) -> Outcome[Any]:
     solver = None
     try:
-        limit = max(clock.remaining(), 0.001)
+        limit = max(callback.clock.remaining(), 0.001)
         solver = _start(model, _parameters(options, limit), log)
         callback.search_clock = Clock(limit)
         solver.add_callback(callback)
@@ -72,7 +84,7 @@ def _solve(
         callback.accept(_bound(final, callback.exact))
     except KeyboardInterrupt:
         # docplex loses its incumbent here, but the callback has kept it.
-        return _outcome(callback.incumbent, read, callback.bound, interrupted=True)
+        return replace(_outcome(callback.incumbent), interrupted=True)
     except (CpoException, OSError) as error:
         if "Problem size limit exceeded" in str(error):
             return Outcome(Status.SIZE_LIMIT, message=_SIZE_LIMIT)
@@ -82,7 +94,7 @@ def _solve(
             solver.end()
     if final.get_stop_cause() not in (None, "SearchHasNotBeenStopped", "SearchStoppedByLimit"):
         raise SolverError(f"cpoptimizer was stopped from outside ({final.get_stop_cause()})")
-    return _outcome(final, read, callback.bound, interrupted=False)
+    return _outcome(final)
 
 
 def _start(model: CpoModel, parameters: dict[str, Any], log: TextIO | None) -> CpoSolver:
@@ -99,7 +111,7 @@ def _start(model: CpoModel, parameters: dict[str, Any], log: TextIO | None) -> C
         )
 
 
-class _SearchCallback(CpoCallback):  # type: ignore[misc]
+class SearchCallback(CpoCallback):  # type: ignore[misc]
     """Keeps the trace. Its messages also end a `cpoptimizer` whose parent was killed.
 
     When the limit ends a search, version 22.2 may announce a last, large rise of the bound that it
@@ -107,23 +119,29 @@ class _SearchCallback(CpoCallback):  # type: ignore[misc]
     so such a bound always arrives late. No late bound counts; a late schedule does, being checked.
     """
 
-    def __init__(self, clock: Clock, exact: bool) -> None:
+    def __init__(self, clock: Clock, options: Options) -> None:
         self.clock = self.search_clock = clock
-        self.exact = exact
+        self.exact = not any(map(options.solver_params.get, _TOLERANCES))
         self.incumbent: Any = None
         self.bound: int | None = None
 
     def invoke(self, solver: Any, event: str, state: Any) -> None:
         if event == "Solution":
             self.incumbent = state
-            self.clock.note(makespan=round(state.get_objective_value()))
+            self.note_solution(state)
         if event in ("Solution", "ObjBound"):
             self.accept(_bound(state, self.exact))
 
-    def accept(self, bound: int | None) -> None:
-        if bound is not None and bound >= (self.bound or 0) and self.search_clock.remaining() > 0:
-            self.bound = bound
-            self.clock.note(bound=bound)
+    def accept(self, bound: float | None) -> None:
+        if bound is not None and self.search_clock.remaining() > 0:
+            self.note_bound(bound)
+
+    def note_solution(self, state: Any) -> None:
+        self.clock.note(makespan=round(state.get_objective_value()))
+
+    def note_bound(self, bound: float) -> None:
+        self.bound = max(math.ceil(bound), self.bound or 0)
+        self.clock.note(bound=self.bound)
 
 
 def _parameters(options: Options, limit: float) -> dict[str, Any]:
@@ -147,23 +165,16 @@ def _as_word(value: Any) -> Any:
     return value
 
 
-def _bound(state: Any, exact: bool) -> int | None:
-    """Return the proved bound. Unless the solve is `exact`, "optimal" allows for a tolerance."""
-    if exact and state.get_solve_status() == "Optimal":
-        return round(float(state.get_objective_value()))
-    bounds = state.get_objective_bounds()
-    return max(0, math.ceil(bounds[0])) if bounds and math.isfinite(bounds[0]) else None
+def _bound(state: Any, exact: bool) -> float | None:
+    """Return the claimed bound. Unless the solve is `exact`, "optimal" allows for a tolerance."""
+    is_optimal = exact and state.get_solve_status() == "Optimal"
+    bounds = state.get_objective_values() if is_optimal else state.get_objective_bounds()
+    return bounds[0] if bounds and math.isfinite(bounds[0]) else None
 
 
-def _outcome(
-    state: Any, read: Callable[[Any], T], bound: int | None, interrupted: bool
-) -> Outcome[T]:
+def _outcome(state: Any) -> Outcome[Any]:
     if state is None:
-        return Outcome(Status.UNKNOWN, bound=bound, interrupted=interrupted)
+        return Outcome(Status.UNKNOWN)
     status = _STATUSES.get(state.get_solve_status(), Status.UNKNOWN)
     solver = f"CP Optimizer {state.get_process_infos().get('SolverVersion', '')}".strip()
-    if not state.is_solution():
-        return Outcome(status, bound=None if status is Status.INFEASIBLE else bound, solver=solver)
-    objective = round(state.get_objective_value())
-    status = Status.OPTIMAL if bound == objective else Status.FEASIBLE
-    return Outcome(status, read(state), objective, bound or 0, solver, interrupted=interrupted)
+    return Outcome(status, state if state.is_solution() else None, solver=solver)

@@ -20,7 +20,7 @@ from opp.problem.counts import INTEGRALITY_TOLERANCE, whole
 from opp.problem.errors import InputError, SolverError, unknown
 from opp.problem.instance import Instance
 from opp.problem.lateness import score
-from opp.problem.result import Interrupted, Result, Status, finite_measures
+from opp.problem.result import Interrupted, Result, Status, finite_measures, is_of_open_model
 from opp.problem.run_columns import RUN_COLUMNS
 from opp.problem.schedule import Schedule
 
@@ -69,7 +69,7 @@ def run_own(
     """Call the function, and build a result from what it returns and what it records.
 
     Of a returned `Result`, only the schedule, the bound, the trace, the measures and the texts
-    count. The result has yet to pass the checker.
+    count, and what `opp.model` says of its objective. The result has yet to pass the checker.
     """
     clock = Clock(options.time_limit)
     recorder = Recorder(name, instance, clock, on_record)
@@ -108,6 +108,9 @@ def run_own(
         else:
             clock.note(makespan, bound, at, lateness)
     result = conclude(name, instance, options, clock, outcome, outcome.solution, outcome.bound)
+    if isinstance(answer, Result) and is_of_open_model(answer.steps) and outcome is returned:
+        kept = ("steps", "objective_bound", "objective_trace")
+        result = replace(result, **{field: getattr(answer, field) for field in kept})
     if measures and outcome is not returned:
         cause = "it recorded a better schedule than the one that they describe"
         return replace(result, message=f"the measures of {name} are left out, as {cause}")

@@ -67,13 +67,15 @@ def contradictions(
     """
     # With due times, a bound holds only for the schedules that are no later than its own.
     has_due_times = runs["lateness"].notna().groupby(runs["instance_hash"]).transform("any")
+    # A model with further constraints may have no schedule where the instance has.
+    calls_infeasible = (runs["status"] == Status.INFEASIBLE) & ~runs["is_of_open_model"]
     claims = runs[["objective", "bound", "reading"]].assign(
         lower=lower,
         upper=upper,
         whose=whose,
         is_too_short=lambda run: run["objective"] < run["lower"],
         is_overclaimed=lambda run: (run["bound"] > run["upper"]) & ~has_due_times,
-        is_feasible=lambda run: (runs["status"] == Status.INFEASIBLE) & run["upper"].notna(),
+        is_feasible=lambda run: calls_infeasible & run["upper"].notna(),
     )
     wrong = claims[claims["is_too_short"] | claims["is_overclaimed"] | claims["is_feasible"]]
     keys, causes = [], []

@@ -58,7 +58,9 @@ def export_traces(runs: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
 def _typed(runs: pd.DataFrame) -> pd.DataFrame:
     of_the_generator = int if runs["layout"].notna().all() else "Int64"
     whole = [*_WHOLE_NUMBERS, *(m.column for m in all_measures(runs) if m.is_whole)]
-    # Another solver's table may give a mean, or a fractional bound.
+    minimised = runs["objective"].mask(runs["is_of_open_model"], runs["step1_objective"])
+    runs = runs.assign(objective=minimised)
+    # A changed model's objective may be fractional, and so may another solver's mean or bound.
     whole = [name for name in whole if not (runs[name] % 1 > 0).any()]
     types = dict.fromkeys(whole, "Int64") | dict.fromkeys(("orders", "seed"), of_the_generator)
     return runs.reset_index().astype(types)

@@ -30,6 +30,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from opp.formats.schedule_json import ScheduleDocument
+from opp.problem.result import is_of_open_model
 from opp.report.runs.measures import InstanceOutline, all_measures, measure_run
 from opp.report.runs.settings import CONFIG, UNSET, setting
 from opp.study.job.job import UNUSED_KEYS, UNUSED_SECTIONS
@@ -152,7 +153,14 @@ _COLUMNS = [
     *("status", *_RESULT_FIELDS, "cpu_seconds", "violations", "picks"),
     *(f"step{n}_{field}" for n in (1, 2) for field in ("status", "objective", "seconds")),
     *("audit", "reading", "message", "file", "folder", "peak_mb", "caveat"),
-    *("instance_hash", "method_hash", "is_control_too_large", "log_key", "layout_json"),
+    *(
+        "instance_hash",
+        "method_hash",
+        "is_control_too_large",
+        "is_of_open_model",
+        "log_key",
+        "layout_json",
+    ),
     *("cpu", "machine", "packages", "python", "commit"),
 ]
 
@@ -188,6 +196,9 @@ def _row(record: Record) -> dict[str, Any]:
         "python": origin.python,
         "commit": origin.commit or "unknown",
     }
+    row["is_of_open_model"] = is_of_open_model(result.steps)
+    if row["is_of_open_model"]:  # Runs are compared by their makespans, whatever this minimised.
+        row["objective"] = result.makespan
     if layout := config.get("layout"):
         row |= {"layout": layout["name"], "orders": config["orders"], "seed": config["seed"]}
         row["layout_json"] = sys.intern(msgspec.json.encode(layout).decode())

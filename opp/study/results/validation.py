@@ -8,7 +8,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from opp.formats.schedule_json import ScheduleDocument
-from opp.problem.result import Status
+from opp.problem.result import Status, is_of_open_model
 from opp.study.results.record import Record
 
 # Past this, a table of floats no longer holds a whole number exactly.
@@ -71,9 +71,12 @@ def fault(record: Record) -> str | None:
 def _result_fault(result: ScheduleDocument) -> str | None:
     makespan, bound = result.makespan, result.lower_bound
     numbers: list[float | None] = [makespan, bound, result.lateness, result.seconds]
-    numbers += [result.objective, result.objective_bound, *result.lateness_trace]
-    numbers += [number for step in result.steps for number in (step.objective, step.seconds)]
-    numbers += [number for point in result.trace + result.objective_trace for number in point]
+    numbers += [*result.lateness_trace, *(step.seconds for step in result.steps)]
+    numbers += [number for point in result.trace for number in point]
+    if not is_of_open_model(result.steps):  # Its objective may be any number.
+        numbers += [result.objective, result.objective_bound]
+        numbers += [step.objective for step in result.steps]
+        numbers += [number for point in result.objective_trace for number in point]
     if not _in_range(numbers):
         return "it has a negative or absurd number"
     if (makespan is not None) != (result.status in _WITH_SCHEDULE):

@@ -21,7 +21,7 @@ def used_functions(module: str, search_path: Sequence[str]) -> set[str]:
     loaded = [name for name, file in _module_files().items() if is_users_file(file)]
     code = user_code([module, *loaded], search_path)
     names = {name.removeprefix("opp.") for name in code.of_opp}
-    return {"schedule_in_order", "Decoder", "solve"} if "*" in names else names
+    return {"schedule_in_order", "Decoder", "model", "solve"} if "*" in names else names
 
 
 def libraries_beyond(known: set[str]) -> list[str]:
@@ -39,6 +39,8 @@ def preload_built_in(name: str, instance: Instance, options: Options) -> None:
 @collector_paused()
 def preload_for_own(used: set[str], instance: Instance) -> None:
     preload(used, instance, _announce)
+    if "model" in used:
+        ENGINES["cpo"].load()
     if "solve" in used:
         _load_every_solver()
 

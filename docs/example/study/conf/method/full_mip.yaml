@@ -1,0 +1,2 @@
+name: full_mip
+_target_: full_mip.solve
