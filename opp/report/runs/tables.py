@@ -153,15 +153,8 @@ _COLUMNS = [
     *("status", *_RESULT_FIELDS, "cpu_seconds", "violations", "picks"),
     *(f"step{n}_{field}" for n in (1, 2) for field in ("status", "objective", "seconds")),
     *("audit", "reading", "message", "file", "folder", "peak_mb", "caveat"),
-    *(
-        "instance_hash",
-        "method_hash",
-        "is_control_too_large",
-        "is_of_open_model",
-        "log_key",
-        "layout_json",
-    ),
-    *("cpu", "machine", "packages", "python", "commit"),
+    *("instance_hash", "method_hash", "is_control_too_large", "log_key", "layout_json"),
+    *("is_of_open_model", "cpu", "machine", "packages", "python", "commit"),
 ]
 
 
