@@ -1,4 +1,4 @@
-"""Follows "Your own method", its notebook and the example study, and fails if a step does.
+"""Follows the tutorials on own methods and models, the notebook and the example study.
 
 Run it with the Python of the environment to test, which also needs nbclient and ipykernel.
 """
@@ -40,6 +40,11 @@ def follow_study(folder: Path) -> None:
             sys.exit(f"the example study lacks schedules in {results}:\n{runs}")
 
 
+def follow_model_page(folder: Path) -> None:
+    shutil.copytree(ROOT / "docs" / "example" / "study", folder, dirs_exist_ok=True)
+    follow((ROOT / "docs" / "changing-the-model.md").read_text("utf-8"), folder, "flow")
+
+
 def follow(page: str, folder: Path, results: str) -> None:
     """Save each block that begins with a file's name, and run each of the others."""
     for language, code in BLOCK.findall(page):
@@ -60,7 +65,7 @@ def follow_notebook(folder: Path) -> None:
 
 
 os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-for check in (follow_page, follow_notebook, follow_study):
+for check in (follow_page, follow_notebook, follow_study, follow_model_page):
     with tempfile.TemporaryDirectory() as empty:
         check(Path(empty))
-print("Your own method: the page, the notebook and the example study work")
+print("Your own method: the pages, the notebook and the example study work")
