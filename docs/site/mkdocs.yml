@@ -55,6 +55,7 @@ nav:
       - docs/reproducing.md
       - docs/figure-to-schedule.md
       - docs/own-method.md
+      - docs/changing-the-model.md
       - docs/example/study/README.md
       - docs/slurm.md
       - docs/tuning.md

@@ -74,7 +74,7 @@ def _row(path: Path, result: SolverResult) -> dict[str, Any]:
         **dict.fromkeys(("method", "variant"), path.stem),
         **dict.fromkeys(("makespan", "objective"), result.makespan),
         **dict.fromkeys(("lower_bound", "bound"), result.lower_bound),
-        **dict.fromkeys(("audit", "is_control_too_large"), False),
+        **dict.fromkeys(("audit", "is_control_too_large", "is_of_open_model"), False),
         "gap": relative_gap(result.makespan, result.lower_bound),
         "seconds": result.seconds,
         "status": str(Status.OPTIMAL if is_proved else status),
