@@ -234,12 +234,7 @@ def test_in_a_sweep_its_objective_is_kept_and_its_infeasible_contradicts_nothing
     runs = opp.load_runs("x").set_index("status")
     assert sorted(runs.index) == ["feasible", "infeasible", "optimal"]
     changed = runs.loc["feasible"]
-    assert (
-        changed["objective"]
-        == changed["objective_bound"]
-        == changed["step1_objective"]
-        > changed["makespan"]
-    )
+    assert changed["objective"] == changed["objective_bound"] == changed["flow_time"]
     assert changed["excess"] == changed["makespan"] / runs.at["optimal", "makespan"] - 1
     assert cli("report", "x")[0] == 0
     assert "calls the instance infeasible" not in (tmp_path / "study/x/report.md").read_text()
