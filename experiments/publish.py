@@ -29,15 +29,15 @@ from opp.report.paper import extracts
 from opp.report.paper.measures import wide_table
 from opp.report.paper.replication import replications
 from opp.report.paper.reported import INSTANCES
-from opp.report.paper.sections import assumptions
+from opp.report.paper.sections import assumptions, repairs
 from opp.report.runs.results import Results, load_results
 from opp.report.runs.tables import STORED
 
 _RESULTS = Path("results")
 _ARCHIVE = "records.tar.xz"
 _STORE_FOLDERS = ("instances", "runs", "failed", "sweeps")
-# The assumptions come first, since the other reports quote them.
-_WITH_RECORDS = ("assumptions", "paper", "calibration", "controls")
+# The first two come first, since the other reports quote them.
+_WITH_RECORDS = ("repairs", "assumptions", "paper", "calibration", "controls")
 # Their waves are large and take a minute to solve again, so runs.csv stands in for the records.
 _WITHOUT_RECORDS = ("storage", "splitting", "floor")
 # Every clone carries the folder, so it has a budget, and its archives get the tightest packing.
@@ -86,6 +86,8 @@ def publish(results: Path, names: Sequence[str], redraw: bool = False) -> int:
             runs = load_results([Path(scratch)]) if redraw else complete(results / name)
             warnings = [words.replace(scratch, str(results / name)) for words in runs.warnings]
             runs = replace(runs, warnings=warnings)
+            if name == "repairs":
+                write_files({extracts.REPAIRS: _csv(repairs.study_runs(runs))})
             if name == "assumptions":
                 write_files(extract_files(runs, draft / "pairwise" / _ARCHIVE))
             if name == "paper":
@@ -117,7 +119,7 @@ def extract_files(study: Results, pairwise_archive: Path) -> dict[Path, str]:
         extracts.ASSUMPTIONS: assumptions.summary(scenarios),
         extracts.SECOND_SEED: runs[columns].assign(source=STORED),
     }
-    files = {path: table.to_csv(index=False, float_format="%.6g") for path, table in tables.items()}
+    files = {path: _csv(table) for path, table in tables.items()}
     return files | {extracts.ONE_MINUTE: one_minute.to_csv(float_format="%.6g")}
 
 
@@ -167,6 +169,10 @@ def complete(folder: Path) -> Results:
     return results
 
 
+def _csv(table: pd.DataFrame) -> str:
+    return str(table.to_csv(index=False, float_format="%.6g"))
+
+
 def _write_report(results: Results, out: Path, name: str) -> None:
     """Replace a report. Of any but the paper's, keep only what a git host shows."""
     for folder in ("figures", "tables"):
@@ -174,7 +180,7 @@ def _write_report(results: Results, out: Path, name: str) -> None:
     write_report(results, out, linked=False, lists_runs=name == "paper")
     spare = list(out.glob(".*"))
     if name != "paper":
-        spare += [out / "report.html", *out.glob("figures/*.pdf"), *out.glob("tables/*.tex")]
+        spare += [*out.glob("*.html"), *out.glob("figures/*.pdf"), *out.glob("tables/*.tex")]
         spare += [out / "runs.csv"] * (name in _WITH_RECORDS)
     for path in spare:
         path.unlink()

@@ -1,11 +1,14 @@
 # @package _global_
-# Adds printed_pairwise, and so solves the stored runs again.
-# It shares the folder of `paper` to reuse its runs. With a licence, add engine=cpo.
+# Solves the stored five-minute runs again: printed_tied on CP Optimizer, printed_pairwise on CP-SAT.
+# It shares the folder of `paper` to reuse its runs. It needs a licence only with engine=cpo.
 defaults:
   - paper
+  - _self_
+
+control_time_limit: null
 
 hydra:
   sweeper:
     variations:
-      - method: full,pickers,buffers,printed_full,printed_pickers,printed_buffers,auto,pairwise
+      - method: full,pickers,buffers,printed_full,printed_pickers,printed_buffers,auto,pairwise,printed_tied
       - {method: printed_pairwise, engine: cpsat}

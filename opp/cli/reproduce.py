@@ -9,7 +9,7 @@ from opp.cli.console import FAILURE, SUCCESS, say
 from opp.cli.report import publish
 from opp.cli.run import sweep
 from opp.problem.errors import InputError
-from opp.problem.wording import counted
+from opp.problem.wording import counted, listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,8 +22,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "experiment",
         nargs="?",
         default="paper",
-        help="paper (default), paper-long, assumptions, sensitivity, calibration, controls, "
-        "fast-belt, audit, scale, storage, splitting, floor or your own",
+        help="paper (default), paper-long, repairs, assumptions, sensitivity, calibration, "
+        "controls, fast-belt, audit, scale, storage, splitting, floor or your own",
     )
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="as for opp-run")
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: the experiment's own")
@@ -76,10 +76,10 @@ def _check_stored_runs(
         return [], ""
     # Among the folder's own runs, these few easy ones would pass for a sample of the model.
     apart = ResultsFolder(folder / "solved-again")
-    quick, again, differences = found.quick(), [], []
-    say(f"Solving {counted(len(quick), 'stored run')} again")
+    quick, again, differences = found.to_solve_again(runs), [], []
     jobs = [Job.of({**record.config, "control_time_limit": None}) for record in quick]
     if jobs:
+        say(f"Solving {counted(len(jobs), 'stored run')} again")
         solve_jobs(jobs, apart)
     for record, job in zip(quick, jobs, strict=True):
         if (run := apart.run(job.key)) is None:
@@ -96,15 +96,15 @@ def _check_stored_runs(
 def _say_how_long(overrides: Sequence[str]) -> None:
     from opp.methods.common.cores import available_cores
     from opp.report.paper.reported import INSTANCES, TIME_LIMIT
-    from opp.report.paper.stored import METHOD, mean_seconds
+    from opp.report.paper.stored import STORED_METHODS, mean_seconds
 
-    hours = INSTANCES * (mean_seconds() or TIME_LIMIT) / 3600
+    hours = sum(INSTANCES * (mean_seconds(name) or TIME_LIMIT) / 3600 for name in STORED_METHODS)
     asked = [value for key, _, value in (one.partition("=") for one in overrides) if key == "jobs"]
     jobs = int(asked[-1]) if asked and asked[-1].isdecimal() else available_cores()
     say(
-        f"The {INSTANCES} runs of {METHOD} at {TIME_LIMIT} s take about {hours:.1f} hours on one "
-        f"core, so {hours / max(jobs, 1):.1f} hours with {counted(jobs, 'job')} at once. After "
-        "Ctrl-C, the same command resumes."
+        f"The {INSTANCES} runs each of {listed(STORED_METHODS)} at {TIME_LIMIT} s take about "
+        f"{hours:.1f} hours on one core, so {hours / max(jobs, 1):.1f} hours with "
+        f"{counted(jobs, 'job')} at once. After Ctrl-C, the same command resumes."
     )
 
 

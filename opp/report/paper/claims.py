@@ -10,7 +10,7 @@ import pandas as pd
 
 from opp.report.paper import extracts, measures, verdicts
 from opp.report.paper.measures import INSTANCE, Samples
-from opp.report.paper.methods import MATHEURISTICS, matheuristics_for, reading_of
+from opp.report.paper.methods import MATHEURISTICS, TIED, matheuristics_for, reading_of
 from opp.report.paper.replication import Replication
 from opp.report.paper.reported import (
     GROUP_SIZE,
@@ -83,6 +83,8 @@ NESTED_IN = {
     "pickers_better_than_buffers_n": "pickers_equal_buffers_n",
     "buffers_better_than_pickers_n": "pickers_equal_buffers_n",
 }
+# The claims that rest on the Full model's own proofs and gaps, and on no matheuristic.
+ON_GAPS = (*_PROOFS_AND_GAPS, "gap_grows", "l2_hardest")
 # The segment time was fitted to the wins and the lead at each order count. The losses follow.
 _CALIBRATED = ("heuristics_better_n", "heuristics_better_pct", "full_degrades", "full_better_n")
 
@@ -118,6 +120,14 @@ def about_full_model(wide: pd.DataFrame, model: str, calibrated: bool = False) -
     ]
     targets = _CALIBRATED if calibrated and reading_of(model) == "printed" else ()
     return [replace(c, is_calibrated=NESTED_IN.get(c.id, c.id) in targets) for c in claims]
+
+
+def about_tied_model(replication: Replication) -> list[Claim]:
+    """Judge the claims on proofs and gaps with `printed_tied`, if it had the paper's time."""
+    claims = [claim for claim in about_full_model(replication.grid, TIED) if claim.id in ON_GAPS]
+    if replication.runs_of(TIED)["time_limit"].max() < TIME_LIMIT:
+        return [replace(claim, judgement=UNTESTED) for claim in claims]
+    return claims
 
 
 def about_matheuristics(replication: Replication, model: str) -> list[Claim]:
@@ -158,20 +168,28 @@ def buffers_with_another_seed(replication: Replication, model: str) -> pd.DataFr
 
 def csv_rows(replication: Replication) -> Iterator[list[object]]:
     """Yield the rows of claims.csv: the same claims in the same order, whatever the runs."""
+    grid, calibrated = replication.grid, replication.is_calibrated
+
+    def with_limit(model: str) -> str:
+        limits = replication.runs_of(model)["time_limit"]
+        return f"{model} ({limits.max():g} s)" if len(limits) else model
+
+    parts = []
     for full, pairwise in (("full", "pairwise"), ("printed_full", "printed_pairwise")):
-        reading, limits = reading_of(full), replication.runs_of(pairwise)["time_limit"]
-        with_limit = f"{pairwise} ({limits.max():g} s)" if len(limits) else pairwise
-        for against, claims in {
-            full: about_full_model(replication.grid, full, replication.is_calibrated),
-            with_limit: about_full_model(replication.grid, pairwise, replication.is_calibrated),
-            "printed" * (reading == "printed"): about_matheuristics(replication, full),
-        }.items():
-            for claim in claims:
-                verdict, difference, interval = claim.judgement
-                yield [
-                    *(claim.id, claim.text, against, claim.paper, claim.measured, verdict),
-                    *(claim.rule, replication.label, reading, *interval, difference, _note(claim)),
-                ]
+        reading = reading_of(full)
+        parts += [
+            (full, reading, about_full_model(grid, full, calibrated)),
+            (with_limit(pairwise), reading, about_full_model(grid, pairwise, calibrated)),
+            ("printed" * (reading == "printed"), reading, about_matheuristics(replication, full)),
+        ]
+    parts.append((with_limit(TIED), "printed", about_tied_model(replication)))
+    for against, reading, claims in parts:
+        for claim in claims:
+            verdict, difference, interval = claim.judgement
+            yield [
+                *(claim.id, claim.text, against, claim.paper, claim.measured, verdict),
+                *(claim.rule, replication.label, reading, *interval, difference, _note(claim)),
+            ]
 
 
 def judge_quantity(quantity: str, sample: pd.Series) -> Judgement:

@@ -1,7 +1,7 @@
 """Small tables from our other stored experiments, which every report on the paper quotes.
 
 `experiments/publish.py` writes them from the records in `results/reference`, and a test compares
-them with those records. All runs had one worker and 300 s.
+them with those records. All runs had one worker.
 """
 
 from functools import cache
@@ -11,9 +11,8 @@ import pandas as pd
 from opp.report.paper.measures import INSTANCE
 from opp.report.paper.reported import DATA
 
-ASSUMPTIONS, ONE_MINUTE, SECOND_SEED = (
-    DATA / f"{name}.csv" for name in ("assumptions", "one_minute_runs", "second_seed_runs")
-)
+ASSUMPTIONS, ONE_MINUTE = DATA / "assumptions.csv", DATA / "one_minute_runs.csv"
+SECOND_SEED, REPAIRS = DATA / "second_seed_runs.csv", DATA / "repairs_runs.csv"
 
 
 @cache
@@ -32,3 +31,9 @@ def one_minute_runs() -> pd.DataFrame:
 def second_seed_runs() -> pd.DataFrame:
     """Return the runs of Buffers with solver seed 1, on the instances of `opp reproduce paper`."""
     return pd.read_csv(SECOND_SEED)
+
+
+@cache
+def repairs_runs() -> pd.DataFrame:
+    """Return the runs of `opp reproduce repairs`."""
+    return pd.read_csv(REPAIRS)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from opp.problem.instance import Instance, Line, Order
-from opp.report.paper.methods import FULL_MODELS, MATHEURISTICS, matheuristics_for, reading_of
+from opp.report.paper.methods import FULL_MODELS, MATHEURISTICS, TIED, matheuristics_for, reading_of
 from opp.report.paper.reported import LARGE_ORDERS
 
 Samples = dict[str, pd.Series]
@@ -22,12 +22,13 @@ _MEASURES = ["objective", "bound", "proved", "seconds", "step1_seconds"]
 def wide_table(runs: pd.DataFrame) -> pd.DataFrame:
     """Pivot runs to one row per instance, and a column for each (measure, method).
 
-    The paper's four Full models and its matheuristics always have columns, if only of NaN.
+    Our Full models and the paper's matheuristics always have columns, if only of NaN.
     """
     indexed = runs.astype({"orders": int, "seed": int}).set_index([*INSTANCE, "method"])
-    methods = [*FULL_MODELS, *MATHEURISTICS, *matheuristics_for("printed_full"), *runs["method"]]
+    indexed = indexed.reindex(columns=_MEASURES)
+    methods = [*FULL_MODELS, TIED, *MATHEURISTICS, *matheuristics_for(TIED), *runs["method"]]
     columns = pd.MultiIndex.from_product([_MEASURES, dict.fromkeys(methods)])
-    return indexed[_MEASURES].astype(float).unstack("method").reindex(columns=columns)
+    return indexed.astype(float).unstack("method").reindex(columns=columns)
 
 
 def solved_by(wide: pd.DataFrame, *methods: str) -> pd.DataFrame:
@@ -63,8 +64,8 @@ def excess(wide: pd.DataFrame, method: str) -> pd.Series:
 
 
 def proven_optima(wide: pd.DataFrame, reading: str = "described") -> pd.Series:
-    """Return per instance the objective that a method of this reading proved optimal, or NaN."""
-    methods = [method for method in wide["objective"] if reading_of(method) == reading]
+    """Return per instance the optimum that an exact method of this reading proved, or NaN."""
+    methods = [m for m in wide["objective"] if reading_of(m) == reading and m != TIED]
     return wide["objective"][methods].where(wide["proved"][methods] == 1).min(axis=1)
 
 

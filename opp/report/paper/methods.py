@@ -3,24 +3,25 @@
 "As described" is the problem of the paper's prose, and "as printed" its equations taken literally.
 """
 
-# Our versions of the paper's Full model, from the closest to its own run to the furthest.
+import pandas as pd
+
+from opp.methods.catalog import METHODS
+from opp.report.runs.settings import PARAMS, setting
+
+# Our exact versions of the paper's Full model, from the closest to its own run to the furthest.
 FULL_MODELS = ("printed_pairwise", "printed_full", "full", "pairwise")
+EXACT_PRINTED = FULL_MODELS[:2]
+# A restriction of the printed Full model. It shows gaps and times, and no win counts against it.
+TIED = "printed_tied"
 MATHEURISTICS = ("pickers", "buffers")
+# The parameter that repairs each fault of the printed Full model, by being false.
+FAULTS = ["copies_block", "copies_wait"]
 
 _PRINTED = "printed_"
-_NAMES = {
-    "full": "Full model as described",
-    "pairwise": "Full model as described, paper's encoding",
-    "pickers": "Pickers as described",
-    "buffers": "Buffers as described",
-    "printed_full": "Full model as printed, optimum",
-    "printed_pickers": "Pickers as printed",
-    "printed_buffers": "Buffers as printed",
-}
 
 
 def reading_of(method: str) -> str:
-    return "printed" if method.startswith(_PRINTED) else "described"
+    return METHODS[method].reading if method in METHODS else "described"
 
 
 def base_method(method: str) -> str:
@@ -34,13 +35,24 @@ def matheuristics_for(method: str) -> list[str]:
     return [prefix + name for name in MATHEURISTICS]
 
 
+def faults_of(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return a column for each of `FAULTS`, which is false where a run has repaired it."""
+    is_exact = runs["method"].isin(EXACT_PRINTED)
+    return pd.DataFrame({x: ~(is_exact & (setting(runs, PARAMS + x) == "false")) for x in FAULTS})
+
+
+def is_repaired(runs: pd.DataFrame) -> pd.Series:
+    """Return for each run whether it has repaired a fault, and so is no longer as printed."""
+    return ~faults_of(runs).all(axis="columns")
+
+
 def display_name(method: str, time_limit: float, all_proved: bool) -> str:
     """Return the name of a method on figures and in prose."""
     if method == "printed_pairwise":
         return f"Full model as printed, stopped at {duration(time_limit)}"
     if method == "printed_full" and not all_proved:
         return "Full model as printed, best found"
-    return _NAMES.get(method, method)
+    return METHODS[method].label if method in METHODS else method
 
 
 def duration(seconds: float) -> str:

@@ -2,13 +2,25 @@
 
 import pandas as pd
 
-from opp.problem.wording import listed
+from opp.problem.wording import counted, listed
+from opp.report.paper import measures
+from opp.report.runs.tables import STORED
 
 
 def wins(leads: pd.Series) -> str:
     """Word a result of `measures.winning_leads`, such as "8 of 9, by 5%"."""
     tally = f"{leads.count():,} of {len(leads):,}"
     return f"{tally}, by {leads.mean():.0f}%" if leads.count() else tally
+
+
+def proofs_and_gap(runs: pd.DataFrame) -> str:
+    """Word what a solver reached, such as "proves 3 of 9 runs and leaves a mean gap of 5%"."""
+    size = counted(len(runs), "stored run" if (runs["source"] == STORED).all() else "run")
+    left = runs[~runs["proved"]].dropna(subset=["objective", "bound"])
+    gap = measures.lead(left["bound"], left["objective"]).mean()
+    rest = f" and leaves a mean gap of {gap:.0f}%" if len(left) else ""
+    rest += " on the rest" if len(left) and runs["proved"].any() else ""
+    return f"proves {runs['proved'].sum():,} of {size}{rest}"
 
 
 def percentages(values: pd.Series) -> str:

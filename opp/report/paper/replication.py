@@ -1,21 +1,23 @@
 """The runs of one scenario, arranged as a repeat of the paper's experiment."""
 
-from collections.abc import Iterable
+import json
+from collections import defaultdict
 from functools import cached_property
 
 import pandas as pd
 
-from opp.problem.wording import counted, listed
+from opp.methods.common.engines import ENGINES
+from opp.problem.layout import Layout
+from opp.problem.wording import listed
 from opp.report.paper import measures
 from opp.report.paper.measures import INSTANCE
-from opp.report.paper.methods import display_name, duration
-from opp.report.paper.reported import FITTED_SEGMENT_TIME, GROUP, in_paper_groups
+from opp.report.paper.methods import FAULTS, FULL_MODELS, TIED, display_name, is_repaired
+from opp.report.paper.reported import FITTED_SEGMENT_TIME, GROUP, MIN_GROUP_SHARE, in_paper_groups
 from opp.report.runs.results import Results
 from opp.report.runs.scenarios import Scenario
-from opp.report.runs.settings import setting
-from opp.report.runs.tables import STORED, method_order
+from opp.report.runs.settings import PARAMS
+from opp.report.runs.tables import method_order
 
-_SOLVERS = {"cpo": "CP Optimizer", "cpsat": "CP-SAT"}
 # Opening every instance of a large sweep would take as long as the rest of its report.
 _MEASURED_PER_GROUP = 50
 
@@ -24,14 +26,20 @@ class Replication:
     """A scenario's `runs` on generated instances: at most one per instance and method.
 
     The main scenario has the stored runs too. `wide` is the `measures.wide_table` of the runs,
-    and `grid` its rows for the paper's layouts and order counts.
+    and `grid` its rows for the paper's layouts and order counts, unless they share their draws. If
+    `printed_tied` has several time limits, `runs` has the longest, and `short_runs` the next.
     """
 
     def __init__(self, results: Results, scenario: Scenario) -> None:
         self.results, self.settings, self.label = results, scenario.settings, scenario.label
         runs = results.runs.loc[scenario.keys].dropna(subset="layout")
-        self.runs = runs.astype({"orders": int, "seed": int})
+        runs = runs.astype({"orders": int, "seed": int})
+        limits = runs["time_limit"].where(runs["method"] == TIED)
+        rank = limits.rank(method="dense", ascending=False)
+        self.runs = runs[~(rank > 1)]
+        self.short_runs = runs[rank == 2].reset_index().set_index(INSTANCE)
         self.methods: list[str] = sorted(set(runs["method"]), key=method_order)
+        self.full_models = [model for model in FULL_MODELS if model in self.methods]
         self._by_method: dict[str, pd.DataFrame] = {}
 
     @cached_property
@@ -40,13 +48,22 @@ class Replication:
 
     @cached_property
     def grid(self) -> pd.DataFrame:
-        return in_paper_groups(self.wide)
+        return in_paper_groups(self.wide) if self.has_own_draws else self.wide.iloc[:0]
+
+    @cached_property
+    def has_own_draws(self) -> bool:
+        """Whether each instance is an independent draw, as every test and interval here assumes."""
+        return bool(self.runs.groupby("draw")["instance"].nunique().le(1).all())
+
+    @cached_property
+    def layouts(self) -> list[Layout]:
+        return [Layout(**json.loads(text)) for text in self.runs["layout_json"].unique()]
 
     @cached_property
     def segment_time(self) -> int | None:
         """The minutes per segment, or None unless all runs and all segments have the same."""
-        time, *others = setting(self.runs, "layout.segment_time", "1").unique()
-        return int(time) if time.isdecimal() and not others else None
+        time, *others = {time for layout in self.layouts for time in layout.segments}
+        return None if others else time
 
     @property
     def is_calibrated(self) -> bool:
@@ -74,11 +91,24 @@ class Replication:
 
     @cached_property
     def names(self) -> dict[str, str]:
-        """The name of each method on figures and in prose."""
+        """The name of each method on figures and in prose. The report's `labels` go first."""
+        labels = self.results.options.labels
         return {
-            method: display_name(method, runs["time_limit"].max(), runs["proved"].all())
+            method: labels.get(runs["variant"].iloc[0])
+            or labels.get(method)
+            or display_name(method, runs["time_limit"].max(), runs["proved"].all())
             for method, runs in self.runs.groupby("method")
         }
+
+    @cached_property
+    def models_with_leads(self) -> list[str]:
+        """The exact Full models that met the matheuristics on about as many instances as any did.
+
+        The closest to the paper's own run comes first.
+        """
+        sizes = {model: len(measures.winning_leads(self.wide, model)) for model in self.full_models}
+        enough = max(1, MIN_GROUP_SHARE * max(sizes.values(), default=0))
+        return [model for model, size in sizes.items() if size >= enough]
 
     def runs_of(self, method: str) -> pd.DataFrame:
         """Return a method's runs, indexed like `wide`, with their `key` as a column."""
@@ -91,30 +121,31 @@ class Replication:
         """Return the `measures.winning_leads` against a Full model, in the paper's groups."""
         return measures.winning_leads(self.grid, model)
 
-    def setup(self, method: str) -> dict[str, str]:
-        """Return in words a method's `solver`, `workers`, time `limit` and `source`."""
-        runs = self.runs_of(method)
-        stored = runs["source"] == STORED
-        return {
-            "solver": _SOLVERS.get(runs["engine"].iloc[0], str(runs["engine"].iloc[0])),
-            "workers": setting(runs, "workers", "1").iloc[0],
-            "limit": duration(runs["time_limit"].max()),
-            "source": "stored" if stored.all() else "partly stored" if stored.any() else "now",
-        }
 
-    def caption_on(self, methods: Iterable[str]) -> str:
-        """Return the sentences with which a caption names the solver and source of each method."""
-        by_setup: dict[str, list[str]] = {}
-        for method in dict.fromkeys(methods):
-            setup = self.setup(method)
-            runs = "runs" if setup["source"] == "now" else f"{setup['source']} runs"
-            workers = counted(float(setup["workers"]), "worker")
-            words = f"{runs} on {setup['solver']} with {workers}"
-            by_setup.setdefault(words, []).append(f"“{self.names[method]}”")
-        return " ".join(f"{listed(names)}: {words}." for words, names in by_setup.items())
+def solver_of(runs: pd.DataFrame) -> str:
+    """Return in words the solver of some runs, such as "CP Optimizer"."""
+    return listed(ENGINES[e].label if e in ENGINES else e for e in runs["engine"].unique())
 
 
 def replications(results: Results) -> list[Replication]:
     """Return a replication for each scenario that has generated instances, the main one first."""
-    every = (Replication(results, scenario) for scenario in results.scenarios)
+    every = (Replication(results, scenario) for scenario in paper_scenarios(results))
     return [replication for replication in every if len(replication.runs)]
+
+
+def paper_scenarios(results: Results) -> list[Scenario]:
+    """Return the scenarios as the report on the paper has them.
+
+    A run with a repaired fault is no longer as printed, and is left out. The time limit of
+    `printed_tied` makes no scenario, since the figures show its short and long runs together.
+    """
+    runs = results.runs[~is_repaired(results.runs)]
+    ignored = {PARAMS + fault for fault in FAULTS}
+    others = runs[runs.index.isin(results.finished.index) & (runs["method"] != TIED)]
+    if (others.groupby("method")["time_limit"].nunique() < 2).all():
+        ignored.add("time_limit")
+    members: dict[tuple[tuple[str, str], ...], list[str]] = defaultdict(list)
+    for scenario in results.scenarios:
+        settings = tuple(item for item in scenario.settings.items() if item[0] not in ignored)
+        members[settings].extend(scenario.keys)
+    return [Scenario(dict(own), runs.index[runs.index.isin(keys)]) for own, keys in members.items()]

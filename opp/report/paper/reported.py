@@ -18,6 +18,7 @@ MIN_GROUP_SHARE = 0.8
 FITTED_SEGMENT_TIME = 22
 
 DATA = Path(__file__).parent / "data"
+_MEAN_GAP = "full_unproven_mean_gap_pct"
 
 
 @cache
@@ -42,6 +43,18 @@ def paper_wins() -> pd.DataFrame:
     return pd.DataFrame({"count": groups["heuristics_better_n"], "mean": leads.mean(axis=1)})
 
 
+def paper_gaps(groups: pd.DataFrame) -> str:
+    """Word the proofs and the mean gap in some rows of `paper_groups`: "34 of 120, 53%"."""
+    unproven = GROUP_SIZE - groups["full_optimal_n"]
+    proofs = f"{groups['full_optimal_n'].sum()} of {GROUP_SIZE * len(groups)}"
+    if not unproven.any():
+        return proofs
+    mean = (unproven * groups[_MEAN_GAP]).sum() / unproven.sum()
+    # The paper's own total is 52.76, though its groups give 52.37.
+    is_all = len(groups) == len(paper_groups())
+    return f"{proofs}, {paper_totals()[_MEAN_GAP] if is_all else mean:.0f}%"
+
+
 def paper_value(layout: str, orders: int, quantity: str) -> float | None:
     """Return a quantity of one group, or None if the paper does not give it."""
     value = paper_groups()[quantity].get((layout, orders))
@@ -55,14 +68,26 @@ def beaten_optima() -> pd.Series:
     return overlap[overlap > 0]
 
 
-def r_squared_of_time_on_size(matheuristic: str) -> float:
-    """Return R² of the paper's group mean times, regressed on its number of variables.
+def r_squared_of_times(matheuristic: str) -> tuple[float, float]:
+    """Return R² of the paper's group mean times on the number of variables, and on the orders.
 
     It has a variable per order, product, picker and buffer, and only orders and pickers vary.
     """
     groups = paper_groups().reset_index()
-    variables = groups["orders"] * groups["layout"].map(PICKER_COUNTS)
-    return float(variables.corr(groups[f"{matheuristic}_mean_s"]) ** 2)
+    seconds, orders = groups[f"{matheuristic}_mean_s"], groups["orders"]
+    variables = orders * groups["layout"].map(PICKER_COUNTS)
+    return float(variables.corr(seconds) ** 2), float(orders.corr(seconds) ** 2)
+
+
+def implied_ratios(layout: str, base: str) -> pd.Series:
+    """Return by order count the ratio of the Full model's makespans on two layouts of the paper.
+
+    Its leads imply that ratio if the matheuristics end at the same time on both. Only order counts
+    at which they win every instance are given, since a lead is a mean over the wins.
+    """
+    wins = paper_wins()
+    share = 100 - wins["mean"].where(wins["count"] == GROUP_SIZE)
+    return (share[base] / share[layout]).dropna()
 
 
 def in_paper_groups(wide: pd.DataFrame) -> pd.DataFrame:

@@ -42,9 +42,9 @@ METHODS = ("full", "pairwise", "pickers", "buffers", "auto")
 # external one is a row of another solver's table, and has no record.
 THIS_RUN, STORED, EXTERNAL = "this run", "published", "external"
 FAILED = "failed"
-PRINTED_FULL_MODELS = ("printed_full", "printed_pairwise")
 SIZES = ["order_count", "lines", "pickers", "buffers"]
 
+_PRINTED_FULL_MODELS = ("printed_full", "printed_pairwise", "printed_tied")
 _RESULT_FIELDS = ("lower_bound", "objective", "objective_bound")
 _NUMBERS = [
     *_RESULT_FIELDS,
@@ -76,7 +76,7 @@ def run_table(
     columns = [*SIZES, *(measure.column for measure in all_measures(measured))]
     runs[columns] = measured.reindex(columns=columns)
     is_printed = runs["reading"] == "printed"
-    is_solved = runs["method"].isin(PRINTED_FULL_MODELS) & (runs["step1_status"] == "optimal")
+    is_solved = runs["method"].isin(_PRINTED_FULL_MODELS) & (runs["step1_status"] == "optimal")
     # Records of version 1 hold no bound on a printed objective, but a proof gives one.
     printed_bound = np.fmax(runs["objective_bound"], runs["objective"].where(is_solved))
     runs = runs.assign(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from opp.report.paper.sections import repairs
 from opp.report.render.document import Document
 from opp.report.runs.results import Results
 from opp.report.studies import calibration, extra_locations, floor_limits, split_lines
@@ -14,6 +15,7 @@ STUDIES: tuple[Study, ...] = (
     extra_locations.report,
     split_lines.report,
     floor_limits.report,
+    repairs.report,
 )
 
 

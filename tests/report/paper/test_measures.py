@@ -28,4 +28,8 @@ def test_both_schedules_of_the_mechanism_figure_are_optimal():
 
 def test_what_follows_from_the_papers_own_numbers():
     assert reported.beaten_optima().to_dict() == {("L1", 5): 2, ("L2", 10): 1}
-    assert reported.r_squared_of_time_on_size("buffers") == pytest.approx(0.917, abs=1e-3)
+    assert reported.r_squared_of_times("buffers") == pytest.approx((0.917, 0.882), abs=1e-3)
+    assert reported.implied_ratios("L2", "L1").round(2).to_dict() == {15: 1.72, 20: 1.75}
+    groups = reported.paper_groups()
+    assert reported.paper_gaps(groups) == "34 of 120, 53%"
+    assert reported.paper_gaps(groups.loc[[("L1", 5), ("L2", 5)]]) == "11 of 20, 34%"

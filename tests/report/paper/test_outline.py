@@ -5,17 +5,23 @@ import re
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
+from matplotlib import rc_context
 from matplotlib.collections import PolyCollection
 from msgspec.structs import replace
 
 from opp.problem.result import Status
+from opp.report.figures.instance_marks import regions
+from opp.report.options import ReportOptions
 from opp.report.paper.outline import paper_report
 from opp.report.paper.recognise import is_paper_experiment
 from opp.report.render.document import Picture
+from opp.report.runs.results import load_results
+from opp.views.style import render
 from tests.support.records import (
     GRID,
     record,
     results_of,
+    stored,
     text_of,
     with_no_wins,
     with_the_papers_wins,
@@ -25,7 +31,7 @@ METHODS = [
     prefix + name
     for prefix in ("", "printed_")
     for name in ("full", "pairwise", "pickers", "buffers")
-]
+] + ["printed_tied"]
 ONE_PER_GROUP = [one for one in GRID if one[2] == 0]
 
 
@@ -35,6 +41,10 @@ def report(folder, runs):
 
 def named(document):
     return {b.name: b for b in document.blocks() if hasattr(b, "name") and b.kind == "picture"}
+
+
+def legend_of(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
 
 
 def table(document, name):
@@ -48,17 +58,21 @@ def as_the_paper(tmp_path_factory):
     return report(tmp_path_factory.mktemp("runs"), runs)
 
 
-def test_the_terminal_has_the_answer_and_then_the_findings_in_order(as_the_paper):
-    answer, *findings = as_the_paper.summary
-    assert "harder problem" in answer and [line[0] for line in findings] == list("1234")
-    assert "every picker" in findings[0] and "3 proven optima" in findings[1]
-    assert "0 of 120" in findings[2]
-    assert "85 of 120, by 47%" in findings[3] and "calibrated" in findings[3]
+def test_the_front_page_has_the_answer_and_then_figures_6_to_19_alone(as_the_paper):
+    claim, cause, caveat = as_the_paper.answer
+    assert "ours do on 85 of 120, by 47%" in claim and "calibrated" in claim
+    assert "(8) to (12)" in cause and "(13)" in cause and "0 of 120" in cause
+    assert "extracted text" in caveat and "did not ask" in caveat
+    *figures, (links,) = (section.blocks for section in as_the_paper.sections)
+    drawn = [[block.name for block in blocks if block.kind == "picture"] for blocks in figures]
+    spans = (6, 12), (12, 16), (16, 20)
+    assert drawn == [[f"fig{number:02}" for number in range(*span)] for span in spans]
+    titles = {section.title for section in as_the_paper.analysis.sections if section.blocks}
+    assert {link.section for link in links.links} <= titles
 
 
-def test_the_terms_are_defined_before_any_result(as_the_paper):
-    assert not as_the_paper.answer and not as_the_paper.opening
-    problem, conveyor, terms = as_the_paper.sections[0].blocks
+def test_the_analysis_defines_its_terms_before_any_result(as_the_paper):
+    problem, conveyor, terms = as_the_paper.analysis.sections[0].blocks
     assert {"As printed", "As described", "Gap"} <= set(dict(terms.entries))
     assert not re.search("printed|matheuristic|Full model", problem.text + conveyor.caption)
 
@@ -79,21 +93,52 @@ def test_each_numbered_figure_has_its_data(as_the_paper):
         assert data["instance"].nunique() == 30 and set(data["source"]) == {"this run"}
 
 
-def test_time_is_stacked_on_a_linear_axis_and_the_papers_two_means_stay_apart(as_the_paper):
-    steps, every_method = named(as_the_paper)["fig14"].draw().axes
-    assert (steps.get_yscale(), every_method.get_yscale()) == ("linear", "log")
-    assert {30.16, 3.09, 300} <= {y for line in every_method.lines for y in line.get_ydata()}
+def test_every_figure_has_its_data(as_the_paper):
+    assert all(
+        picture.data is not None or name == "profile"
+        for name, picture in named(as_the_paper).items()
+    )
 
 
-def test_a_negative_lead_has_a_negative_tick(as_the_paper):
-    axes = named(as_the_paper)["fig09"].draw().axes[-1]
+def test_the_times_are_those_of_the_two_matheuristics_alone(as_the_paper):
+    figure = named(as_the_paper)["fig14"].draw()
+    assert legend_of(figure) == ["Pickers as printed", "Buffers as printed"]
+    assert any("30.16 / 3.09" in text.get_text() for text in figure.axes[0].texts)
+
+
+def test_each_bar_stands_for_its_run(as_the_paper):
+    picture = named(as_the_paper)["fig09"]
+    assert sorted(region.key for region in regions(picture.draw())) == sorted(picture.data["key"])
+
+
+def test_labels_reach_the_figures(tmp_path):
+    options = ReportOptions(labels={"printed_pickers": "MH1", "printed_full": "Exact"})
+    folder = stored(tmp_path, with_the_papers_wins(grid=GRID[:2]))
+    document = paper_report(load_results([folder], options=options))
+    figure = named(document)["fig06"].draw()
+    assert "MH1" in legend_of(figure) and "Exact" in figure.axes[0].get_title()
+    assert document.names["printed_pickers"] == "MH1"
+
+
+@pytest.mark.parametrize("name", ["fig06", "fig16", "repairs"])
+def test_a_large_font_stays_within_the_figure_and_off_its_axes(as_the_paper, name):
+    with rc_context({"font.size": 20}):
+        figure = named(as_the_paper)[name].draw()
+        render(figure, "png")
+        (legend,), frame = figure.legends, figure.bbox.padded(1)
+        boxes = [part.get_tightbbox() for part in (legend, *figure.texts, *figure.axes)]
+    assert all(frame.contains(*box.min) and frame.contains(*box.max) for box in boxes)
+    assert not any(boxes[0].overlaps(axes.get_tightbbox()) for axes in figure.axes)
+
+
+def test_a_negative_lead_has_a_negative_tick(tmp_path):
+    (axes,) = named(report(tmp_path, with_no_wins(grid=GRID[:1])))["fig06"].draw().axes
     assert axes.get_ylim()[0] <= min(axes.get_yticks()) <= -25
 
 
 def test_a_full_model_that_is_never_better_still_has_its_figure(tmp_path):
     runs = with_the_papers_wins(grid=[("L2", 5, 0)])
-    (legend,) = named(report(tmp_path, runs))["fig10"].draw().legends
-    assert [text.get_text() for text in legend.get_texts()] == ["no lead"]
+    assert legend_of(named(report(tmp_path, runs))["fig10"].draw()) == ["not better"]
 
 
 def test_the_audit_has_one_scale(as_the_paper):
@@ -119,9 +164,69 @@ def test_the_gap_figures_draw_each_unproven_run_and_no_panel_of_zeros(tmp_path):
     bars = next(one for one in axes.collections if isinstance(one, PolyCollection))
     heights = [path.vertices[:, 1].max() for path in bars.get_paths()]
     assert heights == pytest.approx([5 * seed for seed in range(1, 9)])
-    assert "no schedule" in [text.get_text() for text in figure.legends[0].get_texts()]
+    assert "no schedule" in legend_of(figure)
     # A part of the grid is set against that part of the paper, and is not judged.
-    assert "paper: 10 of 10, by 53%" in document.summary[4] and "too few" in document.summary[4]
+    assert "10 of 10, by 53%" in document.answer[0] and "too few" in document.answer[0]
+
+
+def tied(one, objective, bound, limit):
+    return record(*one, "printed_tied", objective, bound, time_limit=limit)
+
+
+@pytest.mark.parametrize("seeds", [0, 3, 10])
+def test_the_gap_figures_say_how_many_five_minute_runs_there_are(tmp_path, seeds):
+    runs = [*with_no_wins("printed_"), *(tied(one, 1000, 500, 1) for one in GRID)]
+    runs += [tied(one, 1000, 750, 300) for one in GRID if one[2] < seeds]
+    document = report(tmp_path, runs)
+    assert "scenario" not in " ".join(document.answer)
+    words, figure = document.sections[2].blocks[0].text, named(document)["fig18"]
+    by_limit = figure.data.groupby("time_limit")["value"].agg(["size", "mean"])
+    claims = document.files["claims.csv"].set_index("id")
+    claims = claims[claims["against"].str.startswith("printed_tied")]
+    assert "heuristics_better_n" not in claims.index
+    if not seeds:
+        assert "120 runs of 1 s" in words and "none here with the paper's 5 min" in words
+        assert by_limit.to_numpy().tolist() == [[30, 50]]
+        assert set(claims["verdict"]) == {"not testable on these runs"}
+        return
+    assert (
+        f"{12 * seeds} runs of 5 min" in words and f"0 of {12 * seeds} runs" in document.answer[2]
+    )
+    assert ("Given 1 s" in document.answer[2]) == (seeds == 3)
+    assert ("the other 84 of the 120" in words) == (seeds == 3)
+    assert by_limit.to_numpy().tolist() == [[30, 50], [3 * seeds, 25]]
+    assert {"after 5 min, solved now", "after 1 s, solved now"} <= set(legend_of(figure.draw()))
+    assert claims.loc["full_unproven_mean_gap_pct", "verdict"] == "not reproduced"
+
+
+def test_a_proof_with_the_copies_tied_is_no_optimum_and_no_win(tmp_path):
+    first, second = GRID[:2]
+    runs = [
+        *with_no_wins("printed_", GRID[:2]),
+        tied(first, 800, 800, 1),
+        tied(second, 1200, 1200, 1),
+    ]
+    document = report(tmp_path, runs)
+    figure = named(document)["fig16"]
+    assert figure.data["proved_tied_only"].tolist() == [False, True]
+    assert {"proved optimal", "proved only with copies tied"} <= set(legend_of(figure.draw()))
+    assert "ours do on 0 of 2" in document.answer[0]
+    assert "printed_tied" not in set(named(document)["lead"].data["against"])
+    assert "tied" not in text_of(
+        [b for b in document.blocks() if getattr(b, "name", "") == "tests"]
+    )
+
+
+def test_instances_with_common_orders_enter_no_verdict(tmp_path):
+    document = report(tmp_path, with_the_papers_wins(generator={"common_orders": True}))
+    assert set(document.files["claims.csv"]["verdict"]) == {"not testable on these runs"}
+    assert "fig06" in named(document) and "share their orders" in text_of(document.blocks())
+
+
+def test_the_control_is_not_judged_on_gaps(as_the_paper):
+    control = {row[0]: row[-1] for row in table(as_the_paper, "claims-models")}
+    assert control["Where it is unproven, its mean gap"] == "–"
+    assert control["Both matheuristics beat the Full model"] == "partly"
 
 
 @pytest.mark.parametrize(
@@ -140,12 +245,13 @@ def test_only_the_papers_methods_make_a_report_on_the_paper(tmp_path, methods, o
 
 
 def test_the_opposite_runs_get_the_opposite_explanation(as_the_paper, tmp_path):
-    assert [row[-1] for row in table(as_the_paper, "explanations")] == ["no", "no", "no", "yes"]
+    assert [row[-1] for row in table(as_the_paper, "explanations")] == ["no"] * 4 + ["yes"]
     runs = [*with_the_papers_wins("", ONE_PER_GROUP), *with_no_wins("printed_", ONE_PER_GROUP)]
     runs += [record(*one, "pairwise", 2000, 900) for one in ONE_PER_GROUP]
     document = report(tmp_path, runs)
-    assert [row[-1] for row in table(document, "explanations")] == ["yes", "no", "yes", "yes", "no"]
-    assert "0 of 12" in document.summary[4] and "calibrated" not in document.summary[4]
+    _, *verdicts = (row[-1] for row in table(document, "explanations"))
+    assert verdicts == ["yes", "no", "yes", "yes", "no"]
+    assert "ours do on 0 of 12" in document.answer[0] and "calibrated" not in document.answer[0]
 
 
 def test_wins_by_a_rejected_schedule_are_counted_and_tried_with_valid_ones(tmp_path):
@@ -179,7 +285,8 @@ def test_a_study_of_assumptions_shows_every_variant_and_counts_against_the_bound
     assert variants["assumption"].tolist() == ["baseline", "segment time", "slow return"]
     assert variants["wins"].tolist() == [1, 0, 1]
     assert variants["lead"].dropna().tolist() == [50, 20]
-    assert "2 of 3 variants" in document.summary[0] and "same lap" in document.summary[1]
+    assert "2 of 3 variants" in document.answer[0] and "same lap" in document.answer[1]
+    assert "assumptions" in document.title
     assert all(named(document)[name].draw().axes for name in ("assumptions", "segment-time"))
 
 
@@ -187,9 +294,9 @@ def test_the_terminal_names_its_scenario_if_there_are_others(as_the_paper, tmp_p
     runs = [
         run for time in (1, 5) for run in with_no_wins("", GRID[:1], ring={"segment_time": time})
     ]
-    last_line = report(tmp_path, runs).summary[-1]
+    last_line = report(tmp_path, runs).answer[-1]
     assert "layout.segment_time=1" in last_line and "1 other" in last_line
-    assert "scenario" not in " ".join(as_the_paper.summary)
+    assert "scenario" not in " ".join(as_the_paper.answer)
 
 
 def test_a_few_runs_in_the_papers_encoding_are_not_scaled_up_to_ten(tmp_path):
@@ -219,12 +326,12 @@ def test_any_runs_give_whole_sentences_and_figures(tmp_path_factory, makespans, 
         record(*one, method, found, bound, ring={"segment_time": time})
         for (one, time), methods in makespans.items()
         for method, found in methods.items()
-        for bound in [50 if method.endswith(("full", "pairwise")) else None]
+        for bound in [50 if method.endswith(("full", "pairwise", "tied")) else None]
     ]
     document = report(tmp_path_factory.mktemp("runs"), runs)
     others = [block for block in document.blocks() if not isinstance(block, Picture)]
     captions = [picture.caption for picture in named(document).values()]
-    words = " ".join([*document.summary, *captions, text_of(others)])
+    words = " ".join([*document.answer, *captions, text_of(others)])
     assert not re.search(r"\b(nan|inf|None)\b", words)
     for picture in list(named(document).values())[first_drawn::4]:
         assert picture.draw().axes

@@ -18,6 +18,7 @@ from opp.study.sweep.configs import compose_job
 from opp.study.sweep.execute import solve_jobs
 
 SMALL = ["layout=L1", "orders=5", "layout.segment_time=22", "engine=cpsat"]
+EXACT, TIED = "printed_pairwise", "printed_tied"
 METHODS = ("printed_full", "printed_pickers", "printed_buffers")
 
 
@@ -34,15 +35,26 @@ def own(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def pristine(tmp_path_factory):
-    return solved(tmp_path_factory.mktemp("published"), [stored.METHOD])
+    return solved(tmp_path_factory.mktemp("published"), [EXACT])
+
+
+@pytest.fixture(scope="module")
+def pristine_tied(tmp_path_factory):
+    return solved(tmp_path_factory.mktemp("published"), [TIED], [0], ["engine=cpo"])
 
 
 @pytest.fixture
 def second(pristine, tmp_path, monkeypatch):
     """The file of I2, in a copy of two stored runs that the report then reads."""
-    folder = shutil.copytree(pristine, tmp_path / "printed_pairwise")
-    monkeypatch.setattr(stored, "FOLDER", folder)
+    folder = shutil.copytree(pristine, tmp_path / "published" / EXACT)
+    monkeypatch.setattr(stored, "ROOT", folder.parent)
     return next(folder.glob("runs/I2-*"))
+
+
+@pytest.fixture
+def tied(second, pristine_tied):
+    """The file of I1, which is the only stored run with the copies tied."""
+    return next(shutil.copytree(pristine_tied, stored.ROOT / TIED).glob("runs/I1-*"))
 
 
 def rewrite(path, change):
@@ -61,12 +73,13 @@ def test_the_figures_and_their_data_say_which_runs_are_stored(own, second):
     document = paper_report(load_results([own]))
     assert not document.warnings
     pictures = {block.name: block for block in document.blocks() if isinstance(block, Picture)}
-    for name in ("gaps", "runtimes", "fig06", "fig10", "fig12", "fig16", "progress"):
+    for name in ("gaps", "runtimes", "fig06", "fig10", "fig16", "progress"):
         data = pictures[name].data
         assert {"instance", "method", "value", "source"} <= set(data)
-        is_control = data.get("against", data["method"]) == stored.METHOD
+        is_control = data.get("against", data["method"]) == EXACT
         assert is_control.any() and (is_control == (data["source"] == "published")).all()
-        assert "stored runs" in pictures[name].caption
+    (models,) = (block for block in document.blocks() if getattr(block, "name", "") == "models")
+    assert {row[1] for row in models.rows if "stored" in row} == {EXACT}
     progress = pictures["progress"].data
     assert (progress[progress["seconds"] == 300][["value", "bound"]] == 1).all(axis=None)
     assert len(document.files["published.csv"]) == 2
@@ -116,10 +129,46 @@ def test_the_table_of_all_runs_has_the_stored_ones(own, second):
 
 
 def test_an_own_run_takes_the_place_of_a_stored_one(own, second, tmp_path):
-    more = solved(tmp_path / "more", [stored.METHOD], seeds=[0])
+    more = solved(tmp_path / "more", [EXACT], seeds=[0])
     assert joined(own, more)[0] == ["I2"]
-    results, _ = stored.with_stored_runs(load_results([own, more]))
-    assert replications(results)[0].setup(stored.METHOD)["source"] == "partly stored"
+
+
+def test_a_set_may_lack_whole_seeds_but_not_one_run_of_a_seed(own, tied, tmp_path):
+    assert joined(own) == (["I1", "I1", "I2"], [])
+    larger = solved(tmp_path / "larger", ["printed_full"], [0], ["layout=L3"])
+    assert any(TIED in words and "missing: I81" in words for words in joined(own, larger)[1])
+
+
+def test_a_short_run_with_the_copies_tied_is_drawn_beside_the_stored_one(own, tied, tmp_path):
+    short = solved(tmp_path / "short", [TIED], overrides=["time_limit=20"])
+    document = paper_report(load_results([own, short]))
+    (figure,) = (block for block in document.blocks() if getattr(block, "name", "") == "fig16")
+    assert figure.data[["instance", "source", "time_limit"]].to_numpy().tolist() == [
+        ["I1", "published", 300],
+        ["I1", "this run", 20],
+        ["I2", "this run", 20],
+    ]
+    assert not document.warnings and "Only 1 of the 2 instances" in document.answer[2]
+
+
+def test_a_tied_bound_may_exceed_the_printed_optimum_but_no_tied_schedule(own, tied, tmp_path):
+    def later(record):
+        record["result"]["objective"] += 5
+        record["result"]["objective_bound"] += 5
+
+    rewrite(tied, later)
+    assert joined(own)[1] == []
+    (warning,) = joined(own, solved(tmp_path / "short", [TIED], [0], ["time_limit=20"]))[1]
+    assert f"I1: the stored run of {TIED} is wrong" in warning
+
+
+def test_a_repaired_run_is_not_taken_for_the_printed_model(second, tmp_path):
+    folder = solved(tmp_path, ["printed_full"], [1], ["method.params.copies_wait=false"])
+    solved(folder, [*METHODS, "pairwise"], [1])
+    document = paper_report(load_results([folder]))
+    (warning,) = document.warnings
+    assert "1 run with a repaired fault" in warning and len(document.files["published.csv"]) == 1
+    assert "scenario" not in " ".join(document.answer)
 
 
 def test_a_reproduction_solves_the_quick_ones_again_and_fails_on_another_optimum(
@@ -142,15 +191,15 @@ def test_a_reproduction_solves_the_quick_ones_again_and_fails_on_another_optimum
     assert status == 1 and "error: I2: the stored run" in errors
 
 
-def test_the_long_reproduction_says_first_how_long_it_takes(second, cli, monkeypatch):
+def test_the_long_reproduction_says_first_how_long_it_takes(second, tied, cli, monkeypatch):
     def stop(_):
         raise KeyboardInterrupt
 
-    for path in second.parent.iterdir():
+    for path in (tied, *second.parent.iterdir()):
         rewrite(path, lambda record: record["result"].update(seconds=240))
     monkeypatch.setattr("opp.cli.reproduce.sweep", stop)
     _, _, errors = cli("reproduce", "paper-long", "jobs=4")
-    assert "8.0 hours on one core, so 2.0 hours with 4 jobs" in errors
+    assert "16.0 hours on one core, so 4.0 hours with 4 jobs" in errors
 
 
 def test_a_large_sweep_opens_only_some_instances_and_says_so(own, monkeypatch):

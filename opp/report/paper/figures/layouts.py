@@ -4,21 +4,29 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from opp.problem.layout import Layout
 from opp.report.figures.panels import bars, fixed_figure
-from opp.views.style import GREY, WIDTH, shortened, styled
+from opp.views.style import GREY, WIDTH, scaled, shortened, styled
 
 _PICKER_ROW, _RETURN_ROW = 1.25, -0.75
 _INK, _ORDER = "#333333", "#B3261E"
-_NOTE: dict[str, Any] = {"ha": "center", "va": "top", "size": 6.5, "color": GREY}
-_EXAMPLE = Layout(
+_NOTE: dict[str, Any] = {"ha": "center", "va": "top", "color": GREY}
+EXAMPLE = Layout(
     name="example",
     buffers=[f"B{number}" for number in range(1, 7)],
     pickers={"P1": ["B1", "B2"], "P2": ["B3"], "P3": ["B6"], "P4": ["B4", "B5"]},
 )
+
+
+def layout_table(layout: Layout) -> pd.DataFrame:
+    """Return a row for each picker's buffer, with the ride there from the depot."""
+    rides = layout.depot_travel()
+    rows = [(picker, at, rides[at]) for picker, served in layout.pickers.items() for at in served]
+    return pd.DataFrame(rows, columns=["picker", "buffer", "depot_travel"])
 
 
 @styled
@@ -28,24 +36,30 @@ def draw_layout(layout: Layout, numbers: Mapping[str, str]) -> Figure:
     counts = f"{len(layout.pickers)} pickers, {len(layout.buffers)} buffers"
     axes.set_title(f"Layout {shortened(layout.name)}: {counts}; travel times assumed", y=1)
     for x, time in enumerate(layout.segments[:-1]):
-        axes.text(x + 0.5, -0.12, f"{time} min", **_NOTE)
+        axes.text(x + 0.5, -0.12, f"{time} min", size=scaled(6.5), **_NOTE)
     back = f"back to the start for another lap: {layout.segments[-1]} min (assumed)"
-    axes.text((len(layout.buffers) + 1) / 2, _RETURN_ROW - 0.08, back, **_NOTE)
+    axes.text((len(layout.buffers) + 1) / 2, _RETURN_ROW - 0.08, back, size=scaled(6.5), **_NOTE)
     return figure
 
 
 @styled
 def draw_conveyor() -> Figure:
     """Draw the problem: the ring, its pickers, and the three stops of one order's container."""
-    figure, axes = _draw_ring(_EXAMPLE, {})
+    figure, axes = _draw_ring(EXAMPLE, {})
     axes.set_title("An order's container stops once per line, and the belt runs only one way", y=1)
     side: dict[str, Any] = {"ha": "center", "va": "center", "color": GREY}
     axes.text(0.75, _PICKER_ROW, "Pickers", **side)
     axes.text(0.72, 0.47, "Buffers", **side)
-    axes.text(0.5, -0.36, "a segment", **_NOTE)
+    axes.text(0.5, -0.36, "a segment", size=scaled(6.5), **_NOTE)
     for x, words in ((2, "line 1"), (5, "line 2"), (3, "line 3, a lap later")):
         axes.text(x, -0.37, words, ha="center", va="top", color=_ORDER, weight="bold")
-    axes.text(3.5, _RETURN_ROW - 0.08, "return: the only way back to an earlier buffer", **_NOTE)
+    axes.text(
+        3.5,
+        _RETURN_ROW - 0.08,
+        "return: the only way back to an earlier buffer",
+        size=scaled(6.5),
+        **_NOTE,
+    )
     return figure
 
 

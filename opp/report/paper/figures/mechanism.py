@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
@@ -56,6 +57,16 @@ def example_schedule(printed: bool) -> Schedule:
     schedule = Schedule(tuple(picks))
     assert not check(EXAMPLE, schedule)
     return schedule
+
+
+def example_table() -> pd.DataFrame:
+    """Return the picks of both schedules."""
+    rows = [
+        (reading, pick.order, pick.line, pick.picker, pick.start, pick.end)
+        for reading in ("described", "printed")
+        for pick in example_schedule(reading == "printed").picks
+    ]
+    return pd.DataFrame(rows, columns=["reading", "order", "line", "picker", "start", "end"])
 
 
 @styled

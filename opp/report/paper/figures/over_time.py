@@ -13,7 +13,7 @@ from opp.problem.wording import counted
 from opp.report.figures.marks import LIMIT_LINE, PAPER_LINE, mark
 from opp.report.figures.panels import fixed_figure, plain_log_ticks
 from opp.report.paper.reported import INSTANCES, paper_totals
-from opp.views.style import GREY, colour_of, styled
+from opp.views.style import GREY, colour_of, scaled, shortened, styled
 
 EARLIEST = 0.001
 
@@ -57,7 +57,8 @@ def draw_proofs(runs: pd.DataFrame, names: Mapping[str, str]) -> Figure:
         times = np.sort(own["seconds"][own["proved"]].clip(EARLIEST, limit))
         counts = [0, *range(1, len(times) + 1), len(times)]
         style = {**mark(method), "linestyle": "-", "markevery": [len(times)]}
-        axes.step([EARLIEST, *times, limit], counts, where="post", label=names[method], **style)
+        label = shortened(names[method], 50)
+        axes.step([EARLIEST, *times, limit], counts, where="post", label=label, **style)
     size = runs["instance"].nunique()
     axes.set(ylim=(0, 1.05 * size), ylabel=f"Instances (of {size})", xlabel="Time (s), log scale")
     axes.set_title("Instances proved optimal over time")
@@ -67,15 +68,13 @@ def draw_proofs(runs: pd.DataFrame, names: Mapping[str, str]) -> Figure:
 
 @styled
 def draw_convergence(data: pd.DataFrame, names: Mapping[str, str]) -> Figure:
-    """Draw each method's mean incumbent and bound, from when all of its runs have one."""
+    """Draw each method's mean incumbent (`value`) and `bound`, in percent above the optimum."""
     figure = fixed_figure(3.6)
     panels = _panels(figure, 1, 2, top=0.92, bottom=0.35)
     for axes, column, title in zip(panels, ("value", "bound"), ("Incumbent", "Bound"), strict=True):
         for method, rows in data.groupby("method", sort=False):
-            by_time = rows.groupby("seconds")[column]
-            means = (100 * (by_time.mean() - 1)).where(by_time.count() == by_time.size())
             style: dict[str, Any] = mark(method) | {"linestyle": "-", "markevery": 12}
-            axes.plot(means, label=names[method], **style)
+            axes.plot(rows["seconds"], rows[column], label=shortened(names[method], 50), **style)
         axes.set(title=title, xlabel="Time (s), log scale")
         _log_time(axes, EARLIEST, data["seconds"].max())
     panels[0].set_ylabel("Mean distance from the optimum (%)")
@@ -101,10 +100,11 @@ def draw_progress(data: pd.DataFrame, names: Mapping[str, str]) -> Figure:
             axes.fill_between(low.index, low, high, step="post", color=colour, alpha=0.15, lw=0)
         axes.axhline(1, color=GREY, linewidth=0.7)
         axes.set(ylim=(0, top), xlabel="Time (s), log scale")
-        axes.set_title(f"{orders} orders, {counted(rows['instance'].nunique(), 'run')}", size=8.5)
+        size = counted(rows["instance"].nunique(), "run")
+        axes.set_title(f"{orders} orders, {size}", size=scaled(8.5))
         _log_time(axes, rows["seconds"].min(), rows["seconds"].max())
     panels[0].set_ylabel("Multiple of the optimum as printed")
-    figure.suptitle(f"Incumbent and bound over time: {names[method]}", y=0.97)
+    figure.suptitle(f"Incumbent and bound over time: {shortened(names[method], 60)}", y=0.97)
     band = Patch(color=colour, alpha=0.15, linewidth=0, label="middle half of the runs")
     return _with_legend(figure, panels[0], 4, band)
 

@@ -7,12 +7,17 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from opp.report.figures.instance_marks import mark_instances
 from opp.report.figures.marks import PAPER_LINE, mark
 from opp.report.figures.panels import add_legend, fixed_figure
 from opp.report.paper.methods import reading_of
-from opp.views.style import GREY, WIDTH, shortened, styled
+from opp.report.render.document import number
+from opp.views.style import GREY, WIDTH, colour_of, scaled, shortened, styled
 
 _PANELS = {"share": "Both matheuristics win (% of instances)", "lead": "Their mean lead there (%)"}
+_BACKING = {"facecolor": "white", "linewidth": 0, "pad": 1}
+# For each reading of the matheuristics: whose colour it has, its columns' prefix, and its offset.
+_READINGS = (("printed_pickers", "", -0.2), ("pickers", "described_", 0.2))
 
 
 @styled
@@ -33,13 +38,42 @@ def draw_assumptions(table: pd.DataFrame) -> Figure:
         axes.plot(ours, rows, **mark("printed_full"), label="against the Full model as printed")
         axes.axvline(theirs, **PAPER_LINE, label=paper)
         for row, value in ours.reset_index(drop=True).dropna().items():
-            axes.text(1.2 * top, row, f"{value:.0f}", ha="right", va="center", size=7.5)
+            axes.text(1.2 * top, row, f"{value:.0f}", ha="right", va="center", size=scaled(7.5))
         axes.hlines(edges, 0, 1.2 * top, color="#bbbbbb", linewidth=0.6)
         axes.set(xlim=(0, 1.2 * top), xticks=np.linspace(0, top, 5), title=title)
         axes.set(ylim=(len(table) - 0.5, -0.5), yticks=[])
-    panels[0].set_yticks(rows, [shortened(name, 44) for name in table["variant"]], size=7.5)
+    names = [shortened(name, 44) for name in table["variant"]]
+    panels[0].set_yticks(rows, names, size=scaled(7.5))
     panels[0].grid(False, axis="y")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="lower center", ncols=2)
+    return figure
+
+
+@styled
+def draw_repairs(table: pd.DataFrame) -> Figure:
+    """Draw the wins and the lead against the Full model under each repair, beside the paper's."""
+    height = 1.05 + 0.36 * len(table)
+    figure, rows = fixed_figure(height), np.arange(len(table))
+    box = {"left": 0.2, "right": 0.985, "top": 1 - 0.3 / height, "bottom": 0.6 / height}
+    panels = figure.subplots(1, 2, gridspec_kw=box | {"wspace": 0.1})
+    size = table["instances"].max()
+    titles = f"Both matheuristics win (of {size} instances)", "Their mean lead there (%)"
+    for axes, column, top, title in zip(panels, ("wins", "lead"), (size, 100), titles, strict=True):
+        for method, prefix, shift in _READINGS:
+            if table[f"{prefix}wins"].count():
+                values, label = table[prefix + column], f"matheuristics as {reading_of(method)}"
+                style = {"color": colour_of(method), "label": label}
+                shown = axes.barh(rows + shift, values.fillna(0), 0.38, **style)
+                texts = [number(value, ".0f") for value in values]
+                axes.bar_label(shown, texts, padding=scaled(3), size=scaled(7.5), bbox=_BACKING)
+        if "paper_share" in table:
+            theirs = size * table["paper_share"] / 100 if column == "wins" else table["paper_lead"]
+            axes.axvline(theirs.iloc[0], **PAPER_LINE, label="the paper", zorder=0.9)
+        axes.set(xlim=(0, 1.08 * top), ylim=(len(table) - 0.5, -0.5), yticks=[], title=title)
+    names = [name.replace(", ", ",\n", 1) for name in table["model"]]
+    panels[0].set_yticks(rows, names, size=scaled(7.5))
+    panels[0].grid(False, axis="y")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="lower center", ncols=3)
     return figure
 
 
@@ -80,7 +114,7 @@ def draw_scenarios(means: pd.DataFrame, names: Mapping[str, str]) -> Figure:
 
 @styled
 def draw_audit(runs: pd.DataFrame, names: Mapping[str, str]) -> Figure:
-    """Draw each printed model's `distance` from the optimum as described, all on one scale."""
+    """Draw each printed model's `value`, in percent above the optimum as described."""
     methods, layouts = runs.groupby("method", sort=False), sorted(set(runs["layout"]))
     figure = fixed_figure(3.2)
     box = {"left": 0.095, "right": 0.99, "top": 0.87, "bottom": 0.17, "wspace": 0.1}
@@ -90,10 +124,12 @@ def draw_audit(runs: pd.DataFrame, names: Mapping[str, str]) -> Figure:
         spread = (within.cumcount() + 0.5) / within["layout"].transform("size") - 0.5
         x, valid = own["layout"].map(layouts.index) + 0.7 * spread, own["violations"] == 0
         axes.axhline(0, color=GREY, linewidth=0.6)
-        axes.plot(x[valid], own["distance"][valid], **mark(method), markersize=2.5)
-        axes.plot(x[~valid], own["distance"][~valid], **mark(method) | {"marker": "x"})
+        axes.plot(x[valid], own["value"][valid], **mark(method), markersize=2.5)
+        axes.plot(x[~valid], own["value"][~valid], **mark(method) | {"marker": "x"})
+        notes = [f"{value:+.1f}% ({names[method]})" for value in own["value"]]
+        mark_instances(axes, own["key"], x, own["value"], notes)
         axes.set_xticks(range(len(layouts)), map(shortened, layouts))
-        axes.set_title(textwrap.fill(names[method], 23), size=8.5)
+        axes.set_title(textwrap.fill(names[method], 22, max_lines=2), size=scaled(7.5))
         axes.grid(False, axis="x")
     (rejected,) = panels[0].plot([], [], "x", color=GREY)
     panels[0].set_ylabel("Above the optimum as described (%)")

@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from opp.report.figures.groups import GROUP, group_panels
 from opp.report.figures.panels import bars
 from opp.report.paper.reported import GROUP_SIZE, paper_wins
-from opp.views.style import colour_of, scaled, styled
+from opp.views.style import colour_of, scaled, shortened, styled
 
 _PAPER_BAR = "#999999"
 
@@ -26,9 +26,8 @@ def draw_headline(data: pd.DataFrame, names: Mapping[str, str], calibrated: bool
     figure, (often, far), x = group_panels(data, 2, 4.5)
     sources = [("The paper", _PAPER_BAR, paper_wins().assign(size=GROUP_SIZE))]
     for against, rows in data.groupby("against", sort=False):
-        sources.append(
-            (f"Ours, against: {names[against]}", colour_of(against), rows.set_index(GROUP))
-        )
+        label = f"Ours, against: {shortened(names[against], 45)}"
+        sources.append((label, colour_of(against), rows.set_index(GROUP)))
     width = 0.81 / len(sources)
     for position, (_, fill, table) in enumerate(sources):
         centres, table = x.to_numpy() - 0.405 + width * (position + 0.5), table.reindex(x.index)

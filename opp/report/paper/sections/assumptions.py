@@ -1,6 +1,5 @@
 """How the paper's headline changes with the assumptions that the runs vary."""
 
-import json
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -96,26 +95,26 @@ def picture(variants: pd.DataFrame, remark: str = "") -> Picture:
 def section(
     scenarios: Sequence[Replication], variants: pd.DataFrame, claims: pd.DataFrame
 ) -> Section:
-    """Return the section for a folder with several scenarios. `claims` is claims.csv."""
+    """Return the figures and tables of a folder with several scenarios. `claims` is claims.csv."""
     if len(scenarios) < 2:
         return Section("Assumptions", [])
     names = {one.label: _variant(one, scenarios[0])[1] for one in scenarios}
     scope = (
         f"The runs form {len(scenarios)} scenarios, which are never averaged together, and none "
-        "changes a default. The other sections are about the baseline. claims.csv has the verdicts "
-        "of every scenario, and opp report --where KEY=VALUE makes another the baseline."
+        "changes a default. The rest of the report is about the baseline. claims.csv has the "
+        "verdicts of every scenario, and opp report --where KEY=VALUE makes another the baseline."
     )
     blocks: list[Block] = []
     if len(variants) > 1:
-        blocks.append(Text(" ".join(sentences(variants))))
         if variants["wins"].count():
             blocks.append(picture(variants))
         blocks.append(_table(variants))
         if len(scan := variants.dropna(subset="segment_time")) > 1:
             caption = "The wins and the lead against the segment time, under both readings."
-            blocks.append(Picture("segment-time", caption, partial(draw_segment_times, scan)))
+            draw = partial(draw_segment_times, scan)
+            blocks.append(Picture("segment-time", caption, draw, scan))
     blocks += [Text(scope), *_quality(scenarios, names), *_changed_verdicts(claims, names)]
-    return Section("How the result depends on our assumptions", blocks)
+    return Section("Every scenario of these runs", blocks)
 
 
 def _result(row: pd.Series) -> str:
@@ -130,7 +129,7 @@ def _variant(one: Replication, baseline: Replication) -> tuple[str, str]:
     if one is baseline:
         name = "Baseline, calibrated" if one.is_calibrated else "Baseline"
         return _BASELINE, f"{name}: {_belt(one)[1].replace(' per segment', '')}"
-    if keys == {"layout.segment_time"}:
+    if keys and keys <= {"layout.segment_time", "layout.travel_scale"}:
         return _belt(one)
     if keys and keys <= set(_LINES):
         least, most = (setting(one.runs, key).iloc[0] for key in _LINES)
@@ -148,9 +147,9 @@ def _variant(one: Replication, baseline: Replication) -> tuple[str, str]:
 
 
 def _belt(one: Replication) -> tuple[str, str]:
-    layout = json.loads(one.runs["layout_json"].iloc[0])
-    if isinstance(times := layout.get("segment_time", 1), int):
-        return _SEGMENT, f"{times} min per segment (lap {times * (len(layout['buffers']) + 2)})"
+    times = one.layouts[0].segments
+    if len(set(times)) == 1:
+        return _SEGMENT, f"{times[0]} min per segment (lap {sum(times)})"
     if len(set(times[:-1])) == 1:
         return _RETURN, f"{times[0]} min per segment, return {times[-1]} (lap {sum(times)})"
     return "other", f"Segments of {', '.join(map(str, times))} min"
@@ -176,7 +175,8 @@ def _quality(scenarios: Sequence[Replication], names: dict[str, str]) -> Iterato
     if rows:
         means = pd.DataFrame(rows, columns=["variant", "method", "excess", "proved"])
         caption = "Quality and proofs in each scenario, for the problem as described."
-        yield Picture("scenarios", caption, partial(draw_scenarios, means, scenarios[0].names))
+        draw = partial(draw_scenarios, means, scenarios[0].names)
+        yield Picture("scenarios", caption, draw, means)
 
 
 def _changed_verdicts(claims: pd.DataFrame, names: dict[str, str]) -> Iterator[TextTable]:

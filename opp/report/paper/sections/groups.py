@@ -1,12 +1,13 @@
 """The closing tables: results per layout and order count, and paired tests between our methods."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from opp.report.compare import section as comparison
 from opp.report.paper import measures
-from opp.report.paper.methods import FULL_MODELS, matheuristics_for, reading_of
+from opp.report.paper.methods import FULL_MODELS, TIED, is_repaired, matheuristics_for, reading_of
 from opp.report.paper.replication import Replication
 from opp.report.paper.reported import GROUP, GROUP_SIZE, paper_groups
 from opp.report.paper.sections import gaps
@@ -67,17 +68,21 @@ def section(scenarios: Sequence[Replication]) -> Section:
 
 def statistics(main: Replication) -> Section:
     """Return the usual comparison of methods, with curves that include the stored runs."""
-    usual = comparison.section(main.results, labels=main.names)
+    runs = main.results.runs
+    # No win counts against the restriction, and a repaired model is not the printed one.
+    runs = runs.assign(compared=runs["compared"] & (runs["method"] != TIED) & ~is_repaired(runs))
+    usual = comparison.section(replace(main.results, runs=runs), labels=main.names)
     redrawn = ("proved", "convergence")
     kept = [block for block in usual.blocks if getattr(block, "name", "") not in redrawn]
     return Section("Our methods against each other", [*kept, *gaps.curves(main)], usual.files)
 
 
 def _full_model_rows(main: Replication) -> Iterator[_Row]:
-    for model in FULL_MODELS:
+    for model in (*FULL_MODELS, TIED):
         for group, wide in measures.solved_by(main.grid, model).groupby(GROUP):
             samples = measures.proofs_and_gaps(wide, model)
-            if len(measures.solved_by(wide, *matheuristics_for(model))) == len(wide):
+            rivals = measures.solved_by(wide, *matheuristics_for(model))
+            if model != TIED and len(rivals) == len(wide):
                 samples |= measures.against_full_model(wide, model)
             yield main.names[model], group, len(wide), samples
 

@@ -1,122 +1,184 @@
-"""The paper's figures under its own numbers, as far as the runs allow."""
+"""The paper's Figures 6 to 19 under its own numbers, as far as the runs allow."""
 
-import json
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from opp.problem.generator import PAPER_LAYOUTS, PAPER_ORDER_COUNTS
-from opp.problem.layout import Layout
-from opp.problem.wording import listed
+from opp.problem.generator import PAPER_ORDER_COUNTS
+from opp.report.paper import headline
 from opp.report.paper.figures import data, per_instance
-from opp.report.paper.figures.layouts import draw_layout
-from opp.report.paper.methods import FULL_MODELS
-from opp.report.paper.replication import Replication
-from opp.report.paper.reported import SMALL_ORDERS
-from opp.report.render.document import Picture, Section, Text
-from opp.study.job.job import file_safe
-
-_INTRODUCTION = (
-    "Each figure has the paper's number and shows its quantity, in a form that follows its text "
-    "and captions. Figures 4 and 5 are flow charts, and are left out. The data lie beside each "
-    "figure, as figures/figNN.csv. The instances are ours, so compare a layout with the paper's, "
-    "and not one instance with another of the same name."
+from opp.report.paper.methods import MATHEURISTICS, TIED, base_method, duration, reading_of
+from opp.report.paper.phrases import proofs_and_gap, wins
+from opp.report.paper.replication import Replication, solver_of
+from opp.report.paper.reported import (
+    GROUP,
+    GROUP_SIZE,
+    SMALL_ORDERS,
+    TIME_LIMIT,
+    paper_gaps,
+    paper_groups,
 )
-_LEADS = (
-    "The lead of each matheuristic over each of our Full models, {orders} orders. The paper shows "
-    "the part above zero, and its means are over that part."
-)
-_LOSSES = (
-    "The lead of the Full model where it is better, {orders} orders. The counts are of its wins "
-    "against Pickers / Buffers."
-)
-_TIMES = (
-    "Times at {orders} orders. Above each layout are the means of Pickers / Buffers. The paper's "
-    "are from another machine and solver."
-)
-_GAPS = "The gap that the solver reported when it stopped, {orders} orders."
-# The paper's L3 has pickers 5 and 6 at B6. Ours are numbered along the belt.
-_PAPERS_NUMBERS_IN_L3 = {"P7": "P5", "P8": "P6", "P5": "P7", "P6": "P8"}
+from opp.report.render.document import Block, Picture, Section, Text
 
-_Draw = Callable[..., Figure]
-# Takes a figure's rows, and returns those worth drawing and a remark on the others.
-_Filter = Callable[[pd.DataFrame, Replication], tuple[pd.DataFrame, str]]
+_LEAD = (
+    "A win is an instance on which both matheuristics end earlier than the Full model, and the "
+    "lead is by how much, in percent of the Full model's makespan. L1, L2 and L3 are the paper's "
+    "layouts, with 6, 4 and 8 pickers. The instances are ours, so compare a layout with the "
+    "paper's, and not one instance with another of the same name. In Figures 10 and 11, the counts "
+    "above a layout are against Pickers / Buffers."
+)
+_TIME = (
+    "Above each layout are the mean times of Pickers / Buffers. The paper's come from another "
+    "machine and another encoding, so we show them and judge none."
+)
+_GAP = "The gap is how far a stopped solver is from a proof: (objective − bound) / objective."
+_TIED = (
+    "The free CP Optimizer refuses the printed Full model on most of the paper's instances. So "
+    "these runs tie all copies of a line to one start time. That is a restriction: each of its "
+    "schedules is one of the printed model, but its bounds and proofs hold for the restriction "
+    "alone. A square marks a proof whose schedule is not known to be optimal as printed."
+)
 
 
-def section(main: Replication) -> Section:
-    sizes, series = PAPER_ORDER_COUNTS, partial(_series, main)
-    leads, losses = data.leads(main), data.leads(main, full_wins=True)
-    pictures = [
-        *_layouts(main),
-        *series(6, sizes, leads, per_instance.draw_leads, _LEADS, _distinct_panels),
-        *series(10, SMALL_ORDERS, losses, per_instance.draw_full_wins, _LOSSES, _distinct_panels),
-        *series(12, sizes, data.times(main), per_instance.draw_times, _TIMES),
-        *series(16, sizes, data.gaps(main), per_instance.draw_gaps, _GAPS, _models_with_gaps),
+def sections(main: Replication) -> list[Section]:
+    return [
+        Section("The lead: Figures 6 to 11", _introduced(_LEAD, list(_leads(main)))),
+        Section("The time: Figures 12 to 15", _introduced(_TIME, list(_times(main)))),
+        Section("The gap: Figures 16 to 19", _gaps(main)),
     ]
-    return Section("The paper's figures, redrawn", [Text(_INTRODUCTION), *pictures])
 
 
-def with_data(
-    name: str, caption: str, draw: _Draw, rows: pd.DataFrame, main: Replication
-) -> Picture:
-    """Return the picture that `draw` makes of `rows`, with their solvers in its caption."""
-    models = rows.get("against", rows["method"])
-    caption = f"{caption} {main.caption_on(models[models.isin(FULL_MODELS)])}".strip()
-    return Picture(name, caption, partial(draw, rows, names=main.names), rows)
+def heading(main: Replication, runs: pd.DataFrame) -> str:
+    """Return the name of some runs' model with its solver."""
+    return f"{name_with_limit(main, runs)}, on {solver_of(runs)}"
 
 
-def _layouts(main: Replication) -> Iterator[Picture]:
-    """Yield Figures 1 to 3, and the same picture of any other layout."""
-    for text in main.runs.drop_duplicates("layout")["layout_json"]:
-        layout, numbers = Layout(**json.loads(text)), {}
-        name, caption = f"layout-{file_safe(layout.name)}", f"Layout {layout.name}."
-        if layout.name in PAPER_LAYOUTS:
-            number = PAPER_LAYOUTS.index(layout.name) + 1
-            name, caption = f"fig{number:02}", f"Figure {number}. {caption}"
-        caption += " Lines join the pickers to their buffers. The paper gives no travel times."
-        at_b6 = [picker for picker, served in layout.pickers.items() if "B6" in served]
-        if layout.name == "L3" and at_b6 == ["P7", "P8"]:
-            numbers = _PAPERS_NUMBERS_IN_L3
-            caption += (
-                " The pickers at B1 and B6 have the paper's numbers. In opp's files they are "
-                "numbered along the belt, so P7 and P8 are at B6."
-            )
-        yield Picture(name, caption, partial(draw_layout, layout, numbers))
+def name_with_limit(main: Replication, runs: pd.DataFrame) -> str:
+    """Return the name of some runs' model, with their time limit if that model has several."""
+    method = runs["method"].iloc[0]
+    limit = f", stopped at {duration(runs['time_limit'].max())}" * (method == TIED)
+    return main.names[method] + limit
+
+
+def _introduced(words: str, pictures: Sequence[Picture]) -> list[Block]:
+    return [Text(words), *pictures] if pictures else []
 
 
 def _series(
-    main: Replication,
     first_number: int,
     order_counts: Sequence[int],
     table: pd.DataFrame,
-    draw: _Draw,
-    caption: str,
-    keep: _Filter = lambda rows, _: (rows, ""),
+    draw: Callable[[pd.DataFrame], Figure],
+    caption: Callable[[pd.DataFrame], str],
 ) -> Iterator[Picture]:
+    """Yield a figure for each order count that has rows in `table`."""
     for number, orders in enumerate(order_counts, start=first_number):
         if len(rows := table[table["orders"] == orders]):
-            rows, remark = keep(rows, main)
-            if "against" in rows and main.is_calibrated:
-                remark += " The travel time is calibrated."
-            words = f"Figure {number}. {caption.format(orders=orders)}{remark}"
-            yield with_data(f"fig{number:02}", words, partial(draw, orders=orders), rows, main)
+            words = f"Figure {number}. With {orders} orders, {caption(rows)}."
+            yield Picture(f"fig{number:02}", words, partial(draw, rows), rows)
 
 
-def _distinct_panels(rows: pd.DataFrame, main: Replication) -> tuple[pd.DataFrame, str]:
-    """Leave out a Full model whose panel would repeat another's."""
-    first_with: dict[frozenset[tuple[object, ...]], str] = {}
-    remark = ""
-    for against, own in rows.groupby("against", sort=False):
-        panel = frozenset(own[["instance", "method", "value"]].itertuples(index=False, name=None))
-        if (first := first_with.setdefault(panel, against)) != against:
-            remark += f" “{main.names[against]}” has the same values as “{main.names[first]}”."
-    return rows[rows["against"].isin(first_with.values())], remark
+def _leads(main: Replication) -> Iterator[Picture]:
+    models = main.models_with_leads or [
+        model for model in main.full_models if len(data.leads(main, model))
+    ]
+    for model in models[:1]:
+        title, words = heading(main, main.runs_of(model)), partial(_on_wins, main, model)
+        draw = partial(per_instance.draw_leads, heading=f"Against: {title}", names=main.names)
+        yield from _series(6, PAPER_ORDER_COUNTS, data.leads(main, model), draw, words)
+        draw = partial(per_instance.draw_full_wins, heading=title, names=main.names)
+        yield from _series(10, SMALL_ORDERS, data.leads(main, model, True), draw, _on_losses)
 
 
-def _models_with_gaps(rows: pd.DataFrame, main: Replication) -> tuple[pd.DataFrame, str]:
-    is_shown = rows["method"].isin(data.models_with_gaps(rows))
-    others = [f"“{main.names[model]}”" for model in rows["method"][~is_shown].unique()]
-    remark = f" Every run of {listed(others)} is proved, and so not drawn." if others else ""
-    return rows[is_shown], remark
+def _times(main: Replication) -> Iterator[Picture]:
+    times = data.times(main)
+    if len(times := times[times["method"].map(base_method).isin(MATHEURISTICS)]):
+        solver = solver_of(main.runs[main.runs["method"].isin(times["method"])])
+        words = f"Both steps together, as {reading_of(times['method'].iloc[0])}, on {solver}"
+        draw = partial(per_instance.draw_times, heading=words, names=main.names)
+        yield from _series(12, PAPER_ORDER_COUNTS, times, draw, _on_times)
+
+
+def _gaps(main: Replication) -> list[Block]:
+    if (table := data.gaps(main)).empty:
+        return []
+    model = data.models_with_gaps(table)[0]
+    table, words, title = table[table["method"] == model], _GAP, heading(main, main.runs_of(model))
+    limit = table["time_limit"].min()
+    if model == TIED:
+        words += f" {_TIED} {_on_tied_runs(main)}"
+    if len(main.short_runs):
+        table = pd.concat([table, data.gaps(main, short=True)], ignore_index=True)
+        title = f"{main.names[model]}, on {solver_of(main.runs_of(model))}"
+        if solver_of(main.short_runs) != solver_of(main.runs_of(model)):
+            title += f" (dots: {solver_of(main.short_runs)})"
+    draw = partial(per_instance.draw_gaps, heading=title, limit=limit)
+    pictures = _series(16, PAPER_ORDER_COUNTS, table, draw, partial(_on_gaps, limit))
+    return _introduced(words, list(pictures))
+
+
+def _on_tied_runs(main: Replication) -> str:
+    """Say how many runs with the copies tied there are, and how long they had."""
+    runs, short = main.runs_of(TIED), main.short_runs
+    limit, size = runs["time_limit"].max(), len(runs.index.union(short.index))
+    words = f"The bars are {len(runs):,} runs of {duration(limit)}" if len(runs) > 1 else ""
+    words = words or f"The bar is one run of {duration(limit)}"
+    if limit < TIME_LIMIT:
+        words += f"; there are none here with the paper's {duration(TIME_LIMIT)}"
+    if lacking := size - len(runs):
+        words += f"; the other {lacking:,} of the {size:,} instances have no such run yet"
+    if len(short):
+        words += f". The dots are this folder's runs of {duration(short['time_limit'].max())}"
+    return f"{words}."
+
+
+def _groups_in_paper(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the paper's results in the groups of `rows`."""
+    groups = paper_groups()
+    return groups[groups.index.isin(pd.MultiIndex.from_frame(rows[GROUP]))]
+
+
+def _on_wins(main: Replication, model: str, rows: pd.DataFrame) -> str:
+    leads = main.leads(model)
+    if (leads := leads[leads.index.isin(rows["instance"], "instance")]).empty:
+        return "a bar above zero is an instance on which that matheuristic ends earlier"
+    count, size, lead = headline.in_the_paper(leads)
+    words = f"the matheuristics win {wins(leads)} (paper: {count} of {size}, by {lead:.0f}%)"
+    return words + _largest(leads.groupby("layout").mean(), "lead")
+
+
+def _on_losses(rows: pd.DataFrame) -> str:
+    theirs, parts = _groups_in_paper(rows), []
+    for method, values in rows.groupby("method", sort=False)["value"]:
+        name = base_method(method)
+        count = theirs[f"full_better_than_{name}_n"].sum()
+        paper = f" (paper: {count} of {GROUP_SIZE * len(theirs)})" if len(theirs) else ""
+        parts.append(f"{name.capitalize()} on {(values > 0).sum()} of {len(values)}{paper}")
+    return f"the Full model beats {' and '.join(parts)}"
+
+
+def _on_times(rows: pd.DataFrame) -> str:
+    theirs, parts = _groups_in_paper(rows), []
+    for method, seconds in rows.groupby("method", sort=False)["value"]:
+        name = base_method(method)
+        paper = f" (paper: {theirs[f'{name}_mean_s'].mean():.1f} s)" if len(theirs) else ""
+        parts.append(f"{seconds.mean():.2g} s for {name.capitalize()}{paper}")
+    return f"the mean time is {' and '.join(parts)}"
+
+
+def _on_gaps(limit: float, rows: pd.DataFrame) -> str:
+    is_short = rows["time_limit"] < limit
+    parts = [runs for runs in (rows[~is_short], rows[is_short]) if len(runs)]
+    words = "the solver " + ". It ".join(
+        f"{proofs_and_gap(runs)}, given {duration(runs['time_limit'].min())}" for runs in parts
+    )
+    if len(theirs := _groups_in_paper(rows)):
+        words += f" (paper, in 5 min: {paper_gaps(theirs)})"
+    unproven = parts[0][~parts[0]["proved"]]
+    return words + _largest(unproven.groupby("layout")["value"].mean(), "gap")
+
+
+def _largest(by_layout: pd.Series, noun: str) -> str:
+    return f". The {noun} is largest on {by_layout.idxmax()}" if by_layout.count() > 1 else ""

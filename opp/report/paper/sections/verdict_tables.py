@@ -5,15 +5,15 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from opp.report.paper import claims, extracts
-from opp.report.paper.claims import NESTED_IN, NO_RUNS, Claim
-from opp.report.paper.methods import FULL_MODELS, reading_of
+from opp.report.paper.claims import NESTED_IN, NO_RUNS, ON_GAPS, Claim
+from opp.report.paper.methods import TIED, reading_of
 from opp.report.paper.phrases import signed
 from opp.report.paper.replication import Replication
 from opp.report.paper.reported import MIN_GROUP_SHARE
 from opp.report.paper.verdicts import RULES, Verdict
 from opp.report.render.document import Block, Items, Section, Text, TextTable
 
-_TITLE = "The paper's claims, one by one"
+TITLE = "The paper's claims, one by one"
 _WORDS = {Verdict.INCONCLUSIVE: "inconclusive", Verdict.NOT_TESTABLE: "not judged"}
 _CONTROL = "Control: as printed, optimum, at 1 min per segment"
 _METHOD = (
@@ -28,7 +28,7 @@ _HEADER = ["Claim", "Paper", "Ours", "Difference (95% interval)", "Verdict"]
 
 def section(main: Replication) -> Section:
     by_name = {}
-    for model in (model for model in FULL_MODELS if model in main.methods):
+    for model in main.full_models:
         if _has_runs(own := claims.about_full_model(main.grid, model, main.is_calibrated)):
             by_name[main.names[model]] = own
     blocks: list[Block] = []
@@ -37,16 +37,24 @@ def section(main: Replication) -> Section:
         name = max(by_name, key=lambda name: len(_judged(by_name[name])))
         caption = f"Claims about the Full model. Ours is “{name}”."
         table = TextTable("claims-full", caption, _HEADER, list(map(_row, by_name[name])))
-        blocks += [table, *_across_models(by_name)]
+        blocks.append(table)
+    if _has_runs(own := claims.about_tied_model(main)):
+        by_name[main.names[TIED]] = own
+        caption = (
+            f"The claims on proofs and gaps again, with “{main.names[TIED]}”. Its proofs and "
+            "bounds are those of a restriction. It is judged only with the paper's time limit."
+        )
+        blocks.append(TextTable("claims-tied", caption, _HEADER, list(map(_row, own))))
+    blocks += _across_models(by_name)
     blocks += _matheuristics(main)
     if not blocks:
-        return Section(_TITLE, [Text("These runs test none of them.")])
+        return Section(TITLE, [Text("These runs test none of them.")])
     coverage = (
         "A claim is judged only if its methods have schedules in all twelve groups, the smallest "
         f"at least {MIN_GROUP_SHARE:.0%} of the largest. The rules, as claims.csv names them:"
     )
     rules = Items([f"{name.capitalize()}: {rule}" for name, rule in RULES.items()])
-    return Section(_TITLE, [Text(_METHOD), *blocks, Text(coverage), rules])
+    return Section(TITLE, [Text(_METHOD), *blocks, Text(coverage), rules])
 
 
 def tally(own: Sequence[Claim]) -> str:
@@ -62,17 +70,21 @@ def tally(own: Sequence[Claim]) -> str:
 def _across_models(by_name: dict[str, list[Claim]]) -> Iterator[Block]:
     if not any(map(_judged, by_name.values())):
         return
-    control = claims.about_full_model(extracts.one_minute_runs(), "printed_full")
+    every = claims.about_full_model(extracts.one_minute_runs(), "printed_full")
+    control = [claim for claim in every if claim.id not in ON_GAPS]
     columns = {name: own for name, own in by_name.items() if _judged(own)} | {_CONTROL: control}
+    verdicts = [{claim.id: _verdict(claim) for claim in own} for own in columns.values()]
     rows = [
-        [across[0].text, *map(_verdict, across)]
-        for across in zip(*columns.values(), strict=True)
-        if _judged(across) and across[0].id not in NESTED_IN
+        [claim.text, *(own.get(claim.id, "–") for own in verdicts)]
+        for claim in _judged(every)
+        if claim.id not in NESTED_IN
     ]
     caption = (
         "The verdicts with each of our Full models in the place of the paper's. The control, from "
         "stored runs, is the “optimum” model on a conveyor that fits the paper badly. A claim that "
-        "it passes too says little about what the authors ran."
+        "it passes too says little about what the authors ran. It proves every instance and so "
+        "reports no gaps. It could not have passed the claims on proofs and gaps, which therefore "
+        "have no control."
     )
     yield TextTable("claims-models", caption, ["Claim", *columns], rows)
     yield Items([f"{name}: {tally(own)}." for name, own in columns.items()])

@@ -11,12 +11,12 @@ from opp.report.paper.figures.wins import draw_headline
 from opp.report.paper.methods import FULL_MODELS, matheuristics_for
 from opp.report.paper.phrases import percentages, wins
 from opp.report.paper.replication import Replication
-from opp.report.paper.reported import FITTED_SEGMENT_TIME, GROUP_SIZE, MIN_GROUP_SHARE, paper_wins
-from opp.report.paper.sections import assumptions
+from opp.report.paper.reported import FITTED_SEGMENT_TIME, GROUP_SIZE, paper_wins
+from opp.report.paper.sections import assumptions, repairs
 from opp.report.render.document import Block, Items, Picture, Section, Text, TextTable, number
 
 _FITTED = (
-    "The paper gives no travel times, and the number of wins depends on them. So we fitted one "
+    "The paper's text gives no travel times, and the wins depend on them. So we fitted one "
     "number, the time per segment, to the paper's wins and leads on L1, and got "
     f"{FITTED_SEGMENT_TIME} minutes. Nothing else is fitted. The fit used other instances than "
     "these, but it aimed at this count. A match is therefore a calibration, and not a test. L2 and "
@@ -79,10 +79,13 @@ def other_explanations(main: Replication) -> Section:
     """Return the wins that each possible cause gives on its own."""
     grid, objectives, won = main.grid, main.grid["objective"], measures.winning_leads
     calibrated = " (calibrated)" * main.is_calibrated
-    encoding, one_minute = "The paper's encoding is too weak", extracts.one_minute_runs()
+    encoding = repairs.leads_over_encoding(extracts.repairs_runs())
+    fitted = f"{FITTED_SEGMENT_TIME} min per segment"
+    pairwise, one_minute = "Pairwise constraints are too weak", extracts.one_minute_runs()
     trials = {
-        f"{encoding} for these instances": main.leads("pairwise"),
-        f"{encoding} at 1 min per segment (stored runs)": won(one_minute, "pairwise"),
+        f"The paper's encoding is too weak at {fitted} (stored runs)": encoding,
+        f"{pairwise} for these instances": main.leads("pairwise"),
+        f"{pairwise} at 1 min per segment (stored runs)": won(one_minute, "pairwise"),
         "The travel time that we assumed favours them": main.leads("full"),
         "Their own equations, as printed": won(grid, "printed_full", objectives["full"]),
         f"The Full model's, as printed{calibrated}": won(grid, "full", objectives["printed_full"]),
@@ -95,7 +98,8 @@ def other_explanations(main: Replication) -> Section:
     caption = (
         "What else could make the matheuristics win? In each row, all is as described but the one "
         "cause that it names. They cannot beat a Full model that is then proved optimal, so the "
-        "real rival is an encoding that runs out of time. For stopping early, see finding 5."
+        "real rival is an encoding that runs out of time. The first row tests the paper's, with "
+        "both faults repaired and every copy kept. The next have one start for each line."
     )
     header = ["Cause", "Wins, and lead", "Half the paper's?"]
     return Section("Other explanations", [TextTable("explanations", caption, header, rows)])
@@ -126,6 +130,13 @@ def _against_the_paper(main: Replication, leads: pd.Series) -> Iterator[str]:
     ours = wins(leads) + " (calibrated)" * main.is_calibrated
     theirs = f"{count} of {size}, by {lead:.0f}%"
     yield f"Against the optimum as printed they win {ours}; in the paper, {theirs}."
+    if len(stopped := main.leads("printed_pairwise")) == len(leads) and stopped.count():
+        short = lead - stopped.mean()
+        yield (
+            "Most of the paper's runs were unfinished, so like for like is “"
+            f"{main.names['printed_pairwise']}”. Against that they win {wins(stopped)}, which is "
+            f"{abs(short):.0f} points {'below' if short > 0 else 'above'} the paper's lead."
+        )
     groups = headline.by_group(leads)
     stated = paper_wins().loc[groups.index]
     for level, opening in (("orders", "At {} orders"), ("layout", "On {}")):
@@ -133,8 +144,8 @@ def _against_the_paper(main: Replication, leads: pd.Series) -> Iterator[str]:
         sums = stated.assign(total=stated["count"] * stated["mean"]).groupby(level).sum()
         if means.count() > 1:
             yield (
-                f"{opening.format(listed(means.index))} the lead is {percentages(means)}; in the "
-                f"paper, {percentages(sums['total'] / sums['count'])}."
+                f"{opening.format(listed(means.index))} the lead over the optimum is "
+                f"{percentages(means)}; in the paper, {percentages(sums['total'] / sums['count'])}."
             )
     worst = (groups["count"] * GROUP_SIZE / groups["size"] - groups["paper_count"]).abs().idxmax()
     own, fitted = groups.loc[worst], main.is_calibrated and worst[0] == "L1"
@@ -149,13 +160,12 @@ def _against_the_paper(main: Replication, leads: pd.Series) -> Iterator[str]:
 def _by_group(main: Replication, leads: dict[str, pd.Series]) -> Picture:
     """Return the picture of the models that lose somewhere, or of the first if none does."""
     # Scaled to ten instances, one win in one would look like ten.
-    enough = MIN_GROUP_SHARE * max(map(len, leads.values()))
-    usable = [model for model, own in leads.items() if len(own) >= enough]
+    usable = [model for model in main.models_with_leads if model in leads] or list(leads)
     drawn = [model for model in usable if leads[model].count()] or usable[:1]
-    caption = f"The wins (above) and the lead (below) in each group. {main.caption_on(drawn)}"
+    caption = "The wins (above) and the lead (below) in each group."
     if others := [f"“{main.names[model]}”" for model in leads if model not in drawn]:
         caption += f" Not drawn, for lack of wins or of runs: {listed(others)}."
-    groups = {model: headline.by_group(leads[model]) for model in drawn}
+    groups = {m: headline.by_group(measures.winning_leads(main.wide, m)) for m in drawn}
     rows = pd.concat(groups, names=["against"]).reset_index()
     draw = partial(draw_headline, rows, main.names, main.is_calibrated)
     return Picture("lead", caption, draw, rows)
