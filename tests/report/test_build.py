@@ -31,7 +31,7 @@ def test_a_partial_sweep_gives_the_figures_that_it_allows(tmp_path, cli, unrende
         == figures(tmp_path, "pdf")
         == numbered
         | {"gaps", "runtimes", "lead", "effects", "profile", "proved", "convergence"}
-        | {"conveyor", "mechanism", "assumptions"}
+        | {"conveyor", "mechanism", "assumptions", "repairs"}
     )
     rows = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))
     assert [(row["instance"], row["method"], row["gap"]) for row in rows[:2]] == [
