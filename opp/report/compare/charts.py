@@ -46,8 +46,7 @@ def points_by_instance(comparison: Comparison, measure: Measure) -> pd.DataFrame
         measure=comparison.measure.name,
         unchecked=lambda rows: rows["variant"].isin(comparison.external),
     )
-    name = f"{measure.name}_pct" if measure.unit == "%" else "value"
-    return table.drop(columns="problem").rename(columns={"mean": name})
+    return table.drop(columns="problem").rename(columns={"mean": _column_of(measure)})
 
 
 @styled_at_width
@@ -56,7 +55,7 @@ def draw_by_instance(
 ) -> Figure:
     """Draw `points_by_instance`."""
     figure, (axes,) = _panels(width, 1)
-    values, series = points.iloc[:, 2], list(_series(comparison))
+    values, series = points[_column_of(measure)], list(_series(comparison))
     for place, (variant, style, marker) in enumerate(series):
         own = points[points["variant"] == variant]
         x, y = own["position"] + 0.6 * ((place + 0.5) / len(series) - 0.5), values[own.index]
@@ -186,6 +185,11 @@ def draw_scale(comparison: Comparison, width: float) -> Figure:
     for axis in (times.xaxis, times.yaxis, gaps.yaxis):
         plain_log_ticks(axis)
     return _with_legend(figure)
+
+
+def _column_of(measure: Measure) -> str:
+    """Return the column of `points_by_instance` with the means."""
+    return f"{measure.name}_pct" if measure.unit == "%" else "mean"
 
 
 def _panels(width: float, count: int) -> tuple[Figure, list[Axes]]:

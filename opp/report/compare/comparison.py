@@ -42,14 +42,14 @@ _BUDGET = {"time_limit": "null", "workers": "1", "iterations": "null"}
 class PairedComparison:
     """The results of variants `a` and `b` on the instances that both ran.
 
-    `leads` has a value per instance: the fraction of the larger mean by which `a` is ahead, or 1 or
-    -1 where a missing schedule or the lateness decides. `is_measured` marks the former, and `draws`
-    has each instance's draw. `caveats` counts the runs on those instances that have one.
+    `margins` has a value per instance: the fraction of the larger mean by which `a` is ahead, or 1
+    or -1 where a missing schedule or the lateness decides. `is_measured` marks the former, and
+    `draws` has each instance's draw. `caveats` counts the runs on those instances that have one.
     """
 
     a: str
     b: str
-    leads: Floats
+    margins: Floats
     is_measured: NDArray[np.bool_]
     draws: Floats
     caveats: int
@@ -219,7 +219,7 @@ class Comparison:
             others = [name for name in self.variants if name != self.baseline]
             names = [(name, self.baseline) for name in others if self.baseline in results]
         draws = self.instances["draw"].factorize()[0]
-        return [PairedComparison(a, b, *_leads(results[a], results[b], draws)) for a, b in names]
+        return [PairedComparison(a, b, *_margins(results[a], results[b], draws)) for a, b in names]
 
 
 def comparisons(results: Results, labels: Mapping[str, str] | None = None) -> list[Comparison]:
@@ -261,9 +261,8 @@ def comparisons(results: Results, labels: Mapping[str, str] | None = None) -> li
 def paired_tests(parts: Sequence[Comparison]) -> pd.DataFrame:
     """Return a row per pair of variants, with `p` corrected for the number of pairs.
 
-    Each draw counts once in the tests, the leads and their intervals.
-    `direction` is 1 if the test leans towards `a`, and -1 if towards `b`. The other columns are
-    those of comparison.csv.
+    Each draw counts once. `direction` is 1 if the test leans towards `a`, and -1 if towards `b`.
+    The other columns are those of comparison.csv, where `lead` is the mean margin.
     """
     rows = [_test(part, pair) for part in parts for pair in part.pairs()]
     counts = ["a", "b", "instances", "wins", "losses", "ties"]
@@ -276,15 +275,15 @@ def paired_tests(parts: Sequence[Comparison]) -> pd.DataFrame:
 
 def _test(comparison: Comparison, pair: PairedComparison) -> tuple[object, ...]:
     # Rounded, so that equal ratios tie whatever their last bits.
-    by_draw = draw_means(pair.leads, pair.draws).round(12)
-    measured = draw_means(pair.leads[pair.is_measured], pair.draws[pair.is_measured])
+    by_draw = draw_means(pair.margins, pair.draws).round(12)
+    measured = draw_means(pair.margins[pair.is_measured], pair.draws[pair.is_measured])
     return (
         pair.a,
         pair.b,
-        len(pair.leads),
-        (pair.leads > 0).sum(),
-        (pair.leads < 0).sum(),
-        (pair.leads == 0).sum(),
+        len(pair.margins),
+        (pair.margins > 0).sum(),
+        (pair.margins < 0).sum(),
+        (pair.margins == 0).sum(),
         signed_rank_p(by_draw),
         measured.mean() if len(measured) else np.nan,
         comparison.reading,
@@ -298,17 +297,17 @@ def _test(comparison: Comparison, pair: PairedComparison) -> tuple[object, ...]:
     )
 
 
-def _leads(a: Floats, b: Floats, draws: Floats) -> tuple[Floats, NDArray[np.bool_], Floats, int]:
+def _margins(a: Floats, b: Floats, draws: Floats) -> tuple[Floats, NDArray[np.bool_], Floats, int]:
     """Return a pair's last four fields, given each side's criteria and caveats by problem."""
     both_ran = ~np.isnan(a[:, 0] + b[:, 0])
     a, b = a[both_ran], b[both_ran]
     by_schedules, by_lateness, ahead, _ = (b - a).T
     outright = np.sign(np.where(by_schedules != 0, by_schedules, by_lateness))
-    # Between values of opposite signs the difference is larger than either, and no lead exceeds 1.
+    # The difference of a positive and a negative value is larger than either.
     larger = np.abs([a[:, 2], b[:, 2], ahead]).max(axis=0)
     relative = np.divide(ahead, larger, out=np.zeros_like(ahead), where=larger > 0).round(12)
-    leads = np.where(outright != 0, outright, relative)
-    return leads, (outright == 0) & ~np.isnan(larger), draws[both_ran], int((a + b)[:, 3].sum())
+    margins = np.where(outright != 0, outright, relative)
+    return margins, (outright == 0) & ~np.isnan(larger), draws[both_ran], int((a + b)[:, 3].sum())
 
 
 def _with_the_measure(runs: pd.DataFrame, measure: Measure) -> tuple[pd.DataFrame, list[str]]:

@@ -26,13 +26,13 @@ _EXCESS = (
 _METHOD = (
     "On each instance, a variant's result is its mean over the solver seeds. The variant with the "
     "larger share of runs that failed or found no schedule loses the instance outright{lateness}. "
-    "On the other instances, a lead is a percentage of the larger {measure}. An outright win is a "
-    "lead of 100%. Instances made from one random draw or one file count once, with their mean "
-    "lead. The test is Wilcoxon's two-sided signed-rank test on these leads. Ties are ranked and "
-    "then dropped (Pratt's method); where all tie there is no test. With up to "
-    f"{EXACT_UP_TO} leads that are not 0, p is exact. Holm's correction is over all pairs in "
-    "comparison.csv. The interval of the mean lead is Student's, extended for skewness by Hall's "
-    "transformation. Equal leads give none."
+    "On the other instances, the margin is the difference as a percentage of the larger {measure}; "
+    "an outright win has a margin of 100%. Instances made from one random draw or one file count "
+    "once, with their mean margin. The test is Wilcoxon's two-sided signed-rank test on these "
+    "margins. Ties are ranked and then dropped (Pratt's method); where all tie there is no test. "
+    f"With up to {EXACT_UP_TO} margins that are not 0, p is exact. Holm's correction is over all "
+    "pairs in comparison.csv. The interval of the mean margin is Student's, extended for skewness "
+    "by Hall's transformation. Equal margins give none."
 )
 
 _Files = dict[str, pd.DataFrame]
@@ -72,6 +72,7 @@ def comparison_report(results: Results) -> Document:
             sections.append(Section("Quality and time", list(_curves(results, part))))
         else:
             opening.append(tables.variants_table(part))
+    is_own = results.runs["compared"] & (results.runs["source"] != EXTERNAL)
     answer = list(verdicts.scope(results.runs, parts))
     return Document(
         answer=answer + [line for part in parts for line in verdicts.verdicts(part, tests)],
@@ -81,7 +82,7 @@ def comparison_report(results: Results) -> Document:
         files=files,
         title=_TITLE,
         names={name: label for part in parts for name, label in part.labels.items()},
-        caveat=caveat_caption(results.runs.loc[results.runs["compared"], ["caveat"]]),
+        caveat=caveat_caption(results.runs.loc[is_own, ["caveat"]]),
     )
 
 

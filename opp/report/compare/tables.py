@@ -178,7 +178,7 @@ def tests_table(parts: Sequence[Comparison], tests: pd.DataFrame) -> TextTable:
     tests = tests[tests["a"].isin(labels) & tests["b"].isin(labels) & (tests["instances"] > 0)]
     is_split = tests["lead"] * (tests["wins"] - tests["losses"]) < 0
     is_partial = tests["lead"].notna() & (tests["lead_instances"] < tests["instances"])
-    leads = [
+    margins = [
         number(100 * test.lead)
         + (f" ({test.lead_instances} of {test.instances})" if is_partial[test.Index] else "")
         + ("†" if is_split[test.Index] else "")
@@ -191,7 +191,7 @@ def tests_table(parts: Sequence[Comparison], tests: pd.DataFrame) -> TextTable:
         "Ties": tests["ties"].map(str),
         "B better": tests["losses"].map(str),
         "Draws": tests["draws"].map(str),
-        "A's lead (%)": leads,
+        "A's margin (%)": margins,
         "95% interval": [
             "–" if np.isnan(low) else f"{number(100 * low)} to {number(100 * high)}"
             for low, high in zip(tests["lead_low"], tests["lead_high"], strict=True)
@@ -206,13 +206,15 @@ def tests_table(parts: Sequence[Comparison], tests: pd.DataFrame) -> TextTable:
         f"test. Holm's p is corrected for the {counted(tested, 'pair')} tested, and decides."
     )
     if (tests["draws"] < tests["instances"]).any():
-        caption += " Instances of one draw count once in the lead, its interval and the test."
+        caption += " Instances of one draw count once in the margin, its interval and the test."
     else:
         del columns["Draws"]
     if is_partial.any():
-        caption += f" A lead covers only the instances that the {measure} decides, as in brackets."
+        caption += (
+            f" A margin covers only the instances that the {measure} decides, as in brackets."
+        )
     if is_split.any():
-        caption += " † The mean lead favours one side, and the number of wins the other."
+        caption += " † The mean margin favours one side, and the number of wins the other."
     if (baseline := parts[0].baseline) is not None:
         caption += f" B is {labels[baseline]}."
         del columns["B"]

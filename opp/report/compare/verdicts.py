@@ -151,7 +151,8 @@ def _verdict(comparison: Comparison, test: Any, first: str, second: str, family:
         verdict += "" if winner == first and wins > losses else f", in favour of {winner}"
     if sign * test.lead * (wins - losses) < 0:
         ahead = first if sign * test.lead > 0 else second
-        verdict += f". Though it wins less often, {ahead} leads by {abs(test.lead):.1%} on average"
+        margin = f"{abs(test.lead):.1%}"
+        verdict += f". Though it wins less often, {ahead} is ahead by {margin} on average"
     if test.draws < test.instances:
         verdict = f"The test counts these as {counted(test.draws, 'independent draw')}. {verdict}"
     return (

@@ -227,9 +227,9 @@ def test_tests_and_intervals_are_those_of_the_means_within_draws(compare_pooled)
         for column, method in enumerate("abc")
     )
     a, b = makespans[..., 0], makespans[..., 1]
-    leads, test = ((b - a) / np.maximum(a, b)).mean(axis=1), tests.iloc[0]
-    assert test["p_uncorrected"] == pytest.approx(stats.wilcoxon(leads).pvalue)
-    assert (test["lead_low"], test["lead_high"]) == pytest.approx(mean_interval(leads))
+    margins, test = ((b - a) / np.maximum(a, b)).mean(axis=1), tests.iloc[0]
+    assert test["p_uncorrected"] == pytest.approx(stats.wilcoxon(margins).pvalue)
+    assert (test["lead_low"], test["lead_high"]) == pytest.approx(mean_interval(margins))
     ranks = stats.rankdata(makespans, axis=2).mean(axis=1)
     assert comparison.friedman_p == pytest.approx(stats.friedmanchisquare(*ranks.T).pvalue)
 
@@ -246,7 +246,7 @@ def test_two_versions_of_a_file_are_one_draw(compare):
     assert (tests["instances"].item(), tests["draws"].item()) == (2, 1)
 
 
-def test_leads_that_cancel_within_a_draw_are_no_verdict(compare_pooled):
+def test_margins_that_cancel_within_a_draw_are_no_verdict(compare_pooled):
     runs = [
         record("L1", 7, 0, method, makespan, ring={"segment_time": time})
         for time, makespans in ((1, (10, 20)), (5, (20, 10)))

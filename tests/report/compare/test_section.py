@@ -164,11 +164,11 @@ def test_an_unfair_comparison_says_so_first_and_gives_no_verdict(
     assert load_results([tmp_path], ["method=honest"]).warnings == []
 
 
-def test_a_lead_against_the_wins_is_pointed_out(tmp_path, cli, undrawn):
+def test_a_margin_against_the_wins_is_pointed_out(tmp_path, cli, undrawn):
     runs = [own_run(f"s{n}", "steady", 99 if n else 300) for n in range(20)]
     runs += [own_run(f"s{n}", "lucky", 100) for n in range(20)]
     output = cli("report", saved(tmp_path, runs))[1]
-    assert "in favour of steady" in output and "lucky leads by 2.4%" in output
+    assert "in favour of steady" in output and "lucky is ahead by 2.4%" in output
     assert "| 1 | 0 | 19 | 2.38† |" in (tmp_path / "report.md").read_text("utf-8")
 
 
