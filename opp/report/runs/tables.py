@@ -30,6 +30,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from opp.formats.schedule_json import ScheduleDocument
+from opp.methods.catalog import METHODS
 from opp.problem.result import is_of_open_model
 from opp.report.runs.measures import InstanceOutline, all_measures, measure_run
 from opp.report.runs.settings import CONFIG, UNSET, setting
@@ -37,7 +38,6 @@ from opp.study.job.job import UNUSED_KEYS, UNUSED_SECTIONS
 from opp.study.results.folder import ResultsFolder
 from opp.study.results.record import Record
 
-METHODS = ("full", "pairwise", "pickers", "buffers", "auto")
 # The values of `source`. A stored run comes with the project, because it takes long to solve. An
 # external one is a row of another solver's table, and has no record.
 THIS_RUN, STORED, EXTERNAL = "this run", "published", "external"
@@ -121,8 +121,9 @@ def values_at(
 
 def method_order(name: str) -> tuple[bool, int, str]:
     """Return a sort key that lists the built-in methods first, and the printed models last."""
-    role = name.removeprefix("printed_")
-    return role != name, METHODS.index(role) if role in METHODS else len(METHODS), name
+    if name not in METHODS:
+        return False, len(METHODS), name
+    return METHODS[name].reading == "printed", list(METHODS).index(name), name
 
 
 def natural_order(text: str) -> list[str | int]:
