@@ -94,7 +94,7 @@ def _study_or_reproduction(results: Results) -> Document | None:
     kind = results.options.kind
     # A study is about all of its runs, so it does not apply to a choice of them.
     if kind is None and not results.is_subset and (document := study_of(results)):
-        if results.options.group_by or results.options.baseline:
+        if results.options.asks_for_variants:
             document = replace(document, sections=[*document.sections, section(results)])
     elif kind == "paper" or (kind is None and is_paper_experiment(results)):
         if not has_a_method_of_the_paper(results):

@@ -64,6 +64,11 @@ class ReportOptions:
             if name not in FIELDS:
                 raise option_error("columns", unknown("field", name, FIELDS))
 
+    @property
+    def asks_for_variants(self) -> bool:
+        """Whether any option is about the comparison of variants, which a study otherwise omits."""
+        return bool(self.group_by or self.baseline or self.results or self.measure != "makespan")
+
 
 def option_error(key: str, cause: object) -> InputError:
     """Return the error for a wrong option, which may come from its flag or from the file."""

@@ -23,7 +23,7 @@ from opp.report.runs.settings import (
     shapes_the_instance,
     varied_settings,
 )
-from opp.report.runs.tables import natural_order
+from opp.report.runs.tables import EXTERNAL, natural_order
 
 COMMON_ORDERS = "generator.common_orders"
 # The value of `along` that stands for all of them.
@@ -185,7 +185,8 @@ def are_numbers(values: Iterable[str]) -> bool:
 
 
 def _generated(results: Results, chosen: str) -> pd.DataFrame:
-    return results.runs[results.runs[chosen] & results.runs["layout"].notna()]
+    runs = results.runs
+    return runs[runs[chosen] & runs["layout"].notna() & (runs["source"] != EXTERNAL)]
 
 
 def _key_of(option: str | None) -> str | None:

@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from tests.support.own_runs import own_run, rows_of, saved
+from tests.support.records import record
 
 RUNS = [own_run("north1", "mine", 12, 10), own_run("south2", "mine", 20, 15)]
 TABLE = "instance,makespan,seconds,lower_bound\nnorth1,14,600,9\nsouth2,16,0.5,16\nwest3,x,x,x\n"
@@ -97,3 +98,13 @@ def test_a_wrong_table_is_named_and_writes_nothing(tmp_path, report, table, flag
     status, _, message = report(table, *flags, name=name)
     assert status == 2 and cause in message
     assert [path.name for path in (tmp_path / "out").iterdir()] == ["runs"]
+
+
+def test_it_stays_out_of_the_effects_of_a_layout(tmp_path, report):
+    runs = [
+        record(layout, 7, seed, "mine", 20 + seed) for layout in ("L1", "L3") for seed in (0, 1)
+    ]
+    table = "instance,makespan\n" + "".join(f"{run.instance},19\n" for run in runs)
+    assert report(table, runs=runs)[0] == 0
+    assert set(rows_of(tmp_path / "out/effects.csv", "variant")) == {("mine",)}
+    assert rows_of(tmp_path / "out/comparison.csv", "b", "losses") == [("theirs", 4)]
