@@ -44,7 +44,7 @@ THIS_RUN, STORED, EXTERNAL = "this run", "published", "external"
 FAILED = "failed"
 SIZES = ["order_count", "lines", "pickers", "buffers"]
 
-_PRINTED_FULL_MODELS = ("printed_full", "printed_pairwise", "printed_tied")
+_PRINTED_FULL_MODELS = [name for name, x in METHODS.items() if x.module == "opp.methods.printed"]
 _RESULT_FIELDS = ("lower_bound", "objective", "objective_bound")
 _NUMBERS = [
     *_RESULT_FIELDS,
