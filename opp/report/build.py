@@ -79,11 +79,11 @@ def _compose(results: Results) -> Document:
         document = comparison_report(results)
         if factors:
             document = effects.beside_variants(document, factors)
-    labels = {**document.names, **results.options.labels}
+    labels, width = {**document.names, **results.options.labels}, results.options.width
     if factors:
-        document = effects.answering_first(document, factors, labels)
+        document = effects.answering_first(document, factors, labels, width)
     else:
-        asides = [effects.as_aside(one, labels) for one in layouts_of_main_scenario(results)]
+        asides = [effects.as_aside(one, labels, width) for one in layouts_of_main_scenario(results)]
         document = document.ending_with(*asides)
     drawn = {block.name for block in document.blocks() if block.kind == "picture"}
     return document.ending_with(by_group.section(results, labels, without=drawn))

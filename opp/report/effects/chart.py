@@ -22,11 +22,13 @@ from opp.report.effects.factors import (
 )
 from opp.report.figures.marks import legend_label
 from opp.report.figures.panels import SERIES, plain_log_ticks
-from opp.views.style import GREY, WIDTH, scaled, shortened, styled
+from opp.views.style import GREY, scaled, shortened, styled_at_width
 
 # An axis is logarithmic if its largest value is so many times its least.
 _LOG_FROM = 8
-_MAX_TICKS, _MAX_LABEL = 14, 40
+_MAX_TICKS, _MAX_LABEL = 11, 24
+# In inches, at our font size.
+_PANEL_WIDTH, _PANEL_HEIGHT, _LETTER_WIDTH, _LINE_HEIGHT = 2.2, 2.3, 0.065, 0.17
 _ENDS = list(Interval._fields)
 
 
@@ -51,11 +53,12 @@ def chart_data(factor: Factor, variant: str) -> pd.DataFrame:
     return table.assign(change_unit=unit).dropna(subset="mean")
 
 
-@styled
-def draw_effects(factor: Factor, data: pd.DataFrame) -> Figure:
-    """Draw the two panels from the table of `chart_data`."""
-    figure = Figure(figsize=(WIDTH, 3.3))
-    left, right = figure.subplots(1, 2)
+@styled_at_width
+def draw_effects(factor: Factor, data: pd.DataFrame, width: float) -> Figure:
+    """Draw the table of `chart_data` in two panels, `width` inches wide for printing unscaled."""
+    rows = 1 if width >= 2 * scaled(_PANEL_WIDTH) else 2
+    figure = Figure(figsize=(max(width, scaled(_PANEL_WIDTH)), rows * scaled(_PANEL_HEIGHT)))
+    left, right = figure.subplots(rows, 3 - rows)
     first, unit = data["value"].iloc[0], data["change_unit"].iloc[0]
     changes = data[["value", "along"]].assign(
         mean=data["change"], low=data["change_low"], high=data["change_high"]
@@ -71,16 +74,15 @@ def draw_effects(factor: Factor, data: pd.DataFrame) -> Figure:
         # Along a scale, the question is how the change grows with the value.
         _panel(left, data, "along", "value", factor.positions, keys)
         _panel(right, changes, "value", "along", factor.scale, keys)
-        for axes, title in ((left, factor.key), (right, factor.along)):
-            _legend_below(axes, title)
+        _legends_below(figure, {left: factor.key, right: factor.along})
     else:
         _panel(left, data, "along", "value", factor.positions, keys)
         _panel(right, changes, "along", "value", factor.positions, keys)
-        _legend_below(left, None if factor.key == "layout" else factor.key)
+        _legends_below(figure, {left: None if factor.key == "layout" else factor.key})
     if data["mean"].min() > 0 and data["mean"].max() >= _LOG_FROM * data["mean"].min():
         _log_scale(left, data)
     left.set(title=f"Mean {shortened(factor.measure.label)}", ylabel=factor.measure.title)
-    baseline = textwrap.fill(f"Change from {shortened(factor.name(first), 70)}", 44)
+    baseline = textwrap.fill(f"Change from {shortened(factor.name(first), 52)}", 26)
     right.set(title=baseline, ylabel=f"Change ({unit})" if unit else "Change")
     return figure
 
@@ -128,7 +130,7 @@ def _x_axis(axes: Axes, x: pd.Series, is_curve: bool) -> None:
         x = _apart(x, np.log(x) if axes.get_xscale() == "log" else x)
     labels = [shortened(str(label)) for label in x.index]
     slanted: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
-    axes.set_xticks(x, labels, **slanted if len(x) * (max(map(len, labels)) + 1) > 42 else {})
+    axes.set_xticks(x, labels, **slanted if len(x) * (max(map(len, labels)) + 1) > 34 else {})
 
 
 def _apart(x: pd.Series, places: pd.Series) -> pd.Series:
@@ -146,19 +148,17 @@ def _style(place: int, count: int) -> dict[str, Any]:
     return {"color": colour if count <= len(SERIES) else shade, "marker": marker}
 
 
-def _legend_below(axes: Axes, title: str | None) -> None:
-    """Put the panel's legend below the figure: in the middle, or at its side if there are two."""
-    figure, (handles, labels) = axes.figure, axes.get_legend_handles_labels()
-    assert isinstance(figure, Figure)
-    is_shared = all(other.get_legend_handles_labels()[1] == labels for other in figure.axes)
-    side = "center" if is_shared else "left" if axes is figure.axes[0] else "right"
-    columns = max(1, min(len(labels), (110 if is_shared else 55) // (max(map(len, labels)) + 8)))
-    legend = figure.legend(
-        handles, labels, loc=f"outside lower {side}", ncols=columns, title=title, columnspacing=1
-    )
-    legend.get_title().set_fontsize(scaled(7.5))
-    rows = math.ceil(len(labels) / columns) + bool(title)
-    figure.set_figheight(max(figure.get_figheight(), 3.1 + 0.17 * rows))
+def _legends_below(figure: Figure, titles: Mapping[Axes, str | None]) -> None:
+    """Add the legends of one or two panels below the figure, which grows by their height."""
+    letters, rows = figure.get_figwidth() / scaled(_LETTER_WIDTH) // len(titles), 0
+    sides = ("left", "right") if len(titles) > 1 else ("center",)
+    for (axes, title), side in zip(titles.items(), sides, strict=True):
+        handles, labels = axes.get_legend_handles_labels()
+        own_rows = math.ceil(len(labels) / max(1, letters // (max(map(len, labels)) + 7)))
+        style = {"ncols": math.ceil(len(labels) / own_rows), "columnspacing": 1, "title": title}
+        figure.legend(handles, labels, loc=f"outside lower {side}", **style)
+        rows = max(rows, own_rows + bool(title))
+    figure.set_figheight(figure.get_figheight() + rows * scaled(_LINE_HEIGHT))
 
 
 def _log_scale(axes: Axes, data: pd.DataFrame) -> None:

@@ -13,7 +13,16 @@ from opp.report.effects import sentences
 from opp.report.effects.chart import chart_data, draw_effects
 from opp.report.effects.estimates import Interval
 from opp.report.effects.factors import ALL, Factor, unit_of_difference
-from opp.report.render.document import Block, Document, Picture, Section, Text, TextTable, number
+from opp.report.render.document import (
+    POINTS_PER_INCH,
+    Block,
+    Document,
+    Picture,
+    Section,
+    Text,
+    TextTable,
+    number,
+)
 from opp.report.runs.caveats import caveat_caption
 from opp.study.job.job import file_safe
 
@@ -47,9 +56,9 @@ def beside_variants(comparison: Document, factors: Sequence[Factor]) -> Document
 
 
 def answering_first(
-    document: Document, factors: Sequence[Factor], labels: Mapping[str, str]
+    document: Document, factors: Sequence[Factor], labels: Mapping[str, str], width: float
 ) -> Document:
-    """Return the report with the effects as its first answer."""
+    """Return the report with the effects as its first answer. `width` is in points."""
     answer: list[str] = []
     pictures: list[Block] = []
     tables: list[Block] = []
@@ -57,7 +66,7 @@ def answering_first(
         variants = factor.variants[: _MAX_VARIANTS if len(factors) == 1 else 1]
         stem = "effects" if factor is factors[0] else f"effects-{file_safe(factor.key)}"
         answer += sentences.answer(factor, variants, labels)
-        pictures += _pictures(factor, variants, labels, stem)
+        pictures += _pictures(factor, variants, labels, stem, width)
         tables.append(_table(factor, variants, labels, stem))
     section = Section("Effects", [*tables, Text(_METHOD)], _csv(factors))
     runs = pd.concat(factor.runs[["caveat"]] for factor in factors)
@@ -71,11 +80,14 @@ def answering_first(
     )
 
 
-def as_aside(factor: Factor, labels: Mapping[str, str]) -> Section:
+def as_aside(factor: Factor, labels: Mapping[str, str], width: float) -> Section:
     """Return the best variant's effects, for a report that answers another question."""
     best = factor.variants[:1]
     words = Text(" ".join(sentences.answer(factor, best, labels)))
-    shown = [*_pictures(factor, best, labels, "effects"), _table(factor, best, labels, "effects")]
+    shown = [
+        *_pictures(factor, best, labels, "effects", width),
+        _table(factor, best, labels, "effects"),
+    ]
     return Section(_title([factor]), [words, *shown, Text(_METHOD)], _csv([factor]))
 
 
@@ -101,7 +113,7 @@ def _csv(factors: Sequence[Factor]) -> dict[str, pd.DataFrame]:
 
 
 def _pictures(
-    factor: Factor, variants: Sequence[str], labels: Mapping[str, str], stem: str
+    factor: Factor, variants: Sequence[str], labels: Mapping[str, str], stem: str, width: float
 ) -> Iterator[Picture]:
     for place, variant in enumerate(variants, start=1):
         data = chart_data(factor, variant)
@@ -111,7 +123,8 @@ def _pictures(
             + _notes(factor, [variant], labels)
         )
         name = stem if place == 1 else f"{stem}-{place}"
-        yield Picture(name, caption.strip(), partial(draw_effects, factor, data), data)
+        draw = partial(draw_effects, factor, data, width / POINTS_PER_INCH)
+        yield Picture(name, caption.strip(), draw, data)
 
 
 def _table(

@@ -130,7 +130,7 @@ def _on_pair(factor: Factor, variant: str, a: str, b: str) -> str:
         return f"{sentence} ({counted(effect.draws, 'draw')}; no interval, since {why})."
     if low > 0 or high < 0:
         least, most = sorted((abs(low), abs(high)))
-        sentence += f" (95% interval {least:,.{digits}f} to {most:,.{digits}f})"
+        sentence += f" (95% interval {_size(least, digits)} to {_size(most, digits)})"
     else:
         sentence += ", which may be chance" if mean else ""
         sentence += f" (95% interval {amount(low)} to {amount(high)})"
@@ -138,9 +138,7 @@ def _on_pair(factor: Factor, variant: str, a: str, b: str) -> str:
     for at in factor.positions:
         if own := factor.effect(variant, a, b, at):
             (change, *_), unit = _shown(own, measure)
-            parts.append(
-                f"{_amount(change, _decimals(change), unit, measure)} at {_position(factor, at)}"
-            )
+            parts.append(f"{_amount(change, 0, unit, measure)} at {_position(factor, at)}")
     if len(parts) > 1:
         sentence += f": {parts[0]} and {parts[-1]}"
     return f"{sentence}."
@@ -211,12 +209,17 @@ def _amount(value: float, digits: int, unit: str, measure: Measure) -> str:
     less, more = ("sooner", "later") if measure.name == "makespan" else ("lower", "higher")
     if not value:
         return "no difference"
-    return f"{abs(value):,.{digits}f}{unit} {less if value < 0 else more}"
+    return f"{_size(value, digits)}{unit} {less if value < 0 else more}"
+
+
+def _size(value: float, digits: int) -> str:
+    """Return a value without its sign, and with more decimals if it would else read as 0."""
+    return f"{abs(value):,.{max(digits, _decimals(value, 0))}f}"
 
 
 def _decimals(*values: float) -> int:
-    """Return the fewest decimals that keep the values apart, and those that are not 0 from 0."""
-    distinct = {0.0, *(value for value in values if not math.isnan(value))}
+    """Return the fewest decimals that keep the values apart."""
+    distinct = {value for value in values if not math.isnan(value)}
     for digits in range(_MAX_DECIMALS):
         if len({round(value, digits) for value in distinct}) == len(distinct):
             return digits
