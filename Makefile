@@ -66,7 +66,7 @@ bench: $(VENV)/.bench
 
 # Replaces results/reference with the results of these experiments.
 reference: install
-	for name in repairs assumptions paper controls calibration storage splitting floor; do \
+	for name in repairs assumptions paper controls calibration storage splitting floor layouts; do \
 		$(BIN)/opp reproduce $$name || exit; done
 	$(BIN)/python -m experiments.publish
 

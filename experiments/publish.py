@@ -39,7 +39,7 @@ _STORE_FOLDERS = ("instances", "runs", "failed", "sweeps")
 # The first two come first, since the other reports quote them.
 _WITH_RECORDS = ("repairs", "assumptions", "paper", "calibration", "controls")
 # Their waves are large and take a minute to solve again, so runs.csv stands in for the records.
-_WITHOUT_RECORDS = ("storage", "splitting", "floor")
+_WITHOUT_RECORDS = ("storage", "splitting", "floor", "layouts")
 # Every clone carries the folder, so it has a budget, and its archives get the tightest packing.
 MAX_BYTES = 20_000_000
 _XZ_PRESET = 9 | lzma.PRESET_EXTREME

@@ -53,6 +53,7 @@ nav:
   - Home: README.md
   - Tutorials:
       - docs/reproducing.md
+      - docs/layout-study.md
       - docs/figure-to-schedule.md
       - docs/own-method.md
       - docs/changing-the-model.md

@@ -23,7 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         nargs="?",
         default="paper",
         help="paper (default), paper-long, repairs, assumptions, sensitivity, calibration, "
-        "controls, fast-belt, audit, scale, storage, splitting, floor or your own",
+        "controls, fast-belt, audit, scale, storage, splitting, floor, layouts or your own",
     )
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="as for opp-run")
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: the experiment's own")

@@ -78,7 +78,7 @@ def _compose(results: Results) -> Document:
     if document is None:
         document = comparison_report(results)
         if factors:
-            document = effects.beside_variants(document, factors)
+            document = effects.beside_variants(results, document, factors)
     labels, width = {**document.names, **results.options.labels}, results.options.width
     if factors:
         document = effects.answering_first(document, factors, labels, width)

@@ -26,7 +26,7 @@ from opp.views.style import GREY, scaled, shortened, styled_at_width
 
 # An axis is logarithmic if its largest value is so many times its least.
 _LOG_FROM = 8
-_MAX_TICKS, _MAX_LABEL = 11, 24
+_MAX_TICKS, _MAX_LABEL = 9, 24
 # In inches, at our font size.
 _PANEL_WIDTH, _PANEL_HEIGHT, _LETTER_WIDTH, _LINE_HEIGHT = 2.2, 2.3, 0.065, 0.17
 _ENDS = list(Interval._fields)

@@ -24,6 +24,7 @@ from opp.report.render.document import (
     number,
 )
 from opp.report.runs.caveats import caveat_caption
+from opp.report.runs.results import Results
 from opp.study.job.job import file_safe
 
 _COLUMNS = [
@@ -43,13 +44,15 @@ _METHOD = (
 )
 
 
-def beside_variants(comparison: Document, factors: Sequence[Factor]) -> Document:
-    """Return a comparison of variants, stepped back to make room for the factors' effects."""
-    has_rivals = any(factor.runs["variant"].nunique() > 1 for factor in factors)
+def beside_variants(results: Results, comparison: Document, factors: Sequence[Factor]) -> Document:
+    """Return a comparison of variants, with its title and its opening left to the factors."""
+    variants = results.runs["variant"][results.runs["compared"]]
+    says_more = variants.nunique() > 1 or results.best_known is not None
     return replace(
         comparison,
         title=f"{_title(factors)} on the {factors[0].measure.label}",
-        answer=comparison.answer if has_rivals else [],
+        answer=comparison.answer if says_more else [],
+        summary=comparison.summary if says_more else [],
         opening=[],
         sections=[Section("The variants", comparison.opening), *comparison.sections],
     )

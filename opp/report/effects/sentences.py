@@ -27,12 +27,15 @@ def answer(factor: Factor, variants: Sequence[str], labels: Mapping[str, str]) -
         yield warning
     yield from _scope(factor)
     for variant in variants:
-        by = f"With {labels.get(variant, variant)}, " if len(factor.variants) > 1 else ""
+        label = labels.get(variant, variant)
+        by = f"With {label}, " if len(factor.variants) > 1 else ""
         for a, b in _telling_pairs(factor, variant):
             yield by + _on_pair(factor, variant, a, b)
         if factor.scale:
             yield from _on_scale(factor, variant)
-        yield from reservations(factor, variant, labels.get(variant, variant))
+        if (proved := factor.runs["proved"][factor.runs["variant"] == variant]).all():
+            yield f"All {counted(len(proved), 'run')} of {label} are proved optimal."
+        yield from reservations(factor, variant, label)
     if others := len(factor.variants) - len(variants):
         yield f"effects.csv also has the effects for {counted(others, 'other variant')}."
 
