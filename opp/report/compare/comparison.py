@@ -227,9 +227,8 @@ def comparisons(results: Results, labels: Mapping[str, str] | None = None) -> li
 
     `labels` are the caller's texts for variants, which those of `report.yaml` override.
     """
-    options, measure = results.options, results.measure
-    runs = with_values(results.runs, measure)
-    compared, left_out = _with_the_measure(runs[runs["compared"]], measure)
+    runs, options, measure = results.runs, results.options, results.measure
+    compared, left_out = _with_the_measure(runs, measure)
     if compared.empty:
         return []
     for name in options.labels:
@@ -311,13 +310,14 @@ def _margins(a: Floats, b: Floats, draws: Floats) -> tuple[Floats, NDArray[np.bo
 
 
 def _with_the_measure(runs: pd.DataFrame, measure: Measure) -> tuple[pd.DataFrame, list[str]]:
-    """Return the runs but those whose schedule lacks the measure, and sentences on those."""
+    """Return the compared runs `with_values`, and sentences on those that lack the measure."""
     sentences = []
-    is_foreign_time = (runs["source"] == EXTERNAL) & (not measure.needs_schedule)
-    if is_foreign_time.any():
-        solvers = listed(runs["variant"][is_foreign_time].unique())
+    is_external = runs["source"] == EXTERNAL
+    if is_external.any() and not measure.needs_schedule:
+        solvers = listed(runs["variant"][is_external].unique())
         sentences.append(f"Left out, since times from another machine are not judged: {solvers}.")
-        runs = runs[~is_foreign_time]
+        runs = runs[~is_external]
+    runs = with_values(runs, measure).query("compared")
     lacks = runs["objective"].notna() & runs["value"].isna()
     has_none = lacks.groupby(runs["variant"]).transform("any")
     has_none &= runs["value"].isna().groupby(runs["variant"]).transform("all")

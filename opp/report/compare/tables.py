@@ -52,7 +52,7 @@ def variants_table(comparison: Comparison) -> TextTable:
     if (table["runs"] != table[_counted(comparison)]).any():
         columns["Runs"] = table["runs"].map(str)
     columns |= _failures(table)
-    if comparison.reading == "described":
+    if comparison.reading == "described" and comparison.is_of_makespan:
         columns["Proved"] = table["proved"].map(str)
     columns |= _ranks_and_times(comparison, table, measures)
     if not np.isnan(p := comparison.friedman_p):

@@ -43,7 +43,8 @@ def test_it_is_a_variant_that_is_called_unchecked_everywhere(tmp_path, cli, repo
 
 
 def test_its_times_are_not_judged(tmp_path, report):
-    output = report(TABLE, "--measure", "seconds")[1]
+    output = report(TABLE.replace("600", "0.1"), "--measure", "seconds")[1]
+    assert "0.00% above the best time found" in output
     assert "not judged: theirs" in output and not rows_of(tmp_path / "out/comparison.csv", "a")
 
 

@@ -32,6 +32,9 @@ def test_a_new_measure_reaches_every_table(tmp_path, cli, undrawn, monkeypatch):
     for name in ("runs", "variants", "groups", "by-scenario"):
         latex = (tmp_path / f"tables/{name}.tex").read_text()
         assert "hrice" in latex and "666" in latex
+    assert cli("report", tmp_path, "--measure", "thrice")[0] == 0
+    for name in ("instances", "tests"):
+        assert "thrice the end" in (tmp_path / f"tables/{name}.tex").read_text()
     assert cli("report", tmp_path, "--where", "thrice=333")[0] == 0
     assert rows_of(tmp_path / "tables/variants.csv", "variant") == [("auto",)]
 
