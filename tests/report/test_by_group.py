@@ -31,6 +31,8 @@ def report_on(folder, layouts, orders, methods=("full", "pickers"), kind=None, *
         (["L1"], [5], {"ring": {"picker_count": 3}}, False),
         (["L1"], [5], {"generator": {"common_orders": True}}, False),
         (["L1", "L2"], [5], {"kind": "comparison"}, False),
+        (["L1", "L4"], [5, 50], {"kind": "paper"}, True),
+        (["L1", "L4"], [5, 50], {"kind": "paper", "methods": ["full", "pickers", "buffers"]}, True),
         (["L4"], [50], {"kind": "paper"}, True),
     ],
 )

@@ -23,7 +23,7 @@ from opp.report.runs.settings import (
     shapes_the_instance,
     varied_settings,
 )
-from opp.report.runs.tables import EXTERNAL, natural_order
+from opp.report.runs.tables import EXTERNAL, value_order
 
 COMMON_ORDERS = "generator.common_orders"
 # The value of `along` that stands for all of them.
@@ -181,7 +181,7 @@ def unit_of_difference(measure: Measure) -> str:
 
 
 def are_numbers(values: Iterable[str]) -> bool:
-    return all(math.isfinite(_as_number(value)) for value in values)
+    return all(math.isfinite(value_order(value)[0]) for value in values)
 
 
 def _generated(results: Results, chosen: str) -> pd.DataFrame:
@@ -265,16 +265,6 @@ def _factor(runs: pd.DataFrame, key: str, along: str | None, measure: Measure) -
 
 
 def _in_order(values: pd.Series) -> list[str]:
-    def rank(value: str) -> tuple[bool, bool, float, list[str | int]]:
-        number = _as_number(value)
-        return value not in _NULLS, value not in PAPER_LAYOUTS, number, natural_order(value)
-
-    return sorted(set(values), key=rank)
-
-
-def _as_number(text: str) -> float:
-    """Return the number that a value stands for, or infinity, which sorts after them all."""
-    try:
-        return float(text) if math.isfinite(float(text)) else math.inf
-    except ValueError:
-        return math.inf
+    return sorted(
+        set(values), key=lambda x: (x not in _NULLS, x not in PAPER_LAYOUTS, value_order(x))
+    )
