@@ -18,6 +18,7 @@ from opp.report.paper.reported import (
     paper_groups,
     paper_totals,
 )
+from opp.report.runs.tables import STORED
 
 UNSEEN = (
     "This is evidence, not proof. We saw only the paper's extracted text and none of its figures. "
@@ -144,11 +145,11 @@ def _headline(main: Replication) -> str:
 
 
 def _gaps(main: Replication) -> str:
-    """Word the gaps of Figures 16 to 19. If their runs were cut short, add the exact model's."""
-    tied = _gaps_of(main, TIED)
-    if main.runs_of(TIED)["time_limit"].max() >= TIME_LIMIT:
-        return tied
-    return f"{tied} {_gaps_of(main, 'printed_pairwise')}".strip()
+    """Word the gaps with tied copies. Add the exact model's if it ran here, or had more time."""
+    is_enough = main.runs_of(TIED)["time_limit"].max() >= TIME_LIMIT
+    is_news = (main.runs_of("printed_pairwise")["source"] != STORED).any()
+    exact = _gaps_of(main, "printed_pairwise") if is_news or not is_enough else ""
+    return f"{_gaps_of(main, TIED)} {exact}".strip()
 
 
 def _gaps_of(main: Replication, model: str) -> str:

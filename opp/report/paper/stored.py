@@ -179,7 +179,7 @@ def _pairs(runs: pd.DataFrame) -> set[tuple[str, str]]:
 def _seeds_among(instances: Collection[str]) -> set[int]:
     """Return the seeds of these instances of the paper. A set may be stored for only some seeds."""
     grid = product(PAPER_LAYOUTS, PAPER_ORDER_COUNTS, range(GROUP_SIZE))
-    return {seed for *group, seed in grid if instance_name(*group, seed) in instances}
+    return {seed for name, size, seed in grid if instance_name(name, size, seed) in instances}
 
 
 def _read(method: str, key: str) -> Record | None:

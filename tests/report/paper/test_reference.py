@@ -156,3 +156,10 @@ def test_the_extract_of_the_assumptions_is_that_of_their_report():
 def test_the_extract_of_the_repairs_is_that_of_their_records(tmp_path):
     recorded = study_runs(unpacked("repairs", tmp_path))
     pd.testing.assert_frame_equal(recorded, extracts.repairs_runs(), check_dtype=False)
+
+
+def test_each_report_on_stored_records_has_its_own_title():
+    folders = [archive.parent for archive in REFERENCE.glob("**/records.tar.xz")]
+    pages = [page for folder in folders for page in folder.glob("[ra]*.md")]
+    titles = [page.read_text().partition("\n")[0] for page in pages]
+    assert len(set(titles)) == len(titles) > 1

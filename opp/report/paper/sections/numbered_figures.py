@@ -59,7 +59,7 @@ def name_with_limit(main: Replication, runs: pd.DataFrame) -> str:
     """Return the name of some runs' model, with their time limit if that model has several."""
     method = runs["method"].iloc[0]
     limit = f", stopped at {duration(runs['time_limit'].max())}" * (method == TIED)
-    return main.names[method] + limit
+    return f"{main.names[method]}{limit}"
 
 
 def _introduced(words: str, pictures: Sequence[Picture]) -> list[Block]:
