@@ -4,6 +4,7 @@ python -m experiments.publish [NAME ...]            from results/NAME; by defaul
 python -m experiments.publish --redraw [NAME ...]   from the stored records, solving nothing
 """
 
+import base64
 import io
 import lzma
 import shutil
@@ -184,6 +185,17 @@ def _write_report(results: Results, out: Path, name: str) -> None:
         spare += [out / "runs.csv"] * (name in _WITH_RECORDS)
     for path in spare:
         path.unlink()
+    for page in out.glob("*.html"):
+        _link_figures(page)
+
+
+def _link_figures(page: Path) -> None:
+    """Make a page show the figures that lie beside it, and hold no second copy of them."""
+    html = page.read_bytes()
+    for figure in page.parent.glob("figures/*.png"):
+        embedded = b'"data:image/png;base64,%s"' % base64.b64encode(figure.read_bytes())
+        html = html.replace(embedded, f'"figures/{figure.name}"'.encode())
+    page.write_bytes(html)
 
 
 if __name__ == "__main__":

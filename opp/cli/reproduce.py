@@ -90,7 +90,8 @@ def _check_stored_runs(
     differences += (disproved_by(repeated, stored) | disproved_by(runs, stored)).values()
     if differences:
         return differences, f"differences found: {len(differences)}"
-    return [], f"{len(found.records)} checked, {len(again)} solved again to the same optimum"
+    solved = f", {len(again)} solved again to the same optimum" if again else ""
+    return [], f"{len(found.records)} checked{solved}"
 
 
 def _say_how_long(overrides: Sequence[str]) -> None:

@@ -60,3 +60,9 @@ def test_redrawing_one_report_solves_nothing_and_keeps_the_rest(tmp_path, undraw
     assert (reference / "records/kept").exists() and not (
         reference / "controls/figures/old.png"
     ).exists()
+
+
+def test_the_stored_pages_hold_no_second_copy_of_their_figures():
+    for name, figure in (("report", "fig18"), ("analysis", "repairs")):
+        html = (ROOT / "results" / "reference" / f"{name}.html").read_text()
+        assert f'src="figures/{figure}.png"' in html and "data:image/png" not in html

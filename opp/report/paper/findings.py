@@ -49,7 +49,7 @@ def answer(main: Replication) -> list[str]:
         claim += f"by {lead:.0f}%."
     cause = _CAUSE
     if len(described := main.leads("full")):
-        cause += f" On the problem that its prose describes, they win {wins(described)}."
+        cause += f" On the problem in the paper's prose, the matheuristics win {wins(described)}."
     lines = [claim, cause, _gaps(main), UNSEEN]
     rejected = main.runs["violations"][main.runs["reading"] == "printed"] > 0
     # The paper's own experiment leaves this to the analysis, to keep the answer short.

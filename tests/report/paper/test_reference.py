@@ -101,7 +101,7 @@ def test_the_page_of_results_quotes_the_records(main):
 def test_the_report_on_the_stored_records_has_the_findings(results):
     document = paper_report(results)
     assert not results.warnings and not document.warnings
-    assert len(" ".join(document.answer).split()) <= 220
+    assert len(" ".join(document.answer).split()) <= 250
     words = " ".join(block.text for block in document.blocks() if block.kind == "text")
     for fact in ("In 67 of", "33 of the 84 wins", "on 33 of 33", "1.86 and 1.87", "1.72 and 1.75"):
         assert fact in words

@@ -110,8 +110,8 @@ def study_runs(results: Results) -> pd.DataFrame:
 def section(runs: pd.DataFrame) -> Section:
     """Return the equations and the results, given the `study_runs` of the stored study."""
     source = "These are stored runs of opp reproduce repairs, at the calibrated segment time."
-    words = " ".join([source, *_sentences(runs)])
-    return Section(TITLE, [*_EQUATIONS, Text(words), *_results(_summary(runs))])
+    words = map(Text, [source, *_sentences(runs)])
+    return Section(TITLE, [*_EQUATIONS, *words, *_results(_summary(runs))])
 
 
 def leads_over_encoding(runs: pd.DataFrame) -> pd.Series:
