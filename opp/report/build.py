@@ -85,8 +85,7 @@ def _compose(results: Results) -> Document:
     else:
         asides = [effects.as_aside(one, labels, width) for one in layouts_of_main_scenario(results)]
         document = document.ending_with(*asides)
-    drawn = {block.name for block in document.blocks() if block.kind == "picture"}
-    return document.ending_with(by_group.section(results, labels, without=drawn))
+    return document.ending_with(by_group.section(results, labels, without=document.pictures()))
 
 
 def _study_or_reproduction(results: Results) -> Document | None:

@@ -26,7 +26,7 @@ from opp.views.style import GREY, scaled, shortened, styled_at_width
 
 # An axis is logarithmic if its largest value is so many times its least.
 _LOG_FROM = 8
-_MAX_TICKS, _MAX_LABEL = 9, 24
+_MAX_TICKS, _MAX_LABEL = 9, 50
 # In inches, at our font size.
 _PANEL_WIDTH, _PANEL_HEIGHT, _LETTER_WIDTH, _LINE_HEIGHT = 2.2, 2.3, 0.065, 0.17
 _ENDS = list(Interval._fields)
@@ -103,14 +103,16 @@ def _panel(
     x = pd.Series([*map(float, ticks)] if is_curve else range(len(ticks)), ticks, dtype=float)
     series = data.groupby(lines, sort=False)
     for place, (name, rows) in enumerate(series):
-        style = _style(place, series.ngroups) | {"label": legend_label(name, _MAX_LABEL)}
+        style = _style(place, series.ngroups)
+        style["label"] = legend_label(name, _MAX_LABEL)
         at, (mean, low, high) = x[rows[across]].to_numpy(), rows[_ENDS].to_numpy(float).T
-        if is_curve:
+        if not is_curve:
+            at = at + 0.5 * ((place + 0.5) / series.ngroups - 0.5)
+        if is_curve and len(rows) > 1:
             # Equal draws have no interval, and the band narrows to their value.
             ends = (np.where(np.isnan(end), mean, end) for end in (low, high))
             axes.fill_between(at, *ends, color=style["color"], alpha=0.18, linewidth=0)
         else:
-            at = at + 0.5 * ((place + 0.5) / series.ngroups - 0.5)
             axes.vlines(at, low, high, style["color"], linewidth=1.2)
         axes.plot(at, mean, linestyle="-" if is_curve else "none", **style)
     _x_axis(axes, x, is_curve)
@@ -155,8 +157,10 @@ def _legends_below(figure: Figure, titles: Mapping[Axes, str | None]) -> None:
     for (axes, title), side in zip(titles.items(), sides, strict=True):
         handles, labels = axes.get_legend_handles_labels()
         own_rows = math.ceil(len(labels) / max(1, letters // (max(map(len, labels)) + 7)))
-        style = {"ncols": math.ceil(len(labels) / own_rows), "columnspacing": 1, "title": title}
-        figure.legend(handles, labels, loc=f"outside lower {side}", **style)
+        place: dict[str, Any] = {"loc": f"outside lower {side}", "columnspacing": 1}
+        figure.legend(
+            handles, labels, ncols=math.ceil(len(labels) / own_rows), title=title, **place
+        )
         rows = max(rows, own_rows + bool(title))
     figure.set_figheight(figure.get_figheight() + rows * scaled(_LINE_HEIGHT))
 

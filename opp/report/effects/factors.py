@@ -11,6 +11,7 @@ import pandas as pd
 from opp.problem.errors import unknown
 from opp.problem.generator import PAPER_LAYOUTS
 from opp.problem.wording import listed
+from opp.report.compare.statistics import Floats
 from opp.report.effects import estimates
 from opp.report.effects.estimates import Effect, Interval
 from opp.report.options import option_error
@@ -115,7 +116,7 @@ class Factor:
 
     def _observations(
         self, variant: str, along: str
-    ) -> tuple[estimates.Floats, estimates.Codes, estimates.Codes]:
+    ) -> tuple[Floats, estimates.Codes, estimates.Codes]:
         """Return a row for each stratum and draw, with a column for each value, and those two."""
         observed, labels, strata, draws = self._tables[variant]
         rows = slice(None) if along == ALL else labels == along

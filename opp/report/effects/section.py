@@ -87,7 +87,7 @@ def as_aside(factor: Factor, labels: Mapping[str, str], width: float) -> Section
     """Return the best variant's effects, for a report that answers another question."""
     best = factor.variants[:1]
     words = Text(" ".join(sentences.answer(factor, best, labels)))
-    shown = [
+    shown: list[Block] = [
         *_pictures(factor, best, labels, "effects", width),
         _table(factor, best, labels, "effects"),
     ]

@@ -33,8 +33,9 @@ def answer(factor: Factor, variants: Sequence[str], labels: Mapping[str, str]) -
             yield by + _on_pair(factor, variant, a, b)
         if factor.scale:
             yield from _on_scale(factor, variant)
-        if (proved := factor.runs["proved"][factor.runs["variant"] == variant]).all():
-            yield f"All {counted(len(proved), 'run')} of {label} are proved optimal."
+        runs = factor.runs[factor.runs["variant"] == variant]
+        if (runs["status"] == "optimal").all():
+            yield f"All {counted(len(runs), 'run')} of {label} are proved optimal."
         yield from reservations(factor, variant, label)
     if others := len(factor.variants) - len(variants):
         yield f"effects.csv also has the effects for {counted(others, 'other variant')}."
@@ -56,10 +57,11 @@ def reservations(factor: Factor, variant: str, label: str) -> Iterator[str]:
     """Yield the reasons why a variant's differences may not be those of the key."""
     runs = factor.runs[factor.runs["variant"] == variant]
     seen = runs[runs["observed"].notna()]
-    if lacking := len(runs) - len(seen):
+    if len(lacking := runs["value"][runs["observed"].isna()]):
+        share, names = out_of(len(lacking), len(runs), "run"), map(factor.name, lacking.unique())
         yield (
-            f"{label} has no {factor.measure.label} in {out_of(lacking, len(runs), 'run')}. "
-            "Those are left out, which may flatter the values that they belong to."
+            f"{label} has no {factor.measure.label} in {share}, with {listed(names)}. Leaving "
+            "those runs out may bias the differences."
         )
     if (runs["reading"] == "printed").any():
         yield f"{label} is a printed model, whose schedules may break the problem's rules."
@@ -70,14 +72,12 @@ def reservations(factor: Factor, variant: str, label: str) -> Iterator[str]:
             f"{label} is not proved optimal in {out_of(len(unproven), len(seen), 'run')}{worst}, "
             "so a difference may be the solver's."
         )
-    if factor.measure.name in ("makespan", "lateness", "seconds", "gap"):
-        if factor.measure.name == "makespan" and (runs["lateness"] > 0).any():
-            yield "Some orders are late, and lateness comes first: see --measure lateness."
-    elif not factor.measure.is_own:
-        yield (
-            f"The methods minimise the makespan, so equally short schedules may differ in "
-            f"{factor.measure.label}."
-        )
+    measure = factor.measure
+    if measure.name == "makespan" and (runs["lateness"] > 0).any():
+        yield "Some orders are late, and lateness comes first: see --measure lateness."
+    is_objective = measure.is_own or measure.name in ("makespan", "lateness")
+    if measure.needs_schedule and measure.unit != "%" and not is_objective:
+        yield f"Equally short schedules may differ in {measure.label}, which is not minimised."
 
 
 def _scope(factor: Factor) -> Iterator[str]:
@@ -127,10 +127,10 @@ def _on_pair(factor: Factor, variant: str, a: str, b: str) -> str:
     else:
         sentence = f"{second} and {first} are equal in mean {measure.label}"
     if math.isnan(low):
-        why = (
-            "too few seeds" if _lacks_seeds(factor, variant, effect) else "the draws do not differ"
-        )
-        return f"{sentence} ({counted(effect.draws, 'draw')}; no interval, since {why})."
+        why = "the difference is the same in each, so there is no interval"
+        if _lacks_seeds(factor, variant, effect):
+            why = "an interval needs more seeds"
+        return f"{sentence} ({counted(effect.draws, 'draw')}; {why})."
     if low > 0 or high < 0:
         least, most = sorted((abs(low), abs(high)))
         sentence += f" (95% interval {_size(least, digits)} to {_size(most, digits)})"
@@ -174,11 +174,11 @@ def _on_scale(factor: Factor, variant: str) -> Iterator[str]:
         places.append(
             value if first == ALL else f"{value} at {_position(factor, first, *more[-1:])}"
         )
+    is_open = scale[-1] in enough.values()
+    edge = f" {scale[-1]} is the last value tried, so more may still pay." if is_open else ""
     yield (
         f"The mean {measure.label} is within {_NEAR_BEST:.0%} of its least from "
-        f"{factor.key}={listed(places)}."
-        + f" {scale[-1]} is the last value tried, so more may still pay."
-        * (scale[-1] in enough.values())
+        f"{factor.key}={listed(places)}.{edge}"
     )
 
 
@@ -212,7 +212,9 @@ def _amount(value: float, digits: int, unit: str, measure: Measure) -> str:
     less, more = ("sooner", "later") if measure.name == "makespan" else ("lower", "higher")
     if not value:
         return "no difference"
-    return f"{_size(value, digits)}{unit} {less if value < 0 else more}"
+    size = _size(value, digits)
+    unit = " point" if (size, unit) == ("1", " points") else unit
+    return f"{size}{unit} {less if value < 0 else more}"
 
 
 def _size(value: float, digits: int) -> str:

@@ -110,9 +110,11 @@ def group_panels(
 
     The figure is wider than usual if its groups need that.
     """
-    places, labels, end = {}, {}, 0.0
+    places: dict[tuple[str, int], float] = {}
+    labels, end = {}, 0.0
     for layout in sorted(set(data["layout"]), key=natural_order):
-        sizes, label = sorted(set(data["orders"][data["layout"] == layout])), shortened(layout)
+        sizes = sorted(set(data["orders"][data["layout"] == layout]))
+        label = shortened(layout, _MAX_LABEL)
         room = max(len(sizes), len(label) * _LETTER_WIDTH / _GROUP_WIDTH) + 0.5
         first = end + (room - len(sizes) + 1) / 2
         places |= {(layout, orders): first + at for at, orders in enumerate(sizes)}

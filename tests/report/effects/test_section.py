@@ -108,7 +108,7 @@ def test_another_measure_is_compared_in_its_own_words(tmp_path, cli):
         for layout, factor in (("L1", 1), ("L3", 2))
         for seed in range(6)
     ]
-    assert "L3 and L1 are equal in mean makespan (6 draws; no interval" in report(
+    assert "L3 and L1 are equal in mean makespan (6 draws; the difference is" in report(
         cli, tmp_path, runs
     )
     assert "L3 is 96% higher than L1 in time" in cli("report", tmp_path, "--measure", "seconds")[1]
@@ -120,7 +120,7 @@ def test_another_measure_is_compared_in_its_own_words(tmp_path, cli):
 def test_runs_without_a_schedule_are_counted_out_loud(tmp_path, cli):
     runs = [*sweep({"L1": 1, "L3": 0.9}, [5], **COMMON)]
     runs[-1] = record("L3", 5, 5, "auto", None, **COMMON)
-    assert "auto has no makespan in 1 of 12 runs" in report(cli, tmp_path, runs)
+    assert "auto has no makespan in 1 of 12 runs, with L3." in report(cli, tmp_path, runs)
     assert effects(tmp_path)[0]["draws"] == "5"
 
 
