@@ -10,9 +10,8 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import Any, Protocol
 
-# The sort key that puts an order's picks in the sequence of its trip.
-IN_SEQUENCE = attrgetter("start", "end", "line")
-_ORDER = attrgetter("order")
+# The sort key that puts each order's picks in the sequence of its trip.
+IN_SEQUENCE = attrgetter("order", "start", "end", "line")
 
 
 class Conveyor(Protocol):
@@ -33,7 +32,7 @@ def count_laps(conveyor: Conveyor, picks: Iterable[Any], containers: Sequence[An
         laps[container.order] += sum(map(sum, laps_to_visits(conveyor, container)))
     if not containers:
         position = positions(conveyor)
-        for before, pick in pairwise(sorted(sorted(picks, key=IN_SEQUENCE), key=_ORDER)):
+        for before, pick in pairwise(sorted(picks, key=IN_SEQUENCE)):
             if before.order == pick.order and rides_back(conveyor, position, before, pick):
                 laps[pick.order] += 1
     return +laps

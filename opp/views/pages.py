@@ -1,7 +1,7 @@
 """Jinja templates for HTML and Markdown pages. Every value is escaped."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import jinja2
@@ -29,13 +29,17 @@ def _environment(folder: Path, suffix: str) -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals["counted"] = counted
+    environment.globals |= {"counted": counted, "enumerate": enumerate}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
 
 
 def _as_markdown_text(value: object) -> str:
-    if isinstance(value, Markup):
-        return value
-    text = re.sub(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", str(value))
+    return value if isinstance(value, Markup) else _escaped(str(value))
+
+
+# Most cells of a long table recur.
+@lru_cache(maxsize=4096)
+def _escaped(text: str) -> str:
+    text = re.sub(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
     return text.replace("&", "&amp;").replace("<", "&lt;").replace("\n", " ")

@@ -83,7 +83,7 @@ def _regions_of(axes: Axes, figure: Figure) -> Iterator[Region]:
         sizes = corners[:, 1] - corners[:, 0]
         # A bar keeps its width, or it would cover its neighbours.
         sizes = np.maximum(sizes, np.where(sizes[:, :1] > 0, [0, least[1]], least))
+        middles = corners.mean(axis=1) * [1, -1] + [0, 1]
+        boxes = np.hstack([middles - sizes / 2, sizes]).tolist()
         for at in np.flatnonzero(is_shown):
-            (x, y), (width, height) = corners[at].mean(axis=0).tolist(), sizes[at].tolist()
-            left, top = x - width / 2, 1 - y - height / 2
-            yield Region(marks.keys[at], marks.notes[at], left, top, width, height)
+            yield Region(marks.keys[at], marks.notes[at], *boxes[at])

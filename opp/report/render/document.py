@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 # The text width of LaTeX's `article` class, in points of 1/72.27 inch.
 ARTICLE_WIDTH, POINTS_PER_INCH = 345.0, 72.27
-_LONG_TABLE, _MAX_SHOWN = 40, 3000
+_LONG_TABLE = 40
+# A page shows a table whole up to so many rows, and of a longer one only the start.
+_MAX_SHOWN, _START = 3000, 1200
 _NUMBER = re.compile(
     r"(–|[+-]?\d[\d,.]*(e[+-]\d+)?%?)( ± [\d.]+| to [+-]?[\d.]+)?( \(\d+ of \d+\))?†?"
 )
@@ -77,12 +79,13 @@ class InstanceLink(NamedTuple):
 class RunLinks:
     """Links from a table's row to its run.
 
-    `record` and `log` are URLs relative to the report's folder. `command` repeats the run.
+    `record` and `log` are URLs relative to the report's folder. `command` gives the shell command
+    that repeats the run.
     """
 
     record: str
     log: str | None
-    command: str
+    command: Callable[[], str]
 
 
 @dataclass(frozen=True)
@@ -119,13 +122,13 @@ class TextTable:
     @property
     def shown(self) -> Sequence[Sequence[str]]:
         """The rows that the HTML page shows. The table's own files have them all."""
-        return self.rows[:_MAX_SHOWN]
+        return self.rows if len(self.rows) <= _MAX_SHOWN else self.rows[:_START]
 
     @property
     def page_caption(self) -> str:
         if len(self.rows) <= _MAX_SHOWN:
             return self.caption
-        return f"{self.caption} The first {_MAX_SHOWN:,} rows of {len(self.rows):,} are shown."
+        return f"{self.caption} The first {_START:,} rows of {len(self.rows):,} are shown."
 
 
 @dataclass(frozen=True)

@@ -205,18 +205,21 @@ def _links(store: ResultsFolder, runs: pd.DataFrame, out: Path) -> _Links:
         from_here = ResultsFolder(Path(os.path.relpath(store.folder)))
     except ValueError:  # On Windows, no relative path leads to another drive.
         return {}
-    # Only a listed file is linked, so that a record's key cannot point anywhere else.
+    # Only a listed file is linked, so that a record's key cannot point anywhere else. The work is
+    # done on strings, since paths would take a tenth of a large report's time.
     files = {
-        path for kind in ("runs", "failed", "logs") for path in (store.folder / kind).glob("*")
+        f"{kind}/{path.name}"
+        for kind in ("runs", "failed", "logs")
+        for path in (store.folder / kind).glob("*")
     }
+    prefix = "".join(f"{part}/" for part in from_report.parts)
 
-    def url(path: Path) -> str:
-        return quote((from_report / path.relative_to(store.folder)).as_posix(), safe="/@")
+    def url(name: str) -> str | None:
+        return quote(prefix + name, safe="/@") if name in files else None
 
     links = {}
     for key, status, log_key in runs[["status", "log_key"]].itertuples():
-        path = store.failure_path(key) if status == FAILED else store.run_path(key)
-        if path in files:
-            log, command = store.log_path(log_key), from_here.repeat_command(key)
-            links[key] = RunLinks(url(path), url(log) if log in files else None, command)
+        if record := url(f"{'failed' if status == FAILED else 'runs'}/{key}.json"):
+            command = partial(from_here.repeat_command, key)
+            links[key] = RunLinks(record, url(f"logs/{log_key}.log"), command)
     return links
