@@ -10,8 +10,12 @@ from pathlib import Path
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import matplotlib.style
+import numpy as np
+from matplotlib.collections import Collection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.text import Text
 
 P = ParamSpec("P")
@@ -120,12 +124,24 @@ def _in_style(function: Callable[P, T], grows: bool) -> Callable[P, T]:
             warnings.filterwarnings("ignore", "Glyph .* missing|cmr10 font should")
             made = function(*args, **kwargs)
             if isinstance(made, Figure):
-                made.set_size_inches(made.get_size_inches() * (max(1, scaled(1)) if grows else 1))
                 # Ticks are made on first use, and must not take the settings of a later moment.
                 made.findobj()
+                if grows and scaled(1) > 1:
+                    _enlarge(made, scaled(1))
             return made
 
     return in_style
+
+
+def _enlarge(figure: Figure, factor: float) -> None:
+    """Make a figure larger, with its lines and markers. Its text has its size already."""
+    figure.set_size_inches(factor * figure.get_size_inches())
+    for artist in set(figure.findobj()):
+        if isinstance(artist, Line2D | Patch | Collection):
+            artist.set(linewidth=np.multiply(factor, artist.get_linewidth()))
+        if isinstance(artist, Line2D):
+            artist.set_markersize(factor * artist.get_markersize())
+            artist.set_markeredgewidth(factor * artist.get_markeredgewidth())
 
 
 def _changed() -> dict[Any, Any]:

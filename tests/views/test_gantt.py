@@ -117,9 +117,11 @@ def test_a_double_booked_picker_is_drawn_and_marked_but_no_other_fault():
 
 
 def test_a_figure_grows_with_its_font():
-    plain = opp.gantt(INSTANCE, SCHEDULE).get_size_inches()
+    plain = opp.gantt(INSTANCE, SCHEDULE)
     with matplotlib.rc_context({"font.size": 20}):
-        assert opp.gantt(INSTANCE, SCHEDULE).get_size_inches() == pytest.approx(2.5 * plain)
+        large = opp.gantt(INSTANCE, SCHEDULE)
+    assert large.get_size_inches() == pytest.approx(2.5 * plain.get_size_inches())
+    assert large.axes[0].lines[0].get_linewidth() == 2.5 * plain.axes[0].lines[0].get_linewidth()
 
 
 def test_a_font_with_cff_outlines_is_not_passed_off_as_truetype(tmp_path, monkeypatch):

@@ -8,7 +8,7 @@ from opp.problem.errors import InputError, unknown
 from opp.problem.instance import Instance
 from opp.problem.result import Result
 from opp.report.instances.lookup import record_of
-from opp.report.paper.stored import with_stored_runs
+from opp.report.paper.stored import ROOT, STORED_METHODS, with_stored_runs
 from opp.report.runs.results import load_results
 from opp.study.results.folder import ResultsFolder
 from opp.study.results.record import Record
@@ -47,9 +47,11 @@ def load_run(folder: Path, key: str) -> Run:
 
 def _find(results: ResultsFolder, key: str) -> Record:
     # Most keys can do without reading the whole folder.
-    is_plain = key in results.run_keys() and key not in results.failure_keys()
-    if is_plain and (record := results.run(key)):
-        return record
+    stored = (ResultsFolder(ROOT / method) for method in STORED_METHODS)
+    for holder in () if key in results.failure_keys() else (results, *stored):
+        record = holder.run(key) if key in holder.run_keys() else None
+        if record and (holder is results or results.holds_instance(record.instance_hash)):
+            return record
     runs = with_stored_runs(load_results([results.folder]))[0].runs
     if key not in runs.index:
         raise InputError(f"{results.folder}: {unknown('key', key, runs.index, most=3)}")

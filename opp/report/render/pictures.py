@@ -40,6 +40,8 @@ class Rendered(NamedTuple):
 _inherited: list[Picture] = []
 
 
+# In style, so that what there is to say of the fonts is said once, and not by each worker.
+@styled
 def render_all(pictures: Sequence[Picture]) -> list[Rendered]:
     """Return the files of each picture, in the order given."""
     workers = min(len(pictures), _workers())
