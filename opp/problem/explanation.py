@@ -107,7 +107,8 @@ def rides(instance: Instance, schedule: Schedule) -> list[Ride]:
     """
     picks = {(pick.order, pick.line): pick for pick in schedule.picks}
     containers = {container.order: container for container in schedule.containers}
-    position, found = positions(instance), []
+    position = positions(instance)
+    found: list[Ride] = []
     for order in instance.orders:
         own = [picks[order.id, number] for number in range(1, len(order.lines) + 1)]
         container = containers.get(order.id)

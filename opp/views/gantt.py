@@ -42,7 +42,8 @@ def draw_gantt(*charts: Chart) -> Figure:
     heights = [min(0.45 + 0.3 * len(chart.rows), 15) for chart in charts]
     figure = Figure(figsize=(WIDTH, 1.1 + sum(heights)))
     grid = figure.subplots(len(charts), sharex=True, squeeze=False, height_ratios=heights)
-    until, marks = max(chart.schedule.makespan for chart in charts), {}
+    until = max(chart.schedule.makespan for chart in charts)
+    marks: dict[str, Artist] = {}
     for chart, axes in zip(charts, grid.flat, strict=True):
         marks |= _draw(axes, chart, until, 115)
         axes.label_outer()
@@ -90,7 +91,7 @@ def _draw(axes: Axes, chart: Chart, until: int, letters: float) -> dict[str, Art
     axes.set_yticks(range(0, len(rows), step), map(shortened, chart.row_names[::step]), **_PLAIN)
     # Scaled and not set, so that axes which share their time show the longest schedule whole.
     axes.update_datalim([(0, 0), (max(until, 1), 0)])
-    bars.sticky_edges.x.append(0)  # type: ignore[union-attr]
+    bars.sticky_edges.x.append(0)
     axes.margins(x=0.01)
     axes.set(ylim=(len(rows) - 0.5, -0.5), ylabel="Picker")
     axes.set_xlabel(f"Time ({unit})", **_PLAIN)

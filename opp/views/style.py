@@ -13,7 +13,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.collections import Collection
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, findfont
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.text import Text
@@ -139,7 +139,8 @@ def _enlarge(figure: Figure, factor: float) -> None:
     for artist in set(figure.findobj()):
         if isinstance(artist, Line2D | Patch | Collection):
             artist.set(linewidth=np.multiply(factor, artist.get_linewidth()))
-        if isinstance(artist, Line2D):
+        # Ticks are markers too, and longer ones would run into their labels.
+        if isinstance(artist, Line2D) and artist.get_marker() not in range(4):
             artist.set_markersize(factor * artist.get_markersize())
             artist.set_markeredgewidth(factor * artist.get_markeredgewidth())
 
@@ -181,12 +182,11 @@ def _file_of(family: str) -> str | None:
 @cache
 def _is_truetype(file: str) -> bool:
     """Tell whether a font has TrueType outlines. Matplotlib would embed any other as if it had."""
-    from fontTools.ttLib import TTFont
-
-    with TTFont(file, fontNumber=0, lazy=True) as font:
-        if "glyf" not in font:
-            _warn_once(f"note: {Path(file).name} is no TrueType font, so PDFs embed it as Type 3")
-        return "glyf" in font
+    # In the OpenType format, this table has version 1 for TrueType outlines and 0.5 for CFF.
+    table = get_font(file).get_sfnt_table("maxp")
+    if not (is_truetype := table is not None and table["version"][0] == 1):
+        _warn_once(f"note: {Path(file).name} is no TrueType font, so PDFs embed it as Type 3")
+    return is_truetype
 
 
 @cache

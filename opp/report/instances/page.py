@@ -48,8 +48,9 @@ def instance_pages(
 
     `links` lead from the report to the records. An instance whose file is lost has no page.
     """
-    files, urls, cells = {}, {}, outcome_cells(results.runs)
-    stems = page_names(results.runs)
+    files: dict[str, bytes] = {}
+    urls: dict[str, str] = {}
+    cells, stems = outcome_cells(results.runs), page_names(results.runs)
     for stem, runs in results.runs.loc[stems.index].groupby(stems, sort=False):
         if instance := results.instance(runs.index[0]):
             path = f"pages/{stem}.html"

@@ -95,7 +95,8 @@ def _points(figure: Figure) -> Iterator[Point]:
             if str(line.get_label()).startswith("_") or line.get_transform() != axes.transData:
                 continue
             points = np.array(line.get_xydata())
-            yield from ((panel, series, *xy) for xy in points[np.isfinite(points).all(1)].tolist())
+            for x, y in points[np.isfinite(points).all(axis=1)].tolist():
+                yield panel, series, x, y
 
 
 @styled

@@ -50,24 +50,21 @@ def record_links(runs: pd.DataFrame, out: Path) -> dict[str, RunLinks]:
 
 
 def outcome_cells(runs: pd.DataFrame) -> Cells:
-    """Return how the runs were solved and with what result, in the columns that any has."""
+    """Return the runs' results and how they were solved, in the columns that any has."""
     is_printed = runs["reading"] == "printed"
     runs = runs.assign(
         excess=runs["excess"].mask(is_printed),
         gap=runs["gap"].mask(is_printed, 1 - runs["bound"] / runs["objective"]),
     )
-    columns = {
-        "Engine": runs["engine"].fillna("–"),
-        "Limit (s)": runs["time_limit"].map(partial(number, pattern="g")),
-        "Status": runs["status"],
-    }
+    columns = {"Status": runs["status"], "Caveat": runs["caveat"].fillna("").replace("", "–")}
     if is_printed.any():
         columns["Objective"] = runs["objective"].map(_whole)
     for measure in measures_of(runs, "runs"):
         columns[measure.title] = runs[measure.column].map(measure.text)
         if measure.name == "makespan":
             columns["Bound"] = runs["bound"].map(_whole)
-    columns["Caveat"] = runs["caveat"].fillna("").replace("", "–")
+    columns["Engine"] = runs["engine"].fillna("–")
+    columns["Limit (s)"] = runs["time_limit"].map(partial(number, pattern="g"))
     return _filled(columns)
 
 
@@ -85,21 +82,23 @@ def runs_section(
     runs = pd.concat([own, runs[runs["source"].isin([STORED, EXTERNAL])]])
     if len(runs) > len(own):
         runs = runs.iloc[runs["instance"].factorize()[0].argsort(kind="stable")]
-    shown_as = runs["variant"].map(names).where(lambda name: name != runs["variant"])
+    shown_as = runs["variant"].map(names).astype(object).fillna(runs["method"])
     settings = varied_settings(own).map(describe_settings).reindex(runs.index, fill_value="")
-    cells = _filled(
-        {
-            "Instance": runs["instance"],
-            "Layout": runs["layout"].fillna("–"),
-            "Orders": runs["orders"].map(_whole),
-            "Seed": runs["seed"].map(_whole),
-            "Shown as": shown_as.astype(object).fillna("–"),
-            "Method": runs["method"],
-            "Settings": settings.replace("", "–"),
-            "Source": runs["source"].map({THIS_RUN: "–", STORED: "stored", EXTERNAL: _UNCHECKED}),
-        }
-    )
-    cells |= outcome_cells(runs)
+    first = {
+        "Instance": runs["instance"],
+        "Method": shown_as,
+        "Settings": settings.replace("", "–"),
+        "Source": runs["source"].map({THIS_RUN: "–", STORED: "stored", EXTERNAL: _UNCHECKED}),
+    }
+    # A screen has no room for all columns, so these follow the results.
+    last = {
+        "Layout": runs["layout"].fillna("–"),
+        "Orders": runs["orders"].map(_whole),
+        "Seed": runs["seed"].map(_whole),
+    }
+    if (shown_as != runs["method"]).any():
+        last["Method in config"] = runs["method"]
+    cells = _filled(first) | outcome_cells(runs) | _filled(last)
     caption = "The runs, as in runs.csv."
     if is_stored.any():
         caption = "The runs of runs.csv, and the stored runs that come with opp."

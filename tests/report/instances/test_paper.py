@@ -82,7 +82,7 @@ def fetched(page, link):
     [
         ("report.html", "#fig19 a:text('PDF')", b"%PDF"),
         ("report.html", "#fig19 a:text('Data')", b"instance,layout"),
-        ("analysis.html", ".tools:has(+ #table-runs) a:text('CSV')", b"Instance,Layout"),
+        ("analysis.html", ".tools:has(+ #table-runs) a:text('CSV')", b"Instance,Method"),
         ("analysis.html", ".tools:has(+ #table-runs) a:text('LaTeX')", b"toprule"),
     ],
 )
