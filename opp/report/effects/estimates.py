@@ -47,6 +47,7 @@ class _Mean(NamedTuple):
     value: float
     errors: Floats
     strata: Codes
+    is_never_negative: bool
 
 
 def effect(a: Floats, b: Floats, strata: Codes, draws: Codes) -> Effect | None:
@@ -80,7 +81,9 @@ def _mean_of_draws(values: Floats, strata: Codes, draws: Codes) -> _Mean:
     means, strata = np.bincount(draws, values) / sizes, _renumbered(strata[first])
     if np.bincount(strata).min() < 2:  # A stratum of one draw has no variance of its own.
         strata = np.zeros_like(strata)
-    return _Mean(float(means.mean()), _residuals(means, strata) / len(means), strata)
+    return _Mean(
+        float(means.mean()), _residuals(means, strata) / len(means), strata, values.min() >= 0
+    )
 
 
 def _mean_of_strata(values: Floats, strata: Codes, draws: Codes) -> _Mean:
@@ -91,7 +94,7 @@ def _mean_of_strata(values: Floats, strata: Codes, draws: Codes) -> _Mean:
     weights = 1 / (len(sizes) * sizes[strata])
     np.maximum.at(counted_in, draws, strata)
     errors = np.bincount(draws, weights * _residuals(values, strata), len(counted_in))
-    return _Mean(float(weights @ values), np.asarray(errors, float), counted_in)
+    return _Mean(float(weights @ values), np.asarray(errors, float), counted_in, values.min() >= 0)
 
 
 def _residuals(values: Floats, strata: Codes) -> Floats:
@@ -116,6 +119,8 @@ def _compare(a: _Mean, b: _Mean, samples: Codes, paired: bool) -> Effect:
         linearised, _ = _t_test(change, b.errors - b.value / a.value * a.errors, samples, noise)
         ends = zip(linearised, difference, strict=True)
         relative = Interval(*((own if own * end > 0 else end) / a.value for own, end in ends))
+        if b.is_never_negative and relative.low < -1:  # Few skewed draws can reach past -100%.
+            relative = relative._replace(low=-1.0)
     return Effect(paired, len(samples), difference, relative, p)
 
 

@@ -96,3 +96,10 @@ def test_the_intervals_keep_their_level(design, factor):
         hits += [one.low <= truth <= one.high for one, truth in zip(ends, truths, strict=True)]
     # Three standard errors below 95%, and too wide an interval is a fault as well.
     assert (hits / trials > 0.923).all() and (hits / trials < 0.99).all(), hits / trials
+
+
+def test_a_measure_that_is_never_negative_falls_by_no_more_than_all_of_it():
+    a = [100, 101, 99, 100, 102, 98]
+    found = paired(a, [99, 98, 95, 91, 80, 5])
+    assert found.difference.low < -100 and found.relative.low == -1
+    assert paired(a, [99, 98, 95, 91, 80, -5]).relative.low < -1
