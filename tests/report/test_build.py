@@ -1,4 +1,5 @@
 import csv
+import re
 
 import pytest
 
@@ -38,8 +39,8 @@ def test_a_partial_sweep_gives_the_figures_that_it_allows(tmp_path, cli, unrende
         ("I1", "full", "0.0"),
         ("I1", "pickers", ""),
     ]
-    page = (tmp_path / "report.html").read_text()
-    assert page.count("data:image/png") == 16
+    pages = "".join(path.read_text("utf-8") for path in tmp_path.glob("*.html"))
+    assert set(re.findall(r'<figure id="(.*?)"', pages)) == figures(tmp_path)
     assert dead_links(tmp_path) == []
 
 

@@ -17,7 +17,7 @@ def dead_links(folder):
             if url.scheme == "data":
                 continue
             target = page.parent / unquote(url.path) if url.path else page
-            is_there = not url.scheme and target.is_file()
+            is_there = not url.scheme and target.exists()
             if is_there and target.suffix == ".html" and url.fragment not in ("", "top"):
                 is_there = f'id="{url.fragment}"' in target.read_text("utf-8")
             dead += [] if is_there else [(page.name, link)]

@@ -53,7 +53,7 @@ def report(results: Results) -> Document | None:
     return Document(
         title="The time that extra storage locations save",
         answer=[_finding(str(time), part) for time, part in saved.groupby("segment_time")],
-        opening=[Picture("storage", caption, partial(_draw, saved))],
+        opening=[Picture("storage", caption, partial(_draw, saved), saved)],
         sections=[Section("Storage", [Text(method), TextTable("storage", caption, header, rows)])],
     )
 

@@ -54,7 +54,7 @@ def report(results: Results) -> Document | None:
     return Document(
         title="The cost of limits on containers and buffer places",
         answer=[_gain(saved, waves), *(_enough(later, method) for method in _METHODS)],
-        opening=[Picture("floor", caption, partial(_draw, later))],
+        opening=[Picture("floor", caption, partial(_draw, later), later)],
         sections=[Section("The floor", [Text(method), _table(later, saved, caption)])],
     )
 

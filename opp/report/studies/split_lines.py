@@ -52,10 +52,12 @@ def report(results: Results) -> Document | None:
     caption = f"What tight stock costs, with whole and with split lines. {INTERVALS}"
     undecided = (runs["status"] == "unknown").sum()
     note = f" {undecided} runs ended undecided, and count as not filled." if undecided else ""
+    parts = {"waves filled (%)": filled, "later than with ample stock (%)": later}
+    data = pd.concat(part.assign(quantity=name) for name, part in parts.items())
     return Document(
         title="Splitting order lines when stock is tight",
         answer=[*_filling(whole, split), *_speed(whole, split)],
-        opening=[Picture("splitting", caption, partial(_draw, filled, later))],
+        opening=[Picture("splitting", caption, partial(_draw, filled, later), data)],
         sections=[
             Section("Splitting", [Text(f"{_METHOD} {proof_note(runs)}{note}"), _table(runs)])
         ],

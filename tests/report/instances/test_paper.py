@@ -109,3 +109,7 @@ def test_a_stored_run_opens_and_no_link_is_dead(folder):
     run = opp.load_run(folder, key)
     assert opp.explain(run.instance, run.result).critical_path["end"].iloc[-1] == 2848
     assert dead_links(folder) == []
+
+
+def test_the_stored_reports_have_no_dead_link():
+    assert dead_links(ROOT / "results/reference") == []
