@@ -44,7 +44,7 @@ class Solve:
 
     Attributes:
         log: The file for the traceback of an exception.
-        has_memory_limit: Whether the run needs a process that no other run has used.
+        has_memory_limit: Whether the run must leave no memory behind for the next.
         libraries: Modules that earlier runs imported, to be loaded before the clock starts.
         environment: The working folder and the variables for a built-in method, whose process
             may date from an earlier sweep.

@@ -6,14 +6,21 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 
+from opp.formats.schedule_json import encode_schedule
 from opp.methods.catalog import METHODS
 from opp.methods.common.collector import collector_paused
 from opp.methods.common.engines import ENGINES
 from opp.methods.common.options import Options
 from opp.methods.own.preload import preload
+from opp.methods.own.priority import schedule_in_order
+from opp.methods.registry import solve_checked
 from opp.problem.instance import Instance, Line, Order
+from opp.problem.schedule import Schedule
 from opp.study.identity.import_graph import user_code
 from opp.study.job.user_modules import is_users_file
+
+# Python specialises the bytecode of a function during its first calls.
+_WARM_UP_CALLS = 16
 
 
 def used_functions(module: str, search_path: Sequence[str]) -> set[str]:
@@ -38,6 +45,7 @@ def preload_built_in(name: str, instance: Instance, options: Options) -> None:
 
 @collector_paused()
 def preload_for_own(used: set[str], instance: Instance) -> None:
+    _warm_up_harness()
     preload(used, instance, _announce)
     if "model" in used:
         ENGINES["cpo"].load()
@@ -57,15 +65,30 @@ def _load_every_solver() -> None:
     """Load also what a changed instance needs, such as one with the release times of a window."""
     for engine in ENGINES.values():
         engine.load()
-    with_release_time = Instance(
+    preload({"solve"}, _one_line(release=1), _announce)
+
+
+@cache
+def _warm_up_harness() -> None:
+    """Fill the caches of Python and of `opp` around a call, which each fork would fill anew."""
+
+    def as_listed(instance: Instance, _: Options) -> Schedule:
+        return schedule_in_order(instance, instance.orders)
+
+    instance, options = _one_line(release=0), Options(time_limit=60)
+    for _ in range(_WARM_UP_CALLS):
+        encode_schedule(solve_checked(instance, as_listed, options))
+
+
+def _one_line(release: int) -> Instance:
+    return Instance(
         name="preload",
         depot_travel={"B": 0},
         travel={"B": {"B": 0}},
         pickers={"P": ["B"]},
         stock={"item": {"B": 1}},
-        orders=[Order("O", (Line("item", 1, 1),), release=1)],
+        orders=[Order("O", (Line("item", 1, 1),), release=release)],
     )
-    preload({"solve"}, with_release_time, _announce)
 
 
 @cache

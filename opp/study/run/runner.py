@@ -2,6 +2,7 @@
 
 import atexit
 import sys
+import time
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
@@ -13,7 +14,7 @@ from opp.methods.common.engines import ENGINES
 from opp.methods.registry import require_settings
 from opp.problem.errors import InputError, SolverError
 from opp.problem.result import Status
-from opp.study.identity.fingerprint import fingerprint
+from opp.study.identity.fingerprint import Fingerprint, fingerprint
 from opp.study.job.error_text import describe_error
 from opp.study.job.instances import GeneratedInstance
 from opp.study.job.job import Job, digest
@@ -23,6 +24,7 @@ from opp.study.run.client import MethodProcess
 from opp.study.run.messages import Answer
 
 _MAX_OWN_PROCESSES = 8
+_AT_ONCE_SECONDS = 0.05
 # Importing an engine takes a second, so its process is kept for the next batch, trial or sweep.
 _idle_built_in: dict[Hashable, MethodProcess] = {}
 
@@ -33,6 +35,7 @@ class JobRunner:
     def __init__(self) -> None:
         self._own: dict[Hashable, MethodProcess] = {}
         self._built_in: dict[Hashable, MethodProcess] = {}
+        self._last_run: tuple[Hashable, float, Fingerprint] | None = None
 
     def require_runnable(self, jobs: list[Job]) -> None:
         """Raise an error if an engine or a function is missing, or a setting would be refused."""
@@ -74,13 +77,14 @@ class JobRunner:
             options = replace(options, log=log)
         else:
             remove_file(log)
-        process, code = self._process(job), fingerprint(job)
+        process, code = self._process(job), self._code_before(job)
         try:
             answer = process.solve(job, code, instance, options, log)
         except Exception as error:
             answer = Answer(error=describe_error(error))
-        fields = _record_fields(job, answer)
-        return new_record(job, instance_hash, code, process.imported, fingerprint(job), **fields)
+        after, fields = fingerprint(job), _record_fields(job, answer)
+        self._last_run = job.code_key, time.monotonic(), after
+        return new_record(job, instance_hash, code, process.imported, after, **fields)
 
     def close(self) -> None:
         while self._own:
@@ -89,6 +93,17 @@ class JobRunner:
             key, process = self._built_in.popitem()
             if _idle_built_in.setdefault(key, process) is not process:
                 process.close()
+
+    def _code_before(self, job: Job) -> Fingerprint:
+        """Return the method's fingerprint. That of a run's end serves a run that follows at once.
+
+        It takes as long as a tiny run, and an edit in between still shows at the next end.
+        """
+        if self._last_run is not None:
+            code_key, ended, code = self._last_run
+            if code_key == job.code_key and time.monotonic() - ended < _AT_ONCE_SECONDS:
+                return code
+        return fingerprint(job)
 
     def _process(self, job: Job) -> MethodProcess:
         return self._built_in_process(job) if job.own is None else self._own_process(job)

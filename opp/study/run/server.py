@@ -147,11 +147,10 @@ class _Server:
                 if not self._is_runner and fresh_start.can_fork() and self._fork_runner():
                     return
                 answer = self._solve(request)
-        except SweepAtImportError as error:
-            answer = Answer(error=str(error), is_input_error=True)
         except BaseException as error:  # Even SystemExit and KeyboardInterrupt are the method's.
             cause = self._describe(error, getattr(request, "log", None))
             answer = Answer(error=cause, needs_restart=isinstance(request, Solve))
+            answer.is_input_error = isinstance(error, SweepAtImportError)
         self._report_imports()
         retires = self._is_runner and answer.needs_restart
         if retires:

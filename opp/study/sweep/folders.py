@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import cast
 
 from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import InterpolationKeyError
 
 from opp.formats.atomic import WriteError
 from opp.problem.errors import InputError
@@ -47,8 +48,14 @@ def folder_value(name: object, interpolate: bool = False) -> str:
 
 def results_folder(config: DictConfig) -> Path:
     """Return the folder `out`, unless only a Hydra key such as `hydra.run.dir` names another."""
-    if config.out is None or config.out == "":
-        raise InputError("out names no folder")
+    try:
+        if config.out is None or config.out == "":
+            raise InputError("out names no folder")
+    except InterpolationKeyError as error:
+        cause = str(error).splitlines()[0]
+        raise InputError(
+            f"out cannot depend on a key that the sweep sets or lacks: {cause}"
+        ) from None
     folder = Path(home_expanded(config.out))
     is_given = "out" in map(override_key, typed_overrides(config, "task"))
     for mode in _HYDRAS_FOLDERS:

@@ -112,6 +112,7 @@ def test_an_engine_that_no_method_has_is_refused_outside_an_experiment(jobs):
         "layout=L1,L2 out=by/${layout.name}",
         "seed=3,4 out=seed${seed}",
         "experiment=by_size",
+        "+size=2,3 orders=${size} out=${size}",
         "method.params.load_bounds=false out=${method.params.load_bounds}",
     ],
 )
