@@ -17,7 +17,7 @@ from tests.support.sweeps import write
 def test_no_other_module_uses_hydras_private_parts():
     private = re.compile(r"hydra\._internal|unittest\.mock")
     users = [p.name for p in (ROOT / "opp").rglob("*.py") if private.search(p.read_text("utf-8"))]
-    assert users == ["internals.py"]
+    assert users == ["hydra_internals.py"]
 
 
 @pytest.mark.parametrize(
