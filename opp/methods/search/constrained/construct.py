@@ -115,14 +115,20 @@ def initial_order(
     return _list_schedule(release.tolist(), priority.tolist(), overdue.tolist(), pace.tolist())
 
 
+def busiest_team_load(problem: ConstrainedProblem, pool: RoutePool) -> float:
+    """Return the highest pick time per picker of any team, on the pool's default routes."""
+    teams, steps = problem.teams, pool.steps[: pool.lines]
+    by_buffer = np.bincount(steps["buffer"], steps["duration"], len(problem.conveyor.buffers))
+    by_team = np.bincount(teams.buffers["team"], by_buffer[teams.buffers["member"]])
+    return float((by_team / teams.size).max())
+
+
 def _busy_time(problem: ConstrainedProblem, pool: RoutePool) -> float:
     """Return an estimate of the makespan that ignores releases and breaks."""
-    conveyor, teams, steps = problem.conveyor, problem.teams, pool.steps[: pool.lines]
-    by_buffer = np.bincount(steps["buffer"], steps["duration"], len(conveyor.buffers))
-    by_team = np.bincount(teams.buffers["team"], by_buffer[teams.buffers["member"]])
+    conveyor = problem.conveyor
     launching = conveyor.launch_interval * len(conveyor.orders)
     riding = problem.earliest.trip_time.sum() / conveyor.containers
-    return float(max((by_team / teams.size).max(), launching, riding))
+    return float(max(busiest_team_load(problem, pool), launching, riding))
 
 
 def _closing_time(conveyor: ConveyorArrays, pool: RoutePool, makespan: int) -> Ints:

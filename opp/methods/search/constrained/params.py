@@ -24,9 +24,13 @@ class LaunchWeights(NamedTuple):
         bottleneck_cost: The penalty on routes through the teams that will finish last.
         detour: The penalty on a route's travel time.
         noise: The range of the random term in the rule's priorities.
+        route_noise: The range of a further one for each route, on a crowded floor.
         softness: In the forecast, the scale of the log-sum-exp over the teams' ends.
         idle_decay: The time constant of its discount on idle time, in mean visit times.
         ride_credit: Its reward for having launched the long rides.
+        container_weight: On a crowded floor, the weight of the containers' end against the teams'.
+        trip_stretch: The time that an order will hold a container, relative to its shortest trip.
+        unevenness: In a short wave on a crowded floor, the penalty on containers that end apart.
     """
 
     allowance: float = 2.5
@@ -40,9 +44,13 @@ class LaunchWeights(NamedTuple):
     bottleneck_cost: float = 2.0
     detour: float = 0.1
     noise: float = 1.5
+    route_noise: float = 1.5
     softness: float = 0.6
     idle_decay: float = 0.8
     ride_credit: float = 0.12
+    container_weight: float = 0.85
+    trip_stretch: float = 1.3
+    unevenness: float = 0.5
 
 
 @dataclass(frozen=True)
@@ -104,6 +112,13 @@ class RuleParams:
 
     Attributes:
         kinds: The number of classes of similar orders. The rule compares the next of each.
+        crowded_use: A floor begins to count as crowded, and then does so in full, where the orders'
+            shortest trips fill these shares of all containers' time up to the makespan.
+        busy_use: Its crowding falls again as the busiest team's utilisation rises from
+            the first of these to the second.
+        crowding_if_busy: The factor to which it falls.
+        short_wave: A wave is short with up to this many orders for each container.
+        short_wave_noise: What is added to the noise in a short wave on a crowded floor.
         wait_cost: The penalty on waiting for an order's release.
         forecast_steps: The number of times at which a forecast looks at the pickers.
         fit_share: The share of a round that goes to fitting the weights.
@@ -115,6 +130,11 @@ class RuleParams:
     """
 
     kinds: int = 48
+    crowded_use: tuple[float, float] = (0.4, 0.65)
+    busy_use: tuple[float, float] = (0.9, 0.98)
+    crowding_if_busy: float = 0.4
+    short_wave: int = 3
+    short_wave_noise: float = 6.0
     wait_cost: float = 3.0
     forecast_steps: int = 6
     fit_share: float = 0.15
@@ -126,55 +146,60 @@ class RuleParams:
 
 @dataclass(frozen=True)
 class BeamParams:
-    """The beam search. One level of it is a stride of several launches.
+    """The beam search. A level is a stride of launches, and a child one way to make them.
 
     Attributes:
         share: Its share of a round.
         share_if_small: The same where all launches are annealed.
-        max_width: The most states on one level.
+        branching: A level keeps one of so many children.
+        tournament_size: A child's parent is the best of this many random states.
         max_bytes: The most memory for one worker's states.
         choice_cost: What a launch by the rule is charged, in plain launches.
         containers_per_stride: A stride has one launch for every so many containers.
         max_stride: The longest stride.
-        tournament_size: A state's parent is the best of this many random ones.
-        full_noise_width: A narrower beam weeds out fewer bad choices, so its rule gets less noise.
+        many_children: With fewer children on a level, fewer bad choices are weeded out, so the
+            rule gets less noise. With as many, a crowded floor has a stride of one launch.
     """
 
-    share: float = 0.85
-    share_if_small: float = 0.4
-    max_width: int = 20_000
+    share: float = 0.7
+    share_if_small: float = 0.45
+    branching: int = 12
+    tournament_size: int = 2
     max_bytes: int = 100_000_000
     choice_cost: int = 3
     containers_per_stride: int = 8
     max_stride: int = 16
-    tournament_size: int = 8
-    full_noise_width: int = 256
+    many_children: int = 256
 
 
 @dataclass(frozen=True)
 class AnnealingParams:
-    """The simulated annealing of a launch plan. Temperatures are in mean visit times.
+    """The simulated annealing of a launch plan. Times are in mean visit times.
 
     Attributes:
-        small_wave: Up to this many orders, all launches are annealed, and beyond it only the last.
-        small_wave_if_late: The same while orders are late.
-        tails: How many of the last launches each run may change, relative to the containers.
-        shortest_tail: The number of launches that is added to those.
-        routes: The most routes among which an order chooses.
+        share: The share that the beam's plan gets of what the beam leaves of a round. The rest
+            goes to the incumbent.
+        extra_tail: It changes the last launches: one for each container, and this many more.
+        small_wave_if_late: While orders are late, it changes all launches of up to so many orders.
+        routes: The most routes among which an order chooses, here and in the beam search.
         routes_if_small: The same in a small wave.
-        temperature: The initial temperature.
+        small_wave: The most orders of such a wave.
+        temperature: The temperature at the start and at the end of a run.
+        softness: The scale of the log-sum-exp over the pickers' ends, which stands for the
+            makespan.
         near: Half of the moves shift an order by at most this many places.
         lateness_cost: The weight of the lateness, relative to the makespan.
         unfinished_cost: The weight of the work that is left when the shifts end.
     """
 
-    small_wave: int = 60
+    share: float = 0.8
+    extra_tail: int = 8
     small_wave_if_late: int = 300
-    tails: tuple[float, ...] = (2.0, 1.0, 0.5)
-    shortest_tail: int = 12
     routes: int = 4
     routes_if_small: int = 12
-    temperature: float = 0.12
+    small_wave: int = 60
+    temperature: tuple[float, float] = (0.075, 0.025)
+    softness: float = 0.8
     near: int = 8
     lateness_cost: float = 4.0
     unfinished_cost: float = 100.0

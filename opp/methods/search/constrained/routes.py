@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opp.methods.search.compiled import Ints, RandomState, hot, inner, random_below
+from opp.methods.search.compiled import NEVER, Ints, RandomState, hot, inner, random_below
 from opp.methods.search.constrained.arrays import ConveyorArrays, Records, record
 from opp.methods.search.flat import UNLIMITED_SHELF, FlatInstance, stock_left
 
@@ -89,6 +89,13 @@ class RoutePool(NamedTuple):
     def mean_visit(self) -> float:
         """Return the mean length of a visit, and at least 1. Settings use it as a unit."""
         return max(1.0, float(self.steps["span"][self.visits()].mean()))
+
+    def shortest_trips(self, conveyor: ConveyorArrays) -> Ints:
+        """Return each order's least time from launch to exit, on any of its routes."""
+        first, steps = conveyor.orders["first_line"], self.steps.reshape(-1, self.lines)
+        trips = np.add.reduceat(steps["duration"], first, axis=1) + steps["ride"][:, first]
+        is_route = np.arange(len(steps))[:, None] < self.choices
+        return np.asarray(trips.min(axis=0, where=is_route, initial=NEVER))
 
     def routes(self, conveyor: ConveyorArrays, launches: Ints) -> Routes:
         """Return the routes of `launches`, which holds one for each order."""

@@ -7,11 +7,11 @@ from opp.methods.search.compiled import new_random_state
 from opp.methods.search.constrained.improve.annealing import anneal
 from opp.methods.search.constrained.improve.beam import beam_search
 from opp.methods.search.constrained.improve.budget import Budget
-from opp.methods.search.constrained.improve.launch_rule import new_rule
+from opp.methods.search.constrained.improve.launch_rule import forecast, new_rule
 from opp.methods.search.constrained.improve.searcher import Searcher
 from opp.methods.search.constrained.incumbent import PlanIncumbent
 from opp.methods.search.constrained.params import LaunchWeights
-from opp.methods.search.constrained.policy.plans import Score, evaluate_plan
+from opp.methods.search.constrained.policy.plans import Score, evaluate_plan, initial_state, run
 from tests.support.floors import limited_wave, start_of, wave
 from tests.support.instances import DATA
 
@@ -29,23 +29,23 @@ def rng():
     return new_random_state(np.random.default_rng(0))
 
 
-def beam_plan(start, width, weights=None):
+def beam_plan(start, greedy=False, weights=None, launches=200_000):
     problem, bound, pool = start
     listed = np.arange(len(problem.conveyor.orders))
     rule = new_rule(problem, pool, weights or LaunchWeights(), bound.makespan, listed)
-    launches = beam_search(problem.conveyor, pool, rule, budget(10**6), rng(), width)
-    return evaluate_plan(problem.conveyor, pool, launches)
+    routes = beam_search(problem.conveyor, pool, rule, budget(launches), rng(), greedy)
+    return evaluate_plan(problem.conveyor, pool, routes)
 
 
 def test_the_rule_feeds_the_buffer_that_has_no_work():
     orders = [[("A", 9)]] * 10 + [[("B", 9)]] * 10
-    plan = beam_plan(start_of(wave(orders, limits={"max_containers": 4})), 1)
+    plan = beam_plan(start_of(wave(orders, limits={"max_containers": 4})), greedy=True)
     assert sorted(plan.orders[:4] < 10) == [False, False, True, True]
 
 
 def test_a_wide_beam_beats_the_rule_which_beats_the_listed_order(start):
     listed = start.problem.plan(start.pool, np.arange(120))
-    assert beam_plan(start, 100).score < beam_plan(start, 1).score < listed.score
+    assert beam_plan(start).score < beam_plan(start, greedy=True).score < listed.score
 
 
 @pytest.mark.parametrize("weight", [0.0, 1e-320, 1e308, float("nan")])
@@ -53,7 +53,53 @@ def test_the_rule_launches_each_order_once_whatever_its_weights(start, weight):
     weights = LaunchWeights(
         allowance=weight, adherence=weight, urgency=weight, bottleneck_cost=weight
     )
-    assert sorted(beam_plan(start, 4, weights).orders) == list(range(120))
+    assert sorted(beam_plan(start, weights=weights, launches=30_000).orders) == list(range(120))
+
+
+def crowded_wave(containers):
+    """Forty orders whose rides take longer than their picks."""
+    limits = ["floor.places=2", f"floor.max_containers={containers}", "layout.segment_time=8"]
+    return opp.generate("L3", 40, 0, overrides=limits)
+
+
+@pytest.mark.parametrize(("containers", "expected"), [(6, 1), (39, 0), (40, 0)])
+def test_a_floor_is_crowded_where_the_containers_are_the_bottleneck(containers, expected):
+    problem, _, pool = start_of(crowded_wave(containers))
+    listed = np.arange(40)
+    makespan = problem.plan(pool, listed).score.makespan
+    assert new_rule(problem, pool, LaunchWeights(), makespan, listed).crowding == expected
+
+
+def test_on_a_crowded_floor_the_beam_gains_by_counting_the_containers_time():
+    problem, bound, pool = start_of(crowded_wave(8))
+    start = problem, bound, problem.router.pool(problem.plan(pool, np.arange(40)).routes, 4, rng())
+    by_teams = beam_plan(start, weights=LaunchWeights(container_weight=0.0))
+    assert beam_plan(start).score < by_teams.score
+
+
+def test_the_forecast_of_a_short_wave_favours_launching_a_long_order_first():
+    orders = [[("A", 10)], [("B", 10)], [("C", 40)]]
+    problem, _, pool = start_of(wave(orders, limits={"max_containers": 2}))
+
+    def penalty(first):
+        values = []
+        for unevenness in (1.0, 0.0):
+            weights = LaunchWeights(unevenness=unevenness)
+            rule = new_rule(problem, pool, weights, 60, np.arange(3))
+            state = initial_state(problem.conveyor, pool, 3)
+            run(problem.conveyor, pool.steps, state, np.array(first))
+            state.taken[first] = 1  # Each order is a kind of its own.
+            values.append(forecast(problem.conveyor, pool, rule, state))
+        return values[0] - values[1]
+
+    assert penalty([2, 0]) < penalty([0, 1])
+
+
+def test_a_level_that_is_larger_than_a_slice_of_the_budget_gives_the_same_plan(monkeypatch):
+    start = start_of(crowded_wave(8))
+    whole = beam_plan(start)
+    monkeypatch.setattr(Budget, "SLICE", 1000)
+    assert beam_plan(start).orders.tolist() == whole.orders.tolist()
 
 
 def test_annealing_improves_only_the_tail(start):

@@ -46,6 +46,14 @@ def test_no_mix_of_a_pools_routes_overdraws_the_stock():
     assert max(offered.values()) <= 6 and offered.total() > 10
 
 
+def test_an_orders_shortest_trip_is_over_the_routes_that_it_has():
+    problem, _, _ = start_of(wave([[("B", 2), ("AB", 3)], [("C", 7)]], limits={}))
+    longest = problem.router.along_the_ring(problem.flat.first_mode)  # Back to A, by another lap.
+    pool = problem.router.pool(longest, 8, new_random_state(np.random.default_rng(0)))
+    assert problem.router.only(longest).shortest_trips(problem.conveyor).tolist() == [14, 11]
+    assert pool.shortest_trips(problem.conveyor).tolist() == [9, 11]
+
+
 def test_teams_are_the_staffs_and_those_that_overlap():
     pickers = {"left": ["A", "B"], "middle": ["B"], "right": ["C"]}
     teams = start_of(wave([[("A", 1)]], pickers, {})).problem.teams

@@ -23,14 +23,11 @@ _UNREACHABLE = Score(-1, 0, 0)
 
 
 class _Cooling(NamedTuple):
-    """The initial `temperature`, in mean visit times, and the makespan's weight in the energy."""
+    """The `first` and `last` temperature in mean visit times, and the makespan's weight."""
 
-    temperature: float
-    finish_cost: float
-
-
-_TAIL = _Cooling(PARAMS.annealing.temperature, finish_cost=1.0)
-_WINDOW = _Cooling(PARAMS.rolling.temperature, PARAMS.rolling.finish_cost)
+    first: float
+    last: float
+    finish_cost: float = 1.0
 
 
 def anneal(
@@ -45,7 +42,8 @@ def anneal(
     """Anneal the launches from index `first` on, and return a sequence that is no worse."""
     annealer = _Annealer(conveyor, pool, budget, rng)
     annealer.launch(launches[:first])
-    sequences = annealer.cool(launches[first:], _TAIL, bound, share=1.0)
+    cooling = _Cooling(*PARAMS.annealing.temperature)
+    sequences = annealer.cool(launches[first:], cooling, bound, share=1.0)
     return np.concatenate([launches[:first], sequences[_BEST]])
 
 
@@ -61,12 +59,13 @@ def anneal_rolling(
     size = min(max(size, params.shortest_window), params.longest_window)
     stride, launches = size // params.strides_per_window, launches.copy()
     annealer = _Annealer(conveyor, pool, budget, rng)
+    cooling = _Cooling(params.temperature, 0.0, params.finish_cost)
     firsts = range(0, max(len(launches) - size + stride, 1), stride)
     for index, first in enumerate(firsts):
         if budget.stopped():
             break
         window, share = launches[first : first + size], 1 / (len(firsts) - index)
-        window[:] = annealer.cool(window, _WINDOW, _UNREACHABLE, share)[_CURRENT]
+        window[:] = annealer.cool(window, cooling, _UNREACHABLE, share)[_CURRENT]
         annealer.launch(window[:stride])
     return launches
 
@@ -97,16 +96,16 @@ class _Annealer:
         budget.spend(len(launches))
         # A trial also finishes the containers that are under way at its start.
         cost, begun = len(launches) + min(self._committed, conveyor.containers) // 2, budget.spent
+        softness = PARAMS.annealing.softness
         while tuple(best) > bound:
             spent = budget.spent - begun
             whole = int(share * (spent + budget.launches_left()))
             if (left := whole - spent) < cost:
                 break
             trials = max(1, min(left, budget.SLICE, whole // 8) // cost)
-            now = cooling._replace(temperature=cooling.temperature * left / whole)
-            _try_moves(
-                conveyor, pool, state, saved, sequences, best, trials, self._visit, now, self._rng
-            )
+            temperature = cooling.last + (cooling.first - cooling.last) * left / whole
+            weights = self._visit * temperature, cooling.finish_cost, self._visit * softness
+            _try_moves(conveyor, pool, state, saved, sequences, best, trials, *weights, self._rng)
             budget.spend(trials * cost)
         state.block[:] = saved
         return sequences
@@ -121,11 +120,12 @@ def _try_moves(
     sequences: Ints,
     best: Ints,
     trials: int,
-    visit: float,
-    cooling: _Cooling,
+    temperature: float,
+    finish_cost: float,
+    softness: float,
     rng: RandomState,
 ) -> None:
-    energy, temperature = np.inf, cooling.temperature * visit
+    energy = np.inf
     for trial in range(trials + 1):
         copy(sequences[_CURRENT], sequences[_TRIAL])
         if trial:
@@ -139,7 +139,7 @@ def _try_moves(
             best[0], best[1], best[2] = unfinished, lateness, makespan
             copy(sequences[_TRIAL], sequences[_BEST])
         new = _UNFINISHED_COST * unfinished + _LATENESS_COST * lateness
-        new += cooling.finish_cost * _soft_finish(state, visit / 2)
+        new += finish_cost * _soft_finish(state, softness)
         if new <= energy - temperature * log((1 + random_below(rng, _DRAWS)) / _DRAWS):
             energy = new
             copy(sequences[_TRIAL], sequences[_CURRENT])

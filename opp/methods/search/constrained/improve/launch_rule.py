@@ -1,7 +1,8 @@
 """A dispatching rule for launches: send the order that feeds the buffers which are short of work.
 
 `forecast` is the beam search's evaluation function. It estimates the objective of a partly launched
-wave from the work that each team has left.
+wave from the work that each team has left and, where containers are scarce, from the time for which
+they are still needed.
 """
 
 from math import exp, log
@@ -10,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from opp.methods.search.compiled import NEVER, Ints, RandomState, hot, inner, random_below
-from opp.methods.search.constrained.arrays import ConveyorArrays, Records, Teams, worked_by
-from opp.methods.search.constrained.construct import sorted_by_route
+from opp.methods.search.constrained.arrays import ConveyorArrays, Records, Teams, record, worked_by
+from opp.methods.search.constrained.construct import busiest_team_load, sorted_by_route
 from opp.methods.search.constrained.params import PARAMS, LaunchWeights
 from opp.methods.search.constrained.policy.events import advance
 from opp.methods.search.constrained.policy.state import State
@@ -22,22 +23,31 @@ _TEAM = np.dtype([(name, np.float64) for name in ("work", "time", "end", "earlie
 # A buffer's target `share` of the work in progress, its `shortfall` from that, and the price of
 # sending it more.
 _PRICE = np.dtype([(name, np.float64) for name in ("share", "shortfall", "congestion")])
+# An order's `place` in `LaunchRule.queued`, and its least times from launch to exit and last pick.
+_TRIP = record("place kind trip length")
 _NOISE_STEPS = 1024
 _WAIT_COST = PARAMS.rule.wait_cost
+_FORECAST_STEPS = PARAMS.rule.forecast_steps
 
 
 class LaunchRule(NamedTuple):
     """The rule's data. It groups similar orders into kinds, and compares the next one of each.
 
     `queued` lists the orders of kind k from `first_of_kind[k]` on, and `rank` is their position in
-    the initial order. `visit` is the mean duration of a visit. `team_estimates` and `prices` are
-    scratch space.
+    the initial order. `visit` is the mean duration of a visit. `trip_time` is each order's least
+    time from launch to exit, and `crowding` says from 0 to 1 how far the cap on containers limits
+    the wave. `longest_first` lists the orders of a short wave, and is otherwise empty.
+    `team_estimates` and `prices` are scratch space.
     """
 
     weights: LaunchWeights
     makespan: int
     visit: float
     has_due_times: bool
+    crowding: float
+    trip_time: Ints
+    total_trip_time: int
+    longest_first: Records
     queued: Ints
     rank: Ints
     first_of_kind: Ints
@@ -56,22 +66,50 @@ def new_rule(
     """Return a rule that aims at `makespan`, and takes each kind's orders in `initial` order."""
     conveyor, orders = problem.conveyor, len(initial)
     kind = np.empty(orders, np.int64)
-    kind[sorted_by_route(conveyor, pool)] = (
-        np.arange(orders) * min(PARAMS.rule.kinds, orders) // orders
-    )
+    kinds = min(PARAMS.rule.kinds, orders)
+    kind[sorted_by_route(conveyor, pool)] = np.arange(orders) * kinds // orders
     rank = np.argsort(kind[initial], kind="stable")
+    queued, trip_time = initial[rank], pool.shortest_trips(conveyor)
+    crowding = _crowding(problem, pool, int(trip_time.sum()), max(makespan, 1))
+    longest_first = np.zeros(0, _TRIP)
+    if orders <= PARAMS.rule.short_wave * conveyor.containers:
+        weights = weights._replace(noise=weights.noise + crowding * PARAMS.rule.short_wave_noise)
+        longest_first = _by_length(kind[queued], trip_time[queued], problem.earliest.length[queued])
     return LaunchRule(
         weights=weights,
         makespan=makespan,
         visit=pool.mean_visit(),
         has_due_times=bool(conveyor.orders["due"].min() < NEVER),
-        queued=initial[rank],
+        crowding=crowding,
+        trip_time=trip_time,
+        total_trip_time=int(trip_time.sum()),
+        longest_first=longest_first,
+        queued=queued,
         rank=rank,
         first_of_kind=np.append(0, np.cumsum(np.bincount(kind))),
         teams=problem.teams,
         team_estimates=np.zeros(len(problem.teams.size), _TEAM),
         prices=np.zeros(len(conveyor.buffers), _PRICE),
     )
+
+
+def _by_length(kind: Ints, trip_time: Ints, length: Ints) -> Records:
+    """Return a `_TRIP` row for each of the queued orders, the longest first."""
+    rows = np.zeros(len(kind), _TRIP)
+    rows["place"], rows["kind"] = np.arange(len(kind)), kind
+    rows["trip"], rows["length"] = trip_time, length
+    return rows[np.argsort(-length, kind="stable")]
+
+
+def _crowding(problem: ConstrainedProblem, pool: RoutePool, trip_time: int, makespan: int) -> float:
+    """Return from 0 to 1 how far the containers limit the wave, rather than the pickers."""
+    params, containers = PARAMS.rule, problem.conveyor.containers
+    if containers == len(problem.conveyor.orders):
+        return 0.0
+    container_use = trip_time / (containers * makespan)
+    team_use = busiest_team_load(problem, pool) / makespan
+    crowding = np.interp(container_use, params.crowded_use, (0, 1))
+    return float(crowding * np.interp(team_use, params.busy_use, (1, params.crowding_if_busy)))
 
 
 @hot
@@ -103,9 +141,13 @@ def choose(
             gain, cost = _route_gain_and_cost(pool.steps, rule, route)
             usual_cost = usual_cost if choice else cost
             value = bonus + (gain - cost + usual_cost) * per_visit
+            if rule.crowding:
+                draw = random_below(rng, _NOISE_STEPS) / _NOISE_STEPS - 0.5
+                value += rule.crowding * weights.route_noise * draw
             if value > most or best == DONE:  # Even a value that is NaN must give a route.
                 best, best_kind, most = route, kind, value
     state.taken[best_kind] += 1
+    totals.launched_trip_time += rule.trip_time[pool.steps[best].order]
     usual_ride = pool.steps[best % pool.lines].ride
     totals.ride_progress += usual_ride - (pool.steps[best].ride - usual_ride)
     return best
@@ -141,9 +183,6 @@ def _route_gain_and_cost(steps: Records, rule: LaunchRule, route: int) -> tuple[
     return gain, rule.weights.bottleneck_cost * congestion + rule.weights.detour * ride
 
 
-_FORECAST_STEPS = PARAMS.rule.forecast_steps
-
-
 @hot
 def set_prices(conveyor: ConveyorArrays, rule: LaunchRule, state: State) -> None:
     """Set each buffer's target share of the work in progress, and its congestion price."""
@@ -175,7 +214,7 @@ def forecast(conveyor: ConveyorArrays, pool: RoutePool, rule: LaunchRule, state:
     """Return the estimated makespan plus lateness. This advances `state`, without launches.
 
     A team's idle time counts in full until a new container could reach it, and is discounted
-    exponentially after that.
+    exponentially after that. On a crowded floor, the teams' end is blended with the containers'.
     """
     now, team_estimates = state.totals[0].now, rule.team_estimates
     late = _lateness_to_launch(conveyor, pool, rule, state) if rule.has_due_times else 0.0
@@ -203,9 +242,52 @@ def forecast(conveyor: ConveyorArrays, pool: RoutePool, rule: LaunchRule, state:
             finish = now + _FORECAST_STEPS * interval + step.remaining - step.span
             late += max(finish - conveyor.orders[step.order].due, 0)
             end = max(end, finish)
-    return float(
-        end + late - rule.weights.ride_credit * state.totals[0].ride_progress / conveyor.containers
-    )
+    end -= rule.weights.ride_credit * state.totals[0].ride_progress / conveyor.containers
+    if rule.crowding:
+        weight = rule.crowding * rule.weights.container_weight
+        end += weight * (_end_by_containers(conveyor, pool, rule, state, now) - end)
+        if len(rule.longest_first):
+            end += rule.crowding * rule.weights.unevenness * _uneven_finish(rule, state)
+    return float(end + late)
+
+
+@inner
+def _end_by_containers(
+    conveyor: ConveyorArrays, pool: RoutePool, rule: LaunchRule, state: State, now: int
+) -> float:
+    """Return the makespan if the containers finish their orders, and share the rest evenly.
+
+    It simulates those under way to their exits, so each wait, lap and detour counts in full.
+    """
+    advance(conveyor, pool.steps, state, int(np.int64(NEVER - 1)))
+    total = rule.weights.trip_stretch * (rule.total_trip_time - state.totals[0].launched_trip_time)
+    for container in state.containers:
+        # One that is stuck, as its pickers have gone home, is never free again.
+        total += max(container.exit if container.step == DONE else 2 * rule.makespan, now)
+    return float(total / conveyor.containers)
+
+
+@inner
+def _uneven_finish(rule: LaunchRule, state: State) -> float:
+    """Return how far the containers' last picks will end after their mean exit, as a log-sum-exp.
+
+    No container may be under way. The orders that are left go longest first to the container that
+    is free first, which shows when a long one has been left too late.
+    """
+    stretch, containers = rule.weights.trip_stretch, state.containers
+    for order in rule.longest_first:
+        if order.place >= rule.first_of_kind[order.kind] + state.taken[order.kind]:
+            first = 0
+            for index in range(len(containers)):
+                first = index if containers[index].exit < containers[first].exit else first
+            containers[first].end = containers[first].exit + int(stretch * order.length)
+            containers[first].exit += int(stretch * order.trip)
+    latest, mean_exit, total = 0, 0.0, 0.0
+    for container in containers:
+        latest, mean_exit = max(latest, container.end), mean_exit + container.exit / len(containers)
+    for container in containers:
+        total += exp((container.end - latest) / rule.visit)
+    return latest + rule.visit * log(total) - mean_exit
 
 
 @inner

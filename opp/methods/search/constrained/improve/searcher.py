@@ -51,30 +51,20 @@ class Searcher:
         self._rolling_share = params.share if is_ahead else params.share_if_beaten
 
     def _search_by_rule(self, budget: Budget) -> LaunchPlan:
-        """Run the beam search and anneal its plan, which is returned. Then anneal the incumbent."""
+        """Run the beam search, anneal its plan and then the incumbent, and return the former."""
         conveyor = self._conveyor
         if self._is_late():
             self._fit(budget.part(PARAMS.rule.fit_share))
         # Where all are launched at once, there is nothing for a beam to watch.
-        max_width = (
-            PARAMS.beam.max_width
-            if conveyor.containers < self._orders or conveyor.launch_interval
-            else 1
-        )
+        greedy = conveyor.containers == self._orders and not conveyor.launch_interval
         params = PARAMS.annealing
-        anneal_all = self._orders <= (
-            params.small_wave_if_late if self._is_late() else params.small_wave
-        )
-        share = PARAMS.beam.share_if_small if anneal_all else PARAMS.beam.share
-        plan = self._run_beam(self._fitted(), budget.part(share), max_width) or self._best.plan
-        for run, tail in enumerate(params.tails):
-            count = (
-                self._orders
-                if anneal_all
-                else int(tail * conveyor.containers) + params.shortest_tail
-            )
-            plan = self._anneal(plan, count, budget.part(1 / (len(params.tails) + 1 - run)))
-        self._anneal(self._best.plan, count, budget)
+        first = max(0, self._orders - conveyor.containers - params.extra_tail)
+        if self._is_late() and self._orders <= params.small_wave_if_late:
+            first = 0
+        share = PARAMS.beam.share if first else PARAMS.beam.share_if_small
+        plan = self._run_beam(self._fitted(), budget.part(share), greedy) or self._best.plan
+        plan = self._anneal(plan, first, budget.part(params.share))
+        self._anneal(self._best.plan, first, budget)
         return plan
 
     def _is_late(self) -> bool:
@@ -96,7 +86,7 @@ class Searcher:
                 )
                 changed = min(max(getattr(weights, name) * factor, least), most)
                 weights = weights._replace(**{name: changed})
-            if (plan := self._run_beam(weights, budget, 1)) is None:
+            if (plan := self._run_beam(weights, budget, greedy=True)) is None:
                 return
             self._elite = sorted([*self._elite, (plan.score, weights)])[: params.elite_size]
 
@@ -104,9 +94,7 @@ class Searcher:
         tried = [weights for _, weights in self._elite] or [LaunchWeights()]
         return LaunchWeights(*np.exp(np.log(tried).mean(axis=0)).tolist())
 
-    def _run_beam(
-        self, weights: LaunchWeights, budget: Budget, max_width: int
-    ) -> LaunchPlan | None:
+    def _run_beam(self, weights: LaunchWeights, budget: Budget, greedy: bool) -> LaunchPlan | None:
         if "beam" in self._without or budget.launches_left() < self._orders:
             return None
         problem, best = self._problem, self._best
@@ -115,16 +103,15 @@ class Searcher:
             problem, pool, weights, makespan, initial_order(problem, pool, makespan, weights)
         )
         budget.spend(PARAMS.effort.setup_launches + self._orders)
-        launches = beam_search(self._conveyor, pool, rule, budget, self._rng, max_width)
+        launches = beam_search(self._conveyor, pool, rule, budget, self._rng, greedy)
         return None if launches is None else self._offer(pool, launches)
 
-    def _anneal(self, plan: LaunchPlan, count: int, budget: Budget) -> LaunchPlan:
+    def _anneal(self, plan: LaunchPlan, first: int, budget: Budget) -> LaunchPlan:
         if "annealing" in self._without or budget.launches_left() < 4 * self._orders:
             return plan
         conveyor, pool = self._conveyor, self._pool(plan)
         launches = conveyor.orders["first_line"][plan.orders]
         budget.spend(PARAMS.effort.setup_launches + self._orders)
-        first = max(0, self._orders - count)
         better = anneal(conveyor, pool, launches, first, self._best.bound, budget, self._rng)
         return self._offer(pool, better)
 

@@ -166,7 +166,8 @@ def _leave(conveyor: ConveyorArrays, steps: Records, state: State, container: in
     totals.makespan = now
     late = max(now - conveyor.orders[step.order].due, 0)
     totals.lateness = min(totals.lateness + late, NEVER)
-    add_event(state, now + conveyor.buffers[step.buffer].exit, EXITS, own.rank, container)
+    own.end, own.exit = now, now + conveyor.buffers[step.buffer].exit
+    add_event(state, own.exit, EXITS, own.rank, container)
 
 
 @inner

@@ -13,12 +13,14 @@ from opp.methods.search.constrained.policy.heap import push_event
 LEAVES, EXITS, ARRIVES, WINDOW_OPENS, WALK_ENDS = range(5)
 
 # The `turn` of each picker who should look for work lies from `first_awake` up to `end_awake`.
+# The last two fields are the launch rule's sums over the launched orders.
 _TOTALS = record(
     "now next_launch launched under_way finished lateness makespan events first_awake end_awake "
-    "ride_progress"
+    "ride_progress launched_trip_time"
 )
-# `rank` is the place in the launch order. Queues are sorted by `key`, then by rank.
-_CONTAINER = record("step rank key picker")
+# `rank` is the place in the launch order. Queues are sorted by `key`, then by rank. The container's
+# last finished order had its last pick `end`, and left the floor at `exit`.
+_CONTAINER = record("step rank key picker end exit")
 # Pick time that has not begun: of all orders, of launched ones, and of those that come here next.
 _BUFFER = record("occupied work_left work_launched work_inbound")
 # A picker's last visit was at `buffer` and ends at `until`. They are at `place`, or on the way
