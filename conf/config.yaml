@@ -51,7 +51,7 @@ log: false  # true keeps the engine's log as logs/KEY.log
 out: results/runs
 jobs: null  # at once; null is the cores divided by workers
 memory_limit: null  # megabytes for a run and its children; null is none
-rerun: null  # caveats solves the stored runs that have a caveat again, and all every run
+rerun: null  # caveats solves the finished runs that have a caveat again, and all every run
 
 hydra:
   mode: MULTIRUN

@@ -1,4 +1,4 @@
-"""`opp report` builds tables, figures and pages from stored runs."""
+"""`opp report` builds tables, figures and pages from a results folder."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping

@@ -138,7 +138,7 @@ class Job:
         files: The programs and data whose content is part of the method's hash.
         log: Whether the engine's log is kept.
         memory_limit: The megabytes that the run and its child processes may hold.
-        rerun: Which stored runs are solved again although they are up to date.
+        rerun: Which finished runs are solved again although they are up to date.
     """
 
     config: Values

@@ -106,7 +106,7 @@ class ResultsFolder:
         return self.folder / "logs" / f"{key.partition(KEY_SUFFIX)[0]}.log"
 
     def repeat_command(self, key: str) -> str:
-        """Return the shell command that solves a stored run again, into another folder."""
+        """Return the shell command that solves a finished run again, into another folder."""
         has_failed = self.failure_path(key).exists() and not self.run_path(key).exists()
         path = self.failure_path(key) if has_failed else self.run_path(key)
         return shlex.join(["opp-run", "--repeat", path.as_posix(), "out=repeated"])

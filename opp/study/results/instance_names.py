@@ -135,7 +135,7 @@ class _Naming:
         return False
 
     def _stored_hash(self, name: str) -> str | None:
-        """Return the instance hash of a stored run under `name`, if there is one."""
+        """Return the instance hash of a record under `name`, if there is one."""
         prefix = f"{file_safe(name)}-"
         later = islice(self._keys, bisect_left(self._keys, prefix), None)
         runs = map(self._results.run, takewhile(lambda key: key.startswith(prefix), later))
