@@ -185,7 +185,7 @@ def test_the_gap_figures_say_how_many_five_minute_runs_there_are(tmp_path, seeds
     claims = claims[claims["against"].str.startswith("printed_tied")]
     assert "heuristics_better_n" not in claims.index
     if not seeds:
-        assert "120 runs of 1 s" in words and "none here with the paper's 5 min" in words
+        assert "120 runs of 1 s" in words and "where the paper's had 5 min" in words
         assert by_limit.to_numpy().tolist() == [[30, 50]]
         assert set(claims["verdict"]) == {"not testable on these runs"}
         return
@@ -195,7 +195,7 @@ def test_the_gap_figures_say_how_many_five_minute_runs_there_are(tmp_path, seeds
     assert ("Given 1 s" in document.answer[2]) == (seeds == 3)
     assert ("the other 84 of the 120" in words) == (seeds == 3)
     assert by_limit.to_numpy().tolist() == [[30, 50], [3 * seeds, 25]]
-    assert {"after 5 min, solved now", "after 1 s, solved now"} <= set(legend_of(figure.draw()))
+    assert {"after 5 min, run now", "after 1 s, run now"} <= set(legend_of(figure.draw()))
     assert claims.loc["full_unproven_mean_gap_pct", "verdict"] == "not reproduced"
 
 

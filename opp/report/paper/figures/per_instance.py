@@ -224,7 +224,7 @@ def _side_by_side(rows: pd.DataFrame) -> Iterator[tuple[_Slot, str, pd.DataFrame
 def _when(runs: pd.DataFrame) -> str:
     """Word when some runs stopped and where they are from, such as "after 5 min, stored"."""
     is_stored = runs["source"] == STORED
-    source = "stored" if is_stored.all() else "partly stored" if is_stored.any() else "solved now"
+    source = "stored" if is_stored.all() else "partly stored" if is_stored.any() else "run now"
     return f"after {duration(runs['time_limit'].max())}, {source}"
 
 

@@ -126,7 +126,7 @@ def _on_tied_runs(main: Replication) -> str:
     words = f"The bars are {len(runs):,} runs of {duration(limit)}" if len(runs) > 1 else ""
     words = words or f"The bar is one run of {duration(limit)}"
     if limit < TIME_LIMIT:
-        words += f"; there are none here with the paper's {duration(TIME_LIMIT)}"
+        words += f", where the paper's had {duration(TIME_LIMIT)}"
     if lacking := size - len(runs):
         words += f"; the other {lacking:,} of the {size:,} instances have no such run yet"
     if len(short):
