@@ -105,7 +105,8 @@ def load_results(
     runs, traces, missing, damaged, mixtures = _read_tables(folders)
     runs["variant"] = variant_names(runs)
     done, varied = finished(runs), varied_settings(runs)
-    selection = select(runs, {key for own in varied for key in own}, where)
+    tables = [path.stem for path in options.results]
+    selection = select(runs, {key for own in varied for key in own}, where, tables)
     scenarios = []
     if (chosen := selection.rows[done.index]).any():
         of_finished = varied if len(done) == len(runs) else varied_settings(done)
@@ -115,6 +116,7 @@ def load_results(
     runs = with_pairing(runs, varied, selection, None if is_pooled else scenarios[0])
     runs["compared"] &= bool(scenarios)
     runs, known, notes, lacking = _with_tables(runs, options)
+    runs["compared"] &= ~runs["variant"].isin(selection.tables_left_out)
     runs = measure_table(with_best(runs, known.bounds if known else None), traces)
     shown = done[runs["compared"][done.index]] if where else done
     warnings = [*caveat_warnings(shown), *mixtures, *_doubts_about_instances(runs, known), *lacking]

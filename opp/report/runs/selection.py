@@ -20,7 +20,7 @@ from opp.report.runs.settings import (
     describe_settings,
     varied_settings,
 )
-from opp.report.runs.tables import natural_order
+from opp.report.runs.tables import EXTERNAL, natural_order
 
 # The commas of "a (x=1, y=2),b" that part values: those outside brackets.
 _SEPARATOR = re.compile(r",(?![^(\[]*[)\]])")
@@ -31,10 +31,12 @@ class Selection(NamedTuple):
 
     `rows` marks the runs that meet the conditions on columns. `settings` has the allowed values of
     settings that the runs vary, which leave alone every run that they do not concern.
+    `tables_left_out` names the other solvers' tables that the conditions exclude.
     """
 
     rows: pd.Series
     settings: dict[str, set[str]]
+    tables_left_out: set[str]
 
 
 def column_as_text(runs: pd.DataFrame, name: str) -> pd.Series:
@@ -58,19 +60,32 @@ def column_as_text(runs: pd.DataFrame, name: str) -> pd.Series:
     return runs[column].map(texts).astype(object).fillna("").astype(str).replace(UNSET, "")
 
 
-def select(runs: pd.DataFrame, varied_keys: Collection[str], where: Sequence[str]) -> Selection:
-    """Apply conditions of the form KEY=VALUE,VALUE. Several on one key add up their values."""
+def select(
+    runs: pd.DataFrame,
+    varied_keys: Collection[str],
+    where: Sequence[str],
+    tables: Collection[str] = (),
+) -> Selection:
+    """Apply conditions of the form KEY=VALUE,VALUE. Several on one key add up their values.
+
+    `tables` names the variants from other solvers' tables, which `runs` does not hold yet.
+    """
     conditions: dict[str, list[str]] = defaultdict(list)
     for condition in where:
         key, equals, text = condition.partition("=")
         if not equals:
             raise InputError(f"--where {condition}: write it as KEY=VALUE, such as method=auto")
         conditions[PARAMS + key if PARAMS + key in varied_keys else key].append(text)
-    selection = Selection(pd.Series(True, runs.index), {})
+    selection = Selection(pd.Series(True, runs.index), {}, set())
     for key, texts in conditions.items():
+        of_tables = {
+            name: EXTERNAL if key == "source" else name
+            for name in tables
+            if key in ("method", "variant", "source")
+        }
         try:
             values = runs[CONFIG + key] if key in varied_keys else column_as_text(runs, key)
-            present = sorted(set(values), key=natural_order)
+            present = sorted({*values, *of_tables.values()}, key=natural_order)
             wanted = {value for text in texts for value in _matching(key, text, present)}
         except InputError as error:
             raise InputError(f"--where {key}={','.join(texts)}: {error}") from None
@@ -78,8 +93,12 @@ def select(runs: pd.DataFrame, varied_keys: Collection[str], where: Sequence[str
             selection.settings[key] = wanted
         else:
             selection.rows[~values.isin(wanted)] = False
+        selection.tables_left_out.update(x for x in of_tables if of_tables[x] not in wanted)
     if not selection.rows.any() and conditions:
-        raise InputError(f"--where {' '.join(where)}: no run meets all of these conditions")
+        cause = "no run meets all of these conditions"
+        if set(tables) - selection.tables_left_out:
+            cause += "; a table of --results is shown only beside runs of the folder"
+        raise InputError(f"--where {' '.join(where)}: {cause}")
     return selection
 
 

@@ -109,3 +109,23 @@ def test_it_stays_out_of_the_effects_of_a_layout(tmp_path, report):
     assert report(table, runs=runs)[0] == 0
     assert set(rows_of(tmp_path / "out/effects.csv", "variant")) == {("mine",)}
     assert rows_of(tmp_path / "out/comparison.csv", "b", "losses") == [("theirs", 4)]
+
+
+@pytest.mark.parametrize(
+    ("where", "pairs"),
+    [
+        ("method=mine,theirs", [("mine", "theirs")]),
+        ("variant=other,th*", [("other", "theirs")]),
+        ("method=mine,other", [("mine", "other")]),
+        ("source=this run", [("mine", "other")]),
+    ],
+)
+def test_where_names_it_or_leaves_it_out(tmp_path, report, where, pairs):
+    assert report(TABLE, "--where", where, runs=[*RUNS, own_run("north1", "other", 13)])[0] == 0
+    assert rows_of(tmp_path / "out/comparison.csv", "a", "b") == pairs
+    assert ("external",) in rows_of(tmp_path / "out/runs.csv", "source")
+
+
+def test_it_cannot_be_chosen_alone(report):
+    status, _, message = report(TABLE, "--where", "method=theirs")
+    assert status == 2 and "only beside runs of the folder" in message
