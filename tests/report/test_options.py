@@ -121,3 +121,11 @@ def test_a_bad_option_is_named_and_changes_no_file(tmp_path, cli, yaml, flags, c
     before = contents(tmp_path)
     status, _, message = cli("report", tmp_path, *flags)
     assert status == 2 and cause in message and contents(tmp_path) == before
+
+
+def test_a_label_may_name_a_method_with_several_variants_or_none(tmp_path, cli, undrawn):
+    runs = [own_run("x", "a", 9, params={"n": n}) for n in (1, 2, 3)]
+    labels = "labels: {a (n=1): First, a: Mine, printed_pairwise: Exact}"
+    (saved(tmp_path, runs) / "report.yaml").write_text(labels)
+    lines = cli("report", tmp_path)[1].splitlines()
+    assert [line.partition(":")[0] for line in lines[:3]] == ["First", "Mine (n=2)", "Mine (n=3)"]

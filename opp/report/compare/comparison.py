@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from opp.methods.catalog import METHODS
 from opp.problem.errors import InputError, unknown
 from opp.problem.wording import counted, listed
 from opp.report.compare.standings import (
@@ -231,17 +232,15 @@ def comparisons(results: Results, labels: Mapping[str, str] | None = None) -> li
     compared, left_out = _with_the_measure(runs, measure)
     if compared.empty:
         return []
-    for name in options.labels:
-        if name not in (known := runs["variant"].unique().tolist()):
-            raise InputError(f"{OPTIONS_FILE}: labels: {unknown('variant', name, known)}")
-    texts = {**(labels or {}), **options.labels}
+    given = _labels_by_variant(runs, options.labels)
+    texts = {**(labels or {}), **given}
     variants = compared["variant"].unique().tolist()
     by_text = {texts.get(name, name): name for name in variants}
     if len(by_text) < len(variants):
         twin = next(name for name in variants if by_text[texts.get(name, name)] != name)
         raise InputError(f"{OPTIONS_FILE}: labels: two variants are called {texts.get(twin, twin)}")
     parts = [
-        Comparison(str(reading), own, measure, left_out, None, texts, list(options.labels))
+        Comparison(str(reading), own, measure, left_out, None, texts, list(given))
         for reading, own in compared.groupby("reading")
     ]
     if options.baseline is None:
@@ -270,6 +269,21 @@ def paired_tests(parts: Sequence[Comparison]) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=[*counts, *rest])
     table.insert(len(counts), "p", holm(table["p_uncorrected"].tolist()))
     return table
+
+
+def _labels_by_variant(runs: pd.DataFrame, labels: Mapping[str, str]) -> dict[str, str]:
+    """Return the labels of `report.yaml`, with that of a method given to each of its variants."""
+    methods = runs.groupby("variant")["method"].first()
+    texts = {}
+    for name, text in labels.items():
+        variants = sorted(methods.index[methods == name], key=natural_order)
+        if name in methods:
+            texts[name] = text
+        # A built-in method may have only stored runs, which a comparison does not show.
+        elif not variants and name not in METHODS:
+            raise InputError(f"{OPTIONS_FILE}: labels: {unknown('variant', name, methods.index)}")
+        texts |= {x: text + x.removeprefix(name) for x in variants if x not in labels}
+    return texts
 
 
 def _test(comparison: Comparison, pair: PairedComparison) -> tuple[object, ...]:
@@ -313,9 +327,10 @@ def _with_the_measure(runs: pd.DataFrame, measure: Measure) -> tuple[pd.DataFram
     """Return the compared runs `with_values`, and sentences on those that lack the measure."""
     sentences = []
     is_external = runs["source"] == EXTERNAL
-    if is_external.any() and not measure.needs_schedule:
-        solvers = listed(runs["variant"][is_external].unique())
-        sentences.append(f"Left out, since times from another machine are not judged: {solvers}.")
+    if not measure.needs_schedule:
+        if solvers := runs["variant"][is_external & runs["compared"]].unique().tolist():
+            why = "since times from another machine are not judged"
+            sentences.append(f"Left out, {why}: {listed(solvers)}.")
         runs = runs[~is_external]
     runs = with_values(runs, measure).query("compared")
     lacks = runs["objective"].notna() & runs["value"].isna()
