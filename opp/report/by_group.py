@@ -66,7 +66,14 @@ def _pictures(runs: pd.DataFrame, names: Mapping[str, str]) -> Iterator[Picture]
             if len(every) > most:
                 caption += f" The first {most} of {counted(len(every), 'variant')} are drawn."
             shown = rows[rows[series].isin(every[:most])]
-            yield Picture(name, caption, partial(draw, shown, names), rows)
+            yield Picture(name, caption + _scenario_note(runs), partial(draw, shown, names), rows)
+
+
+def _scenario_note(runs: pd.DataFrame) -> str:
+    """Return a sentence, after a space, on the scenarios of the runs, if the sweep has several."""
+    if len(scenarios := set(runs["instance_settings"]) - {""}) > 1:
+        return f" It pools {len(scenarios):,} scenarios."
+    return "".join(f" Only the scenario {one} is drawn." for one in scenarios)
 
 
 def _leads(runs: pd.DataFrame) -> pd.DataFrame:

@@ -60,3 +60,18 @@ def test_gaps_and_leads_are_in_percent_of_the_full_model(tmp_path, undrawn, pref
 def test_a_figure_without_values_is_left_out(tmp_path, undrawn):
     _, pictures = report_on(tmp_path, ["L4"], [7], ["pickers", "printed_pickers"])
     assert {"gaps", "runtimes", "lead"} & set(pictures) == {"runtimes"}
+
+
+@pytest.mark.parametrize(
+    ("group_by", "note"),
+    [((), "Only the scenario layout.picker_count=2 is"), (["orders"], "pools 2 scenarios")],
+)
+def test_the_captions_say_which_scenarios_are_drawn(tmp_path, undrawn, group_by, note):
+    runs = [
+        record("L1", 7, 0, method, 100, 90, ring={"picker_count": count})
+        for method in ("full", "pickers")
+        for count in (2, 4)
+    ]
+    results = load_results([stored(tmp_path, runs)], options=ReportOptions(group_by=group_by))
+    pictures = write_report(results, tmp_path, linked=False).pictures()
+    assert all(note in pictures[name].caption for name in ("gaps", "runtimes", "lead"))
