@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from opp.problem.wording import counted
+from opp.problem.wording import counted, listed
 from opp.report.paper import extracts, findings
 from opp.report.paper.claims import csv_rows
 from opp.report.paper.methods import is_repaired
-from opp.report.paper.replication import Replication, replications
+from opp.report.paper.replication import Replication, replications, settings_by_instance
 from opp.report.paper.reported import CITATION
 from opp.report.paper.sections import (
     assumptions,
@@ -64,6 +64,11 @@ def paper_report(results: Results) -> Document:
                 f"That is the scenario {main.label}. The report also has "
                 f"{counted(len(scenarios) - 1, 'other')}, and --where KEY=VALUE chooses one."
             )
+    if following := settings_by_instance(results):
+        answer.append(
+            f"The instances did not all get the same {listed(following)}, so a value that the "
+            "text names may hold for only some."
+        )
     if repaired := is_repaired(results.finished).sum():
         warnings.append(
             f"the report leaves out {counted(repaired, 'run')} with a repaired fault; opp "

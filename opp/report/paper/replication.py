@@ -15,7 +15,7 @@ from opp.report.paper.methods import FAULTS, FULL_MODELS, TIED, display_name, is
 from opp.report.paper.reported import FITTED_SEGMENT_TIME, GROUP, MIN_GROUP_SHARE, in_paper_groups
 from opp.report.runs.results import Results
 from opp.report.runs.scenarios import Scenario
-from opp.report.runs.settings import PARAMS
+from opp.report.runs.settings import PARAMS, following_settings, setting
 from opp.report.runs.tables import method_order
 
 # Opening every instance of a large sweep would take as long as the rest of its report.
@@ -133,14 +133,30 @@ def replications(results: Results) -> list[Replication]:
     return [replication for replication in every if len(replication.runs)]
 
 
+def settings_by_instance(results: Results) -> list[str]:
+    """Return the keys that follow the instance, and that no method has two values of on one.
+
+    Those that change between runs of `printed_tied` are left out, as its results depend on them.
+    """
+    runs = results.finished[~is_repaired(results.finished)]
+    is_tied, repeats = runs["method"] == TIED, [runs["method"], runs["instance"]]
+    return [
+        key
+        for key in following_settings(runs[~is_tied])
+        if setting(runs, key).groupby(repeats).nunique().max() == 1
+        and setting(runs, key)[is_tied].nunique() < 2
+    ]
+
+
 def paper_scenarios(results: Results) -> list[Scenario]:
     """Return the scenarios as the report on the paper has them.
 
     A run with a repaired fault is no longer as printed, and is left out. The time limit of
     `printed_tied` makes no scenario, since the figures show its short and long runs together.
+    Nor do the `settings_by_instance`.
     """
     runs = results.runs[~is_repaired(results.runs)]
-    ignored = {PARAMS + fault for fault in FAULTS}
+    ignored = {*(PARAMS + fault for fault in FAULTS), *settings_by_instance(results)}
     others = runs[runs.index.isin(results.finished.index) & (runs["method"] != TIED)]
     if (others.groupby("method")["time_limit"].nunique() < 2).all():
         ignored.add("time_limit")
