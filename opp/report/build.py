@@ -19,10 +19,16 @@ from opp.report.render.writer import write_document
 from opp.report.runs import appendix
 from opp.report.runs.caveats import caveat_caption
 from opp.report.runs.export import export_runs
+from opp.report.runs.measures import all_measures
 from opp.report.runs.results import Results
 from opp.report.studies.recognise import study_of
 
 _SHOW = "opp show DIR INSTANCE --out FILE.html writes one."
+# The columns of CSV files that are in the unit of the compared measure, whichever that is.
+_OF_THE_MEASURE = (
+    *("mean", "min", "max", "difference", "low", "high"),
+    *("change", "change_low", "change_high"),
+)
 
 
 def write_report(
@@ -56,7 +62,7 @@ def write_report(
         instances={key: InstanceLink(x, urls.get(key)) for key, x in runs["instance"].items()},
         summary=[*document.summary, *[f"{no_pages} {_SHOW}"] * bool(linked and no_pages)],
     )
-    write_document(document, results.warnings, out)
+    write_document(document, results.warnings, out, _columns_of_own_measures(results))
     return document
 
 
@@ -68,6 +74,12 @@ def find_picture(results: Results, name: str) -> Picture:
     if name not in pictures:
         raise InputError(unknown("figure", name, pictures, most=3))
     return pictures[name]
+
+
+def _columns_of_own_measures(results: Results) -> list[str]:
+    """Return the columns with values of a method's own measure, which may be of any magnitude."""
+    names = [x for m in all_measures(results.runs) if m.is_own for x in (m.name, m.column)]
+    return [*names, *_OF_THE_MEASURE] if results.measure.is_own else names
 
 
 def _compose(results: Results) -> Document:
@@ -91,6 +103,8 @@ def _compose(results: Results) -> Document:
 def _study_or_reproduction(results: Results) -> Document | None:
     """Return the report of a study or on the paper, or None if the runs get a plain comparison."""
     kind = results.options.kind
+    if kind is None and results.options.asks_for_comparison:
+        return None
     # A study is about all of its runs, so it does not apply to a choice of them.
     if kind is None and not results.is_subset and (document := study_of(results)):
         if results.options.asks_for_variants:

@@ -67,7 +67,12 @@ class ReportOptions:
     @property
     def asks_for_variants(self) -> bool:
         """Whether any option is about the comparison of variants, which a study otherwise omits."""
-        return bool(self.group_by or self.baseline or self.results or self.measure != "makespan")
+        return bool(self.group_by or self.baseline)
+
+    @property
+    def asks_for_comparison(self) -> bool:
+        """Whether the options ask a question that no study or reproduction answers."""
+        return bool(self.results or self.measure != "makespan")
 
 
 def option_error(key: str, cause: object) -> InputError:

@@ -120,3 +120,33 @@ def test_the_table_of_runs_and_its_link_go_together(tmp_path, undrawn, lists_run
 def test_a_folder_without_runs_is_named(tmp_path, cli):
     status, _, message = cli("report", tmp_path)
     assert status == 2 and f"{tmp_path}: it holds no runs" in message
+
+
+def on_the_papers_grid(folder, limit=lambda orders: 300):
+    runs = [
+        record("L1", orders, 0, method, orders * makespan, time_limit=limit(orders))
+        for orders in (5, 10)
+        for method, makespan in (("full", 10), ("pickers", 12))
+    ]
+    return stored(folder, runs)
+
+
+@pytest.mark.parametrize(
+    ("flags", "answer"),
+    [
+        ("--measure seconds", "The measure is time"),
+        ("--results {}/theirs.csv", "theirs (unchecked)"),
+        ("--compare orders", "orders=10 ends 100% later than orders=5"),
+    ],
+)
+def test_a_question_about_the_papers_grid_is_answered(tmp_path, cli, undrawn, flags, answer):
+    (tmp_path / "theirs.csv").write_text("instance,makespan\nI1,55\n")
+    flags = [flag.format(tmp_path) for flag in flags.split()]
+    assert answer in cli("report", on_the_papers_grid(tmp_path), *flags)[1]
+    assert answer in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_limit_that_follows_the_instance_makes_no_scenario_of_the_paper(tmp_path, cli, undrawn):
+    output = cli("report", on_the_papers_grid(tmp_path, lambda orders: orders))[1]
+    assert "scenario" not in output and "did not all get the same time_limit" in output
+    assert "scenario time_limit=" in cli("report", on_the_papers_grid(tmp_path))[1]

@@ -20,6 +20,7 @@ from opp.report.runs.results import Results
 from opp.report.runs.settings import (
     UNSET,
     config_keys,
+    following_settings,
     setting,
     shapes_the_instance,
     varied_settings,
@@ -45,7 +46,8 @@ class Factor:
         runs: Rows of the table of runs, with the columns `value` and `along` as text, the number
             `stratum` for their other settings, and the `observed` measure.
         pooled: The other keys that vary. Values are compared at equal settings of those.
-        confounded: The keys that change whenever `key` does, so that their effects are mixed.
+        confounded: The keys of the instance or of a method that change with `key`, so that their
+            effects are mixed with its own.
         left_out: The number of runs on other orders than the common ones, which do not count.
     """
 
@@ -262,7 +264,15 @@ def _factor(runs: pd.DataFrame, key: str, along: str | None, measure: Measure) -
     has_rival = runs.groupby(["variant", "stratum"])["value"].transform("nunique") > 1
     varies = others[has_rival].groupby(position).nunique().max() > 1
     pooled = list(varies.index[varies])
-    return Factor(key, along, measure, runs[has_rival], pooled, confounded, left_out)
+    runs = runs[has_rival]
+    confounded += [name for name in following_settings(runs) if _differs_by_value(runs, name)]
+    return Factor(key, along, measure, runs, pooled, confounded, left_out)
+
+
+def _differs_by_value(runs: pd.DataFrame, key: str) -> bool:
+    """Return whether a variant had this setting otherwise for two values that are compared."""
+    cells = setting(runs, key).groupby([runs["variant"], runs["stratum"], runs["value"]])
+    return bool(cells.agg(frozenset).groupby(level=[0, 1]).nunique().max() > 1)
 
 
 def _in_order(values: pd.Series) -> list[str]:

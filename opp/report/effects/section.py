@@ -11,8 +11,8 @@ import pandas as pd
 from opp.problem.wording import listed
 from opp.report.effects import sentences
 from opp.report.effects.chart import chart_data, draw_effects
-from opp.report.effects.estimates import Interval
-from opp.report.effects.factors import ALL, Factor, unit_of_difference
+from opp.report.effects.estimates import Effect
+from opp.report.effects.factors import ALL, Factor, is_told_in_percent, unit_of_difference
 from opp.report.render.document import (
     POINTS_PER_INCH,
     Block,
@@ -24,6 +24,7 @@ from opp.report.render.document import (
     number,
 )
 from opp.report.runs.caveats import caveat_caption
+from opp.report.runs.measures import Measure
 from opp.report.runs.results import Results
 from opp.study.job.job import file_safe
 
@@ -133,7 +134,7 @@ def _pictures(
 def _table(
     factor: Factor, variants: Sequence[str], labels: Mapping[str, str], name: str
 ) -> TextTable:
-    measure, rows = factor.measure, []
+    measure, found = factor.measure, []
     for variant in variants:
         for a, b in _table_pairs(factor):
             for along in (*factor.positions, ALL):
@@ -141,26 +142,19 @@ def _table(
                     pair = f"{b} against {a}"
                     if len(variants) > 1:
                         pair = f"{labels.get(variant, variant)}: {pair}"
-                    rows.append(
-                        [
-                            *([pair, along or "all"] if factor.along else [pair]),
-                            f"{effect.draws:,}",
-                            measure.mean_text(effect.difference.mean),
-                            number(100 * effect.relative.mean, ".1f"),
-                            _ends(Interval(*(100 * value for value in effect.relative))),
-                            "–" if math.isnan(effect.p) else f"{effect.p:.2g}",
-                        ]
-                    )
+                    found.append(([pair, along or "all"] if factor.along else [pair], effect))
+    is_relative = all(is_told_in_percent(effect, measure) for _, effect in found)
+    rows = [[*names, *_cells(effect, measure, is_relative)] for names, effect in found]
     keys = [
         {"layout": "Layout", "orders": "Orders"}.get(x, x) for x in (factor.key, factor.along) if x
     ]
     unit = f" ({unit_of_difference(measure)})" if measure.unit else ""
-    header = [*keys, "Draws", f"Difference{unit}", "Change (%)", "95% interval", "p"]
+    change = ["Change (%)"] * is_relative
+    header = [*keys, "Draws", f"Difference{unit}", *change, "95% interval", "p"]
     by = f" of {labels.get(variants[0], variants[0])}" if len(variants) == 1 else ""
-    caption = (
-        f"The difference in the mean {measure.label}{by}, and that as a percentage of the mean "
-        f"that it is set against. {_notes(factor, variants, labels)}"
-    )
+    share = ", and that as a percentage of the mean that it is set against" * is_relative
+    caption = f"The difference in the mean {measure.label}{by}{share}. "
+    caption += _notes(factor, variants, labels)
     return TextTable(name, caption.strip(), header, rows, key_columns=len(keys))
 
 
@@ -171,13 +165,20 @@ def _table_pairs(factor: Factor) -> list[tuple[str, str]]:
     return [(a, b) for a, b in factor.pairs() if is_few or a == factor.values[0]]
 
 
-def _ends(interval: Interval) -> str:
-    return "–" if math.isnan(interval.low) else f"{interval.low:.1f} to {interval.high:.1f}"
+def _cells(effect: Effect, measure: Measure, is_relative: bool) -> list[str]:
+    """Return a row's numbers. The interval is that of the change in percent, if there is one."""
+    difference, low, high = map(measure.mean_text, effect.difference)
+    cells = [f"{effect.draws:,}", difference]
+    if is_relative:
+        cells.append(number(100 * effect.relative.mean, ".1f"))
+        low, high = (f"{100 * end:.1f}" for end in effect.relative[1:])
+    has_test = not math.isnan(effect.p)
+    return [*cells, *([f"{low} to {high}", f"{effect.p:.2g}"] if has_test else ["–", "–"])]
 
 
 def _notes(factor: Factor, variants: Sequence[str], labels: Mapping[str, str]) -> str:
     """Return the reservations for a caption, which may be read apart from the page."""
-    notes = [sentences.unpaired_note(factor, variants)]
+    notes = [sentences.unpaired_note(factor, variants), sentences.confounding_note(factor)]
     for variant in variants:
         notes += sentences.reservations(factor, variant, labels.get(variant, variant))
     return " ".join(filter(None, dict.fromkeys(notes)))

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 
+import pandas as pd
+
 from opp.problem.wording import counted, listed, out_of, plural
 from opp.report.effects.estimates import Effect, Interval
 from opp.report.effects.factors import (
@@ -14,6 +16,7 @@ from opp.report.effects.factors import (
     unit_of_difference,
 )
 from opp.report.runs.measures import Measure
+from opp.report.runs.settings import UNSET, setting
 
 # With more values, a sentence for each would bury the answer.
 _MAX_NAMED = 5
@@ -34,7 +37,10 @@ def answer(factor: Factor, variants: Sequence[str], labels: Mapping[str, str]) -
         if factor.scale:
             yield from _on_scale(factor, variant)
         runs = factor.runs[factor.runs["variant"] == variant]
-        if (runs["status"] == "optimal").all():
+        if runs["is_of_open_model"].all():
+            if (runs["step1_status"] == "optimal").all():
+                yield f"All {counted(len(runs), 'run')} of {label} are optimal in its objective."
+        elif (runs["status"] == "optimal").all():
             yield f"All {counted(len(runs), 'run')} of {label} are proved optimal."
         yield from reservations(factor, variant, label)
     if others := len(factor.variants) - len(variants):
@@ -53,6 +59,14 @@ def unpaired_note(factor: Factor, variants: Sequence[str]) -> str:
     return f"{opening} To pair them, sweep the same seeds with {COMMON_ORDERS}=true."
 
 
+def confounding_note(factor: Factor) -> str:
+    """Return the sentence on the settings that change with the key, or "" if none does."""
+    if not factor.confounded:
+        return ""
+    names, verb = listed(factor.confounded), "vary" if factor.confounded[1:] else "varies"
+    return f"A difference may also be that of {names}, which {verb} with {factor.key}."
+
+
 def reservations(factor: Factor, variant: str, label: str) -> Iterator[str]:
     """Yield the reasons why a variant's differences may not be those of the key."""
     runs = factor.runs[factor.runs["variant"] == variant]
@@ -65,8 +79,9 @@ def reservations(factor: Factor, variant: str, label: str) -> Iterator[str]:
         )
     if (runs["reading"] == "printed").any():
         yield f"{label} is a printed model, whose schedules may break the problem's rules."
-    if len(unproven := seen[~seen["proved"]]):
-        gaps = 1 - unproven["bound"] / unproven["objective"]
+    is_open = seen["is_of_open_model"].astype(bool)
+    if len(unproven := seen[~seen["proved"].mask(is_open, seen["step1_status"] == "optimal")]):
+        gaps = 1 - unproven["bound"].mask(is_open) / unproven["objective"]
         worst = f" (gap at most {math.ceil(1000 * gaps.max()) / 10}%)" if gaps.notna().all() else ""
         yield (
             f"{label} is not proved optimal in {out_of(len(unproven), len(seen), 'run')}{worst}, "
@@ -75,9 +90,20 @@ def reservations(factor: Factor, variant: str, label: str) -> Iterator[str]:
     measure = factor.measure
     if measure.name == "makespan" and (runs["lateness"] > 0).any():
         yield "Some orders are late, and lateness comes first: see --measure lateness."
-    is_objective = measure.is_own or measure.name in ("makespan", "lateness")
-    if measure.needs_schedule and measure.unit != "%" and not is_objective:
-        yield f"Equally short schedules may differ in {measure.label}, which is not minimised."
+    if measure.needs_schedule and measure.unit != "%" and not measure.is_own:
+        yield from _on_ties(seen, measure, label)
+
+
+def _on_ties(runs: pd.DataFrame, measure: Measure, label: str) -> Iterator[str]:
+    """Yield a warning unless the measure is known to be what the runs minimised."""
+    if runs["is_of_open_model"].any():
+        if (runs["step1_objective"] != runs["observed"]).any():
+            yield f"Schedules that tie in the objective of {label} may differ in {measure.label}."
+    elif measure.name not in ("makespan", "lateness"):
+        # What a researcher's own method minimises is not known.
+        is_built_in = (setting(runs, "method._target_") == UNSET).all()
+        why = ", which is not minimised" if is_built_in else ""
+        yield f"Equally short schedules may differ in {measure.label}{why}."
 
 
 def _scope(factor: Factor) -> Iterator[str]:
@@ -88,8 +114,8 @@ def _scope(factor: Factor) -> Iterator[str]:
         yield listed([f"{first} {plural(pickers['min'].iloc[0], 'picker')}", *others]) + "."
     if factor.pooled:
         yield f"The effects of {factor.key} are means over the values of {listed(factor.pooled)}."
-    if factor.confounded:
-        yield f"A difference may also be that of {listed(factor.confounded)}, which varies with it."
+    if warning := confounding_note(factor):
+        yield warning
     if factor.left_out:
         yield f"The effects leave out {counted(factor.left_out, 'run')} without common orders."
 

@@ -3,7 +3,7 @@
 import base64
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
@@ -32,8 +32,13 @@ _ODD_NUMBER = re.compile(r"[+-]\d+(\.\d+)?|[+-]?\d{1,3}(,\d{3})+(\.\d+)?")
 _Files = dict[str, bytes | str]
 
 
-def write_document(document: Document, warnings: Sequence[str], out: Path) -> None:
-    """Write all of a document's files into `out`, and remove those of the last report alone."""
+def write_document(
+    document: Document, warnings: Sequence[str], out: Path, precise: Collection[str] = ()
+) -> None:
+    """Write all of a document's files into `out`, and remove those of the last report alone.
+
+    CSV files have 6 decimals, but 12 significant digits in the columns that `precise` names.
+    """
     pictures = [replace(x, max_width=document.width) for x in document.pictures().values()]
     files = _table_files(document)
     images, regions = {}, {}
@@ -41,7 +46,7 @@ def write_document(document: Document, warnings: Sequence[str], out: Path) -> No
         stem = f"figures/{picture.name}"
         files |= {f"{stem}.png": drawn.png, f"{stem}.pdf": drawn.pdf}
         if picture.data is not None:
-            files[f"{stem}.csv"] = _csv(picture.data)
+            files[f"{stem}.csv"] = _csv(picture.data, precise)
         elif drawn.points:
             files[f"{stem}.csv"] = _csv(pd.DataFrame(drawn.points, columns=POINT_COLUMNS))
         regions[picture.name] = drawn.regions
@@ -50,7 +55,7 @@ def write_document(document: Document, warnings: Sequence[str], out: Path) -> No
     sections = [section for page in pages.values() for section in page.sections]
     for own in (*(section.files for section in sections), document.files):
         for name, content in own.items():
-            files[name] = content if isinstance(content, bytes) else _csv(content)
+            files[name] = content if isinstance(content, bytes) else _csv(content, precise)
     for stem, page in pages.items():
         for suffix in (".html", ".md"):
             files[stem + suffix] = fill(
@@ -112,8 +117,11 @@ def _anchor(suffix: str, title: str) -> str:
     return words if suffix == ".md" else f"section-{words}"
 
 
-def _csv(table: pd.DataFrame) -> bytes:
+def _csv(table: pd.DataFrame, precise: Collection[str] = ()) -> bytes:
     plain = table.round(6).astype(object)
+    for at, (name, values) in enumerate(table.items()):
+        if name in precise and values.dtype.kind == "f":
+            plain.iloc[:, at] = [float(f"{value:.12g}") for value in values]
     return encode_csv(list(table.columns), plain.where(table.notna(), "").itertuples(index=False))
 
 

@@ -2,7 +2,9 @@ import csv
 import re
 
 import pytest
+from msgspec.structs import replace
 
+from opp.problem.result import OPEN_MODEL, Status, Step
 from opp.report.build import write_report
 from opp.report.options import ReportOptions
 from opp.report.runs.results import load_results
@@ -130,6 +132,60 @@ def test_a_setting_that_goes_with_the_layout_is_named(tmp_path, cli):
         *sweep({"L3": 1}, generator={"max_lines": 5}),
     ]
     assert "may also be that of generator.max_lines" in report(cli, tmp_path, runs)
+
+
+@pytest.mark.parametrize(("key", "values"), [("time_limit", (1, 60)), ("engine", ("cpo", "cpsat"))])
+def test_a_setting_of_the_method_that_goes_with_the_layout_is_named_first(
+    tmp_path, cli, key, values
+):
+    runs = [*sweep({"L1": 1}, **{key: values[0]}), *sweep({"L3": 0.9}, **{key: values[1]})]
+    output, warning = report(cli, tmp_path, runs), f"that of {key}, which varies with layout"
+    assert output.index(warning) < output.index("L3 ends")
+    assert warning in (tmp_path / "tables/effects.tex").read_text().replace("\\", "")
+
+
+def test_a_limit_that_follows_the_orders_is_confounded_with_them_alone(tmp_path, cli):
+    runs = [run for n in (5, 50) for run in sweep({"L1": 1, "L3": 0.9}, [n], time_limit=n)]
+    assert "may also be" not in report(cli, tmp_path, runs)
+    assert "may also be that of time_limit" in cli("report", tmp_path, "--compare", "orders")[1]
+
+
+@pytest.mark.parametrize(("status", "factor"), [(Status.OPTIMAL, 1), (Status.FEASIBLE, 3)])
+def test_an_open_model_is_judged_by_its_own_objective(tmp_path, cli, status, factor):
+    runs = []
+    for run in sweep({"L1": 1, "L3": 0.9}, [5], is_proved=False):
+        step = Step(OPEN_MODEL, status, factor * run.result.makespan, 1.0)
+        result = replace(run.result, version=5, lower_bound=None, trace=(), steps=(step,))
+        runs.append(replace(run, result=result))
+    output = report(cli, tmp_path, runs)
+    assert ("All 12 runs of auto are optimal in its objective" in output) == (factor == 1)
+    assert ("not proved" in output) == ("tie in the objective" in output) == (factor != 1)
+
+
+def test_the_table_has_the_differences_interval_where_the_baseline_is_0(tmp_path, cli):
+    runs = [
+        replace(run, result=replace(run.result, version=2, lateness=late * (9 + seed)))
+        for layout, late in (("L1", 0), ("L3", 1))
+        for seed, run in enumerate(sweep({layout: 1}, [5], seeds=3, **COMMON))
+    ]
+    report(cli, tmp_path, runs, "--measure", "lateness")
+    assert (tmp_path / "tables/effects.csv").read_text().splitlines() == [
+        "Layout,Draws,Difference,95% interval,p",
+        "L3 against L1,3,10.0,7.5 to 12.5,0.0033",
+    ]
+
+
+def test_a_tiny_own_measure_keeps_its_digits(tmp_path, cli):
+    runs = [
+        replace(run, result=replace(run.result, version=5, measures={"error": error}))
+        for layout, error in (("L1", 3e-8), ("L3", -1e-8))
+        for run in sweep({layout: 1}, [5], seeds=1, seconds=1.23456789)
+    ]
+    report(cli, tmp_path, runs, "--measure", "error")
+    assert effects(tmp_path)[0]["difference"] == "-4e-08"
+    assert ",1.234568," in (tmp_path / "runs.csv").read_text()
+    for name in ("runs", "figures/effects", "figures/measure", "tables/variants"):
+        assert re.search(r",-?1e-08\b", (tmp_path / f"{name}.csv").read_text()), name
 
 
 def test_each_variant_has_its_rows_and_the_best_answers_first(tmp_path, cli):
