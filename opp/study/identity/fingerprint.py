@@ -26,6 +26,11 @@ class FileStatus(NamedTuple):
     size: int
     modified: int
     changed: int
+    inode: int
+
+    def is_same_write(self, later: "FileStatus") -> bool:
+        """Ignore the time of change, which a method's own `chmod` or `link` moves in every run."""
+        return self._replace(changed=later.changed) == later
 
 
 class MethodHash(NamedTuple):
@@ -85,13 +90,17 @@ class Fingerprint:
         """Return the hash for a run that began under this fingerprint and ended under `after`.
 
         `loaded` has the SHA-256 of each user's module as the run loaded it, by path. When it read
-        a data file or loaded a module of `opp` is not known, so those must not change meanwhile.
+        a data file, or its workers loaded a module, is not known, so none may change meanwhile.
         """
         parts = MethodHash.parse(self.hash)
         later = MethodHash.parse(after.hash)._replace(of_others=parts.of_others)
         is_true = (
             parts == later
-            and all(self.stamp[path] == after.stamp.get(path) for path in self.data)
+            and not any(self._is_written(path, after) for path in self.data)
+            and all(
+                not self._is_written(path, after) or self._is_only_reworded(name, after)
+                for name, path in self.modules.items()
+            )
             and all(
                 code_hash_of(loaded[str(path)]) == self.user.hashes[name]
                 for name, path in self.modules.items()
@@ -99,6 +108,16 @@ class Fingerprint:
             )
         )
         return str(parts._replace(was_edited=not is_true))
+
+    def _is_written(self, path: Path, after: "Fingerprint") -> bool:
+        old, new = self.stamp[path], after.stamp.get(path)
+        return not old.is_same_write(new) if old and new else old != new
+
+    def _is_only_reworded(self, module: str, after: "Fingerprint") -> bool:
+        """Tell a change of comments or layout from an edit that was undone, by the file's size."""
+        old, new = (code.stamp.get(self.modules[module]) for code in (self, after))
+        is_resized = old is not None and new is not None and old.size != new.size
+        return is_resized and self.user.hashes[module] == after.user.hashes.get(module)
 
 
 _latest: dict[Hashable, Fingerprint] = {}
@@ -171,7 +190,7 @@ def _status(path: Path) -> FileStatus | None:
         status = path.stat()
     except OSError:
         return None
-    return FileStatus(status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    return FileStatus(status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
 
 
 def _hash(*parts: object) -> str:

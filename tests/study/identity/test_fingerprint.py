@@ -1,3 +1,4 @@
+import os
 import shutil
 import sys
 import time
@@ -196,3 +197,28 @@ def test_code_that_differs_in_any_way_has_another_hash():
     ]
     sources = [form.format(x) for x in values for form in ("x = {}", "def f(*, a={}): pass")]
     assert len({source_scan.scan(source.encode(), "").hash for source in sources}) == len(sources)
+
+
+def put_back_a_copy(path):
+    Path(shutil.copy2(path, "copy")).replace(path)
+
+
+@pytest.mark.parametrize("name", ["own.py", "late.py", "data"])
+@pytest.mark.parametrize(
+    ("meddle", "is_edited"),
+    [
+        (lambda path: path.write_bytes(path.read_bytes()), True),
+        (lambda path: path.write_text("N = 22"), True),
+        (put_back_a_copy, True),
+        (lambda path: path.chmod(0o755), False),
+        (lambda path: os.link(path, "link"), False),
+    ],
+)
+def test_a_write_during_a_run_counts_whoever_read_the_file(here, name, meddle, is_edited):
+    for file, text in {"own.py": "def f(): import late", "late.py": "N = 1", "data": "1"}.items():
+        write(file, text)
+        os.utime(file, (1, 1))
+    job = job_of(name="own", _target_="own.f", files="data")
+    before = fingerprint(job)
+    meddle(here / name)
+    assert before.hash_of_run(fingerprint(job), loaded={}).endswith("+edited") == is_edited
