@@ -1,6 +1,7 @@
 """Starts commands as real processes, and finds their children."""
 
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -37,7 +38,7 @@ def started(command, *arguments, before=None, **options):
         for member in members(process):
             with suppress(psutil.Error):
                 member.kill()
-        process.communicate()
+        process.communicate(timeout=30)  # A child in another session may hold the pipes.
 
 
 def finished(command, *arguments, **options):
@@ -53,6 +54,19 @@ def wait_for(condition, seconds=120):
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(0.02)
     return found
+
+
+def wait_for_output(pipe, text):
+    """Unlike `readline`, this gives up on a process that stays silent."""
+    seen = bytearray()
+
+    def has_come():
+        if select.select([pipe], [], [], 0)[0]:
+            seen.extend(more := os.read(pipe.fileno(), 4096))
+            assert more, f"the output ended without {text!r}: {seen.decode()}"
+        return text.encode() in seen
+
+    wait_for(has_come)
 
 
 def is_running(pid):

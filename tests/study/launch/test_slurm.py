@@ -11,7 +11,7 @@ import opp
 from opp.study.launch import slurm as slurm_module
 from opp.study.launch.slurm import SlurmExecutor
 from opp.study.sweep.app import read_command
-from tests.support.processes import started, wait_for
+from tests.support.processes import started, wait_for_output
 from tests.support.sweeps import HEURISTIC, failures, write, write_method
 
 SLURM = "hydra/launcher=slurm"
@@ -119,8 +119,8 @@ def test_a_sweep_on_another_cluster_is_watched_there(slurm, sweep):
 def test_a_stopped_sweep_cancels_its_job_on_its_cluster(slurm, here, stop, how, variables):
     environment = os.environ | variables | {"QUEUE_IS_HELD": "1"}
     with started("opp-run", SLURM, *how, "engine=cpsat", "out=x", env=environment) as sweep:
-        wait_for(lambda: "Slurm job" in sweep.stderr.readline() or sweep.poll() is not None)
+        wait_for_output(sweep.stderr, "Slurm job")
         sweep.send_signal(stop)
-        assert sweep.wait() == 130
+        assert sweep.wait(60) == 130
     assert (slurm / "cancelled").read_text() == "--clusters=far 100\n"
     assert failures("x") == [] and list(here.glob("x/.opp-backlog*")) == []

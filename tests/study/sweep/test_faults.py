@@ -155,7 +155,7 @@ def test_a_killed_worker_loses_no_job(undisturbed):
         Path("hold").unlink()
         parents = psutil.Process(int(method)).parents()
         next(p for p in parents if "LokyProcess" in " ".join(p.cmdline())).kill()
-        assert sweep.wait() == 0
+        assert sweep.wait(300) == 0
         wait_for(lambda: not is_running(solver))
     assert results() == undisturbed
 
