@@ -13,6 +13,7 @@ from typing import Any
 import psutil
 
 _POLL_SECONDS = 0.3
+_CLEAN_UP_SECONDS = 5
 _PR_SET_CHILD_SUBREAPER = 36
 _exiting = threading.Lock()
 
@@ -29,16 +30,18 @@ def exit_with_parent(parent: int) -> None:
 
 @contextmanager
 def stopped_like_ctrl_c() -> Iterator[None]:
-    """Make Ctrl-C, `kill` and a closed terminal raise one `KeyboardInterrupt` between them.
+    """Make Ctrl-C, `kill` and a closed terminal raise `KeyboardInterrupt`.
 
-    So nothing cuts the clean-up short. A signal that is ignored, as under `nohup`, or that the
-    calling program handles, is left alone.
+    For a few seconds after one, the others do nothing, so that they do not cut the clean-up short.
+    A signal that is ignored, as under `nohup`, or that the calling program handles, is left alone.
     """
+    ignored_until = time.monotonic()
 
     def stop(*_: object) -> None:
-        for number in before:
-            signal.signal(number, signal.SIG_IGN)
-        raise KeyboardInterrupt
+        nonlocal ignored_until
+        if (now := time.monotonic()) >= ignored_until:
+            ignored_until = now + _CLEAN_UP_SECONDS
+            raise KeyboardInterrupt
 
     before: dict[int, Any] = {}
     if threading.current_thread() is threading.main_thread():
