@@ -37,16 +37,19 @@ class JobRunner:
         self._built_in: dict[Hashable, MethodProcess] = {}
         self._last_run: tuple[Hashable, float, Fingerprint] | None = None
 
-    def require_runnable(self, jobs: list[Job]) -> None:
-        """Raise an error if an engine or a function is missing, or a setting would be refused."""
+    def require_runnable(self, jobs: list[Job], may_import: bool) -> None:
+        """Raise an error if an engine or a function is missing, or a setting would be refused.
+
+        Own methods are checked only with `may_import`, since an import may write files.
+        """
         for engine in {job.options.engine for job in jobs if job.own is None}:
             ENGINES[engine].require(lambda message: print(f"warning: {message}", file=sys.stderr))
         for job in {_settings_key(job): job for job in jobs}.values():
-            if job.own is not None:
+            if job.own is None:
+                with naming(f"method {job.method}"):
+                    require_settings(job.method, job.options, job.params)
+            elif may_import:
                 self.taken_beside(job)
-                continue
-            with naming(f"method {job.method}"):
-                require_settings(job.method, job.options, job.params)
         generated = [job.source for job in jobs if isinstance(job.source, GeneratedInstance)]
         largest_first = sorted(generated, key=lambda source: -source.orders)
         for smallest in {source.recipe_key: source for source in largest_first}.values():

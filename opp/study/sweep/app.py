@@ -52,7 +52,8 @@ class SweepRequest:
     def jobs(self) -> list[Job]:
         """Return the validated jobs, and warn of any key that has no effect on them."""
         if self.repeat is None:
-            return Expansion(self.context.config_loader, self.config).grid_jobs(self.arguments)
+            expansion = Expansion(self.context.config_loader, self.config, not self.is_dry_run)
+            return expansion.grid_jobs(self.arguments)
         keys = [key for key in _KEYS_OF_A_REPEAT if key != "jobs"]
         return repeat_jobs(self.repeat, {key: self.config.get(key) for key in keys})
 

@@ -48,10 +48,10 @@ class Composer:
 
     def compose(self, lines: Sequence[str]) -> Values:
         """Return the resolved config without its `hydra` node. Configs share their equal parts."""
-        return self.compose_with_sweeper(lines)[0]
+        return self.compose_with_plugins(lines)[0]
 
-    def compose_with_sweeper(self, lines: Sequence[str]) -> tuple[Values, Values]:
-        """Return the resolved config, and its `hydra.sweeper` as it is written."""
+    def compose_with_plugins(self, lines: Sequence[str]) -> tuple[Values, Values]:
+        """Return the resolved config, and its sweeper and launcher as they are written."""
         keys = tuple(map(override_key, lines))
         self.interpolated.update(interpolated_keys(" ".join(lines)))
         if keys in self._plain_keys:
@@ -59,12 +59,12 @@ class Composer:
             template = self._templates.get(shape)
             # Hydra's own node records the overrides, so what refers to it is composed anew.
             if template and not template.refers_to_hydra and "${hydra" not in "".join(lines):
-                return template.with_settings(settings), template.sweeper
+                return template.with_settings(settings), template.plugins
         template = _Template(self._loader.load_sweep_config(self._master, list(lines)))
         self.interpolated.update(template.interpolated)
         self._plain_keys[keys] = _independent([key for key in keys if key not in template.groups])
         self._templates[self._split(keys, lines)[0]] = template
-        return template.values, template.sweeper
+        return template.values, template.plugins
 
     def _split(self, keys: tuple[str, ...], lines: Sequence[str]) -> tuple[tuple[str, ...], Values]:
         """Return the overrides without their plain values, and those values."""
@@ -94,9 +94,9 @@ def interpolated_keys(text: str) -> list[str]:
     return _INTERPOLATED_KEY.findall(text)
 
 
-def sweeper_of(config: DictConfig) -> Values:
-    """Return the node `hydra.sweeper` of `config`, with no `${...}` resolved."""
-    return cast(Values, OmegaConf.to_container(config.hydra.sweeper))
+def plugins_of(config: DictConfig) -> Values:
+    """Return the "sweeper" and the "launcher" of `config`, with no `${...}` resolved."""
+    return {kind: OmegaConf.to_container(config.hydra[kind]) for kind in ("sweeper", "launcher")}
 
 
 def typed_overrides(config: DictConfig, kind: str) -> list[str]:
@@ -115,10 +115,10 @@ class _Template:
 
     def __init__(self, config: DictConfig) -> None:
         self.groups = {str(choice).partition("@")[0] for choice in config.hydra.runtime.choices}
-        self.sweeper = sweeper_of(config)
+        self.plugins = plugins_of(config)
         self.values = resolved(config)
         text = repr(config)
-        self.interpolated = interpolated_keys(text)
+        self.interpolated = interpolated_keys(f"{text} {self.plugins['sweeper']}")
         self.refers_to_hydra = "${hydra" in text
         self._config, self._interpolates = config, "${" in text
         self._settings: dict[str, str] = {}

@@ -20,10 +20,13 @@ from opp.study.sweep.config_files import Setting, dotted_keys, users_settings
 
 
 class ConfigWarnings:
-    """Gathers what a sweep's configs get wrong, and says each thing once."""
+    """Gathers what a sweep's configs get wrong, and says each thing once.
 
-    def __init__(self, loader: ConfigLoader, config_name: str) -> None:
-        self._loader, self._config_name = loader, config_name
+    Without `may_import`, no own method is imported, and each is assumed to take all its keys.
+    """
+
+    def __init__(self, loader: ConfigLoader, config_name: str, may_import: bool = True) -> None:
+        self._loader, self._config_name, self._may_import = loader, config_name, may_import
         self._is_said: dict[str, bool] = {}
         self._layouts: set[tuple[str, ...]] = set()
         self._unread: dict[str, Values] = {}
@@ -61,6 +64,8 @@ class ConfigWarnings:
             return job.source.transform is not None and name in job.source.transform.taken_beside()
         if section != "method" or job.own is None:
             return False
+        if not self._may_import:
+            return True
         if (job.own.target, name) not in self._is_taken:
             from opp.study.run.runner import JobRunner
 

@@ -134,7 +134,7 @@ def run_overrides(
 def _dry_run(request: SweepRequest) -> str:
     if request.is_tuning:
         raise InputError("--dry-run needs a grid; hydra/sweeper chooses its trials as it goes")
-    plan = _checked_plan(request.jobs(), ResultsFolder(request.folder))
+    plan = _checked_plan(request.jobs(), ResultsFolder(request.folder), may_import=False)
     at_once = executor_for(request.launch_settings, plan.pending).at_once if plan.pending else 0
     return describe_plan(plan, request.folder, at_once)
 
@@ -155,12 +155,12 @@ def _tune(request: SweepRequest, solve: Callable[[list[Job]], SweepSummary]) -> 
     return SweepSummary(request.folder, keys, done, reused, solved, failed, 0, is_tuning=True)
 
 
-def _checked_plan(jobs: list[Job], results: ResultsFolder) -> Plan:
+def _checked_plan(jobs: list[Job], results: ResultsFolder, may_import: bool = True) -> Plan:
     """Plan the jobs, and raise an error if those to be solved cannot run. Nothing is written."""
     # A task may change its working folder.
     plan = plan_sweep(jobs, ResultsFolder(results.folder.absolute()))
     with closing(JobRunner()) as runner:
-        runner.require_runnable(plan.pending)
+        runner.require_runnable(plan.pending, may_import)
     return plan
 
 

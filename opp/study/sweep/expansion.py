@@ -9,7 +9,7 @@ from typing import Any
 from hydra.core.config_loader import ConfigLoader
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
 from opp.methods.catalog import METHODS
 from opp.methods.common.engines import ENGINES
@@ -20,7 +20,7 @@ from opp.study.job.instances import InstanceFile, home_expanded
 from opp.study.job.job import INSTANCE_KEYS, Job, JobBuilder, Values
 from opp.study.results.folder import ResultsFolder
 from opp.study.results.instance_names import with_distinct_names
-from opp.study.sweep.composer import Composer, override_key, sweeper_of
+from opp.study.sweep.composer import Composer, override_key, plugins_of
 from opp.study.sweep.config_files import dotted_keys
 from opp.study.sweep.config_warnings import ConfigWarnings
 from opp.study.sweep.folders import as_typed
@@ -32,16 +32,19 @@ _PARAMS = "method.params"
 
 
 class Expansion:
-    """Builds the jobs of one sweep, whose overrides with a single value have composed `master`."""
+    """Builds the jobs of one sweep, whose overrides with a single value have composed `master`.
 
-    def __init__(self, loader: ConfigLoader, master: DictConfig) -> None:
-        self._master, self._sweeper = master, sweeper_of(master)
+    `may_import` lets it import own methods, to warn of the keys that they do not take.
+    """
+
+    def __init__(self, loader: ConfigLoader, master: DictConfig, may_import: bool = True) -> None:
+        self._master, self._plugins = master, plugins_of(master)
         self._out = str(master.out)
         self._parser = OverridesParser.create(config_loader=loader)
         self._composer = Composer(loader, master)
         self._params = _MethodParams(self._composer, self._parser)
         self._builder = JobBuilder()
-        self._warnings = ConfigWarnings(loader, master.hydra.job.config_name)
+        self._warnings = ConfigWarnings(loader, master.hydra.job.config_name, may_import)
         self._engines = _Engines()
 
     def grid_jobs(self, arguments: list[str]) -> list[Job]:
@@ -87,15 +90,29 @@ class Expansion:
 
     def _compose(self, lines: Sequence[str]) -> tuple[Values, Values]:
         """Return a job's config, and the grid that the files of its swept choices add."""
-        values, sweeper = self._composer.compose_with_sweeper(self._params.that_apply(lines))
-        if sweeper.get("variations") != self._sweeper.get("variations"):
+        values, plugins = self._composer.compose_with_plugins(self._params.that_apply(lines))
+        for key, own, used in (
+            ("jobs", values.get("jobs"), self._master.get("jobs")),
+            ("hydra.launcher", plugins["launcher"], self._plugins["launcher"]),
+        ):
+            if own != used:
+                self._warnings.add(
+                    f"{key} is the same for a whole sweep, so a grid or the file of a swept choice "
+                    "cannot change it; set it in the experiment or on the command line"
+                )
+        sweeper, of_sweep = plugins["sweeper"], self._plugins["sweeper"]
+        if sweeper.get("variations") != of_sweep.get("variations"):
             raise InputError(
                 f"hydra.sweeper.variations differ under {' '.join(lines)}, but a sweep has one "
                 "list of them; put it in the experiment"
             )
-        common = self._sweeper.get("params") or {}
+        common = of_sweep.get("params") or {}
         (grid,) = _grids(sweeper.get("params"), None)
-        return values, {k: v for k, v in grid.items() if k not in common or common[k] != v}
+        added = {k: v for k, v in grid.items() if k not in common or common[k] != v}
+        if "${" in repr(added):
+            config = OmegaConf.create(values | {"hydra": {"sweeper": {"params": added}}})
+            added = {**config.hydra.sweeper.params}
+        return values, added
 
     def _jobs(self, lines: Sequence[str], values: Values) -> list[Job]:
         if str(values["out"]) != self._out:

@@ -59,7 +59,13 @@ def test_it_tells_the_runs_that_are_done_failed_and_stale_and_why(dry_run, sweep
         "  2 failed before",
         "  1 stale, as the instance a has changed",
     ]
-    assert "nope" in dry_run(*grid, "+method.params.nope=1", status=2)[0]
+    assert "nope" in dry_run("engine=cpsat", "+solver_params.nope=1", status=2)[0]
+
+
+def test_it_does_not_import_an_own_method(dry_run):
+    write("mine.py", f"{HEURISTIC}\nlog = open('log.txt', 'w')")
+    write_method("mine", "mine.in_order", "reverse: true")
+    assert "1 to solve" in dry_run("method=mine")[0]
 
 
 def test_a_run_that_could_be_reused_is_not_copied(dry_run, sweep):

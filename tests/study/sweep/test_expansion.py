@@ -144,6 +144,27 @@ def test_a_grid_in_a_methods_file_counts_beside_other_methods_too(jobs):
     assert len(jobs("method=both,rule", "method.params.longest=false")) == 2
 
 
+@pytest.mark.parametrize("methods", ["mine", "mine,full"])
+def test_a_grid_in_a_methods_file_may_refer_to_other_keys(jobs, capsys, methods):
+    keys = "{name: mine, _target_: m.f, params: {k: 0}}\nsizes: '1,2'"
+    write_choice("method", "mine", keys, "{params: {method.params.k: '${sizes}'}}")
+    assert [job.params for job in jobs(f"method={methods}") if job.own] == [{"k": 1}, {"k": 2}]
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    ("key", "text"), [("jobs", "jobs: 1"), ("hydra.launcher", "hydra: {launcher: {verbose: 5}}")]
+)
+def test_a_swept_choice_cannot_change_how_the_sweep_is_launched(jobs, capsys, key, text):
+    method = "method: {name: mine, _target_: m.f}"
+    write("conf/method/mine.yaml", f"# @package _global_\n{method}\n{text}")
+    jobs("method=mine", "seed=0,1")
+    assert capsys.readouterr().err == ""
+    jobs("method=full,mine", "seed=0,1")
+    (warning,) = capsys.readouterr().err.splitlines()
+    assert f"{key} is the same for a whole sweep" in warning
+
+
 def test_a_grid_in_a_layouts_file_multiplies_with_the_experiments(jobs):
     keys = "{name: two, buffers: [A, B], picker_count: 1}"
     write_choice("layout", "two", keys, "{params: {layout.picker_count: '1,2'}}")
