@@ -16,7 +16,7 @@ HYDRAS_KEYS = ("_partial_", "_convert_", "_recursive_")
 class Arguments:
     """The `params` of a config's section, and the keys `beside` its `_target_` that `opp` lacks.
 
-    One of the latter is an argument if the function has a parameter of its name, and else a label.
+    One of the latter is an argument if the function names it or has `**kwargs`, and else a label.
     """
 
     params: dict[str, Any]
@@ -31,9 +31,13 @@ class Arguments:
         if not self.beside:
             return []
         try:
-            names = list(inspect.signature(function).parameters)[2:]
+            parameters = list(inspect.signature(function).parameters.values())
         except ValueError:  # A compiled function may not tell its arguments.
             return []
+        fixed = [x.name for x in parameters[:2] if x.kind is x.POSITIONAL_OR_KEYWORD]
+        names = [x.name for x in parameters[2:]]
+        if any(x.kind is x.VAR_KEYWORD for x in parameters):
+            names = [name for name in self.beside if name not in (*fixed, *HYDRAS_KEYS, "_args_")]
         return [name for name in names if name in self.beside and name not in self.params]
 
     def built(self, function: Callable[..., Any]) -> dict[str, Any]:

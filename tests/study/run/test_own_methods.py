@@ -156,6 +156,9 @@ def say(instance, options, first=None, second=None, **rest):
     if isinstance(first, Direction):
         first.steps.clear()
     return opp.Result(schedule=opp.schedule_in_order(instance, instance.orders), message=message)
+
+def say_first(instance, options, first):
+    return say(instance, options, first)
 """
 
 
@@ -165,6 +168,7 @@ def say(instance, options, first=None, second=None, **rest):
         ("params: {first: {_target_: parts.Direction, steps: [1]}}", [[1], {}]),
         ("params: {second: {all: [{_target_: operator.neg, _args_: [2]}]}}", [None, -2, {}]),
         ("first: 3\n_partial_: true", [3, {}]),
+        ("third: 3\ncontrol: false\nfiles: parts.py\n_convert_: all", [None, {"third": 3}]),
         ("first: {_target_: parts.Direction, steps: [{_target_: builtins.int}]}", [[0], {}]),
         ("first: {_target_: a.b}\n_recursive_: false", [{"_target_": "a.b"}, {}]),
     ],
@@ -179,7 +183,7 @@ def test_arguments_may_be_written_as_for_hydra(sweep, capsys, keys, got):
 
 def test_a_key_beside_the_target_is_swept_and_repeated_or_else_is_a_label(sweep, capsys):
     write("parts.py", PARTS)
-    write_method("say", "parts.say", "first: 1\nauthor: me")
+    write_method("say", "parts.say_first", "first: 1\nauthor: me")
     assert sweep("method=say", "method.first=1,2") == (2, 0, 0, 0)
     (warning,) = [line for line in capsys.readouterr().err.splitlines() if "warning" in line]
     assert "method.author" in warning and "+method.params.author" in warning
