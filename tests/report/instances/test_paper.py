@@ -40,9 +40,10 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def largest_gap(folder):
-    """The run behind Figure 19's largest value, as a row of `load_runs` with that `value`."""
+    """The run behind Figure 19's tallest bar, as a row of `load_runs` with that `value`."""
     data = pd.read_csv(folder / "figures/fig19.csv")
-    row = data.loc[data["value"].idxmax()]
+    bars = data[data["time_limit"] == data["time_limit"].max()]  # Shorter runs are dots.
+    row = bars.loc[bars["value"].idxmax()]
     return (
         opp.load_runs(folder, all_runs=True)
         .set_index("key")
