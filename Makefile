@@ -79,13 +79,12 @@ UV_INSTALL = ! $(BIN)/pip config list | grep -Eq '\.(index-url|no-index)=' \
 	&& $(BIN)/pip install --quiet --constraint conf/constraints.txt uv \
 	&& $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python
 PACKAGE = --constraint conf/constraints.txt --editable '.$(if $(filter-out base,$*),[$*])'
-COMPILE_SEARCH = from opp.methods.search.warm_up import compile_on_two_cores as run; run()
 
 # The search is compiled here, once, where each worker of a sweep would compile it for itself.
 # Meanwhile the libraries are byte-compiled, without their tests, and skipping any file that fails.
 $(VENV)/.base $(VENV)/.dev $(VENV)/.docs $(VENV)/.bench: $(VENV)/.%: pyproject.toml conf/constraints.txt | $(BIN)/pip
 	$(UV_INSTALL) $(PACKAGE) || $(BIN)/pip install --quiet --no-compile $(PACKAGE)
 	$(BIN)/python -m compileall -qq -j0 -x 'site-packages/.*/tests/' opp $(VENV)/lib & \
-	$(if $(filter base bench,$*),$(BIN)/python -c '$(COMPILE_SEARCH)';) \
+	$(if $(filter base bench,$*),$(BIN)/python -c 'import opp; opp.solve(opp.generate())';) \
 	status=$$?; wait; exit $$status
 	@touch $@ $(VENV)/.base

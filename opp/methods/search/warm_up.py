@@ -1,6 +1,5 @@
 """Loading, or at first compiling, of the search's machine code before any clock starts."""
 
-from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from importlib import import_module
 
@@ -42,28 +41,13 @@ def warm_up_fixed_sequences() -> None:
     keeping_fixed_sequences(flat, np.arange(1))
 
 
-def compile_on_two_cores() -> None:
-    """Fill the cache for `warm_up`, of whose time the tabu search takes half."""
-    flat = flatten(one_line_instance(), [])
-    with ProcessPoolExecutor(1) as pool:
-        other_half = pool.submit(_run_tabu_search, flat)
-        _run_other_stages(flat)
-        other_half.result()
-
-
 def _search(flat: FlatInstance) -> None:
-    _run_other_stages(flat)
-    _run_tabu_search(flat)
-
-
-def _run_other_stages(flat: FlatInstance) -> None:
-    rng = new_random_state(np.random.default_rng(0))
+    random = np.random.default_rng(0)
     bound, load_limits = lower_bound(flat)
-    mode, _ = balance(flat, load_limits.capacity(bound), np.full(1, ANY_BUFFER), rng)
-    Annealing(flat, dispatch(flat, mode), 1, rng).step()
-
-
-def _run_tabu_search(flat: FlatInstance) -> None:
-    random, plan = np.random.default_rng(0), dispatch(flat, flat.first_mode)
+    mode, _ = balance(
+        flat, load_limits.capacity(bound), np.full(1, ANY_BUFFER), new_random_state(random)
+    )
+    plan = dispatch(flat, mode)
     start = Population(flat, plan, random).recombine(plan, plan)
     TabuSearch(flat, new_random_state(random)).improve(*start, TabuLimits(0, 1, 1, 1, 1))
+    Annealing(flat, plan, 1, new_random_state(random)).step()
