@@ -70,21 +70,27 @@ reference: install
 		$(BIN)/opp reproduce $$name || exit; done
 	$(BIN)/python -m experiments.publish
 
-$(BIN)/pip:
+# Adding pip would take venv five seconds, and takes uv none.
+$(BIN)/python:
 	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.13 is needed; name it with PYTHON=" >&2; exit 2; }
-	$(PYTHON) -m venv $(VENV)
+	$(PYTHON) -m venv --without-pip $(VENV)
 
 # uv installs three times as fast as pip, but knows nothing of an index that pip is told to use.
-UV_INSTALL = ! $(BIN)/pip config list | grep -Eq '\.(index-url|no-index)=' \
-	&& $(BIN)/pip install --quiet --constraint conf/constraints.txt uv \
-	&& $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python
+MACHINE_PIP = $(PYTHON) -m pip --python $(BIN)/python
+UV_INSTALL = settings=$$($(MACHINE_PIP) config list 2>/dev/null) \
+	&& ! echo "$$settings" | grep -Eq '\.(index-url|no-index)=' \
+	&& $(MACHINE_PIP) install --quiet --constraint conf/constraints.txt uv \
+	&& $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python pip
+PIP_INSTALL = $(BIN)/python -m ensurepip --default-pip >/dev/null \
+	&& $(BIN)/pip install --quiet --no-compile
 PACKAGE = --constraint conf/constraints.txt --editable '.$(if $(filter-out base,$*),[$*])'
 
 # The search is compiled here, once, where each worker of a sweep would compile it for itself.
 # Meanwhile the libraries are byte-compiled, without their tests, and skipping any file that fails.
-$(VENV)/.base $(VENV)/.dev $(VENV)/.docs $(VENV)/.bench: $(VENV)/.%: pyproject.toml conf/constraints.txt | $(BIN)/pip
-	$(UV_INSTALL) $(PACKAGE) || $(BIN)/pip install --quiet --no-compile $(PACKAGE)
-	$(BIN)/python -m compileall -qq -j0 -x 'site-packages/.*/tests/' opp $(VENV)/lib & \
-	$(if $(filter base bench,$*),$(BIN)/python -c 'import opp; opp.solve(opp.generate())';) \
+# The search takes the longer, so it has the priority, and no pauses to collect garbage.
+$(VENV)/.base $(VENV)/.dev $(VENV)/.docs $(VENV)/.bench: $(VENV)/.%: pyproject.toml conf/constraints.txt | $(BIN)/python
+	$(UV_INSTALL) $(PACKAGE) || { $(PIP_INSTALL) $(PACKAGE); }
+	nice $(BIN)/python -m compileall -qq -j0 -x 'site-packages/.*/tests/' opp $(VENV)/lib & \
+	$(if $(filter base bench,$*),$(BIN)/python -c 'import gc; gc.disable(); import opp; opp.solve(opp.generate())';) \
 	status=$$?; wait; exit $$status
 	@touch $@ $(VENV)/.base

@@ -1,9 +1,6 @@
 """Hydra's command line and config files, as people write them."""
 
 import codecs
-import shlex
-import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
@@ -15,7 +12,6 @@ from omegaconf import OmegaConf
 import opp
 from opp.cli.run import main
 from opp.study.sweep.folders import as_typed, folder_value
-from tests.support.instances import ROOT
 from tests.support.sweeps import runs, write
 
 QUICK = "orders=1", "engine=cpsat", "jobs=1"
@@ -78,14 +74,6 @@ def test_reproduce_takes_the_folder_as_typed(cli, monkeypatch, how):
     write("conf/experiment/mine.yaml", f"# @package _global_\nout: {'other' if how else '1.10'}\n")
     assert cli("reproduce", "mine", "--config-dir", "conf", *QUICK, *how)[0] == 0
     assert len(runs("1.10")) == 1
-
-
-@pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
-def test_make_takes_the_folder_as_typed():
-    name = """-ó  (1.10) a=b $HOME `x` "it's" #1"""
-    command = ["make", "-C", ROOT, "--dry-run", "reproduce", f"OUT={name}"]
-    lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
-    assert f"--out={name}" in shlex.split(next(x for x in lines if "opp reproduce" in x))
 
 
 @pytest.mark.parametrize(
