@@ -17,6 +17,7 @@ from opp.report.instances.reasons import (
     shown_runs,
 )
 from opp.report.render.document import RunLinks
+from opp.report.render.parallel import parallel_map
 from opp.report.runs.appendix import PRINTED_NOTE, Cells, outcome_cells
 from opp.report.runs.results import Results
 from opp.views.chart import Chart
@@ -25,6 +26,8 @@ from opp.views.pages import fill
 _TEMPLATE = Path(__file__).parent / "templates" / "instance.html"
 # On a page with more runs than this, a link opens at its own run.
 _RUNS_AT_A_GLANCE = 12
+# Fewer pages than this are done sooner than a process starts.
+_PAGES_PER_CHUNK = 10
 # Beyond these, the pages would take far longer than the rest of a report.
 _MAX_INSTANCES, _MAX_RUNS, _MAX_LINES = 500, 3000, 200_000
 
@@ -48,16 +51,24 @@ def instance_pages(
 
     `links` lead from the report to the records. An instance whose file is lost has no page.
     """
+    cells, stems = outcome_cells(results.runs), page_names(results.runs)
+    keys_by_stem = stems.groupby(stems, sort=False).groups
+
+    def page_of(keys: pd.Index) -> bytes | None:
+        if (instance := results.instance(keys[0])) is None:
+            return None
+        runs = results.runs.loc[keys]
+        page = instance_page(instance, runs, names, cells, results.warnings, links)
+        return page.encode(errors="backslashreplace")
+
+    pages = parallel_map(page_of, list(keys_by_stem.values()), _PAGES_PER_CHUNK)
     files: dict[str, bytes] = {}
     urls: dict[str, str] = {}
-    cells, stems = outcome_cells(results.runs), page_names(results.runs)
-    for stem, runs in results.runs.loc[stems.index].groupby(stems, sort=False):
-        if instance := results.instance(runs.index[0]):
-            path = f"pages/{stem}.html"
-            page = instance_page(instance, runs, names, cells, results.warnings, links)
-            files[path] = page.encode(errors="backslashreplace")
-            is_long = len(runs) > _RUNS_AT_A_GLANCE
-            urls |= {key: path + f"#run-{n}" * is_long for n, key in enumerate(runs.index, 1)}
+    for (stem, keys), page in zip(keys_by_stem.items(), pages, strict=True):
+        if page is not None:
+            path, is_long = f"pages/{stem}.html", len(keys) > _RUNS_AT_A_GLANCE
+            files[path] = page
+            urls |= {key: path + f"#run-{n}" * is_long for n, key in enumerate(keys, 1)}
     return files, urls
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
@@ -46,7 +47,10 @@ class ShownRun:
 
 def shown_runs(instance: Instance, runs: pd.DataFrame, names: Mapping[str, str]) -> list[ShownRun]:
     """Return the runs on an instance with their schedules. `names` has texts for variants."""
-    rows, shown = list(runs.itertuples()), []
+    # `itertuples` would take longer than the rest of this, as the table is short and wide.
+    cells, shown = zip(runs.index, runs.to_numpy(object).tolist(), strict=True), []
+    columns = runs.columns.tolist()
+    rows = [SimpleNamespace(Index=key, **dict(zip(columns, x, strict=True))) for key, x in cells]
     twins = Counter((row.variant, row.source) for row in rows)
     has_seeds = runs["solver_seed"].nunique() > 1
     for row in rows:

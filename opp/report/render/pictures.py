@@ -1,12 +1,7 @@
-"""Parallel rendering of figures, which is most of a report's time."""
+"""Rendering figures to PNG and PDF, which is most of a report's time."""
 
-import gc
 import io
-import multiprocessing
-import os
-import sys
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +11,10 @@ from matplotlib.backends.backend_pdf import Op, PdfFile, RendererPdf
 from matplotlib.figure import Figure
 from PIL import Image
 
-from opp.problem.processes import exit_with_parent
 from opp.report.figures.instance_marks import Region, regions
 from opp.report.render.document import POINTS_PER_INCH, Picture
+from opp.report.render.parallel import parallel_map
 from opp.views.style import render, styled
-
-_MAX_WORKERS = 8
 
 POINT_COLUMNS = ("panel", "series", "x", "y")
 Point = tuple[str, str, float, float]
@@ -36,41 +29,11 @@ class Rendered(NamedTuple):
     points: Sequence[Point] = ()
 
 
-# A worker gets these by fork, since a picture may hold a closure, which cannot be pickled.
-_inherited: list[Picture] = []
-
-
 # In style, so that what there is to say of the fonts is said once, and not by each worker.
 @styled
 def render_all(pictures: Sequence[Picture]) -> list[Rendered]:
     """Return the files of each picture, in the order given."""
-    workers = min(len(pictures), _workers())
-    if workers < 2:
-        return list(map(_render, pictures))
-    fork = multiprocessing.get_context("fork")
-    pool = ProcessPoolExecutor(workers, fork, _start, (pictures, os.getpid()))
-    try:
-        return list(pool.map(_render_inherited, range(len(pictures))))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _workers() -> int:
-    """Return how many processes may draw. Only Linux forks safely, and a daemon may not."""
-    if sys.platform != "linux" or multiprocessing.current_process().daemon:
-        return 1
-    return min(len(os.sched_getaffinity(0)), _MAX_WORKERS)
-
-
-def _start(pictures: Sequence[Picture], parent: int) -> None:
-    _inherited.extend(pictures)
-    # Else every collection would walk through all the records, and so copy their pages.
-    gc.freeze()
-    exit_with_parent(parent)
-
-
-def _render_inherited(number: int) -> Rendered:
-    return _render(_inherited[number])
+    return parallel_map(_render, pictures)
 
 
 def _render(picture: Picture) -> Rendered:

@@ -1,7 +1,8 @@
 """Loading one or more results folders, with warnings about what they hold."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
@@ -57,6 +58,7 @@ class Results:
     warnings: list[str]
     is_subset: bool = False
     notes: Sequence[str] = ()
+    _instances: dict[str, Instance] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def finished(self) -> pd.DataFrame:
@@ -68,12 +70,13 @@ class Results:
 
     def instance(self, key: str) -> Instance | None:
         """Return the instance that a run solved, or None if no folder has a readable copy."""
-        for folder in self.runs["results_folder"].dropna().unique():
-            try:
-                return ResultsFolder(folder).instance(self.runs.at[key, "instance_hash"])
-            except InputError:
-                continue
-        return None
+        wanted = self.runs.at[key, "instance_hash"]
+        if wanted not in self._instances:
+            for folder in self.runs["results_folder"].dropna().unique():
+                with suppress(InputError):
+                    self._instances[wanted] = ResultsFolder(folder).instance(wanted)
+                    break
+        return self._instances.get(wanted)
 
     def result(self, key: str) -> Result | None:
         """Return a run's result with its schedule, which no table holds, or None if it is lost."""

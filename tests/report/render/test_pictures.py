@@ -6,6 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 from PIL import Image
 
+from opp.report.render import parallel
 from opp.report.render import pictures as rendering
 from opp.report.render.document import Picture
 
@@ -21,7 +22,7 @@ def picture(words):
 
 def test_workers_give_the_same_files_in_the_same_order(monkeypatch):
     pictures = [picture(words) for words in ("one", "two", "three")]
-    monkeypatch.setattr(rendering, "_workers", lambda: 1)
+    monkeypatch.setattr(parallel, "_workers", lambda: 1)
     alone = rendering.render_all(pictures)
     monkeypatch.undo()
     assert rendering.render_all(pictures) == alone
