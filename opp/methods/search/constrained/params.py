@@ -151,7 +151,10 @@ class BeamParams:
     Attributes:
         share: Its share of a round.
         share_if_small: The same where all launches are annealed.
+        trial_share: The share of its budget for the trial of each forecast, where two compete.
+        least_trial_per_order: With fewer launches for each order, there is no trial.
         branching: A level keeps one of so many children.
+        branching_if_crowded: The same on a crowded floor, whose forecast sees more of the waits.
         tournament_size: A child's parent is the best of this many random states.
         max_bytes: The most memory for one worker's states.
         choice_cost: What a launch by the rule is charged, in plain launches.
@@ -163,7 +166,10 @@ class BeamParams:
 
     share: float = 0.7
     share_if_small: float = 0.45
-    branching: int = 12
+    trial_share: float = 0.1
+    least_trial_per_order: int = 16
+    branching: int = 3
+    branching_if_crowded: int = 12
     tournament_size: int = 2
     max_bytes: int = 100_000_000
     choice_cost: int = 3

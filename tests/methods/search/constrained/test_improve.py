@@ -77,6 +77,39 @@ def test_on_a_crowded_floor_the_beam_gains_by_counting_the_containers_time():
     assert beam_plan(start).score < by_teams.score
 
 
+def beams_of_a_round(monkeypatch, instance, launches, spoilt=None):
+    """Return whether each beam counts the containers. Those of kind `spoilt` find nothing good."""
+    problem, bound, pool = start_of(instance)
+    best = PlanIncumbent(beam_plan((problem, bound, pool)), bound, Clock(60), False)
+    kinds = []
+
+    def noting(conveyor, pool, rule, *rest):
+        kinds.append(rule.crowding > 0)
+        found = beam_search(conveyor, pool, rule, *rest)
+        return np.sort(found) if kinds[-1] == spoilt else found
+
+    monkeypatch.setattr("opp.methods.search.constrained.improve.searcher.beam_search", noting)
+    Searcher(problem, best, np.random.default_rng(0), {"annealing"}).search(budget(launches))
+    return kinds
+
+
+def busy_and_crowded_wave():
+    return opp.generate("L1", 100, 0, overrides=["floor.places=2", "floor.max_containers=14"])
+
+
+@pytest.mark.parametrize("spoilt", [True, False])
+def test_where_pickers_and_containers_are_scarce_the_better_forecast_gets_the_wide_beam(
+    monkeypatch, spoilt
+):
+    kinds = beams_of_a_round(monkeypatch, busy_and_crowded_wave(), 200_000, spoilt)
+    assert kinds == [True, False, not spoilt]
+
+
+def test_forecasts_do_not_compete_while_pickers_are_idle_or_the_round_is_short(monkeypatch):
+    assert beams_of_a_round(monkeypatch, crowded_wave(6), 200_000) == [True]
+    assert beams_of_a_round(monkeypatch, busy_and_crowded_wave(), 10_000) == [True]
+
+
 def test_the_forecast_of_a_short_wave_favours_launching_a_long_order_first():
     orders = [[("A", 10)], [("B", 10)], [("C", 40)]]
     problem, _, pool = start_of(wave(orders, limits={"max_containers": 2}))

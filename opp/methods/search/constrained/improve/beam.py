@@ -68,7 +68,7 @@ def beam_search(
     most = budget.launches_left() // (levels * cost)
     if greedy := greedy or min(most, slots_in_memory) < 2:
         most, cost = 1, params.choice_cost * stride
-    slots = max(2, min(_width(most) + 1, slots_in_memory))
+    slots = max(2, min(_width(rule, most) + 1, slots_in_memory))
     noise = rule.weights.noise * min(1.0, math.log(1 + most, params.many_children))
     rule = rule._replace(weights=rule.weights._replace(noise=noise))
     beam = _empty_beam(levels, stride, slots, state.block[: 0 if greedy else None])
@@ -80,7 +80,7 @@ def beam_search(
         # A slice of the budget is either several whole levels, or a part of one.
         count = max(1, min(children - made, budget.SLICE // cost))
         end = min(levels, level + (1 if made else max(1, budget.SLICE // (children * cost))))
-        width = min(_width(children), slots - 1)
+        width = min(_width(rule, children), slots - 1)
         _expand(conveyor, pool, rule, state, beam, level, end, count, width, rng)
         budget.spend((end - level) * count * cost)
         level, made = (end, 0) if made + count >= children else (level, made + count)
@@ -103,9 +103,12 @@ def _cost_of_child(conveyor: ConveyorArrays, stride: int) -> int:
     return PARAMS.beam.choice_cost * stride + conveyor.containers // 2
 
 
-def _width(children: int) -> int:
+def _width(rule: LaunchRule, children: int) -> int:
     """Return how many of a level's children are kept."""
-    return math.ceil(children / PARAMS.beam.branching)
+    params = PARAMS.beam
+    return math.ceil(
+        children / (params.branching_if_crowded if rule.crowding else params.branching)
+    )
 
 
 def _empty_beam(levels: int, stride: int, slots: int, root: Ints) -> _Beam:

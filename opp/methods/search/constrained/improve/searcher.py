@@ -8,11 +8,11 @@ from collections.abc import Collection
 import numpy as np
 
 from opp.methods.search.compiled import Ints, new_random_state
-from opp.methods.search.constrained.construct import initial_order
+from opp.methods.search.constrained.construct import busiest_team_load, initial_order
 from opp.methods.search.constrained.improve.annealing import anneal
 from opp.methods.search.constrained.improve.beam import beam_search
 from opp.methods.search.constrained.improve.budget import Budget
-from opp.methods.search.constrained.improve.launch_rule import new_rule
+from opp.methods.search.constrained.improve.launch_rule import LaunchRule, new_rule
 from opp.methods.search.constrained.improve.rolling import RollingSearch
 from opp.methods.search.constrained.incumbent import PlanIncumbent
 from opp.methods.search.constrained.params import PARAMS, LaunchWeights
@@ -102,6 +102,27 @@ class Searcher:
         rule = new_rule(
             problem, pool, weights, makespan, initial_order(problem, pool, makespan, weights)
         )
+        is_busy = busiest_team_load(problem, pool) > PARAMS.rule.busy_use[0] * makespan
+        if rule.crowding and is_busy and not greedy:
+            # Pickers and containers are both scarce, and neither forecast wins on every floor.
+            rule = self._better_rule(pool, rule, rule._replace(crowding=0.0), budget)
+        return self._follow(pool, rule, budget, greedy)
+
+    def _better_rule(
+        self, pool: RoutePool, usual: LaunchRule, rival: LaunchRule, budget: Budget
+    ) -> LaunchRule:
+        """Return `rival` if it wins a trial with two equally narrow beams, and else `usual`."""
+        params = PARAMS.beam
+        share = params.trial_share
+        if share * budget.launches_left() < params.least_trial_per_order * self._orders:
+            return usual
+        first = self._follow(pool, usual, budget.part(share))
+        second = self._follow(pool, rival, budget.part(share / (1 - share)))
+        return rival if first and second and second.score < first.score else usual
+
+    def _follow(
+        self, pool: RoutePool, rule: LaunchRule, budget: Budget, greedy: bool = False
+    ) -> LaunchPlan | None:
         budget.spend(PARAMS.effort.setup_launches + self._orders)
         launches = beam_search(self._conveyor, pool, rule, budget, self._rng, greedy)
         return None if launches is None else self._offer(pool, launches)
