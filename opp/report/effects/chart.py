@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from opp.report.effects.factors import (
     are_numbers,
     is_told_in_percent,
     unit_of_difference,
+    value_label,
 )
 from opp.report.figures.marks import legend_label
 from opp.report.figures.panels import SERIES, plain_log_ticks
@@ -104,7 +106,7 @@ def _panel(
     series = data.groupby(lines, sort=False)
     for place, (name, rows) in enumerate(series):
         style = _style(place, series.ngroups)
-        style["label"] = legend_label(name, _MAX_LABEL)
+        style["label"] = legend_label(value_label(keys[lines], str(name)), _MAX_LABEL)
         at, (mean, low, high) = x[rows[across]].to_numpy(), rows[_ENDS].to_numpy(float).T
         if not is_curve:
             at = at + 0.5 * ((place + 0.5) / series.ngroups - 0.5)
@@ -115,7 +117,7 @@ def _panel(
         else:
             axes.vlines(at, low, high, style["color"], linewidth=1.2)
         axes.plot(at, mean, linestyle="-" if is_curve else "none", **style)
-    _x_axis(axes, x, is_curve)
+    _x_axis(axes, x.rename(partial(value_label, keys[across])), is_curve)
     axes.set_xlabel({"orders": "Orders", "layout": "Layout"}.get(keys[across], keys[across]))
 
 

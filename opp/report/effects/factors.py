@@ -32,6 +32,7 @@ COMMON_ORDERS = "generator.common_orders"
 ALL = ""
 
 _NULLS = ("null", UNSET)
+_OWN_PICKERS = "layout.picker_count", "null"
 _SIZES = ("pickers", "buffers")
 _ALIASES = {"layout.name": "layout", "order_count": "orders", "null": None, "": None}
 # With so many numbers, a key is read as a scale, and no longer as a few alternatives.
@@ -95,7 +96,7 @@ class Factor:
 
     def name(self, value: str) -> str:
         """Return a value as a sentence names it: "L3", or "layout.picker_count=8"."""
-        if (self.key, value) == ("layout.picker_count", "null"):
+        if (self.key, value) == _OWN_PICKERS:
             return "the unchanged layout"
         return value if self.key == "layout" else f"{self.key}={value}"
 
@@ -181,6 +182,11 @@ def is_told_in_percent(effect: Effect, measure: Measure) -> bool:
 
 def unit_of_difference(measure: Measure) -> str:
     return "points" if measure.unit == "%" else measure.unit
+
+
+def value_label(key: str, value: str) -> str:
+    """Return a key's value as a legend or an axis shows it."""
+    return "unchanged" if (key, value) == _OWN_PICKERS else value
 
 
 def are_numbers(values: Iterable[str]) -> bool:

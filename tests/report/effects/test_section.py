@@ -2,6 +2,7 @@ import csv
 import re
 
 import pytest
+from matplotlib.text import Text
 from msgspec.structs import replace
 
 from opp.problem.result import OPEN_MODEL, Status, Step
@@ -254,3 +255,14 @@ def test_the_figure_has_a_line_and_a_band_for_each_value(tmp_path, runs, options
     axes = picture.draw().axes[0]
     assert picture.name == "effects" and len(axes.lines) == len(axes.collections) == lines
     assert [y for line in axes.lines for y in line.get_ydata()] == list(picture.data["mean"])
+
+
+@pytest.mark.parametrize("along", ["orders", None])
+def test_the_figure_calls_a_layout_with_its_own_pickers_unchanged(tmp_path, along):
+    runs = [*picker_counts((2, 4)), *sweep({"L1": 1}, **COMMON)]
+    options = ReportOptions(compare="layout.picker_count", along=along)
+    runs = [run for run in runs if along or run.config["orders"] == 5]
+    results = load_results([stored(tmp_path, runs)], options=options)
+    figure = write_report(results, tmp_path).opening[0].draw()
+    texts = {text.get_text() for text in figure.findobj(Text)}
+    assert "unchanged" in texts and "null" not in texts
