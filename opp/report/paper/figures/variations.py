@@ -15,7 +15,6 @@ from opp.report.render.document import number
 from opp.views.style import GREY, WIDTH, colour_of, scaled, shortened, styled
 
 _PANELS = {"share": "Both matheuristics win (% of instances)", "lead": "Their mean lead there (%)"}
-_BACKING = {"facecolor": "white", "linewidth": 0, "pad": 1}
 # For each reading of the matheuristics: whose colour it has, its columns' prefix, and its offset.
 _READINGS = (("printed_pickers", "", -0.2), ("pickers", "described_", 0.2))
 
@@ -59,16 +58,19 @@ def draw_repairs(table: pd.DataFrame) -> Figure:
     size = table["instances"].max()
     titles = f"Both matheuristics win (of {size} instances)", "Their mean lead there (%)"
     for axes, column, top, title in zip(panels, ("wins", "lead"), (size, 100), titles, strict=True):
+        theirs = np.nan
+        if "paper_share" in table:
+            papers = size * table["paper_share"] / 100 if column == "wins" else table["paper_lead"]
+            axes.axvline(theirs := papers.iloc[0], **PAPER_LINE, label="the paper", zorder=0.9)
         for method, prefix, shift in _READINGS:
             if table[f"{prefix}wins"].count():
                 values, label = table[prefix + column], f"matheuristics as {reading_of(method)}"
                 style = {"color": colour_of(method), "label": label}
-                shown = axes.barh(rows + shift, values.fillna(0), 0.38, **style)
-                texts = [number(value, ".0f") for value in values]
-                axes.bar_label(shown, texts, padding=scaled(3), size=scaled(7.5), bbox=_BACKING)
-        if "paper_share" in table:
-            theirs = size * table["paper_share"] / 100 if column == "wins" else table["paper_lead"]
-            axes.axvline(theirs.iloc[0], **PAPER_LINE, label="the paper", zorder=0.9)
+                axes.barh(rows + shift, ends := values.fillna(0), 0.38, **style)
+                # A number that the paper's line would cross stands beyond that line.
+                places = ends.mask(ends.between(theirs - 0.1 * top, theirs), theirs) + 0.02 * top
+                for x, y, value in zip(places, rows + shift, values, strict=True):
+                    axes.text(x, y, number(value, ".0f"), va="center", size=scaled(7.5))
         axes.set(xlim=(0, 1.08 * top), ylim=(len(table) - 0.5, -0.5), yticks=[], title=title)
     names = [name.replace(", ", ",\n", 1) for name in table["model"]]
     panels[0].set_yticks(rows, names, size=scaled(7.5))
