@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from opp.cli.console import FAILURE, SUCCESS, say
 from opp.cli.report import publish
-from opp.cli.run import sweep
+from opp.cli.run import open_sweep
 from opp.problem.errors import InputError
 from opp.problem.wording import counted, listed
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from opp.report.runs.results import Results
+    from opp.study.sweep.execute import OpenSweep
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -43,12 +44,13 @@ def run(options: Namespace) -> int:
         read_options(options.out)  # A bad report.yaml should fail before the sweep.
     if options.experiment == "paper-long":
         _say_how_long(options.overrides)
-    swept = sweep(_hydra_arguments(options))
-    if swept is None:
-        raise InputError("another sweeper gives no summary; run `opp report` on its folder")
-    results = load_results([swept.folder], just_run=swept.keys, options=read_options(swept.folder))
-    runs = results.finished[results.finished.index.isin(swept.keys)]
-    checks = {"Stored runs": _check_stored_runs(runs, results, swept.folder)}
+    with open_sweep(_hydra_arguments(options)) as sweep:
+        if sweep is None:
+            raise InputError("another sweeper gives no summary; run `opp report` on its folder")
+        swept, remembered = sweep.summary, read_options(sweep.summary.folder)
+        results = load_results([swept.folder], just_run=swept.keys, options=remembered)
+        runs = results.finished[results.finished.index.isin(swept.keys)]
+        checks = {"Stored runs": _check_stored_runs(runs, results, sweep)}
     if reference is not None:
         checks["Reference"] = compare(runs, reference)
     publish(results, swept.folder)
@@ -62,7 +64,7 @@ def run(options: Namespace) -> int:
 
 
 def _check_stored_runs(
-    runs: "pd.DataFrame", results: "Results", folder: Path
+    runs: "pd.DataFrame", results: "Results", sweep: "OpenSweep"
 ) -> tuple[list[str], str]:
     """Solve the quickest stored runs again. Return the differences, and a line on the check."""
     from opp.report.paper.stored import disproved_by, stored_for
@@ -75,12 +77,12 @@ def _check_stored_runs(
     if not found.records:
         return [], ""
     # Among the folder's own runs, these few easy ones would pass for a sample of the model.
-    apart = ResultsFolder(folder / "solved-again")
+    apart = ResultsFolder(sweep.summary.folder / "solved-again")
     quick, again, differences = found.to_solve_again(runs), [], []
     jobs = [Job.of({**record.config, "control_time_limit": None}) for record in quick]
     if jobs:
         say(f"Solving {counted(len(jobs), 'stored run')} again")
-        solve_jobs(jobs, apart)
+        solve_jobs(jobs, apart, sweep.launch_here)
     for record, job in zip(quick, jobs, strict=True):
         if (run := apart.run(job.key)) is None:
             differences.append(f"{record.instance}: its stored run could not be solved again")

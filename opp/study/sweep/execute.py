@@ -9,11 +9,12 @@ import re
 import shlex
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from opp.formats.atomic import WriteError
 from opp.problem.errors import InputError
@@ -80,30 +81,50 @@ class SweepSummary:
         return "\n".join(lines)
 
 
+class OpenSweep(NamedTuple):
+    """A sweep that has ended, but still has its workers.
+
+    `launch_here` runs more jobs on them, or one at a time if the sweep ran on a cluster.
+    """
+
+    summary: SweepSummary
+    launch_here: Launch
+
+
 def run_sweep(arguments: Sequence[str]) -> SweepSummary | None:
     """Run the sweep that the arguments of `opp-run` describe, and warn of its unfair runs.
 
     There is no summary if they only ask for help, a config or a dry run.
     """
-    with stopped_like_ctrl_c(), read_command(arguments) as request:
+    with open_sweep(arguments) as sweep:
+        return sweep.summary if sweep else None
+
+
+@contextmanager
+def open_sweep(arguments: Sequence[str]) -> Iterator[OpenSweep | None]:
+    """Like `run_sweep`, but keep the sweep's workers until the block ends."""
+    with stopped_like_ctrl_c(), read_command(arguments) as request, ExitStack() as at_the_end:
         if request is None:
-            return None
+            yield None
+            return
         if request.is_dry_run:
             print(_dry_run(request))
-            return None
+            yield None
+            return
         results = ResultsFolder(request.folder)
 
-        def launch(jobs: list[Job], results: ResultsFolder) -> dict[str, str]:
+        def launch(jobs: list[Job], results: ResultsFolder, here: bool = False) -> dict[str, str]:
             executor = executor_for(request.launch_settings, jobs)
+            if here and not executor.is_local:
+                return _run_in_turn(jobs, results)
             if executor.is_local and executor.at_once > 1:
                 at_the_end.callback(end_workers)
             return run_jobs(executor, jobs, results)
 
         solve = partial(solve_jobs, results=results, launch=launch, command=request.command)
-        with ExitStack() as at_the_end:
-            summary = _tune(request, solve) if request.is_tuning else solve(request.jobs())
+        summary = _tune(request, solve) if request.is_tuning else solve(request.jobs())
         _warn_of_caveats([key for key in summary.keys if key not in summary.failed], results)
-        return summary
+        yield OpenSweep(summary, partial(launch, here=True))
 
 
 def run_overrides(

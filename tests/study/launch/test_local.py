@@ -1,11 +1,17 @@
+import multiprocessing
 import os
 from io import StringIO
 
 import pytest
 from joblib.externals.loky.backend import context as loky_context
 
+import opp
 from opp.study.launch.local import LocalExecutor
+from opp.study.results.folder import ResultsFolder
+from opp.study.run import runner
 from opp.study.sweep.app import read_command
+from opp.study.sweep.configs import compose_job
+from opp.study.sweep.execute import open_sweep, solve_jobs
 from tests.support.sweeps import HEURISTIC, write, write_method
 
 
@@ -33,3 +39,19 @@ def test_a_containers_quota_limits_the_jobs(monkeypatch):
     monkeypatch.setattr(loky_context, "open", lambda _: StringIO("200000 100000"), raising=False)
     with read_command(["seed=range(5)"]) as request:
         assert LocalExecutor(request.launch_settings, request.jobs()).at_once == 2
+
+
+def test_an_open_sweep_runs_more_jobs_on_its_workers_and_then_ends_them(here):
+    def workers():
+        return {x.pid for x in multiprocessing.active_children() if x.name.startswith("Loky")}
+
+    small = ["orders=1", "method=auto", "engine=cpsat"]
+    more = [compose_job([*small, f"seed={seed}"]) for seed in (2, 3)]
+    with open_sweep([*small, "seed=0,1", "out=x", "jobs=2"]) as sweep:
+        before = workers()
+        runner.close_idle_processes()
+        assert solve_jobs(more, ResultsFolder(here / "y"), sweep.launch_here).solved == 2
+        assert workers() == before and len(before) == 2
+        assert not runner._idle_built_in  # This process solved none.
+    assert not workers()
+    assert len(opp.load_runs("x")) == len(opp.load_runs("y")) == 2

@@ -10,7 +10,10 @@ import pytest
 import opp
 from opp.study.launch import slurm as slurm_module
 from opp.study.launch.slurm import SlurmExecutor
+from opp.study.results.folder import ResultsFolder
 from opp.study.sweep.app import read_command
+from opp.study.sweep.configs import compose_job
+from opp.study.sweep.execute import open_sweep, solve_jobs
 from tests.support.processes import started, wait_for_output
 from tests.support.sweeps import HEURISTIC, failures, write, write_method
 
@@ -97,6 +100,14 @@ def test_memory_is_asked_for_in_one_way_only(slurm, how):
     assert requests(SLURM, "memory_limit=3000", how)[0].mem_gb is None
     with pytest.raises(opp.InputError, match="--mem and --mem-per-"):
         requests(SLURM, "hydra.launcher.mem_gb=4", how)
+
+
+def test_jobs_to_be_run_here_do_not_wait_in_the_queue(slurm, here, capsys):
+    small = ["orders=1", "method=auto", "engine=cpsat"]
+    with open_sweep([SLURM, *small, "out=x"]) as sweep:
+        more = [compose_job([*small, "seed=1"])]
+        assert solve_jobs(more, ResultsFolder(here / "y"), sweep.launch_here).solved == 1
+    assert capsys.readouterr().err.count("Slurm job") == 1
 
 
 def test_a_sweep_on_another_cluster_is_watched_there(slurm, sweep):
