@@ -53,6 +53,11 @@ def gap(wide: pd.DataFrame, method: str) -> pd.Series:
     return lead(wide["bound", method], wide["objective", method])
 
 
+def mean_gap(runs: pd.DataFrame) -> float:
+    """Return the mean gap in percent of some rows of the table of runs."""
+    return float(lead(runs["bound"], runs["objective"]).mean())
+
+
 def unproven_gaps(wide: pd.DataFrame, method: str) -> pd.Series:
     return gap(wide, method)[wide["proved", method] == 0].dropna()
 

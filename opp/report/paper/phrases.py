@@ -17,8 +17,7 @@ def proofs_and_gap(runs: pd.DataFrame) -> str:
     """Word what a solver reached, such as "proves 3 of 9 runs and leaves a mean gap of 5%"."""
     size = counted(len(runs), "stored run" if (runs["source"] == STORED).all() else "run")
     left = runs[~runs["proved"]].dropna(subset=["objective", "bound"])
-    gap = measures.lead(left["bound"], left["objective"]).mean()
-    rest = f" and leaves a mean gap of {gap:.0f}%" if len(left) else ""
+    rest = f" and leaves a mean gap of {measures.mean_gap(left):.0f}%" if len(left) else ""
     rest += " on the rest" if len(left) and runs["proved"].any() else ""
     return f"proves {runs['proved'].sum():,} of {size}{rest}"
 

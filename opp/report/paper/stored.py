@@ -16,7 +16,7 @@ from msgspec import structs
 
 from opp.problem.checker import check
 from opp.problem.errors import InputError
-from opp.problem.generator import PAPER_LAYOUTS, PAPER_ORDER_COUNTS, instance_name
+from opp.problem.generator import PAPER_LAYOUTS, PAPER_ORDER_COUNTS
 from opp.problem.wording import counted, listed
 from opp.report.paper.methods import EXACT_PRINTED, TIED, is_repaired
 from opp.report.paper.replication import paper_scenarios
@@ -97,7 +97,7 @@ def with_stored_runs(results: Results) -> tuple[Results, list[str]]:
 
 
 def stored_for(
-    own: pd.DataFrame, results: Results, methods: Collection[str] = tuple(STORED_METHODS)
+    own: pd.DataFrame, results: Results, methods: Collection[str] = STORED_METHODS
 ) -> StoredRuns:
     """Return the stored runs of the instances that the runs `own` solve with a printed Full model.
 
@@ -114,8 +114,6 @@ def stored_for(
     for method in methods:
         anchors = own[own["method"].isin({*EXACT_PRINTED, method})]
         keys = {key.partition("-")[0]: key for key in ResultsFolder(ROOT / method).run_keys()}
-        if method == TIED:
-            anchors = anchors[anchors["seed"].isin(_seeds_among(keys))]
         if differences := sorted(_other_settings(anchors, method)):
             left_out[f"they have {listed(differences)}"].append(method)
             continue
@@ -174,12 +172,6 @@ def _pair(record: Record) -> tuple[str, str]:
 
 def _pairs(runs: pd.DataFrame) -> set[tuple[str, str]]:
     return set(zip(runs["instance"], runs["method"], strict=True))
-
-
-def _seeds_among(instances: Collection[str]) -> set[int]:
-    """Return the seeds of these instances of the paper. A set may be stored for only some seeds."""
-    grid = product(PAPER_LAYOUTS, PAPER_ORDER_COUNTS, range(GROUP_SIZE))
-    return {seed for name, size, seed in grid if instance_name(name, size, seed) in instances}
 
 
 def _read(method: str, key: str) -> Record | None:

@@ -184,6 +184,7 @@ def test_the_gap_figures_say_how_many_five_minute_runs_there_are(tmp_path, seeds
     claims = document.files["claims.csv"].set_index("id")
     claims = claims[claims["against"].str.startswith("printed_tied")]
     assert "heuristics_better_n" not in claims.index
+    assert "A stored run" not in words
     if not seeds:
         assert "120 runs of 1 s" in words and "where the paper's had 5 min" in words
         assert by_limit.to_numpy().tolist() == [[30, 50]]
@@ -197,6 +198,19 @@ def test_the_gap_figures_say_how_many_five_minute_runs_there_are(tmp_path, seeds
     assert by_limit.to_numpy().tolist() == [[30, 50], [3 * seeds, 25]]
     assert {"after 5 min, run now", "after 1 s, run now"} <= set(legend_of(figure.draw()))
     assert claims.loc["full_unproven_mean_gap_pct", "verdict"] == "not reproduced"
+
+
+def test_the_analysis_says_what_five_minutes_add_to_one_second(tmp_path):
+    # The objective and the bound after 1 s, and after 5 min. The last has no long run.
+    ends = [(900, 900, 900, 900), (1000, 500, 900, 900), (1000, 500, 1000, 600), (1000, 800) * 2]
+    runs = [*with_no_wins("printed_", GRID[:5]), tied(GRID[4], 1000, 100, 1)]
+    for one, values in zip(GRID, ends, strict=False):
+        runs += [tied(one, *values[:2], 1), tied(one, *values[2:], 300)]
+    assert (
+        "3 instances that 1 s left unproven also had 5 min. The longer time proves 1 of them. It "
+        "finds a better schedule on 1 and a better bound on 2, and takes their mean gap from 40% "
+        "to 20%."
+    ) in text_of(report(tmp_path, runs).blocks())
 
 
 def test_a_proof_with_the_copies_tied_is_no_optimum_and_no_win(tmp_path):

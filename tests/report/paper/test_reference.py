@@ -85,14 +85,14 @@ def test_the_readme_links_to_each_of_figures_6_to_19():
 def test_the_page_of_results_quotes_the_records(main):
     words = " ".join((ROOT / "docs" / "results.md").read_text().split())
     optimal, stopped = main.leads("printed_full"), main.leads("printed_pairwise")
-    totals, gaps = main.instance_totals.sum(), measures.unproven_gaps(main.grid, "printed_pairwise")
-    variants = extracts.assumptions()["wins"]
+    totals, variants = main.instance_totals.sum(), extracts.assumptions()["wins"]
+    gaps = [measures.unproven_gaps(main.grid, x) for x in ("printed_tied", "printed_pairwise")]
     for fact in (
         f"win {wins(optimal)}",
         f"{paper_totals()['heuristics_better_pct'] - stopped.mean():.0f} points",
         findings.fit_in_words(group_fit(optimal)),
         f"a mean of {totals['riding'] / totals['lines']:.0f} minutes",
-        f"proves {INSTANCES - len(gaps)} and leaves a mean gap of {gaps.mean():.0f}%",
+        *(f"proves {INSTANCES - len(x)} and leaves a mean gap of {x.mean():.0f}%" for x in gaps),
         f"all {len(variants)} variants that we tried, from {variants.min()} to {variants.max()}",
     ):
         assert fact in words
@@ -109,6 +109,7 @@ def test_the_report_on_the_stored_records_has_the_findings(results):
     pictures = {block.name: block for block in document.blocks() if block.kind == "picture"}
     assert set(pictures["fig18"].data["method"]) == {"printed_tied"}
     assert "CP Optimizer" in pictures["fig18"].draw().axes[0].get_title()
+    assert "CP Optimizer proves 0 of 30 stored runs" in pictures["fig18"].caption
     curve = pictures["stop_time"].data.set_index("seconds").round()
     quoted = curve.loc[[15, 60, 300], ["wins", "lead", "proved", "mean_gap", "no_schedule"]]
     assert quoted.to_numpy().tolist() == [

@@ -40,7 +40,7 @@ def pristine(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def pristine_tied(tmp_path_factory):
-    return solved(tmp_path_factory.mktemp("published"), [TIED], [0], ["engine=cpo"])
+    return solved(tmp_path_factory.mktemp("published"), [TIED], overrides=["engine=cpo"])
 
 
 @pytest.fixture
@@ -48,12 +48,14 @@ def second(pristine, tmp_path, monkeypatch):
     """The file of I2, in a copy of two stored runs that the report then reads."""
     folder = shutil.copytree(pristine, tmp_path / "published" / EXACT)
     monkeypatch.setattr(stored, "ROOT", folder.parent)
+    monkeypatch.delitem(stored.STORED_METHODS, TIED)
     return next(folder.glob("runs/I2-*"))
 
 
 @pytest.fixture
-def tied(second, pristine_tied):
-    """The file of I1, which is the only stored run with the copies tied."""
+def tied(second, pristine_tied, monkeypatch):
+    """The file of I1, in a copy of two stored runs with the copies tied."""
+    monkeypatch.setitem(stored.STORED_METHODS, TIED, "cpo")
     return next(shutil.copytree(pristine_tied, stored.ROOT / TIED).glob("runs/I1-*"))
 
 
@@ -133,13 +135,15 @@ def test_an_own_run_takes_the_place_of_a_stored_one(own, second, tmp_path):
     assert joined(own, more)[0] == ["I2"]
 
 
-def test_a_set_may_lack_whole_seeds_but_not_one_run_of_a_seed(own, tied, tmp_path):
-    assert joined(own) == (["I1", "I1", "I2"], [])
-    larger = solved(tmp_path / "larger", ["printed_full"], [0], ["layout=L3"])
-    assert any(TIED in words and "missing: I81" in words for words in joined(own, larger)[1])
+def test_a_run_that_one_method_lacks_is_named(own, tied):
+    assert joined(own) == (["I1", "I2"] * 2, [])
+    tied.unlink()
+    used, (warning,) = joined(own)
+    assert sorted(used) == ["I1", "I2", "I2"] and f"{TIED} left out, as missing: I1" in warning
 
 
 def test_a_short_run_with_the_copies_tied_is_drawn_beside_the_stored_one(own, tied, tmp_path):
+    next(tied.parent.glob("I2-*")).unlink()
     short = solved(tmp_path / "short", [TIED], overrides=["time_limit=20"])
     document = paper_report(load_results([own, short]))
     (figure,) = (block for block in document.blocks() if getattr(block, "name", "") == "fig16")
@@ -148,7 +152,8 @@ def test_a_short_run_with_the_copies_tied_is_drawn_beside_the_stored_one(own, ti
         ["I1", "this run", 20],
         ["I2", "this run", 20],
     ]
-    assert not document.warnings and "Only 1 of the 2 instances" in document.answer[2]
+    assert "CP Optimizer proves" in figure.caption and ". CP-SAT proves" in figure.caption
+    assert "Only 1 of the 2 instances" in document.answer[2]
 
 
 def test_a_tied_bound_may_exceed_the_printed_optimum_but_no_tied_schedule(own, tied, tmp_path):
@@ -195,9 +200,9 @@ def test_the_long_reproduction_says_first_how_long_it_takes(second, tied, cli, m
     def stop(_):
         raise KeyboardInterrupt
 
-    for path in (tied, *second.parent.iterdir()):
+    for path in (*tied.parent.iterdir(), *second.parent.iterdir()):
         rewrite(path, lambda record: record["result"].update(seconds=240))
-    monkeypatch.setattr("opp.cli.reproduce.sweep", stop)
+    monkeypatch.setattr("opp.cli.reproduce.open_sweep", stop)
     _, _, errors = cli("reproduce", "paper-long", "jobs=4")
     assert "16.0 hours on one core, so 4.0 hours with 4 jobs" in errors
 

@@ -44,7 +44,12 @@ def section(main: Replication) -> Section:
     blocks: list[Block] = [Text(finding)] if finding else []
     if len(gaps := data.gaps(main)):
         blocks.append(_gaps_by_group(main, gaps))
-    blocks += [*_cost_of_tying(main), *_bounds(main), *_stopping_early(main)]
+    blocks += [
+        *_gain_from_time(main),
+        *_cost_of_tying(main),
+        *_bounds(main),
+        *_stopping_early(main),
+    ]
     if _MODEL in main.methods:
         blocks += [Text(_DEPARTURES), Text(_SOLVER), _gaps_on_cp_optimizer()]
     if len(times := data.times(main)):
@@ -104,6 +109,22 @@ def _progress(main: Replication, method: str, start: float) -> pd.DataFrame:
     return table[[*data.COLUMNS, "bound", "seconds"]]
 
 
+def _gain_from_time(main: Replication) -> Iterator[Block]:
+    """Yield what the long runs with the copies tied reach beyond the short ones."""
+    unproven = main.short_runs[~main.short_runs["proved"]].dropna(subset=["objective", "bound"])
+    short, long = unproven.align(main.runs_of(TIED), join="inner", axis="index")
+    if len(short):
+        shorter, higher = long["objective"] < short["objective"], long["bound"] > short["bound"]
+        yield Text(
+            f"With the copies tied, {counted(len(short), 'instance')} that "
+            f"{duration(short['time_limit'].max())} left unproven also had "
+            f"{duration(long['time_limit'].max())}. The longer time proves {long['proved'].sum()} "
+            f"of them. It finds a better schedule on {shorter.sum()} and a better bound on "
+            f"{higher.sum()}, and takes their mean gap from {measures.mean_gap(short):.0f}% to "
+            f"{measures.mean_gap(long):.0f}%."
+        )
+
+
 def _cost_of_tying(main: Replication) -> Iterator[Block]:
     """Yield how far the runs with the copies tied are from the exact model's optimum."""
     optima = measures.proven_optima(main.wide, "printed")
@@ -111,13 +132,15 @@ def _cost_of_tying(main: Replication) -> Iterator[Block]:
         if len(above := measures.percent_above(runs["objective"], optima)):
             known = runs.loc[above.index]
             proved, beyond = known["proved"], (known["bound"] > optima[above.index]).sum()
-            yield Text(
+            words = (
                 f"With the copies tied and {duration(runs['time_limit'].max())}, the schedules are "
                 f"on average {above.mean():.0f}% above the optimum as printed. The bound exceeds "
-                f"that optimum on {out_of(beyond, len(above), 'instance')}. Of "
-                f"{counted(proved.sum(), 'proof')}, {(above[proved] > 0).sum()} hold only with the "
-                "copies tied."
+                f"that optimum on {out_of(beyond, len(above), 'instance')}."
             )
+            if proved.any():
+                tied_only = out_of((above[proved] > 0).sum(), proved.sum(), "proved instance")
+                words += f" On {tied_only}, the proof holds only with the copies tied."
+            yield Text(words)
 
 
 def _bounds(main: Replication) -> Iterator[Block]:

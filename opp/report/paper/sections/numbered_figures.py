@@ -21,6 +21,7 @@ from opp.report.paper.reported import (
     paper_groups,
 )
 from opp.report.render.document import Block, Picture, Section, Text
+from opp.report.runs.tables import STORED
 
 _LEAD = (
     "A win is an instance on which both matheuristics end earlier than the Full model, and the "
@@ -109,13 +110,15 @@ def _gaps(main: Replication) -> list[Block]:
     limit = table["time_limit"].min()
     if model == TIED:
         words += f" {_TIED} {_on_tied_runs(main)}"
+    solver = solver_of_dots = solver_of(main.runs_of(model))
     if len(main.short_runs):
         table = pd.concat([table, data.gaps(main, short=True)], ignore_index=True)
-        title = f"{main.names[model]}, on {solver_of(main.runs_of(model))}"
-        if solver_of(main.short_runs) != solver_of(main.runs_of(model)):
-            title += f" (dots: {solver_of(main.short_runs)})"
+        title, solver_of_dots = f"{main.names[model]}, on {solver}", solver_of(main.short_runs)
+        if solver_of_dots != solver:
+            title += f" (dots: {solver_of_dots})"
+    caption = partial(_on_gaps, limit, solver, solver_of_dots)
     draw = partial(per_instance.draw_gaps, heading=title, limit=limit)
-    pictures = _series(16, PAPER_ORDER_COUNTS, table, draw, partial(_on_gaps, limit))
+    pictures = _series(16, PAPER_ORDER_COUNTS, table, draw, caption)
     return _introduced(words, list(pictures))
 
 
@@ -123,14 +126,16 @@ def _on_tied_runs(main: Replication) -> str:
     """Say how many runs with the copies tied there are, and how long they had."""
     runs, short = main.runs_of(TIED), main.short_runs
     limit, size = runs["time_limit"].max(), len(runs.index.union(short.index))
-    words = f"The bars are {len(runs):,} runs of {duration(limit)}" if len(runs) > 1 else ""
+    words = f"In all, the bars are {len(runs):,} runs of {duration(limit)}" if len(runs) > 1 else ""
     words = words or f"The bar is one run of {duration(limit)}"
     if limit < TIME_LIMIT:
         words += f", where the paper's had {duration(TIME_LIMIT)}"
     if lacking := size - len(runs):
-        words += f"; the other {lacking:,} of the {size:,} instances have no such run yet"
+        words += f"; the other {lacking:,} of the {size:,} instances have no such run"
     if len(short):
         words += f". The dots are this folder's runs of {duration(short['time_limit'].max())}"
+    if (runs["source"] == STORED).any():
+        words += ". A stored run was solved earlier and comes with opp, as all 120 take hours"
     return f"{words}."
 
 
@@ -168,10 +173,11 @@ def _on_times(rows: pd.DataFrame) -> str:
     return f"the mean time is {' and '.join(parts)}"
 
 
-def _on_gaps(limit: float, rows: pd.DataFrame) -> str:
+def _on_gaps(limit: float, solver: str, solver_of_dots: str, rows: pd.DataFrame) -> str:
     is_short = rows["time_limit"] < limit
     parts = [runs for runs in (rows[~is_short], rows[is_short]) if len(runs)]
-    words = "the solver " + ". It ".join(
+    second = "It" if solver_of_dots == solver else solver_of_dots
+    words = f"{solver} " + f". {second} ".join(
         f"{proofs_and_gap(runs)}, given {duration(runs['time_limit'].min())}" for runs in parts
     )
     if len(theirs := _groups_in_paper(rows)):
