@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from opp.views.style import WIDTH
 
@@ -47,6 +47,15 @@ def add_legend(figure: Figure, panels: Sequence[Axes], columns: int = 4) -> Figu
 
 
 def plain_log_ticks(axis: Axis) -> None:
-    """Label a log scale with plain numbers, since the style turns mathtext off."""
+    """Label a log scale with plain numbers, since the style turns mathtext off.
+
+    Call it once the range is known: with under two powers of ten in view, it sets closer ticks.
+    """
+    low, high = axis.get_view_interval()
+    in_view = sum(low <= tick <= high for tick in axis.get_majorticklocs())
+    if axis.get_scale() == "log" and in_view < 2:
+        axis.set_major_locator(
+            LogLocator(subs=(1, 2, 5)) if high >= 5 * low else MaxNLocator(4, steps=[1, 2, 5, 10])
+        )
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     axis.set_minor_formatter(NullFormatter())
